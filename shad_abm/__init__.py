@@ -1,0 +1,57 @@
+"""An agent-based model of American shad passage at dams (after Stich, Sheehan & Zydlewski 2019).
+
+The names in `__all__`, here and in `shad_abm.visualization`, are the public interface. They load
+on first use, so that `shad-abm --help` need not wait for Mesa and numba.
+"""
+
+from importlib import import_module as _import_module
+from pathlib import Path as _Path
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from shad_abm._errors import InputError, InputWarning
+    from shad_abm._run import repeat, run
+    from shad_abm.agents import Spawner
+    from shad_abm.model import ShadModel
+    from shad_abm.river._river import River, load_river
+    from shad_abm.studies._projection import Projection
+
+_HOMES = {
+    "InputError": "_errors",
+    "InputWarning": "_errors",
+    "Projection": "studies._projection",
+    "River": "river._river",
+    "ShadModel": "model",
+    "Spawner": "agents",
+    "load_river": "river._river",
+    "repeat": "_run",
+    "run": "_run",
+}
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Projection",
+    "River",
+    "ShadModel",
+    "Spawner",
+    "load_river",
+    "repeat",
+    "run",
+]
+
+# Python started in a checkout imports this folder rather than the installed copy, and there
+# rivers/ and visualization/ lie beside the package instead of inside it.
+if not _Path(__file__).with_name("rivers").is_dir():
+    __path__.append(str(_Path(__file__).parent.parent))
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'shad_abm' has no attribute {name!r}")
+    return getattr(_import_module(f"shad_abm.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,33 @@
+"""Compiling kernels with numba, cached on disk."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def _fingerprint() -> str:
+    package = Path(__file__).parent
+    sources = [package / name for name in ("_compile.py", "_luck.py", "_values.py")]
+    for folder in ("environment", "lifecycle", "river"):
+        sources += sorted((package / folder).glob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:10]
+
+
+_FINGERPRINT = _fingerprint()
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile `function` on first use, and keep the machine code for later runs."""
+    # numba notices a change to a kernel's own file, but not to the kernels and constants that it
+    # takes from other files, and would go on running the old code. It names its cache after the
+    # function, so a name that changes with any of those sources prevents that.
+    function.__qualname__ += f"_{_FINGERPRINT}"
+    try:
+        return cast(_Function, numba.njit(cache=True, error_model="numpy")(function))
+    except RuntimeError:  # Nowhere to write a cache: compile in each process instead.
+        return cast(_Function, numba.njit(error_model="numpy")(function))

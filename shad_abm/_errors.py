@@ -1,0 +1,21 @@
+"""How bad input is reported."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place, the cause and the mend."""
+
+
+class InputWarning(UserWarning):
+    """Input that was used, on an assumption that the user should check."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` (a file, a table, a row) in front of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

@@ -1,0 +1,1 @@
+"""Private: water temperature and day length."""

@@ -1,0 +1,83 @@
+"""A year's season: when fish arrive, and how their urge to swim upstream fades."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from shad_abm._compile import kernel
+from shad_abm._values import mean_of
+from shad_abm.environment._temperature import DAYS
+from shad_abm.lifecycle._life_history import LifeHistory
+
+
+class Season(NamedTuple):
+    """Days count from 0, the first day of the model's year."""
+
+    degree_days: np.ndarray  # the sum of temperatures before each day, and after the last
+    arrived_by: np.ndarray  # sex, day: the share that has arrived by that day's end
+    motivation: np.ndarray  # the chance that a 1-km step succeeds, by day
+    daylight: float  # as a share of 24 hours
+
+
+def season_of(
+    life: LifeHistory, temperature_c: np.ndarray, arrival: np.ndarray, day_length_h: np.ndarray
+) -> Season:
+    """The season that these temperatures and arrival coefficients (by sex) make."""
+    return Season(
+        *_season(
+            temperature_c,
+            arrival,
+            day_length_h,
+            life.arrival_first_day - 1,
+            life.arrival_last_day - 1,
+            float(life.arrival_exponent),
+            life.season_tail_share,
+            mean_of(life.spawn_end_degree_days),
+        )
+    )
+
+
+@kernel
+def _season(
+    temperature_c: np.ndarray,
+    arrival: np.ndarray,
+    day_length_h: np.ndarray,
+    first_day: int,
+    last_day: int,
+    exponent: float,
+    tail_share: float,
+    end_degree_days: float,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
+    degree_days = np.zeros(DAYS + 1)
+    for day in range(DAYS):
+        degree_days[day + 1] = degree_days[day] + temperature_c[day]
+
+    arrived_by = np.ones((2, DAYS))
+    for sex in range(2):
+        arrived_by[sex, :first_day] = 0.0
+        at_sea = 1.0
+        for day in range(first_day, last_day):
+            odds_against = math.exp(-(arrival[sex, 0] + arrival[sex, 1] * temperature_c[day]))
+            at_sea *= 1 - (1 + odds_against) ** -exponent
+            arrived_by[sex, day] = 1 - at_sea
+            if arrived_by[sex, day] == 1.0:
+                break
+
+    # The season comes from the arrival distribution, not from the agents' extreme dates, which
+    # would make the answer depend on how many agents there are.
+    opens = closes = first_day
+    while arrived_by[0, opens] + arrived_by[1, opens] < 2 * tail_share:
+        opens += 1
+    while arrived_by[0, closes] + arrived_by[1, closes] < 2 * (1 - tail_share):
+        closes += 1
+    spent = degree_days[closes + 1] + end_degree_days
+    while closes < DAYS - 1 and degree_days[closes + 1] < spent:
+        closes += 1
+
+    motivation = np.ones(DAYS)
+    warmth = degree_days[closes + 1] - degree_days[opens + 1]
+    if warmth > 0:
+        for day in range(opens, DAYS):
+            motivation[day] = max(0.0, 1 - (degree_days[day + 1] - degree_days[opens + 1]) / warmth)
+    return degree_days, arrived_by, motivation, day_length_h[opens : closes + 1].mean() / 24

@@ -1,0 +1,141 @@
+"""Dealing the spring run to agents: ages, sexes, sizes, dates and fecundity."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from shad_abm._compile import kernel
+from shad_abm._luck import branch, process, rank, uniform
+from shad_abm._values import quantiles
+from shad_abm.environment._temperature import DAYS
+from shad_abm.lifecycle._life_history import LifeHistory
+from shad_abm.lifecycle._season import Season
+from shad_abm.river._network import NONE
+
+ALIVE, KILLED_GOING_UP, REMOVED = range(3)
+_TRAITS = process("traits")
+_AGES = process("ages")
+_SEX, _ARRIVAL, _SPEED, _TORTUOSITY, _START, _END, _BATCH, _INTERVAL = range(8)
+# Fish i draws trait t at (shift[t] + i * stride[t]) mod 1, with fresh random shifts each year.
+# Any one fish's traits are then independent and uniform, as plain draws are, but the run covers
+# each distribution evenly. That matters because the egg cap turns sampling noise into a low bias.
+_STRIDES = tuple(
+    math.isqrt(prime << 128) % 2**64 - 2**63 for prime in (5, 2, 3, 7, 11, 13, 19, 23)
+)
+
+
+class Fish(NamedTuple):
+    """One array per trait, with a row per agent. Days count from 0, as in Season."""
+
+    age: np.ndarray
+    repeat_spawner: np.ndarray
+    female: np.ndarray
+    length_mm: np.ndarray
+    speed_bl_s: np.ndarray
+    tortuosity: np.ndarray
+    arrival_day: np.ndarray
+    spawn_start_day: np.ndarray
+    spawn_end_day: np.ndarray
+    batch_eggs: np.ndarray
+    batch_interval_days: np.ndarray
+    reach: np.ndarray
+    heading: np.ndarray  # the link that it has chosen and not yet crossed
+    days_at_dam: np.ndarray  # failed attempts at the barrier in front of it
+    delay_days: np.ndarray  # failed attempts at all barriers
+    fate: np.ndarray
+
+
+def blank_fish(n_agents: int) -> Fish:
+    types: dict[str, type] = dict.fromkeys(Fish._fields, np.int32)
+    types |= dict.fromkeys(("repeat_spawner", "female"), np.bool_)
+    reals = ("length_mm", "speed_bl_s", "tortuosity", "batch_eggs", "batch_interval_days")
+    types |= dict.fromkeys(reals, np.float64)
+    return Fish(*(np.zeros(n_agents, kind) for kind in types.values()))
+
+
+class TraitTables(NamedTuple):
+    """Quantiles of the life-history parameters of the same names."""
+
+    speed_bl_s: np.ndarray
+    tortuosity: np.ndarray
+    spawn_start_degree_days: np.ndarray
+    spawn_end_degree_days: np.ndarray
+    batch_eggs_first: np.ndarray
+    batch_eggs_repeat: np.ndarray
+    batch_interval_days: np.ndarray
+
+
+def trait_tables(life: LifeHistory) -> TraitTables:
+    return TraitTables(*(quantiles(getattr(life, name)) for name in TraitTables._fields))
+
+
+@kernel
+def deal(
+    fish: Fish,
+    run: np.ndarray,
+    tables: TraitTables,
+    season: Season,
+    female_share: float,
+    length_mm: np.ndarray,
+    entry: int,
+    year_key: int,
+) -> None:
+    """Fill every row of `fish` from the run (by spawning history and age)."""
+    _deal_ages(fish, run, uniform(branch(year_key, _AGES)))
+    traits = branch(year_key, _TRAITS)
+    for i in range(fish.age.size):
+        female = uniform(_luck(traits, _SEX, i)) < female_share
+        sex = 1 if female else 0
+        fish.female[i] = female
+        fish.length_mm[i] = length_mm[sex, fish.age[i] - 1]
+        fish.speed_bl_s[i] = tables.speed_bl_s[rank(_luck(traits, _SPEED, i))]
+        fish.tortuosity[i] = tables.tortuosity[rank(_luck(traits, _TORTUOSITY, i))]
+
+        arrival = _first_at_least(season.arrived_by[sex], uniform(_luck(traits, _ARRIVAL, i)))
+        to_start = tables.spawn_start_degree_days[rank(_luck(traits, _START, i))]
+        to_end = tables.spawn_end_degree_days[rank(_luck(traits, _END, i))]
+        by_evening = season.degree_days[1:]
+        start = max(arrival, _first_at_least(by_evening, season.degree_days[arrival] + to_start))
+        fish.arrival_day[i] = arrival
+        fish.spawn_start_day[i] = start
+        end = _first_at_least(by_evening, season.degree_days[arrival] + to_end)
+        fish.spawn_end_day[i] = max(start, end)
+
+        batch = rank(_luck(traits, _BATCH, i))
+        first, repeat = tables.batch_eggs_first[batch], tables.batch_eggs_repeat[batch]
+        fish.batch_eggs[i] = repeat if fish.repeat_spawner[i] else first
+        fish.batch_interval_days[i] = tables.batch_interval_days[rank(_luck(traits, _INTERVAL, i))]
+    fish.reach[:] = entry
+    fish.heading[:] = NONE
+    fish.days_at_dam[:] = 0
+    fish.delay_days[:] = 0
+    fish.fate[:] = ALIVE
+
+
+@kernel
+def _luck(traits: int, trait: int, i: int) -> int:
+    return branch(traits, trait) + i * _STRIDES[trait]
+
+
+@kernel
+def _first_at_least(rising: np.ndarray, level: float) -> int:
+    """The first day on which `rising` reaches `level`, or the year's last day."""
+    return min(np.searchsorted(rising, level), DAYS - 1)  # type: ignore[return-value]
+
+
+@kernel
+def _deal_ages(fish: Fish, run: np.ndarray, offset: float) -> None:
+    """Systematic sampling: each class gets its share of the agents, to within one."""
+    n_agents = fish.age.size
+    total = run.sum()
+    dealt, running = 0, 0.0
+    for age in range(run.shape[1]):
+        for history in range(2):
+            if run[history, age] > 0:
+                running += run[history, age]
+                # One agent more than is due, so that rounding never leaves the last row blank.
+                due = min(n_agents, int(running / total * n_agents + offset))
+                fish.age[dealt : due + 1] = age + 1
+                fish.repeat_spawner[dealt : due + 1] = history == 1
+                dealt = due

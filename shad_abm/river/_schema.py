@@ -1,0 +1,102 @@
+"""The river file's keys. `docs/river-file.md` describes them for users."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, model_validator
+
+from shad_abm._declare import ALL, SHARE, Declared, Number, Text, Uncertain, Whole, declare
+from shad_abm._errors import InputError
+from shad_abm._names import folded, slug
+from shad_abm.environment._temperature import Normals
+
+FORMAT_VERSION = 1
+MOST_REACHES = 20_000
+MOST_BARRIERS = 2_000
+_KM = (0, MOST_REACHES)
+
+
+def _id(text: str) -> str:
+    if folded(text) in ("", ALL):
+        raise InputError(f"{text!r} cannot be an id. Use letters or digits, and not {ALL!r}.")
+    return slug(text)
+
+
+def _unit_id(text: str) -> str:
+    # Ids go into CSV tables, where a spreadsheet would run one that starts like a formula.
+    if not text[:1].isalnum() or not all(c.isalnum() or c in " _-." for c in text):
+        raise InputError(
+            f"{text!r} cannot be an id. Start with a letter or digit, and go on with those, "
+            "spaces and _ - . only."
+        )
+    return text
+
+
+_Id = Annotated[Text, AfterValidator(_id)]
+
+
+class _Named(Declared):
+    """Something with an id and a name, either of which stands in for the other."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_and_id(cls, values: Any) -> Any:
+        if not isinstance(values, Mapping):
+            return values
+        given = {folded(key): value for key, value in values.items()}
+        label = given.get("name", given.get("id"))
+        missing = [key for key in ("id", "name") if key not in given and label is not None]
+        return {**values, **dict.fromkeys(missing, label)}
+
+
+class Channel(_Named):
+    """A line of 1-km reaches: the main stem, a tributary or a side channel."""
+
+    name: Text
+    id: _Id
+    first_km: Whole = declare(..., "Lowest reach", unit="km", bounds=_KM)
+    last_km: Whole = declare(..., "Highest reach", unit="km", bounds=_KM)
+    leaves: Text | None = None
+    leaves_km: Whole | None = declare(None, "Reach that it leaves", unit="km", bounds=_KM)
+    rejoins: Text | None = None
+    rejoins_km: Whole | None = declare(None, "Reach that it rejoins", unit="km", bounds=_KM)
+    upstream_share: Uncertain | None = declare(None, "Share that turns in", bounds=SHARE)
+    downstream_share: Uncertain | None = declare(None, "Share that comes down it", bounds=SHARE)
+
+
+class Barrier(_Named):
+    """A dam, a natural barrier or a water intake, crossed by the step into reach `km`."""
+
+    name: Text
+    id: _Id
+    channel: Text | None = None
+    km: Whole = declare(..., "Reach just above it", unit="km", bounds=_KM)
+    kind: Literal["dam", "natural", "intake"] = "dam"
+    trucked: bool = False
+    spans_channels: bool = False
+
+
+class Unit(_Named):
+    """A production unit: spawning habitat from `first_km` up to the next unit."""
+
+    name: Text
+    id: Annotated[Text, AfterValidator(_unit_id)]
+    channel: Text | None = None
+    first_km: Whole = declare(..., "Lowest reach", unit="km", bounds=_KM)
+    habitat: Number = declare(..., "Habitat, in the river's habitat_unit", bounds=(0, 1e10))
+
+
+class RiverFile(Declared):
+    name: Text
+    latitude_deg: Number = declare(..., "Latitude", unit="degrees north", bounds=(0, 66))
+    entry_km: Whole | None = declare(None, "Reach at which fish enter", unit="km", bounds=_KM)
+    validation: Text = "No published result checks the model on this river."
+    sources: tuple[Text, ...] = ()
+    assumptions: tuple[Text, ...] = ()
+    temperature: Normals
+    channels: tuple[Channel, ...]
+    barriers: tuple[Barrier, ...] = ()
+    units: tuple[Unit, ...]
+    # Parameters are declared above this layer, so shad_abm.scenario checks these two.
+    defaults: dict[str, Any] = declare({}, "Parameters that differ on this river")
+    scenarios: dict[str, dict[str, Any]] = declare({}, "Named sets of parameters")

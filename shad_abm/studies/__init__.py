@@ -1,0 +1,1 @@
+"""Private: many runs of the model, and what is reported of them."""
