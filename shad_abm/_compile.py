@@ -19,6 +19,7 @@ def _fingerprint() -> str:
 
 
 _FINGERPRINT = _fingerprint()
+_OPTIONS = {"error_model": "numpy", "forceinline": True}
 
 
 def kernel(function: _Function) -> _Function:
@@ -28,6 +29,6 @@ def kernel(function: _Function) -> _Function:
     # function, so a name that changes with any of those sources prevents that.
     function.__qualname__ += f"_{_FINGERPRINT}"
     try:
-        return cast(_Function, numba.njit(cache=True, error_model="numpy")(function))
+        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # Nowhere to write a cache: compile in each process instead.
-        return cast(_Function, numba.njit(error_model="numpy")(function))
+        return cast(_Function, numba.njit(**_OPTIONS)(function))

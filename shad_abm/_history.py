@@ -21,6 +21,7 @@ class History(NamedTuple):
     """Arrays with a row a year, which the stages of the life cycle fill in."""
 
     year: np.ndarray
+    spawners: np.ndarray
     run: np.ndarray  # year, spawning history, age
     fish_per_agent: np.ndarray
     tallies: np.ndarray  # year, barrier
@@ -34,6 +35,7 @@ class History(NamedTuple):
         deaths = (years, len(river.barriers), len(CAUSES))
         return cls(
             year=np.arange(1, years + 1),
+            spawners=np.zeros(years),
             run=np.zeros((years, 2, n_ages)),
             fish_per_agent=np.zeros(years),
             tallies=np.zeros((years, len(river.barriers)), TALLY),
@@ -48,12 +50,8 @@ class History(NamedTuple):
         """Several runs, one after another."""
         return cls(*(np.concatenate(arrays) for arrays in zip(*histories, strict=True)))
 
-    def rows(self, which: slice) -> "History":
+    def rows(self, which: slice | np.ndarray) -> "History":
         return History(*(array[which] for array in self))
-
-    @property
-    def spawners(self) -> np.ndarray:
-        return self.run.sum(axis=(1, 2))
 
     def fish_at_dams(self, tally: str) -> np.ndarray:
         """A count of agents by year and barrier, as fish."""

@@ -19,7 +19,7 @@ from shad_abm._names import match
 # family, and the same luck picks the same quantile when a scenario changes the distribution.
 QUANTILE_BITS = 12
 N_QUANTILES = 1 << QUANTILE_BITS
-_LEVELS = (np.arange(N_QUANTILES) + 0.5) / N_QUANTILES
+LEVELS = (np.arange(N_QUANTILES) + 0.5) / N_QUANTILES
 
 
 def number(value: object) -> float:
@@ -58,31 +58,31 @@ class _Family(NamedTuple):
 
 _FAMILIES = {
     "uniform": _Family(
-        ("low", "high"), "low <= high", lambda a, b: a <= b, lambda a, b: a + (b - a) * _LEVELS
+        ("low", "high"), "low <= high", lambda a, b: a <= b, lambda a, b: a + (b - a) * LEVELS
     ),
     "normal": _Family(
         ("mean", "sd"),
         "sd >= 0",
         lambda _, sd: sd >= 0,
-        lambda mean, sd: mean + sd * special.ndtri(_LEVELS),
+        lambda mean, sd: mean + sd * special.ndtri(LEVELS),
     ),
     "beta": _Family(
         ("a", "b"),
         "both above 0",
         lambda a, b: min(a, b) > 0,
-        lambda a, b: special.betaincinv(a, b, _LEVELS),
+        lambda a, b: special.betaincinv(a, b, LEVELS),
     ),
     "poisson": _Family(
         ("mean",),
         "mean above 0",
         lambda mean: mean > 0,
-        lambda mean: np.ceil(special.pdtrik(_LEVELS, mean)),
+        lambda mean: np.ceil(special.pdtrik(LEVELS, mean)),
     ),
     "negative_binomial": _Family(
         ("mean", "theta"),
         "both above 0",
         lambda mean, theta: min(mean, theta) > 0,
-        lambda mean, theta: np.ceil(special.nbdtrik(_LEVELS, theta, theta / (theta + mean))),
+        lambda mean, theta: np.ceil(special.nbdtrik(LEVELS, theta, theta / (theta + mean))),
     ),
 }
 

@@ -143,7 +143,7 @@ class Spawner(mesa.Agent):
             raise RuntimeError("The model steps its own spawners. Call model.step() instead.")
         network, season = model.river._layout.network, model._season
         left = daily_km(self.length_mm, self.speed_bl_s, self.tortuosity, season.daylight)
-        willing = passage.willing_km(self._key, day, season.motivation[day], left)
+        willing = passage.willing_km(self._key, day, season.drive_km[day], left)
         while left > 0 and self.alive:
             _, top, _, first_link, n_links = network.stretches[self._stretch()].item()
             swum = min(top - fish.reach.item(row), left, willing)

@@ -12,7 +12,7 @@ import mesa
 import numpy as np
 import pandas as pd
 
-from shad_abm._collector import YearlyCollector, year_row
+from shad_abm._collector import YearlyCollector
 from shad_abm._declare import whole_in
 from shad_abm._errors import InputError
 from shad_abm._history import TABLES, History, tidy
@@ -104,9 +104,8 @@ class ShadModel(mesa.Model):
         self._fish = blank_fish(settings.n_agents)
         self._spawners: list[Spawner] | None = None
         self._agent_ids = itertools.count(1)
-        self.datacollector = YearlyCollector(river.units)
-        self._last_year = year_row(self._history, None, self.seed, self.replicate)
-        self._year = self._days_done = 0
+        self.datacollector = YearlyCollector(river.units, self.seed, self.replicate)
+        self._year = self._years_done = self._days_done = 0
         self._today: int | None = None  # The day being swum, while agents are stepped one by one.
         self._start_year()
 
@@ -129,7 +128,9 @@ class ShadModel(mesa.Model):
         year, now = self._year, self._conditions
         self._take_census()
         temperature_c = self._temperature_c[year]
-        self._season = season_of(self._settings, temperature_c, now.arrival[year], self._day_length_h)
+        self._season = season_of(
+            self._settings, temperature_c, now.arrival[year], self._day_length_h
+        )
         if self._fish_per_agent > 0:
             deal(
                 self._fish, self._history.run[year], self._trait_tables, self._season,
@@ -147,9 +148,13 @@ class ShadModel(mesa.Model):
             life.spawning_days == "residence", units, self._maturity.size,
         )  # fmt: skip
         egg_room = now.female_share[year] * life.capacity_eggs_per_female
-        young = rear(river, units, egg_room, life.capacity == "spill", routes, now.egg_survival[year])
+        young = rear(
+            river, units, egg_room, life.capacity == "spill", routes, now.egg_survival[year]
+        )
         adults = descend(river, spent, routes, rates.adult_survival[year], log.adult_deaths[year])
-        young = descend(river, young, routes, rates.juvenile_survival[year], log.juvenile_deaths[year])
+        young = descend(
+            river, young, routes, rates.juvenile_survival[year], log.juvenile_deaths[year]
+        )
         year_at_sea(
             self._cohorts, adults, young[0], self._maturity, now.marine_survival[year],
             rates.commercial_harvest[year], rates.bycatch[year], log.ocean, year,
@@ -187,13 +192,15 @@ class ShadModel(mesa.Model):
         self._year_key = branch(self._key, year)
         self._fishways, self._tallies = self._rates.fishways[year], log.tallies[year]
         log.run[year] = run = self._cohorts[:IMMATURE]
-        self._fish_per_agent = log.fish_per_agent[year] = float(run.sum()) / self._fish.age.size
+        log.spawners[year] = spawners = float(run.sum())
+        log.fish_per_agent[year] = self._fish_per_agent = spawners / self._fish.age.size
 
     def _record_year(self) -> None:
-        self._last_year = year_row(self._history, self._year, self.seed, self.replicate)
+        self._years_done += 1
+        self.datacollector.note_year(self._history, self._year)
         if self._tracker is not None:
             self._tracker.note_year(self._year + 1, self._fish, self._fish_per_agent)
-        self.running = self._year + 1 < self._settings.years
+        self.running = self._years_done < self._settings.years
 
     def _year_spawners(self) -> list[Spawner]:
         """This year's agents, by row. They are made only when something asks for them."""
@@ -262,8 +269,7 @@ class ShadModel(mesa.Model):
         """
         name = match("table", name, [*TABLES, "agents", "tracks"])
         if name in TABLES:
-            finished = self._year + (self._days_done == DAYS)
-            return tidy(name, self._history.rows(slice(finished)), self.river)
+            return tidy(name, self._history.rows(slice(self._years_done)), self.river)
         if self._tracker is None:
             raise InputError(f"the table {name!r} was not recorded. Run with track=True.")
         return self._tracker.agents() if name == "agents" else self._tracker.tracks()
@@ -274,4 +280,6 @@ _DAYS_IN = {"year": DAYS, "day": 1}
 
 def check_spawner_class(spawner_class: object) -> None:
     if not (isinstance(spawner_class, type) and issubclass(spawner_class, Spawner)):
-        raise InputError(f"spawner_class: {spawner_class!r} is not a subclass of Spawner. Give one.")
+        raise InputError(
+            f"spawner_class: {spawner_class!r} is not a subclass of Spawner. Give one."
+        )

@@ -149,11 +149,21 @@ def resolve(river: River, scenario: object, parameters: Mapping[str, Any]) -> Se
     return settings
 
 
+def restore(river: River, parameters: Mapping[str, Any]) -> Settings:
+    """The settings of a saved run. They are complete, so the river's defaults have no say."""
+    settings = overlay(_bare(river), parameters, river)
+    _check(settings, river)
+    return settings
+
+
+def _bare(river: River) -> Settings:
+    return Settings().model_copy(update={name: river._shares(name) for name in BY_CHANNEL})
+
+
 @lru_cache(maxsize=32)
 def river_defaults(river: River) -> Settings:
-    settings = Settings().model_copy(update={name: river._shares(name) for name in BY_CHANNEL})
     with located(f"{river._origin}: defaults"):
-        return overlay(settings, river._file.defaults, river)
+        return overlay(_bare(river), river._file.defaults, river)
 
 
 def overlay(base: Settings, values: Mapping[str, Any], river: River) -> Settings:

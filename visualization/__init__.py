@@ -1,1 +1,5 @@
-"""x"""
+"""Figures of the model's results. Installed as `shad_abm.visualization`."""
+
+from ._run_figure import plot_run
+
+__all__ = ["plot_run"]

@@ -1,1 +1,55 @@
+"""The `shad-abm` command. Its modules import the model only once a command runs."""
 
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from shad_abm import __version__
+from shad_abm._errors import InputError, InputWarning
+from shad_abm.cli import _parameters, _repeat, _run
+
+_app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+_app.command("run")(_run.run)
+_app.command("repeat")(_repeat.repeat)
+_app.command("parameters")(_parameters.parameters)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"shad-abm {__version__}")
+        raise typer.Exit
+
+
+@_app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Project a river's American shad run under passage standards at its dams."""
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"Warning: {message}", file=sys.stderr)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command. Bad input exits with 2, and a fault of the machine with 1."""
+    if hasattr(sys.stdout, "reconfigure"):  # A name must not crash a console that lacks a letter.
+        sys.stdout.reconfigure(errors="replace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", InputWarning)
+        warnings.showwarning = _show_warning
+        try:
+            _app(arguments, prog_name="shad-abm")
+        except (InputError, OSError) as error:
+            print(f"Error: {error}", file=sys.stderr)
+            sys.exit(2 if isinstance(error, InputError) else 1)

@@ -18,7 +18,9 @@ _EGGS = (0.0, 1e8)
 
 
 def _yearly_share(default: str, description: str) -> Uncertain:
-    return declare(uncertain(default), f"{description}, drawn each year", bounds=SHARE, source=PAPER)
+    return declare(
+        uncertain(default), f"{description}, drawn each year", bounds=SHARE, source=PAPER
+    )
 
 
 def _each_fish(default: str, description: str, unit: str, bounds: tuple[float, float]) -> Uncertain:

@@ -71,16 +71,19 @@ def migrate(
         )
         reach, heading, waited = fish.reach[i], fish.heading[i], fish.days_at_dam[i]
         here = river.stretch_of[reach]
+        top = river.stretches[here].top
 
         while day <= stop_day:
             left = allowance
-            willing = willing_km(key, day, season.motivation[day], allowance)
-            while left > 0:
-                stretch = river.stretches[here]
-                swum = min(stretch.top - reach, left, willing)
-                reach, left, willing = reach + swum, left - swum, willing - swum
-                if left == 0 or reach < stretch.top:
+            willing = willing_km(key, day, season.drive_km[day], allowance)
+            while True:
+                ahead = top - reach
+                # `willing` never exceeds `left`, so it is the day's swim unless a link comes first.
+                if (willing < ahead) | (left <= ahead):
+                    reach += willing
                     break
+                reach, left, willing = top, left - ahead, willing - ahead
+                stretch = river.stretches[here]
                 if stretch.n_links == 0:
                     stop_day = day  # The top of its route.
                     break
@@ -110,11 +113,11 @@ def migrate(
                     if dies_passing(key, link.barrier, way.mortality):
                         tally.killed += 1
                         fish.fate[i] = KILLED_GOING_UP
-                        stop_day, left = day, 0
+                        stop_day, left = day, 1
 
                 here, heading, waited = link.above, NONE, 0
-                reach = river.stretches[here].foot
+                reach, top = river.stretches[here].foot, river.stretches[here].top
                 left -= 1
-                willing -= rule < DAILY
+                willing = min(left, willing - (rule < DAILY))
             day += 1
         fish.reach[i], fish.heading[i], fish.days_at_dam[i] = reach, heading, waited

@@ -1,11 +1,10 @@
 """What a passage standard means for one fish at a dam on one day."""
 
-import math
-
 import numpy as np
 
 from shad_abm._compile import kernel
-from shad_abm._luck import branch, process, uniform
+from shad_abm._luck import branch, process, rank, uniform
+from shad_abm._values import LEVELS
 
 # How a fishway treats a fish: as any other km of river; by a daily chance, which waning
 # motivation lowers further or does not; or by one draw for the whole season.
@@ -24,6 +23,7 @@ FISHWAY = np.dtype(
 # Parts of the address of a fish's draws on its way up.
 MIGRATION = process("migration")
 _SWIM, _ROUTE, _ATTEMPT, _EVER, _WHEN, _INJURY = range(6)
+_EXPONENTIAL = -np.log(LEVELS)
 
 
 def days_allowed(hours: np.ndarray | float) -> np.ndarray:
@@ -51,20 +51,25 @@ def share_in_time(rule: str, share: float, hours: float) -> float:
 
 
 @kernel
-def _draw(fish_key: int, purpose: int, place: int, day: int) -> float:
+def _address(fish_key: int, purpose: int, place: int, day: int) -> int:
     # The three parts share one integer, as purposes stay below 8 and days below 512.
-    return uniform(branch(fish_key, (place * 512 + day) * 8 + purpose))
+    return branch(fish_key, (place * 512 + day) * 8 + purpose)
 
 
 @kernel
-def willing_km(fish_key: int, day: int, motivation: float, allowance_km: int) -> int:
-    """Steps before motivation first fails today. It is geometric, so one draw serves for all."""
-    if motivation >= 1:
-        return allowance_km
-    if motivation <= 0:
-        return 0
-    steps = math.log(_draw(fish_key, _SWIM, 0, day)) / math.log(motivation)
-    return int(min(steps, allowance_km))
+def _draw(fish_key: int, purpose: int, place: int, day: int) -> float:
+    return uniform(_address(fish_key, purpose, place, day))
+
+
+@kernel
+def willing_km(fish_key: int, day: int, drive_km: float, allowance_km: int) -> int:
+    """Steps before motivation first fails today.
+
+    With a chance m at each step that number is geometric: an exponential draw times -1 / ln(m),
+    rounded down. So one draw a day serves in place of one a km.
+    """
+    steps = _EXPONENTIAL[rank(_address(fish_key, _SWIM, 0, day))] * drive_km
+    return int(min(steps, float(allowance_km)))
 
 
 @kernel

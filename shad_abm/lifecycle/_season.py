@@ -16,7 +16,7 @@ class Season(NamedTuple):
 
     degree_days: np.ndarray  # the sum of temperatures before each day, and after the last
     arrived_by: np.ndarray  # sex, day: the share that has arrived by that day's end
-    motivation: np.ndarray  # the chance that a 1-km step succeeds, by day
+    drive_km: np.ndarray  # by day: -1 / ln(motivation), the scale of a fish's unbroken swim
     daylight: float  # as a share of 24 hours
 
 
@@ -75,9 +75,11 @@ def _season(
     while closes < DAYS - 1 and degree_days[closes + 1] < spent:
         closes += 1
 
-    motivation = np.ones(DAYS)
+    drive_km = np.full(DAYS, np.inf)
     warmth = degree_days[closes + 1] - degree_days[opens + 1]
     if warmth > 0:
         for day in range(opens, DAYS):
-            motivation[day] = max(0.0, 1 - (degree_days[day + 1] - degree_days[opens + 1]) / warmth)
-    return degree_days, arrived_by, motivation, day_length_h[opens : closes + 1].mean() / 24
+            motivation = 1 - (degree_days[day + 1] - degree_days[opens + 1]) / warmth
+            if motivation < 1:
+                drive_km[day] = -1 / math.log(motivation) if motivation > 0 else 0.0
+    return degree_days, arrived_by, drive_km, day_length_h[opens : closes + 1].mean() / 24

@@ -7,7 +7,7 @@ import numpy as np
 
 from shad_abm._compile import kernel
 from shad_abm._luck import branch, process, rank, uniform
-from shad_abm._values import quantiles
+from shad_abm._values import N_QUANTILES, quantiles
 from shad_abm.environment._temperature import DAYS
 from shad_abm.lifecycle._life_history import LifeHistory
 from shad_abm.lifecycle._season import Season
@@ -17,12 +17,11 @@ ALIVE, KILLED_GOING_UP, REMOVED = range(3)
 _TRAITS = process("traits")
 _AGES = process("ages")
 _SEX, _ARRIVAL, _SPEED, _TORTUOSITY, _START, _END, _BATCH, _INTERVAL = range(8)
+_SHORTCUT_DEGREE_DAYS = 8.0
 # Fish i draws trait t at (shift[t] + i * stride[t]) mod 1, with fresh random shifts each year.
 # Any one fish's traits are then independent and uniform, as plain draws are, but the run covers
 # each distribution evenly. That matters because the egg cap turns sampling noise into a low bias.
-_STRIDES = tuple(
-    math.isqrt(prime << 128) % 2**64 - 2**63 for prime in (5, 2, 3, 7, 11, 13, 19, 23)
-)
+_STRIDES = tuple(math.isqrt(prime << 128) % 2**64 - 2**63 for prime in (5, 2, 3, 7, 11, 13, 19, 23))
 
 
 class Fish(NamedTuple):
@@ -84,6 +83,9 @@ def deal(
     """Fill every row of `fish` from the run (by spawning history and age)."""
     _deal_ages(fish, run, uniform(branch(year_key, _AGES)))
     traits = branch(year_key, _TRAITS)
+    arrival_days = _arrival_days(season.arrived_by)
+    by_evening = season.degree_days[1:]
+    shortcuts = _shortcuts(by_evening)
     for i in range(fish.age.size):
         female = uniform(_luck(traits, _SEX, i)) < female_share
         sex = 1 if female else 0
@@ -92,15 +94,14 @@ def deal(
         fish.speed_bl_s[i] = tables.speed_bl_s[rank(_luck(traits, _SPEED, i))]
         fish.tortuosity[i] = tables.tortuosity[rank(_luck(traits, _TORTUOSITY, i))]
 
-        arrival = _first_at_least(season.arrived_by[sex], uniform(_luck(traits, _ARRIVAL, i)))
+        arrival = arrival_days[sex, rank(_luck(traits, _ARRIVAL, i))]
         to_start = tables.spawn_start_degree_days[rank(_luck(traits, _START, i))]
         to_end = tables.spawn_end_degree_days[rank(_luck(traits, _END, i))]
-        by_evening = season.degree_days[1:]
-        start = max(arrival, _first_at_least(by_evening, season.degree_days[arrival] + to_start))
+        start = _day_reaching(season.degree_days[arrival] + to_start, by_evening, shortcuts)
+        end = _day_reaching(season.degree_days[arrival] + to_end, by_evening, shortcuts)
         fish.arrival_day[i] = arrival
-        fish.spawn_start_day[i] = start
-        end = _first_at_least(by_evening, season.degree_days[arrival] + to_end)
-        fish.spawn_end_day[i] = max(start, end)
+        fish.spawn_start_day[i] = max(arrival, start)
+        fish.spawn_end_day[i] = max(arrival, start, end)
 
         batch = rank(_luck(traits, _BATCH, i))
         first, repeat = tables.batch_eggs_first[batch], tables.batch_eggs_repeat[batch]
@@ -119,9 +120,41 @@ def _luck(traits: int, trait: int, i: int) -> int:
 
 
 @kernel
-def _first_at_least(rising: np.ndarray, level: float) -> int:
-    """The first day on which `rising` reaches `level`, or the year's last day."""
-    return min(np.searchsorted(rising, level), DAYS - 1)  # type: ignore[return-value]
+def _arrival_days(arrived_by: np.ndarray) -> np.ndarray:
+    """The quantiles of the day of arrival, by sex."""
+    days = np.empty((2, N_QUANTILES), np.int16)
+    for sex in range(2):
+        filled = 0
+        for day in range(DAYS):
+            due = int(arrived_by[sex, day] * N_QUANTILES + 0.5)
+            for row in range(filled, due):
+                days[sex, np.uint64(row)] = day
+            filled = due
+    return days
+
+
+@kernel
+def _shortcuts(by_evening: np.ndarray) -> np.ndarray:
+    """The first day to reach each multiple of _SHORTCUT_DEGREE_DAYS: where a search can start."""
+    days = np.empty(int(by_evening[-1] / _SHORTCUT_DEGREE_DAYS) + 1, np.int16)
+    day = 0
+    for step in range(days.size):
+        while by_evening[day] < step * _SHORTCUT_DEGREE_DAYS:
+            day += 1
+        days[step] = day
+    return days
+
+
+@kernel
+def _day_reaching(degree_days: float, by_evening: np.ndarray, shortcuts: np.ndarray) -> int:
+    """The first day by whose evening the year has this much warmth, or else its last day."""
+    if degree_days > by_evening[DAYS - 1]:
+        return DAYS - 1
+    day = shortcuts[int(degree_days / _SHORTCUT_DEGREE_DAYS)]
+    day += by_evening[day] < degree_days  # Nearly always enough, and it needs no branch.
+    while by_evening[day] < degree_days:
+        day += 1
+    return day
 
 
 @kernel

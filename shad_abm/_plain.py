@@ -1,0 +1,62 @@
+"""Plain text for people: rounded numbers, wrapped paragraphs and tables."""
+
+import io
+import textwrap
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+WIDTH = 80
+
+
+def fish(count: float) -> str:
+    """A number of fish, to the three figures that a projection can bear."""
+    return "<1" if 0 < count < 0.5 else f"{float(f'{count:.3g}'):,.0f}"
+
+
+def percent(share: float) -> str:
+    """A share as a percentage that is never rounded to all or to none."""
+    for decimals in range(4):
+        text = f"{100 * share:.{decimals}f}"
+        if float(text) not in (0, 100) or share in (0, 1):
+            return f"{text}%"
+    return "<0.001%" if share < 0.5 else ">99.999%"
+
+
+def setting(value: object) -> str:
+    """A parameter's value."""
+    if isinstance(value, dict):
+        return ", ".join(f"{setting(item)} ({place})" for place, item in value.items())
+    if isinstance(value, list):
+        return ", ".join(map(setting, value))
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + "s" * (count != 1)
+
+
+def wrapped(text: str, first: str = "") -> str:
+    return textwrap.fill(
+        text,
+        WIDTH,
+        initial_indent=first,
+        subsequent_indent=" " * len(first),
+        break_on_hyphens=False,
+    )
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> str:
+    """A table whose first `left` columns are text and whose others are figures."""
+    grid = Table(box=box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n"), show_edge=False)
+    grid.pad_edge, grid.padding = False, (0, 0, 0, 1)
+    for i, heading in enumerate(headings):
+        grid.add_column(heading, justify="left" if i < left else "right", overflow="fold")
+    for row in rows:
+        grid.add_row(*map(Text, row))  # As Text, a name with [brackets] is not taken for markup.
+    page = io.StringIO()
+    Console(file=page, width=WIDTH + 20, color_system=None, force_jupyter=False).print(grid)
+    return "\n".join(line.rstrip() for line in page.getvalue().splitlines())

@@ -1,0 +1,85 @@
+"""The results of `shad_abm.run`."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shad_abm._errors import InputError
+from shad_abm._history import History, tidy
+from shad_abm.model import ShadModel
+from shad_abm.river._river import River
+from shad_abm.studies._replicates import Study
+from shad_abm.studies._text import describe
+
+
+class Projection:
+    """Replicates of one scenario. `print` it for the summary that `shad-abm run` gives.
+
+    Attributes:
+        summary: What `shad-abm run --json` prints, as a dict.
+        spawners: The run at the mouth, with a row a replicate and a column a year.
+        years, ages, units, dams, ledger: Tidy DataFrames, described in `docs/outputs.md`.
+        agents, tracks: Each agent's traits and daily positions in replicate 0, made on first use.
+    """
+
+    def __init__(
+        self, study: Study, summary: dict[str, Any], spawners: np.ndarray, history: History | None
+    ) -> None:
+        self._study, self._history = study, history
+        self.summary = summary
+        self.spawners = pd.DataFrame(
+            spawners,
+            index=pd.RangeIndex(study.replicates, name="replicate"),
+            columns=pd.RangeIndex(1, study.settings.years + 1, name="year"),
+        )
+
+    def __repr__(self) -> str:
+        return describe(self._study, self.summary)
+
+    @property
+    def river(self) -> River:
+        return self._study.river
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """A copy of every parameter in force."""
+        return self._study.settings.model_dump(mode="json")
+
+    def _table(self, name: str) -> pd.DataFrame:
+        if self._history is None:
+            raise InputError(f"the table {name!r} was not kept. Run with keep_tables=True.")
+        return tidy(name, self._history, self.river, range(self._study.replicates))
+
+    @cached_property
+    def years(self) -> pd.DataFrame:
+        return self._table("years")
+
+    @cached_property
+    def ages(self) -> pd.DataFrame:
+        return self._table("ages")
+
+    @cached_property
+    def units(self) -> pd.DataFrame:
+        return self._table("units")
+
+    @cached_property
+    def dams(self) -> pd.DataFrame:
+        return self._table("dams")
+
+    @cached_property
+    def ledger(self) -> pd.DataFrame:
+        return self._table("ledger")
+
+    @cached_property
+    def _tracked(self) -> ShadModel:
+        return self._study.simulate(0, track=True)
+
+    @cached_property
+    def agents(self) -> pd.DataFrame:
+        return self._tracked.table("agents")
+
+    @cached_property
+    def tracks(self) -> pd.DataFrame:
+        return self._tracked.table("tracks")

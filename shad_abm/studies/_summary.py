@@ -1,0 +1,87 @@
+"""The figures that a projection reports, gathered batch by batch so that memory stays flat."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from shad_abm._history import REPEAT_AGES, ratio
+from shad_abm._values import as_written
+from shad_abm.lifecycle._ocean import REPEAT
+from shad_abm.studies._notes import not_covered, notes, reported_barriers
+from shad_abm.studies._replicates import Batch, Study
+
+LAST_YEARS = 10
+
+
+class Summarizer:
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self._first_year = max(1, study.settings.years - LAST_YEARS + 1)
+        self._sums: dict[str, Any] = defaultdict(float)
+        self.spawners = np.zeros((study.replicates, study.settings.years))
+
+    def add(self, batch: Batch) -> None:
+        self.spawners[batch.replicates] = batch.history.spawners.reshape(len(batch.replicates), -1)
+        late = batch.history.rows(batch.history.year >= self._first_year)
+        self._sums["history"] += late.run[:, :, REPEAT_AGES].sum(axis=(0, 2))
+        self._sums["units"] += late.units["spawners"].sum(axis=0)
+        self._sums["adult_deaths"] += late.adult_deaths.sum(axis=(0, 2))
+        for tally in ("arrived", "passed", "in_time", "delay_days"):
+            self._sums[tally] += late.fish_at_dams(tally).sum(axis=0)
+
+    def summary(self) -> dict[str, Any]:
+        study, sums = self._study, self._sums
+        late = self.spawners[:, self._first_year - 1 :]
+        low, high = np.percentile(late, [2.5, 97.5])
+        # Years within a replicate are not independent, so the error comes from replicate means.
+        se = late.mean(axis=1).std(ddof=1) / len(late) ** 0.5 if len(late) > 1 else None
+        target = study.settings.target
+        return {
+            "river": study.river.name,
+            "seed": study.seed,
+            "replicates": study.replicates,
+            "n_agents": study.settings.n_agents,
+            "timing_rule": study.settings.timing_rule,
+            "first_year": self._first_year,
+            "last_year": study.settings.years,
+            "spawners": {
+                "mean": float(late.mean()),
+                "se": None if se is None else float(se),
+                "low": float(low),
+                "high": float(high),
+            },
+            "target": target,
+            "p_target": None if target is None else float((late >= target).mean()),
+            "repeat_share": float(ratio(sums["history"][REPEAT], sums["history"].sum())),
+            "units": dict(
+                zip(study.river.units, (sums["units"] / late.size).tolist(), strict=True)
+            ),
+            "dams": self._dams(late.size),
+            "not_covered": not_covered(study.river, study.settings),
+            "notes": notes(study.river, study.settings),
+        }
+
+    def _dams(self, n_years: int) -> dict[str, dict[str, Any]]:
+        river, settings, sums = self._study.river, self._study.settings, self._sums
+        dams = {}
+        for barrier in reported_barriers(river, settings):
+            i = river._layout.barrier_numbers[barrier.id]
+            arrived = sums["arrived"][i]
+            standard = {
+                name: as_written(settings.value_at(name, barrier))
+                for name in ("upstream", "hours", "downstream", "juvenile_downstream")
+            }
+            if not settings.holds_fish(barrier):
+                standard |= {"upstream": None, "hours": None}
+            dams[barrier.id] = {
+                "name": barrier.name,
+                "removed": barrier.id in settings.remove,
+                "standard": standard,
+                "arrived": float(arrived / n_years),
+                "passed": float(ratio(sums["passed"][i], arrived)),
+                "within_standard": float(ratio(sums["in_time"][i], arrived)),
+                "delay_days": float(ratio(sums["delay_days"][i], arrived)),
+                "adult_deaths_going_down": float(sums["adult_deaths"][i] / n_years),
+            }
+        return dams
