@@ -8,18 +8,20 @@ from typing import Any, TypeVar, cast
 import numba
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+# Files that have no kernel, but whose constants kernels use.
+_ALSO_COMPILED_IN = ("_values.py", "river/_network.py")
 
 
 def _fingerprint() -> str:
     package = Path(__file__).parent
-    sources = [package / name for name in ("_compile.py", "_luck.py", "_values.py")]
-    for folder in ("environment", "lifecycle", "river"):
-        sources += sorted((package / folder).glob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:10]
+    paths = sorted([*package.glob("*.py"), *package.glob("*/*.py")])
+    sources = [text for text in map(Path.read_bytes, paths) if b"@kernel" in text]
+    sources += [(package / name).read_bytes() for name in _ALSO_COMPILED_IN]
+    return hashlib.sha256(b"".join(sources)).hexdigest()[:10]
 
 
 _FINGERPRINT = _fingerprint()
-_OPTIONS = {"error_model": "numpy", "forceinline": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "forceinline": True}
 
 
 def kernel(function: _Function) -> _Function:

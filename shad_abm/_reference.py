@@ -3,12 +3,16 @@
 import math
 from typing import Any
 
-from shad_abm._declare import ALL, choices_of, declaration
+from shad_abm._declare import ALL, Declared, choices_of, declaration
 from shad_abm._plain import setting, wrapped
 from shad_abm.lifecycle._life_history import LifeHistory
 from shad_abm.scenario import BY_CHANNEL, BY_DAM, Management, Options, Settings
 
-_GROUPS = {"Management": Management, "The projection": Options, "Life history": LifeHistory}
+_GROUPS: dict[str, type[Declared]] = {
+    "Management": Management,
+    "The projection": Options,
+    "Life history": LifeHistory,
+}
 _INTRODUCTION = """\
 # Parameters
 

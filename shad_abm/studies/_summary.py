@@ -68,7 +68,7 @@ class Summarizer:
         for barrier in reported_barriers(river, settings):
             i = river._layout.barrier_numbers[barrier.id]
             arrived = sums["arrived"][i]
-            standard = {
+            standard: dict[str, Any] = {
                 name: as_written(settings.value_at(name, barrier))
                 for name in ("upstream", "hours", "downstream", "juvenile_downstream")
             }
