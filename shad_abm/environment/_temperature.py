@@ -10,13 +10,14 @@ from pydantic import model_validator
 from scipy.interpolate import PchipInterpolator
 
 from shad_abm._compile import kernel
-from shad_abm._declare import Declared, Number, Numbers, declare
+from shad_abm._declare import Declared, Number, Numbers, Text, declare
 from shad_abm._errors import InputError
 from shad_abm._luck import branch, process, rank
 from shad_abm._values import STANDARD_NORMAL, quantiles
 
 DAYS = 365
 WATER_BOUNDS_C = (0.0, 40.0)
+WARMING_BOUNDS_C_PER_DECADE = (-2.0, 2.0)
 # Water near freezing hardly varies, so the anomaly fades out below this normal.
 FULL_ANOMALY_ABOVE_C = 3.0
 _WEATHER = process("temperature")
@@ -31,6 +32,9 @@ class Normals(Declared):
     anomaly_autocorrelation: Number = declare(
         0.95, "Correlation of one day's anomaly with the next", bounds=(0, 1)
     )
+    warming_c_per_decade: dict[Text, Number] = declare(
+        {}, "Named warming trends", unit="°C a decade", bounds=WARMING_BOUNDS_C_PER_DECADE
+    )
 
     @model_validator(mode="after")
     def _pair_up(self) -> Self:
@@ -44,11 +48,15 @@ class Normals(Declared):
         return self
 
 
-@lru_cache(maxsize=32)
 def daily_normals_c(normals: Normals) -> np.ndarray:
     """The normals joined by a periodic monotone cubic, from 1 January."""
-    days = np.concatenate([np.array(normals.days) + DAYS * lap for lap in (-1, 0, 1)])
-    return PchipInterpolator(days, np.tile(normals.normal_c, 3))(np.arange(1, DAYS + 1))
+    return _joined(normals.days, normals.normal_c)
+
+
+@lru_cache(maxsize=32)
+def _joined(days: tuple[float, ...], normal_c: tuple[float, ...]) -> np.ndarray:
+    laps = np.concatenate([np.array(days) + DAYS * lap for lap in (-1, 0, 1)])
+    return PchipInterpolator(laps, np.tile(normal_c, 3))(np.arange(1, DAYS + 1))
 
 
 def generate_c(normals: Normals, key: int, years: int) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""Private: temperature and discharge records, as gauges and loggers give them."""
