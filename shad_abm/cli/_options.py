@@ -1,7 +1,7 @@
 """Options that commands share, and how they become the model's parameters."""
 
 import json
-from pathlib import Path
+import shlex
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -14,7 +14,7 @@ def _by_dam(help_: str) -> Any:
     return Option(metavar="[DAM=]VALUE", help=f"{help_} Repeatable.", show_default=False)
 
 
-River = Annotated[str, Argument(metavar="[RIVER]", help="A built-in river, or a river file.")]
+River = Annotated[str, Argument(metavar="RIVER", help="A built-in river, or a river file.")]
 Scenario = Annotated[
     str | None, Option(metavar="NAME", help="Start from a named scenario, such as no-passage.")
 ]
@@ -106,5 +106,7 @@ def show(document: Any, text: object, as_json: bool) -> None:
 
 
 def show_projection(projection: Any, out: str | None, as_json: bool) -> None:
-    saved = f"\n\nSaved in {Path(out)}. To run it again: shad-abm repeat {Path(out)}" if out else ""
+    saved = (
+        f"\n\nSaved in {out}. To run it again: shad-abm repeat {shlex.quote(out)}" if out else ""
+    )
     show(projection.summary, f"{projection}{saved}", as_json)

@@ -34,7 +34,9 @@ def run(
 ) -> None:
     """Project the run under the standards that you give.
 
-    Example: shad-abm run --upstream 90% --downstream 95% --downstream milford=98%
+    \b
+    Example:
+      shad-abm run --upstream 90% --downstream 95% --downstream milford=98%
     """
     if track and out is None:
         raise shad_abm.InputError("--track writes files. Add --out DIR.")

@@ -1,0 +1,87 @@
+"""What must hold on any river, under any management."""
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from tiny import assert_accounted_for, assert_same_tables, finished
+
+from shad_abm import Spawner
+
+shares = st.sampled_from([0, 0.3, 0.75, 1, "uniform(0.2, 0.9)"])
+
+
+@st.composite
+def rivers(draw):
+    """A main stem with tributaries and side channels, branching from it or from each other."""
+    channels = [{"id": "c0", "first_km": 0, "last_km": draw(st.integers(8, 60))}]
+    for number in range(1, draw(st.integers(1, 5))):
+        parent = draw(st.sampled_from(channels))
+        first_km = draw(st.integers(parent["first_km"], parent["last_km"])) + 1
+        last_km = first_km + draw(st.integers(0, 15))
+        channel = {"id": f"c{number}", "first_km": first_km, "last_km": last_km}
+        channel |= {"leaves": parent["id"], "upstream_share": "uniform(0, 0.25)"}
+        ends_there = any(c["last_km"] == first_km - 1 for c in channels)
+        if ends_there:
+            continue
+        if last_km < parent["last_km"] and draw(st.booleans()):
+            channel |= {"rejoins": parent["id"], "downstream_share": 0.2}
+        channels.append(channel)
+
+    reaches = [(c["id"], km) for c in channels for km in range(c["first_km"], c["last_km"] + 1)]
+    sites = [{"channel": c, "km": km} for c, km in reaches[1:]]
+    sites = draw(st.lists(st.sampled_from(sites), max_size=6, unique_by=str))
+    kinds = st.sampled_from([{}, {}, {"trucked": True}, {"kind": "natural"}, {"kind": "intake"}])
+    habitats = st.sampled_from([0, 50, 1e5])
+    return {
+        "format_version": 1,
+        "name": "Generated",
+        "latitude_deg": draw(st.integers(25, 55)),
+        "temperature": {"days": [20, 200], "normal_c": [draw(st.integers(0, 15)), 25]},
+        "channels": channels,
+        "barriers": [{"id": f"b{i}", **site, **draw(kinds)} for i, site in enumerate(sites)],
+        "units": [
+            {"id": f"u{i}", "channel": s["channel"], "first_km": s["km"], "habitat": draw(habitats)}
+            for i, s in enumerate([{"channel": "c0", "km": 0}, *sites])
+        ],
+    }
+
+
+@st.composite
+def cases(draw):
+    river = draw(rivers())
+    ids = [b["id"] for b in river["barriers"] if b.get("kind") != "intake"]
+    by_dam = st.dictionaries(st.sampled_from(["all", *ids]), shares, max_size=3)
+    return {
+        "river": river,
+        "rng": draw(st.integers(0, 2**32)),
+        "years": 3,
+        "n_agents": draw(st.sampled_from([1, 7, 60])),
+        "upstream": draw(by_dam),
+        "hours": draw(st.sampled_from([6, 24, 60])),
+        "downstream": draw(by_dam),
+        "upstream_mortality": draw(by_dam),
+        "indirect_mortality": draw(shares),
+        "inriver_harvest": draw(shares),
+        "timing_rule": draw(st.sampled_from(["published", "exact", "once", "power"])),
+        "capacity": draw(st.sampled_from(["unit", "spill"])),
+        "speed_bl_s": draw(st.sampled_from([0.1, "uniform(0.7, 1.7)"])),
+    }
+
+
+@given(cases())
+def test_every_fish_is_accounted_for(case):
+    model = finished(**case)
+    assert_accounted_for(model)
+    units, dams = model.table("units"), model.table("dams")
+    assert (units["eggs_kept"] <= units["egg_capacity"]).all()
+    assert units["eggs_kept"].sum() <= units["eggs_laid"].sum() * (1 + 1e-12)
+    assert (dams["within_standard"] <= dams["passed"]).all()
+    assert (dams["passed"] <= dams["arrived"]).all()
+    assert np.all(units.select_dtypes("number") >= 0)
+
+
+@given(cases())
+def test_stepping_modes_agree(case):
+    yearly = finished(**case)
+    assert_same_tables(yearly, finished(**case, time_step="day"))
+    assert_same_tables(yearly, finished(**case, spawner_class=type("Own", (Spawner,), {})))
