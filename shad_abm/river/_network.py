@@ -67,7 +67,7 @@ class Layout:
             for a, b in steps
         ]
         tops = _unit_tops(graph, self.reaches)
-        units = [(stretch_of[tops[unit.id]], unit.habitat) for unit in file.units]
+        units = [(stretch_of[tops[unit.id]], file.potential_fish(unit)) for unit in file.units]
         self.network = Network(
             np.array([stretch_of[reach] for reach in self.reaches]),
             np.array(stretches, STRETCH),

@@ -57,10 +57,18 @@ class River:
         return {"format_version": FORMAT_VERSION, **self._file.model_dump(exclude_none=True)}
 
 
+def _folder() -> Path:
+    return Path(str(resources.files("shad_abm.rivers")))
+
+
 @cache
 def built_in_rivers() -> dict[str, Path]:
-    folder = Path(str(resources.files("shad_abm.rivers")))
-    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+    return {path.stem: path for path in sorted(_folder().glob("[!_]*.toml"))}
+
+
+def template_path() -> Path:
+    """The commented river file that a user starts from."""
+    return _folder() / "_template.toml"
 
 
 @lru_cache(maxsize=32)

@@ -1,7 +1,7 @@
 """The river file's keys. `docs/river-file.md` describes them for users."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, model_validator
 
@@ -9,6 +9,7 @@ from shad_abm._declare import ALL, SHARE, Declared, Number, Text, Uncertain, Who
 from shad_abm._errors import InputError
 from shad_abm._names import folded, slug
 from shad_abm.environment._temperature import Normals
+from shad_abm.river._habitat import FISH, FISH_PER, unit_spelt
 
 FORMAT_VERSION = 1
 MOST_REACHES = 20_000
@@ -90,6 +91,10 @@ class RiverFile(Declared):
     name: Text
     latitude_deg: Number = declare(..., "Latitude", unit="degrees north", bounds=(0, 66))
     entry_km: Whole | None = declare(None, "Reach at which fish enter", unit="km", bounds=_KM)
+    habitat_unit: Annotated[Text, AfterValidator(unit_spelt)] = FISH
+    fish_per_habitat_unit: Number | None = declare(
+        None, "Adults that one habitat_unit can produce", unit="fish", bounds=(0, 1e9)
+    )
     validation: Text = "No published result checks the model on this river."
     sources: tuple[Text, ...] = ()
     assumptions: tuple[Text, ...] = ()
@@ -100,3 +105,22 @@ class RiverFile(Declared):
     # Parameters are declared above this layer, so shad_abm.scenario checks these two.
     defaults: dict[str, Any] = declare({}, "Parameters that differ on this river")
     scenarios: dict[str, dict[str, Any]] = declare({}, "Named sets of parameters")
+
+    @model_validator(mode="after")
+    def _density_needs_an_area(self) -> Self:
+        if self.habitat_unit == FISH and self.fish_per_habitat_unit is not None:
+            raise InputError(
+                "fish_per_habitat_unit is given, but habitat is already in fish. "
+                'Add a habitat_unit such as "hectares", or drop it.'
+            )
+        return self
+
+    @property
+    def density(self) -> float:
+        """Fish for each habitat_unit."""
+        own = self.fish_per_habitat_unit
+        return FISH_PER[self.habitat_unit] if own is None else own
+
+    def potential_fish(self, unit: Unit) -> float:
+        """The adults that a unit's habitat can produce."""
+        return unit.habitat * self.density
