@@ -12,31 +12,40 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from shad_abm._errors import InputError, InputWarning
+    from shad_abm._river_import import import_river
     from shad_abm._run import repeat, run
     from shad_abm.agents import Spawner
+    from shad_abm.environment.gauges._gauge import Gauge
+    from shad_abm.environment.gauges._read import read_gauge
     from shad_abm.model import ShadModel
     from shad_abm.river._river import River, load_river
     from shad_abm.studies._projection import Projection
 
 _HOMES = {
+    "Gauge": "environment.gauges._gauge",
     "InputError": "_errors",
     "InputWarning": "_errors",
     "Projection": "studies._projection",
     "River": "river._river",
     "ShadModel": "model",
     "Spawner": "agents",
+    "import_river": "_river_import",
     "load_river": "river._river",
+    "read_gauge": "environment.gauges._read",
     "repeat": "_run",
     "run": "_run",
 }
 __all__ = [
+    "Gauge",
     "InputError",
     "InputWarning",
     "Projection",
     "River",
     "ShadModel",
     "Spawner",
+    "import_river",
     "load_river",
+    "read_gauge",
     "repeat",
     "run",
 ]

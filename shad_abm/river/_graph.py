@@ -71,8 +71,10 @@ class _Builder:
                 f"branches from; only the main stem ({stems[0].name!r}) has none."
             )
         self.stem = stems[0]
-        self.channels = {folded(c.name): c for c in file.channels}
-        self.channels |= {folded(c.id): c for c in file.channels}
+        self.channels: dict[str, list[Channel]] = {}
+        for channel in file.channels:
+            self.channels.setdefault(folded(channel.name), []).append(channel)
+        self.channels |= {folded(c.id): [c] for c in file.channels}
         entry_km = self.stem.first_km if file.entry_km is None else file.entry_km
         self.graph = nx.DiGraph(
             name=file.name, mouth=(self.stem.id, self.stem.first_km), entry=(self.stem.id, entry_km)
@@ -82,8 +84,13 @@ class _Builder:
         if name is None:
             return self.stem
         if folded(name) not in self.channels:
-            raise unknown("channel", name, (c.id for c in self.channels.values()))
-        return self.channels[folded(name)]
+            raise unknown("channel", name, (c.id for cs in self.channels.values() for c in cs))
+        channel, *namesakes = self.channels[folded(name)]
+        if namesakes:
+            raise InputError(
+                f"more than one channel is named {name!r}. Use an id, such as {channel.id!r}."
+            )
+        return channel
 
     def reach(self, name: str | None, km: int, key: str) -> Reach:
         channel = self.channel(name)

@@ -14,7 +14,9 @@ from shad_abm._errors import InputError, located
 from shad_abm._files import read_toml, versioned
 from shad_abm._names import folded, unknown
 from shad_abm.river._graph import build_graph
+from shad_abm.river._graphml import graphml
 from shad_abm.river._network import Layout, check_shares
+from shad_abm.river._output import write_file
 from shad_abm.river._schema import FORMAT_VERSION, Barrier, Channel, RiverFile, Unit
 
 
@@ -25,6 +27,7 @@ class River:
         name: The river's name.
         graph: A frozen `networkx.DiGraph` of 1-km reaches, with edges pointing upstream.
         channels, barriers, units: Its parts by id, with the river file's keys as attributes.
+        assumptions: What its file says was assumed.
     """
 
     def __init__(self, document: Mapping[str, Any], origin: str = "river") -> None:
@@ -32,6 +35,7 @@ class River:
         with located(origin):
             self._file = file = RiverFile.parse(versioned(copy.deepcopy(document), FORMAT_VERSION))
             self.name: str = file.name
+            self.assumptions: tuple[str, ...] = file.assumptions
             self.graph: nx.DiGraph = build_graph(file)
             self.channels: dict[str, Channel] = {c.id: c for c in file.channels}
             self.barriers: dict[str, Barrier] = {b.id: b for b in file.barriers}
@@ -46,6 +50,14 @@ class River:
 
     def __repr__(self) -> str:
         return f"<River {self.name!r}: {len(self.graph)} reaches, {len(self.barriers)} barriers>"
+
+    def write_graphml(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the graph, with its habitat and barriers, for Gephi, yEd, igraph and the like.
+
+        Raises:
+            InputError: If the file exists and `overwrite` is false, or it cannot be made.
+        """
+        write_file(path, graphml(self._file, self.graph), overwrite)
 
     def _shares(self, name: str) -> dict[str, Any]:
         """The file's `upstream_share` or `downstream_share`, for the channels that have one."""

@@ -14,6 +14,8 @@ from shad_abm.river._habitat import FISH, FISH_PER, unit_spelt
 FORMAT_VERSION = 1
 MOST_REACHES = 20_000
 MOST_BARRIERS = 2_000
+MOST_HABITAT = 1e10
+LATITUDES = (0, 66)
 _KM = (0, MOST_REACHES)
 
 
@@ -84,12 +86,12 @@ class Unit(_Named):
     id: Annotated[Text, AfterValidator(_unit_id)]
     channel: Text | None = None
     first_km: Whole = declare(..., "Lowest reach", unit="km", bounds=_KM)
-    habitat: Number = declare(..., "Habitat, in the river's habitat_unit", bounds=(0, 1e10))
+    habitat: Number = declare(..., "Habitat, in the river's habitat_unit", bounds=(0, MOST_HABITAT))
 
 
 class RiverFile(Declared):
     name: Text
-    latitude_deg: Number = declare(..., "Latitude", unit="degrees north", bounds=(0, 66))
+    latitude_deg: Number = declare(..., "Latitude", unit="degrees north", bounds=LATITUDES)
     entry_km: Whole | None = declare(None, "Reach at which fish enter", unit="km", bounds=_KM)
     habitat_unit: Annotated[Text, AfterValidator(unit_spelt)] = FISH
     fish_per_habitat_unit: Number | None = declare(
@@ -113,6 +115,14 @@ class RiverFile(Declared):
                 "fish_per_habitat_unit is given, but habitat is already in fish. "
                 'Add a habitat_unit such as "hectares", or drop it.'
             )
+        return self
+
+    @model_validator(mode="after")
+    def _scenarios_differ(self) -> Self:
+        seen: dict[str, str] = {}
+        for name in self.scenarios:
+            if (other := seen.setdefault(folded(name), name)) != name:
+                raise InputError(f"scenarios: {other!r} and {name!r} are one name. Change one.")
         return self
 
     @property
