@@ -28,6 +28,8 @@ def percent(share: float) -> str:
 
 def setting(value: object) -> str:
     """A parameter's value."""
+    if isinstance(value, dict) and list(value) == ["all"]:
+        return setting(value["all"])
     if isinstance(value, dict):
         return ", ".join(f"{setting(item)} ({place})" for place, item in value.items())
     if isinstance(value, list):

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from shad_abm._luck import draw_yearly, process
+from shad_abm._settings import BY_CHANNEL, Settings
 from shad_abm._values import Distribution
 from shad_abm.lifecycle._passage import FISHWAY, OPEN, RULE_OF, days_allowed, passage_chance
 from shad_abm.river._network import draw_shares
 from shad_abm.river._river import River
-from shad_abm.scenario import BY_CHANNEL, Settings
+from shad_abm.scenario import periods
 
 
 class Rates(NamedTuple):
@@ -27,6 +28,15 @@ class Rates(NamedTuple):
 
 
 def draw_rates(river: River, settings: Settings, key: int) -> Rates:
+    (_, first), *later = periods(river, settings)
+    rates = _unchanging(river, first, key)
+    for year, in_force in later:
+        for array, changed in zip(rates, _unchanging(river, in_force, key), strict=True):
+            array[year - 1 :] = changed[year - 1 :]
+    return rates
+
+
+def _unchanging(river: River, settings: Settings, key: int) -> Rates:
     years, barriers = settings.years, list(river.barriers.values())
 
     def at_dams(name: str) -> np.ndarray:
@@ -64,5 +74,7 @@ def draw_rates(river: River, settings: Settings, key: int) -> Rates:
         draw_yearly(getattr(settings, name), key, name, years)
         for name in ("inriver_harvest", "commercial_harvest", "bycatch")
     )
-    standing = np.tile([settings.covers("downstream", b) for b in barriers], (years, 1))
+    standing = np.tile([settings.covers("downstream", b) for b in barriers], (years, 1)).astype(
+        bool
+    )
     return Rates(fishways, standing, adult, juvenile, up, down, inriver, commercial, bycatch)

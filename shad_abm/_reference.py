@@ -5,12 +5,14 @@ from typing import Any
 
 from shad_abm._declare import ALL, Declared, choices_of, declaration
 from shad_abm._plain import setting, wrapped
+from shad_abm._settings import BY_CHANNEL, BY_DAM, Management, Options, Settings
+from shad_abm.environment._climate import Climate
 from shad_abm.lifecycle._life_history import LifeHistory
-from shad_abm.scenario import BY_CHANNEL, BY_DAM, Management, Options, Settings
 
 _GROUPS: dict[str, type[Declared]] = {
     "Management": Management,
     "The projection": Options,
+    "Climate": Climate,
     "Life history": LifeHistory,
 }
 _INTRODUCTION = """\

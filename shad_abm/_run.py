@@ -14,14 +14,15 @@ from shad_abm._folder import result_folder
 from shad_abm._history import TABLES, History
 from shad_abm._luck import as_seed
 from shad_abm._progress import progress_bar
+from shad_abm._scenario_file import MOST_REPLICATES, RiverLike, prepare
 from shad_abm._tracks import check_trackable
 from shad_abm.agents import Spawner
 from shad_abm.model import check_spawner_class
-from shad_abm.river._river import River, load_river
-from shad_abm.scenario import resolve, restore
+from shad_abm.river._river import River
+from shad_abm.scenario import restore
 from shad_abm.studies import _record
 from shad_abm.studies._projection import Projection
-from shad_abm.studies._replicates import MOST_REPLICATES, Study, count_workers, run_batches
+from shad_abm.studies._replicates import Study, count_workers, run_batches
 from shad_abm.studies._summary import Summarizer
 
 _TRACKED = ("agents", "tracks")
@@ -32,15 +33,15 @@ _PathLike = str | os.PathLike[str]
 
 
 def run(
-    river: River | _PathLike | Mapping[str, Any] = "penobscot",
+    river: RiverLike = None,
     *,
     scenario: Any = None,
-    replicates: int = 200,
+    replicates: int | None = None,
     seed: int | None = None,
     workers: int | None = None,
     out: _PathLike | None = None,
     overwrite: bool = False,
-    track: bool = False,
+    track: bool | None = None,
     keep_tables: bool = True,
     progress: bool = False,
     spawner_class: type[Spawner] = Spawner,
@@ -49,7 +50,9 @@ def run(
     """Project a river's run many times over. Replicate k is `ShadModel(rng=seed, replicate=k)`.
 
     Args:
-        river, scenario, spawner_class, **parameters: As for `ShadModel`.
+        river, scenario, spawner_class, **parameters: As for `ShadModel`. A scenario file may
+            also give `replicates`, `seed`, `workers`, `out` and `track`.
+        replicates: By default 200.
         seed: Without one, a seed is drawn and reported in the summary.
         workers: Processes to use. By default all cores, or fewer if the job is small.
         out: A new or empty folder for the tables, the summary, a figure and the record.
@@ -64,13 +67,17 @@ def run(
     if "rng" in parameters:
         raise InputError("rng: run() takes its seed as `seed`. Write seed=.")
     check_spawner_class(spawner_class)
-    river = load_river(river)
-    settings = resolve(river, scenario, parameters)
+    request = prepare(river, scenario, parameters)
+    out, track = request.choose("out", out), request.choose("track", track, False)
+    replicates = request.choose("replicates", replicates, 200)
     replicates = whole_in("replicates", replicates, (1, MOST_REPLICATES))
-    study = Study(river, settings, as_seed(seed), replicates, spawner_class)
-    workers = count_workers(workers, study.work_a_replicate * replicates)
-    if track and out is not None:
-        check_trackable(settings)
+    seed = as_seed(request.choose("seed", seed))
+    study = Study(request.river, request.settings, seed, replicates, spawner_class)
+    workers = count_workers(request.choose("workers", workers), study.work_a_replicate * replicates)
+    if track and out is None:
+        raise InputError("track writes files. Add --out DIR; in Python, read .tracks instead.")
+    if track:
+        check_trackable(study.settings)
     if keep_tables:
         _check_tables_fit(study)
 
@@ -88,6 +95,7 @@ def run(
         projection = Projection(study, summarizer.summary(), summarizer.spawners, history)
         if folder is not None:
             _write_the_rest(folder, projection, track)
+            projection.folder = Path(str(out))
     return projection
 
 
@@ -125,7 +133,7 @@ def repeat(
         workers=workers,
         out=out,
         overwrite=overwrite,
-        track=bool(saved.get("track")),
+        track=bool(saved.get("track")) and out is not None,
         keep_tables=keep_tables,
         progress=progress,
         spawner_class=spawner_class,

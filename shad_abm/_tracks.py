@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from shad_abm._errors import InputError
+from shad_abm._settings import Settings
 from shad_abm.lifecycle._traits import ALIVE, Fish
 from shad_abm.river._river import River
-from shad_abm.scenario import Settings
 
 MOST_TRACKED_AGENT_YEARS = 500_000
 _FATES = np.array(["alive", "killed_going_up", "removed"])
@@ -30,22 +30,22 @@ def migrating(fish: Fish, day: int) -> np.ndarray:
 
 
 class Tracker:
-    def __init__(self, river: River, settings: Settings) -> None:
+    def __init__(self, river: River, settings: Settings, days_before: int) -> None:
         check_trackable(settings)
-        self._settings = settings
+        self._settings, self._first_day = settings, days_before + 1
         self._places = pd.DataFrame([river.graph.nodes[reach] for reach in river._layout.reaches])
         self._traits: list[pd.DataFrame] = []
         self._positions = [np.empty((4, 0), np.int32)]
 
     def note_day(self, year: int, day: int, rows: np.ndarray, fish: Fish) -> None:
-        columns = np.broadcast_arrays(year, rows, day + 1, fish.reach[rows])
+        columns = np.broadcast_arrays(year, rows, day + self._first_day, fish.reach[rows])
         self._positions.append(np.array(columns, np.int32))
 
     def note_year(self, year: int, fish: Fish, fish_per_agent: float) -> None:
         table = pd.DataFrame({"year": year, "agent": range(fish.age.size), "fish": fish_per_agent})
         for name, values in fish._asdict().items():
             if name not in _WORKING_STATE:
-                table[name] = values + 1 if name in _DAYS else values.copy()
+                table[name] = values + self._first_day if name in _DAYS else values.copy()
         table["mass_g"] = self._settings.mass_g(fish.length_mm, fish.female)
         table["fate"] = _FATES[fish.fate]
         table = self._placed(table, fish.reach)

@@ -33,7 +33,10 @@ def number(value: object) -> float:
             mend = " Write one number, with a point for decimals and no commas." * ("," in text)
             raise InputError(f"{value!r} is not a number.{mend}") from None
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):
-        result = float(value) if value < 1e300 and -value < 1e300 else math.inf
+        try:
+            result = float(value)
+        except OverflowError:
+            result = math.inf
     else:
         raise InputError(f"expected a number, not {value!r}.")
     if not math.isfinite(result):

@@ -36,24 +36,24 @@ class _Trait:
         return self if agent is None else getattr(agent._fish, self.name).item(agent._row)
 
     def __set__(self, agent: "Spawner", value: Any) -> None:
-        getattr(agent._fish, self.name)[agent._row] = self.checked(value)
-
-    def checked(self, value: Any) -> float:
         if self.bounds is None:
             raise AttributeError(f"{self.name} is kept by the model, and cannot be set")
         with located(self.name):
             check_bounds(result := number(value), self.bounds)
-        return result
+        getattr(agent._fish, self.name)[agent._row] = result
 
 
 class _Day(_Trait):
-    """A day of the year. The arrays count days from 0."""
+    """A day as `ShadModel.day` counts it. The arrays count from 0, at the model year's start."""
 
     def __get__(self, agent: "Spawner | None", owner: type | None = None) -> Any:
-        return self if agent is None else super().__get__(agent) + 1
+        return self if agent is None else super().__get__(agent) + 1 + agent.model._days_before
 
-    def checked(self, value: Any) -> float:
-        return whole_number(super().checked(value)) - 1
+    def __set__(self, agent: "Spawner", value: Any) -> None:
+        first = agent.model._days_before + 1
+        with located(self.name):
+            check_bounds(day := whole_number(value), (first, first + DAYS - 1))
+        getattr(agent._fish, self.name)[agent._row] = day - first
 
 
 class Spawner(mesa.Agent):
@@ -72,18 +72,18 @@ class Spawner(mesa.Agent):
     length_mm = _Trait((0, 5000))
     speed_bl_s = _Trait((0, 100))
     tortuosity = _Trait(SHARE)
-    arrival_day = _Day((1, DAYS))
-    spawn_start_day = _Day((1, DAYS))
-    spawn_end_day = _Day((1, DAYS))
+    arrival_day = _Day()
+    spawn_start_day = _Day()
+    spawn_end_day = _Day()
     batch_eggs = _Trait((0, 1e8))
     batch_interval_days = _Trait((0.1, DAYS))
     days_at_dam = _Trait()
     delay_days = _Trait()
 
     def __init__(self, model: "ShadModel", row: int) -> None:
-        self._fish, self._row = model._fish, row
+        self._fish, self._row = model._world.fish, row
         self._fish_per_agent = model._fish_per_agent
-        self._key = branch(branch(model._year_key, passage.MIGRATION), row)
+        self._key = branch(branch(branch(model._world.key, model._year), passage.MIGRATION), row)
         super().__init__(model)
 
     @property
@@ -131,8 +131,8 @@ class Spawner(mesa.Agent):
         set by name. It is not called on a day when the fish lacks the motivation to try.
         """
         barrier = self.model.river._layout.barrier_numbers[dam.id]
-        rule, chance, allowed, _ = self.model._fishways[barrier].item()
-        day, waited = self.model.day - 1, self.days_at_dam
+        rule, chance, allowed, _ = self._fishway(barrier)
+        day, waited = self.model._day_index, self.days_at_dam
         return passage.passes(self._key, barrier, day, waited, rule, chance, allowed)
 
     def step(self) -> None:
@@ -154,7 +154,7 @@ class Spawner(mesa.Agent):
             if fish.heading[row] == NONE:
                 fish.heading[row] = self._choose(first_link, n_links)
             _, above, barrier = network.links[fish.heading[row]].item()
-            rule = passage.OPEN if barrier == NONE else model._fishways[barrier].item()[0]
+            rule = passage.OPEN if barrier == NONE else self._fishway(barrier)[0]
             motivated = rule >= passage.DAILY or willing > 0
             if rule == passage.OPEN and not motivated and self.days_at_dam == 0:
                 return
@@ -170,6 +170,9 @@ class Spawner(mesa.Agent):
             self._fish.fate[self._row] = REMOVED
         super().remove()
 
+    def _fishway(self, barrier: int) -> tuple[int, float, int, float]:
+        return self.model._world.rates.fishways.item(self.model._year, barrier)
+
     def _stretch(self) -> int:
         return self.model.river._layout.network.stretch_of.item(self._fish.reach[self._row])
 
@@ -178,7 +181,7 @@ class Spawner(mesa.Agent):
             return first_link
         links = slice(first_link, first_link + n_links)
         channels = self.model.river._layout.link_channels[links]
-        shares = self.model._rates.upstream_share[self.model._year, links].tolist()
+        shares = self.model._world.rates.upstream_share[self.model._year, links].tolist()
         choice = self.choose_route(dict(zip(channels, shares, strict=True)))
         if choice not in channels:
             with located(f"{type(self).__name__}.choose_route at {self.reach}"):
@@ -188,11 +191,16 @@ class Spawner(mesa.Agent):
     def _cross(self, barrier: int, motivated: bool) -> bool:
         """Try a barrier, and keep its tally."""
         model, fish, row = self.model, self._fish, self._row
-        rule, _, allowed, mortality = model._fishways[barrier].item()
-        dam, tally = model.river._file.barriers[barrier], model._tallies[barrier]
+        rule, _, allowed, mortality = self._fishway(barrier)
+        dam, tally = (
+            model.river._file.barriers[barrier],
+            model._world.log.tallies[model._year, barrier],
+        )
         tally["arrived"] += self.days_at_dam == 0
         passed = motivated
-        if motivated and (rule != passage.OPEN or model._rates.standing[model._year, barrier]):
+        if motivated and (
+            rule != passage.OPEN or model._world.rates.standing[model._year, barrier]
+        ):
             passed = self.attempt_passage(dam)
             if passed not in (True, False):
                 raise InputError(

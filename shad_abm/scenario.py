@@ -1,135 +1,16 @@
-"""Private: what a manager decides, and how it combines with a river's defaults."""
+"""Private: how what a manager decides combines with a river's defaults, year by year."""
 
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from typing import Any, ClassVar, Literal
+from typing import Any
 
-from shad_abm._declare import (
-    ALL,
-    SHARE,
-    ByPlace,
-    Declared,
-    Names,
-    Number,
-    Uncertain,
-    Whole,
-    declare,
-    field_name,
-)
+from shad_abm._declare import ALL, field_name
 from shad_abm._errors import InputError, located
 from shad_abm._names import folded, match, unknown
-from shad_abm.lifecycle._life_history import OURS, PAPER, LifeHistory
+from shad_abm._settings import BY_CHANNEL, BY_DAM, GOING_UP, Change, Settings
+from shad_abm.environment._climate import Weather, weather_for
 from shad_abm.river._network import check_shares
 from shad_abm.river._river import River
-from shad_abm.river._schema import Barrier
-
-MOST_YEARS = 1_000
-MOST_AGENTS = 1_000_000
-GOING_UP = ("upstream", "hours")
-BY_DAM = (
-    *GOING_UP,
-    "upstream_mortality",
-    "downstream",
-    "juvenile_downstream",
-    "indirect_mortality",
-    "latent_mortality",
-)
-BY_CHANNEL = ("upstream_share", "downstream_share")
-
-
-def _by_dam(default: float, description: str, source: str = PAPER) -> ByPlace:
-    return declare({ALL: default}, description, bounds=SHARE, source=source)
-
-
-def _catch(description: str) -> Uncertain:
-    return declare(0.0, description, bounds=SHARE, source=PAPER)
-
-
-class Management(Declared):
-    """Standards at the dams, and fishing."""
-
-    _noun: ClassVar[str] = "parameter"
-    _hint: ClassVar[str] = "`shad-abm parameters` lists them all."
-
-    upstream: ByPlace = _by_dam(1.0, "Share of fish that must pass a dam within the time")
-    hours: ByPlace = declare(
-        {ALL: 24.0}, "Time allowed to pass a dam", unit="hours", bounds=(1, 8760), source=PAPER
-    )
-    upstream_mortality: ByPlace = _by_dam(0.0, "Share that dies of passing up", OURS)
-    downstream: ByPlace = _by_dam(1.0, "Survival of adults going down through a dam")
-    juvenile_downstream: ByPlace = declare(
-        {},
-        "Survival of juveniles going down; where not given, that of adults",
-        bounds=SHARE,
-        source=PAPER,
-    )
-    indirect_mortality: ByPlace = _by_dam(0.0, "Further share that dies in the river, per dam")
-    latent_mortality: ByPlace = _by_dam(0.0, "Further share that dies in the estuary, per dam")
-    remove: Names = declare((), "Dams that are taken out, or `all`", source=OURS)
-    inriver_harvest: Uncertain = _catch("Share of the run that is caught before it spawns")
-    commercial_harvest: Uncertain = _catch("Share of all fish at sea that is caught each year")
-    bycatch: Uncertain = _catch("Share of all fish at sea that dies as bycatch each year")
-    upstream_share: ByPlace = declare(
-        {}, "Share that turns into a channel at its fork", bounds=SHARE, source="the river file"
-    )
-    downstream_share: ByPlace = declare(
-        {}, "Share that goes down a side channel", bounds=SHARE, source="the river file"
-    )
-
-    def applies(self, name: str, barrier: Barrier) -> bool:
-        """Whether the by-dam parameter `name` has any hold on this barrier."""
-        values = getattr(self, name)
-        return barrier.id in values or (ALL in values and self.covers(name, barrier))
-
-    def covers(self, name: str, barrier: Barrier) -> bool:
-        """Whether the catchment's value of `name` reaches this barrier."""
-        trucked = barrier.trucked and name in GOING_UP
-        return barrier.kind == "dam" and not trucked and barrier.id not in self.remove
-
-    def value_at(self, name: str, barrier: Barrier) -> Any:
-        """The value of a by-dam parameter at one barrier."""
-        if self.applies(name, barrier):
-            values = getattr(self, name)
-            return values[barrier.id if barrier.id in values else ALL]
-        if name == "juvenile_downstream":
-            return self.value_at("downstream", barrier)
-        if name == "hours":  # The time still judges a barrier that only has a share set by name.
-            return self.hours[ALL]
-        return _HARMLESS[name]
-
-    def holds_fish(self, barrier: Barrier) -> bool:
-        """Whether the timing rule applies there. If not, fish pass as in open river."""
-        return any(self.applies(name, barrier) for name in GOING_UP)
-
-
-_HARMLESS = {name: Management.model_fields[name].default.get(ALL) for name in BY_DAM}
-
-
-class Options(Declared):
-    """The question that is asked of the model."""
-
-    years: Whole = declare(50, "Years to project", unit="years", bounds=(1, MOST_YEARS))
-    n_agents: Whole = declare(
-        1000, "Agents that stand for each year's run", unit="agents", bounds=(1, MOST_AGENTS)
-    )
-    timing_rule: Literal["published", "exact", "once", "power"] = declare(
-        "published",
-        "How a standard of a share within a time becomes a daily chance",
-        source=f"published, power: shadia; exact, once: {OURS}",
-    )
-    start_run: Number | None = declare(
-        None, "Run in year 1, to which the starting cohorts scale", unit="fish", bounds=(0, 1e12)
-    )
-    target: Number | None = declare(
-        None, "Recovery target for the run", unit="fish", bounds=(0, 1e12), source="the river file"
-    )
-
-
-class Settings(LifeHistory, Options, Management):
-    """Every parameter of a run, with dams and channels under their ids."""
-
-    _noun: ClassVar[str] = Management._noun
-    _hint: ClassVar[str] = Management._hint
 
 
 def resolve(river: River, scenario: object, parameters: Mapping[str, Any]) -> Settings:
@@ -139,21 +20,40 @@ def resolve(river: River, scenario: object, parameters: Mapping[str, Any]) -> Se
     else:
         settings = river_defaults(river)
         if scenario is not None:
-            name = match(f"scenario of the {river.name} called", scenario, river._file.scenarios)
+            what, hint = f"scenario of the {river.name} called", "Or give a scenario file."
+            name = match(what, scenario, river._file.scenarios, hint)
             with located(f"{river._origin}: scenario {name!r}"):
                 settings = overlay(settings, river._file.scenarios[name], river)
     given = {k: v for k, v in parameters.items() if field_name(Settings, k) and v is not None}
     if given or settings is not scenario:
         settings = overlay(settings, given, river)
-        _check(settings, river)
+        check(settings, river)
     return settings
 
 
 def restore(river: River, parameters: Mapping[str, Any]) -> Settings:
     """The settings of a saved run. They are complete, so the river's defaults have no say."""
     settings = overlay(_bare(river), parameters, river)
-    _check(settings, river)
+    check(settings, river)
     return settings
+
+
+def periods(river: River, settings: Settings) -> list[tuple[int, Settings]]:
+    """The settings in force from year 1, and from each later year in which they change."""
+    if not settings.changes:
+        return [(1, settings)]
+    now = settings.model_copy(update={"changes": ()})
+    in_force = {1: now}
+    for year, values in settings.changes:
+        if year <= settings.years:
+            with located(f"changes: year {year}"):
+                in_force[year] = now = overlay(now, values, river)
+    return list(in_force.items())
+
+
+def weather_of(river: River, settings: Settings) -> Weather:
+    window = (settings.arrival_first_day, settings.arrival_last_day)
+    return weather_for(river._file.temperature, settings, window, settings.years)
 
 
 def _bare(river: River) -> Settings:
@@ -170,7 +70,8 @@ def overlay(base: Settings, values: Mapping[str, Any], river: River) -> Settings
     """`base` with `values` in force.
 
     A catchment's value replaces what earlier layers gave the dams that it covers, and removal
-    clears a dam's earlier values. Within one layer, a dam's own value wins.
+    clears a dam's earlier values. Within one layer, a dam's own value wins. Changes add to
+    those of earlier layers.
     """
     layer = Settings.parse(values)
     update = {name: getattr(layer, name) for name in layer.model_fields_set}
@@ -197,7 +98,33 @@ def overlay(base: Settings, values: Mapping[str, Any], river: River) -> Settings
             if ALL in given:
                 raise InputError(f"name the channel that it is for: {', '.join(shares) or 'none'}.")
         update[name] = shares | given
+    earlier = [_without(removed, change) for change in base.changes]
+    changes = [*earlier, *(_change_by_id(change, river, base) for change in layer.changes)]
+    distinct = [c for i, c in enumerate(changes) if c.values and c not in changes[i + 1 :]]
+    update["changes"] = tuple(sorted(distinct, key=lambda change: change.year))
     return base.model_copy(update=update)
+
+
+def _change_by_id(change: Change, river: River, base: Settings) -> Change:
+    """The change, checked against the river, with its dams and channels under their ids."""
+    values = dict(change.values)
+    with located(f"changes: year {change.year}"):
+        overlay(base.model_copy(update={"changes": ()}), values, river)
+    for name in values:
+        if name == "remove":
+            values[name] = sorted(_dams_to_remove(values[name], river))
+        elif name in (*BY_DAM, *BY_CHANNEL):
+            parts = river.barriers if name in BY_DAM else river.channels
+            values[name] = _by_id(values[name], parts.values(), "")
+    return Change(change.year, values)
+
+
+def _without(dams: set[str], change: Change) -> Change:
+    """The change, less what it sets at dams that a later layer has removed."""
+    values = dict(change.values)
+    for name in set(values) & set(BY_DAM):
+        values[name] = {id_: value for id_, value in values[name].items() if id_ not in dams}
+    return Change(change.year, {name: value for name, value in values.items() if value != {}})
 
 
 def _by_id(values: Mapping[str, Any], parts: Iterable[Any], what: str) -> dict[str, Any]:
@@ -230,8 +157,12 @@ def _dams_to_remove(names: Iterable[str], river: River) -> set[str]:
     return ids - {ALL}
 
 
-def _check(settings: Settings, river: River) -> None:
+def check(settings: Settings, river: River) -> None:
+    """Refuse values that are wrong only together."""
     settings.check_life_history()
-    for name, junctions in river._junctions.items():
-        if getattr(settings, name) != river._shares(name):
-            check_shares(junctions, getattr(settings, name), name)
+    weather_of(river, settings)
+    for year, in_force in periods(river, settings):
+        for name, junctions in river._junctions.items():
+            if getattr(in_force, name) != river._shares(name):
+                label = f"changes: year {year}: {name}" if year > 1 else name
+                check_shares(junctions, getattr(in_force, name), label)

@@ -47,7 +47,7 @@ def test_bostons_longest_and_shortest_days(day, hours):
 
 def test_generated_temperatures_have_the_rivers_statistics():
     normals = load_river()._file.temperature
-    temperature_c = generate_c(normals, key=1, years=1000)
+    temperature_c = generate_c(normals, 0, np.zeros(1000), key=1)
     anomaly_c = (temperature_c - daily_normals_c(normals))[:, 120:212]
     assert temperature_c.min() == 0
     assert temperature_c[:, 151].mean() == approx(17.5, abs=0.2)

@@ -84,7 +84,7 @@ def test_steps_years_and_days():
 def test_agents_are_an_agent_set_over_the_run():
     model = ShadModel(rng=1, start_run=5000, n_agents=100)
     model.step()
-    assert isinstance(model.agents, mesa.agent.AgentSet)
+    assert isinstance(model.agents, type(mesa.Model(rng=1).agents))
     assert model.agents.agg("fish", sum) == pytest.approx(5000)
     above = model.agents.select(lambda fish: fish.unit == "3A")
     assert len(above) * 50 == pytest.approx(by(model, "units", "reached")["3A"])

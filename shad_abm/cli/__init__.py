@@ -8,7 +8,7 @@ import typer
 
 from shad_abm import __version__
 from shad_abm._errors import InputError, InputWarning
-from shad_abm.cli import _parameters, _repeat, _run
+from shad_abm.cli import _gauge, _parameters, _repeat, _rivers, _run
 
 _app = typer.Typer(
     add_completion=False,
@@ -20,6 +20,8 @@ _app = typer.Typer(
 _app.command("run")(_run.run)
 _app.command("repeat")(_repeat.repeat)
 _app.command("parameters")(_parameters.parameters)
+_app.add_typer(_rivers.app, name="rivers")
+_app.command("gauge")(_gauge.gauge)
 
 
 def _show_version(asked: bool) -> None:

@@ -22,7 +22,7 @@ def repeat(
     projection = shad_abm.repeat(
         record, workers=workers, out=out, overwrite=overwrite, keep_tables=False, progress=True
     )
-    options.show_projection(projection, out, as_json)
+    options.show_projection(projection, as_json)
     if not projection.summary["identical"]:
         raise typer.Exit(1)
     if not as_json:

@@ -1,28 +1,21 @@
 """`shad-abm run`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 import shad_abm
 from shad_abm.cli import _options as options
+from shad_abm.cli._model_options import with_model_options
 
 
+@with_model_options
 def run(
-    river: options.River = "penobscot",
+    *,
+    river: options.River = None,
     scenario: options.Scenario = None,
-    upstream: options.Upstream = None,
-    hours: options.Hours = None,
-    downstream: options.Downstream = None,
-    juvenile_downstream: options.JuvenileDownstream = None,
-    remove: options.Remove = None,
-    timing_rule: options.TimingRule = None,
-    start_run: options.StartRun = None,
-    target: options.Target = None,
-    years: options.Years = None,
-    agents: options.Agents = None,
-    assignments: options.Set = None,
-    replicates: options.Replicates = 200,
+    parameters: dict[str, Any],
+    replicates: options.Replicates = None,
     seed: options.Seed = None,
     workers: options.Workers = None,
     out: options.Out = None,
@@ -38,21 +31,6 @@ def run(
     Example:
       shad-abm run --upstream 90% --downstream 95% --downstream milford=98%
     """
-    if track and out is None:
-        raise shad_abm.InputError("--track writes files. Add --out DIR.")
-    parameters = options.gather(
-        assignments,
-        upstream=upstream,
-        hours=hours,
-        downstream=downstream,
-        juvenile_downstream=juvenile_downstream,
-        remove=remove,
-        timing_rule=timing_rule,
-        start_run=start_run,
-        target=target,
-        years=years,
-        n_agents=agents,
-    )
     projection = shad_abm.run(
         river,
         scenario=scenario,
@@ -61,9 +39,9 @@ def run(
         workers=workers,
         out=out,
         overwrite=overwrite,
-        track=track,
+        track=track or None,
         keep_tables=False,
         progress=True,
         **parameters,
     )
-    options.show_projection(projection, out, as_json)
+    options.show_projection(projection, as_json)

@@ -59,29 +59,35 @@ def _joined(days: tuple[float, ...], normal_c: tuple[float, ...]) -> np.ndarray:
     return PchipInterpolator(laps, np.tile(normal_c, 3))(np.arange(1, DAYS + 1))
 
 
-def generate_c(normals: Normals, key: int, years: int) -> np.ndarray:
-    """Temperatures by year and day."""
+def generate_c(normals: Normals, days_before: int, warming_c: np.ndarray, key: int) -> np.ndarray:
+    """Temperatures by year and day, in years that start `days_before` days after 1 January."""
     return _add_weather(
-        daily_normals_c(normals),
+        np.roll(daily_normals_c(normals), -days_before),
+        warming_c,
         normals.anomaly_sd_c,
         normals.anomaly_autocorrelation,
         quantiles(STANDARD_NORMAL),
         key,
-        years,
     )
 
 
 @kernel
 def _add_weather(
-    normal_c: np.ndarray, sd_c: float, rho: float, shocks: np.ndarray, key: int, years: int
+    normal_c: np.ndarray,
+    warming_c: np.ndarray,
+    sd_c: float,
+    rho: float,
+    shocks: np.ndarray,
+    key: int,
 ) -> np.ndarray:
-    temperature_c = np.empty((years, DAYS))
+    temperature_c = np.empty((warming_c.size, DAYS))
     shock_sd_c = sd_c * math.sqrt(1 - rho * rho)
-    fade = np.minimum(1.0, normal_c / FULL_ANOMALY_ABOVE_C)
-    for year in range(years):
+    for year in range(warming_c.size):
         weather = branch(branch(key, year), _WEATHER)
         anomaly_c = sd_c * shocks[rank(branch(weather, DAYS))]
         for day in range(DAYS):
             anomaly_c = rho * anomaly_c + shock_sd_c * shocks[rank(branch(weather, day))]
-            temperature_c[year, day] = max(0.0, normal_c[day] + fade[day] * anomaly_c)
+            usual_c = max(0.0, normal_c[day] + warming_c[year])
+            fade = min(1.0, usual_c * (1 / FULL_ANOMALY_ABOVE_C))
+            temperature_c[year, day] = max(0.0, usual_c + fade * anomaly_c)
     return temperature_c

@@ -12,6 +12,8 @@ PAPER = "Stich et al. 2019"
 PACKAGE = "shadia, June 2018"
 OURS = "this model"
 MOST_AGES = 50
+# Any longer, and the two days have more likely been swapped.
+_LONGEST_WINTER_WINDOW_DAYS = 210
 _CORRELATION = (-1.0, 1.0)
 _DEGREE_DAYS = (0.0, 10_000.0)
 _EGGS = (0.0, 1e8)
@@ -188,8 +190,13 @@ class LifeHistory(Declared):
             a, b, c = getattr(self, name)
             if 1 + 2 * a * b * c - a * a - b * b - c * c < -1e-12:
                 raise InputError(f"{name}: these three cannot hold together. Weaken one.")
-        if self.arrival_last_day < self.arrival_first_day:
-            raise InputError("arrival_last_day is before arrival_first_day. Move one of them.")
+        first, last = self.arrival_first_day, self.arrival_last_day
+        if last < first and last + 365 - first > _LONGEST_WINTER_WINDOW_DAYS:
+            raise InputError(
+                f"arrival_last_day ({last}) is before arrival_first_day ({first}). A window may "
+                f"span New Year, but then lasts at most {_LONGEST_WINTER_WINDOW_DAYS} days. "
+                "Move one of them."
+            )
         start = mean_of(self.spawn_start_degree_days)
         if mean_of(self.spawn_end_degree_days) <= start:
             raise InputError(

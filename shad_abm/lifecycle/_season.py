@@ -20,35 +20,32 @@ class Season(NamedTuple):
     daylight: float  # as a share of 24 hours
 
 
-def season_of(
-    life: LifeHistory, temperature_c: np.ndarray, arrival: np.ndarray, day_length_h: np.ndarray
-) -> Season:
-    """The season that these temperatures and arrival coefficients (by sex) make."""
-    return Season(
-        *_season(
-            temperature_c,
-            arrival,
-            day_length_h,
-            life.arrival_first_day - 1,
-            life.arrival_last_day - 1,
-            float(life.arrival_exponent),
-            life.season_tail_share,
-            mean_of(life.spawn_end_degree_days),
-        )
+class Timing(NamedTuple):
+    """What shapes every season of a run."""
+
+    first_day: int
+    last_day: int
+    arrival_exponent: float
+    tail_share: float
+    end_degree_days: float
+    day_length_h: np.ndarray
+
+
+def timing_of(life: LifeHistory, days_before: int, day_length_h: np.ndarray) -> Timing:
+    return Timing(
+        (life.arrival_first_day - 1 - days_before) % DAYS,
+        (life.arrival_last_day - 1 - days_before) % DAYS,
+        float(life.arrival_exponent),
+        float(life.season_tail_share),
+        float(mean_of(life.spawn_end_degree_days)),
+        day_length_h,
     )
 
 
 @kernel
-def _season(
-    temperature_c: np.ndarray,
-    arrival: np.ndarray,
-    day_length_h: np.ndarray,
-    first_day: int,
-    last_day: int,
-    exponent: float,
-    tail_share: float,
-    end_degree_days: float,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
+def season_of(timing: Timing, temperature_c: np.ndarray, arrival: np.ndarray) -> Season:
+    """The season that these temperatures and arrival coefficients (by sex) make."""
+    first_day, last_day, exponent, tail_share, end_degree_days, day_length_h = timing
     degree_days = np.zeros(DAYS + 1)
     for day in range(DAYS):
         degree_days[day + 1] = degree_days[day] + temperature_c[day]
@@ -82,4 +79,4 @@ def _season(
             motivation = 1 - (degree_days[day + 1] - degree_days[opens + 1]) / warmth
             if motivation < 1:
                 drive_km[day] = -1 / math.log(motivation) if motivation > 0 else 0.0
-    return degree_days, arrived_by, drive_km, day_length_h[opens : closes + 1].mean() / 24
+    return Season(degree_days, arrived_by, drive_km, day_length_h[opens : closes + 1].mean() / 24)

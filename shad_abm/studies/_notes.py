@@ -3,13 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from shad_abm._plain import counted, percent
+from shad_abm._plain import counted, percent, setting
+from shad_abm._settings import BY_DAM, Settings
 from shad_abm._values import mean_of
+from shad_abm.environment._temperature import DAYS
 from shad_abm.lifecycle._passage import days_allowed, share_in_time
 from shad_abm.river._river import River
 from shad_abm.river._schema import Barrier
-from shad_abm.scenario import BY_DAM, Settings
+from shad_abm.scenario import periods, weather_of
 
+LAST_YEARS = 10
 _FEW_AGENTS = 500
 
 
@@ -24,7 +27,12 @@ def _set_by_name(settings: Settings, barrier: Barrier) -> bool:
 
 def reported_barriers(river: River, settings: Settings) -> list[Barrier]:
     """Every dam, and any other barrier that has been given an effect."""
-    return [b for b in river.barriers.values() if b.kind == "dam" or _set_by_name(settings, b)]
+    all_years = [in_force for _, in_force in periods(river, settings)]
+    return [
+        barrier
+        for barrier in river.barriers.values()
+        if barrier.kind == "dam" or any(_set_by_name(each, barrier) for each in all_years)
+    ]
 
 
 def not_covered(river: River, settings: Settings) -> dict[str, list[str]]:
@@ -37,10 +45,43 @@ def not_covered(river: River, settings: Settings) -> dict[str, list[str]]:
 
 
 def notes(river: River, settings: Settings) -> list[str]:
-    found = [*_coverage(river, settings), *_timing(river, settings)]
+    all_years = [in_force for _, in_force in periods(river, settings)]
+    found = [*_changes(settings), *_coverage(river, all_years[-1])]
+    found += dict.fromkeys(note for each in all_years for note in _timing(river, each))
+    found += _weather(river, settings)
     if settings.n_agents < _FEW_AGENTS:
         found.append("Few agents bias the run low. Use 1,000 or more for figures that you quote.")
     return [*found, river._file.validation]
+
+
+def _changes(settings: Settings) -> Iterable[str]:
+    for year, values in settings.changes:
+        what = "; ".join(f"{name} = {setting(value)}" for name, value in values.items())
+        if year > settings.years:
+            yield f"The run ends before this change of year {year}, so it has no effect: {what}."
+        else:
+            yield f"From year {year}: {what}."
+    acting = [year for year, _ in settings.changes if 1 < year <= settings.years]
+    if acting:
+        late = acting[-1] > settings.years - LAST_YEARS + 1
+        yield "The standards shown are those of the last year." + late * (
+            f" The figures mix years before and after the change of year {acting[-1]}."
+        )
+
+
+def _weather(river: River, settings: Settings) -> Iterable[str]:
+    weather = weather_of(river, settings)
+    yield from weather.notes
+    first, last = (settings.arrival_first_day - 1, settings.arrival_last_day - 1)
+    if weather.days_before:
+        yield f"The model's year starts on day {first + 1}, and its days count on past 365."
+    warmth = weather.usual_c()[(first - weather.days_before) % DAYS :].sum()
+    if warmth < (needed := mean_of(settings.spawn_end_degree_days)):
+        yield (
+            f"The water gives {warmth:,.0f} degree-days from the first arrival to the year's end, "
+            f"and spawning takes {needed:,.0f}, so fish lay few eggs or none. Check the "
+            f"temperatures, and the arrival window (days {first + 1}-{last + 1})."
+        )
 
 
 def _coverage(river: River, settings: Settings) -> Iterable[str]:
@@ -68,6 +109,11 @@ def _timing(river: River, settings: Settings) -> Iterable[str]:
         if hours != 24 and share > 0:
             standards[share, hours].append(barrier)
     discounted = rule in ("published", "power")
+    if discounted and not standards and any(map(settings.holds_fish, river.barriers.values())):
+        yield (
+            f"Under the `{rule}` timing rule, waning motivation holds fish back at dams as in open "
+            "river, so fewer pass in time than the standard says. `exact` passes the stated share."
+        )
     for (share, hours), barriers in standards.items():
         days = int(days_allowed(hours))
         if discounted or hours != 24 * days:

@@ -1,6 +1,7 @@
 """The results of `shad_abm.run`."""
 
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ class Projection:
 
     Attributes:
         summary: What `shad-abm run --json` prints, as a dict.
+        folder: Where the results were saved, if they were.
         spawners: The run at the mouth, with a row a replicate and a column a year.
         years, ages, units, dams, ledger: Tidy DataFrames, described in `docs/outputs.md`.
         agents, tracks: Each agent's traits and daily positions in replicate 0, made on first use.
@@ -29,6 +31,7 @@ class Projection:
     ) -> None:
         self._study, self._history = study, history
         self.summary = summary
+        self.folder: Path | None = None
         self.spawners = pd.DataFrame(
             spawners,
             index=pd.RangeIndex(study.replicates, name="replicate"),

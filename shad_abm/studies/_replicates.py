@@ -8,13 +8,15 @@ import joblib
 
 from shad_abm._declare import whole_in
 from shad_abm._history import TABLES, History, tidy
+from shad_abm._luck import replicate_key
+from shad_abm._scenario_file import MOST_WORKERS
+from shad_abm._settings import Settings
+from shad_abm._year import live_all_years, new_world
 from shad_abm.agents import Spawner
 from shad_abm.model import ShadModel
 from shad_abm.river._river import River
-from shad_abm.scenario import Settings
+from shad_abm.scenario import periods
 
-MOST_REPLICATES = 100_000
-MOST_WORKERS = 256
 # Work is counted in agent-years. A worker takes as long to start as about this much of it.
 _WORTH_A_WORKER = 5_000_000
 _A_BATCH = 500_000
@@ -32,6 +34,14 @@ class Study:
     replicates: int
     spawner_class: type[Spawner] = Spawner
 
+    def history(self, replicate: int) -> History:
+        """What `simulate` would record. Plain spawners need no Mesa model around their years."""
+        if self.spawner_class is not Spawner:
+            return self.simulate(replicate)._world.log
+        world = new_world(self.river, self.settings, replicate_key(self.seed, replicate))
+        live_all_years(world)
+        return world.log
+
     def simulate(self, replicate: int, track: bool = False) -> ShadModel:
         model = ShadModel(
             self.river,
@@ -43,6 +53,11 @@ class Study:
         )
         model.run_model()
         return model
+
+    @property
+    def final_settings(self) -> Settings:
+        """The management in force in the last year."""
+        return periods(self.river, self.settings)[-1][1]
 
     @property
     def work_a_replicate(self) -> int:
@@ -77,7 +92,7 @@ def run_batches(study: Study, workers: int, with_csv: bool) -> Iterator[Batch]:
 
 
 def _run_batch(study: Study, replicates: range, with_csv: bool) -> Batch:
-    history = History.joined([study.simulate(replicate)._history for replicate in replicates])
+    history = History.joined([study.history(replicate) for replicate in replicates])
     # Writing numbers as text costs as much as simulating them, so the workers share that too.
     csv = {
         name: tidy(name, history, study.river, replicates).to_csv(

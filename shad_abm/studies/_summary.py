@@ -8,10 +8,8 @@ import numpy as np
 from shad_abm._history import REPEAT_AGES, ratio
 from shad_abm._values import as_written
 from shad_abm.lifecycle._ocean import REPEAT
-from shad_abm.studies._notes import not_covered, notes, reported_barriers
+from shad_abm.studies._notes import LAST_YEARS, not_covered, notes, reported_barriers
 from shad_abm.studies._replicates import Batch, Study
-
-LAST_YEARS = 10
 
 
 class Summarizer:
@@ -58,14 +56,14 @@ class Summarizer:
                 zip(study.river.units, (sums["units"] / late.size).tolist(), strict=True)
             ),
             "dams": self._dams(late.size),
-            "not_covered": not_covered(study.river, study.settings),
+            "not_covered": not_covered(study.river, study.final_settings),
             "notes": notes(study.river, study.settings),
         }
 
     def _dams(self, n_years: int) -> dict[str, dict[str, Any]]:
-        river, settings, sums = self._study.river, self._study.settings, self._sums
+        river, settings, sums = self._study.river, self._study.final_settings, self._sums
         dams = {}
-        for barrier in reported_barriers(river, settings):
+        for barrier in reported_barriers(river, self._study.settings):
             i = river._layout.barrier_numbers[barrier.id]
             arrived = sums["arrived"][i]
             standard: dict[str, Any] = {

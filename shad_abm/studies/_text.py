@@ -4,12 +4,14 @@ from typing import Any
 
 from shad_abm._declare import ALL
 from shad_abm._plain import counted, fish, percent, setting, table, wrapped
-from shad_abm.scenario import BY_DAM, river_defaults
+from shad_abm._settings import BY_DAM
+from shad_abm.scenario import river_defaults
 from shad_abm.studies._replicates import Study
 
 _SHOWN_ELSEWHERE = {
     *("upstream", "hours", "downstream", "juvenile_downstream", "remove"),
     *("years", "n_agents", "timing_rule", "target"),
+    *("changes", "temperature", "temperature_use", "temperature_years"),
 }
 
 
@@ -46,7 +48,8 @@ def standard_in_words(study: Study) -> str:
     up, hours, down = (getattr(settings, n)[ALL] for n in ("upstream", "hours", "downstream"))
     words = f"{_share(up)} up within {setting(hours)} h; {_share(down)} survive going down"
     by_name = any(set(getattr(settings, name)) - {ALL} for name in BY_DAM) or settings.remove
-    more = by_name or settings.juvenile_downstream or settings.timing_rule != usual.timing_rule
+    unsaid = (settings.juvenile_downstream, settings.changes, settings.temperature)
+    more = by_name or any(unsaid) or settings.timing_rule != usual.timing_rule
     return (
         f"{words}{'; further settings in the summary' if more or _other_settings(study) else ''}."
     )

@@ -1,0 +1,125 @@
+"""A year of the life cycle, compiled. `ShadModel` steps through it; studies run it unbroken."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shad_abm._compile import kernel
+from shad_abm._history import History
+from shad_abm._luck import branch
+from shad_abm._rates import Rates, draw_rates
+from shad_abm._settings import Settings
+from shad_abm.environment._daylight import day_lengths_h
+from shad_abm.environment._temperature import DAYS
+from shad_abm.lifecycle._conditions import Conditions, draw_conditions
+from shad_abm.lifecycle._migration import migrate
+from shad_abm.lifecycle._ocean import IMMATURE, starting_cohorts, year_at_sea
+from shad_abm.lifecycle._season import Season, Timing, season_of, timing_of
+from shad_abm.lifecycle._spawning import rear, spawn
+from shad_abm.lifecycle._traits import Fish, TraitTables, blank_fish, deal, trait_tables
+from shad_abm.river._descent import descend
+from shad_abm.river._network import Network
+from shad_abm.river._river import River
+from shad_abm.scenario import weather_of
+
+
+class World(NamedTuple):
+    """One replicate. The years change `cohorts`, `fish` and `log`; the rest is drawn beforehand."""
+
+    key: int
+    river: Network
+    temperature_c: np.ndarray  # year, day
+    conditions: Conditions
+    rates: Rates
+    timing: Timing
+    traits: TraitTables
+    maturity: np.ndarray
+    lays_from_arrival: bool
+    eggs_spill: bool
+    capacity_eggs_per_female: float
+    cohorts: np.ndarray
+    fish: Fish
+    log: History
+
+
+def new_world(river: River, settings: Settings, key: int) -> World:
+    weather = weather_of(river, settings)
+    daylight_h = day_lengths_h(river._file.latitude_deg, weather.days_before)
+    return World(
+        key=key,
+        river=river._layout.network,
+        temperature_c=weather.draw_c(key, settings.years),
+        conditions=draw_conditions(settings, key, settings.years),
+        rates=draw_rates(river, settings, key),
+        timing=timing_of(settings, weather.days_before, daylight_h),
+        traits=trait_tables(settings),
+        maturity=np.array(settings.maturity, float),
+        lays_from_arrival=settings.spawning_days == "residence",
+        eggs_spill=settings.capacity == "spill",
+        capacity_eggs_per_female=float(settings.capacity_eggs_per_female),
+        cohorts=starting_cohorts(settings, settings.start_run, key),
+        fish=blank_fish(settings.n_agents),
+        log=History.blank(river, settings.years, len(settings.maturity)),
+    )
+
+
+@kernel
+def live_all_years(world: World) -> None:
+    for year in range(world.log.year.size):
+        season = gather(world, year)
+        swim_up(world, year, season, 0, DAYS - 1)
+        spawn_and_return(world, year)
+
+
+@kernel
+def gather(world: World, year: int) -> Season:
+    """Spring: the mature fish gather at the mouth, and the river's warmth calls them in."""
+    now, log = world.conditions, world.log
+    _take_census(world.cohorts, world.fish.age.size, log, year)
+    season = season_of(world.timing, world.temperature_c[year], now.arrival[year])
+    if log.fish_per_agent[year] > 0:
+        deal(
+            world.fish, log.run[year], world.traits, season, now.female_share[year],
+            now.length_mm[year], world.river.entry, branch(world.key, year),
+        )  # fmt: skip
+    return season
+
+
+@kernel
+def swim_up(world: World, year: int, season: Season, first_day: int, last_day: int) -> None:
+    """They choose routes and try dams, day by day, until they start to spawn."""
+    if world.log.fish_per_agent[year] > 0:
+        migrate(
+            world.fish, world.river, season, world.rates.fishways[year],
+            world.rates.upstream_share[year], world.log.tallies[year], branch(world.key, year),
+            first_day, last_day,
+        )  # fmt: skip
+
+
+@kernel
+def spawn_and_return(world: World, year: int) -> None:
+    """They spawn where they stopped; adults and juveniles go down; all spend a year at sea."""
+    river, now, rates, log = world.river, world.conditions, world.rates, world.log
+    units, routes = log.units[year], rates.downstream_share[year]
+    spent = spawn(
+        world.fish, log.fish_per_agent[year], river, now.prespawn_survival[year],
+        now.postspawn_survival[year], rates.inriver_harvest[year], world.lays_from_arrival,
+        units, world.maturity.size,
+    )  # fmt: skip
+    egg_room = now.female_share[year] * world.capacity_eggs_per_female
+    young = rear(river, units, egg_room, world.eggs_spill, routes, now.egg_survival[year])
+    adults = descend(river, spent, routes, rates.adult_survival[year], log.adult_deaths[year])
+    young = descend(river, young, routes, rates.juvenile_survival[year], log.juvenile_deaths[year])
+    year_at_sea(
+        world.cohorts, adults, young[0], world.maturity, now.marine_survival[year],
+        rates.commercial_harvest[year], rates.bycatch[year], log.ocean, year,
+    )  # fmt: skip
+
+
+@kernel
+def _take_census(cohorts: np.ndarray, n_agents: int, log: History, year: int) -> None:
+    for history in range(IMMATURE):
+        for age in range(cohorts.shape[1]):
+            log.run[year, history, age] = cohorts[history, age]
+            log.spawners[year] += cohorts[history, age]
+    log.fish_per_agent[year] = log.spawners[year] / n_agents

@@ -1,0 +1,176 @@
+"""The options that set the model's parameters, for every command that runs it."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from typer import Option
+
+from shad_abm._errors import InputError
+from shad_abm._names import folded
+from shad_abm.cli import _gauge
+
+
+def _by_dam(help_: str) -> Any:
+    return Option(metavar="[DAM=]VALUE", help=f"{help_} Repeatable.", show_default=False)
+
+
+Upstream = Annotated[
+    list[str] | None, _by_dam("Share that must pass a dam in time: 0.9 or 90%. Default 1.")
+]
+Hours = Annotated[list[str] | None, _by_dam("Time allowed to pass a dam. Default 24.")]
+Downstream = Annotated[list[str] | None, _by_dam("Survival of adults going down. Default 1.")]
+JuvenileDownstream = Annotated[
+    list[str] | None, _by_dam("Survival of juveniles going down. Default: that of adults.")
+]
+Remove = Annotated[
+    list[str] | None, Option(metavar="DAM", help="Take a dam out, or all. Repeatable.")
+]
+TimingRule = Annotated[
+    str | None,
+    Option(
+        metavar="RULE",
+        help="How a standard becomes a daily chance: published, exact, once or power.",
+    ),
+]
+Years = Annotated[str | None, Option(metavar="N", help="Years to project. Default 50.")]
+Agents = Annotated[str | None, Option(metavar="N", help="Agents a year. Default 1000.")]
+StartRun = Annotated[str | None, Option(metavar="FISH", help="The run in year 1.")]
+Target = Annotated[
+    str | None, Option(metavar="FISH", help="Recovery target. Default: the river's.")
+]
+Change = Annotated[
+    list[str] | None,
+    Option(
+        "--change",
+        metavar="YEAR:KEY=VALUE",
+        help="Management from that year on: 10:upstream.milford=0.9, 15:remove=weldon. Repeatable.",
+    ),
+]
+Temperature = Annotated[
+    str | None, Option(metavar="FILE", help="A gauge record, in place of the river's normals.")
+]
+TemperatureUse = Annotated[
+    str | None, Option(metavar="HOW", help="fit (default), resample its years, or sequence.")
+]
+TemperatureYears = Annotated[
+    str | None, Option(metavar="FROM-TO", help="Use only these years of the record.")
+]
+Warming = Annotated[
+    str | None, Option(metavar="RATE", help="°C a decade, or a river's trend such as rcp85.")
+]
+Set = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Any of `shad-abm parameters`: bycatch=5%, latent_mortality.DAM=0.1. Repeatable.",
+    ),
+]
+
+
+def _parameters(
+    upstream: Upstream = None,
+    hours: Hours = None,
+    downstream: Downstream = None,
+    juvenile_downstream: JuvenileDownstream = None,
+    remove: Remove = None,
+    timing_rule: TimingRule = None,
+    start_run: StartRun = None,
+    target: Target = None,
+    years: Years = None,
+    agents: Agents = None,
+    changes: Change = None,
+    warming: Warming = None,
+    temperature: Temperature = None,
+    temperature_use: TemperatureUse = None,
+    temperature_years: TemperatureYears = None,
+    site: _gauge.Site = None,
+    column: _gauge.Column = None,
+    unit: _gauge.Unit = None,
+    date_order: _gauge.DateOrder = None,
+    century: _gauge.Century = None,
+    sheet: _gauge.Sheet = None,
+    assignments: Set = None,
+) -> dict[str, Any]:
+    given = {name: value for name, value in locals().items() if value is not None}
+    reading = {name: given.pop(name) for name in _READING if name in given}
+    parameters = gather(given.pop("assignments", None), n_agents=given.pop("agents", None), **given)
+    if reading and "temperature" not in parameters:
+        flag = next(iter(reading)).replace("_", "-")
+        raise InputError(f"--{flag} says how to read a gauge record. Add --temperature FILE.")
+    if reading:
+        parameters["temperature"] = {"file": parameters["temperature"], **reading}
+    return parameters
+
+
+_READING = ("site", "column", "unit", "date_order", "century", "sheet")
+
+
+def with_model_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Offer all of these options in place of the command's `parameters`, which they then fill."""
+    shared = inspect.signature(_parameters).parameters
+    offered = [
+        each.replace(kind=each.KEYWORD_ONLY)
+        for own in inspect.signature(command).parameters.values()
+        for each in (shared.values() if own.name == "parameters" else [own])
+    ]
+
+    @functools.wraps(command)
+    def call(**given: Any) -> None:
+        parameters = _parameters(**{name: given.pop(name) for name in shared})
+        command(parameters=parameters, **given)
+
+    call.__signature__ = inspect.Signature(offered)  # type: ignore[attr-defined]
+    call.__annotations__ = {each.name: each.annotation for each in offered}
+    return call
+
+
+def gather(assignments: list[str] | None, **options: list[str] | str | None) -> dict[str, Any]:
+    """The parameters that `--set` and the named options give. Their values stay text."""
+    from shad_abm._declare import ALL, field_name
+    from shad_abm._settings import BY_CHANNEL, BY_DAM, Settings
+
+    given: list[tuple[str, str]] = []
+    for name, values in options.items():
+        values = [values] if isinstance(values, str) else values or []
+        given += [(name, value) for value in values]
+    for assignment in assignments or ():
+        key, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(f"--set {assignment}: write KEY=VALUE, such as bycatch=0.05.")
+        name, dot, place = key.partition(".")
+        name = field_name(Settings, name)
+        if dot and name not in (*BY_DAM, *BY_CHANNEL):
+            raise InputError(f"--set {key}: {name} is not set dam by dam. Write {name}=VALUE.")
+        given.append((name, f"{place}={value}" if dot else value))
+
+    parameters: dict[str, Any] = {}
+    for name, value in given:
+        if name == "changes":
+            parameters.setdefault(name, []).append(_change(value))
+            continue
+        if name == "remove":
+            parameters.setdefault(name, []).extend(value.split(","))
+            continue
+        home, key = parameters, name
+        if name in (*BY_DAM, *BY_CHANNEL):
+            if value.count("=") > 1:
+                raise InputError(
+                    f"{name}: {value!r} sets several dams. Repeat the option for each."
+                )
+            place, _, value = value.rpartition("=")
+            home, key = parameters.setdefault(name, {}), place.strip() or ALL
+        if any(folded(key) == folded(other) for other in home):
+            where = "" if key in (name, ALL) else f" for {key}"
+            raise InputError(f"{name} is given twice{where}. Keep one.")
+        home[key] = value
+    return parameters
+
+
+def _change(text: str) -> dict[str, Any]:
+    year, colon, assignment = text.partition(":")
+    if not colon or "=" not in assignment:
+        raise InputError(f"--change {text}: write YEAR:KEY=VALUE, such as 10:upstream.milford=0.9.")
+    return {"year": year, **gather([assignment])}
