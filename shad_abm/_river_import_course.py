@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
+from shad_abm._declare import SHARE, check_bounds
 from shad_abm._errors import InputError, located
 from shad_abm._names import folded, match, slug
 from shad_abm._river_import_table import Dam, DamTable, listed
@@ -200,7 +201,9 @@ class Course:
         """Give each tributary its share of the fish: as told, or by the habitat that it opens."""
         for branch, share in self._tributaries("--share", shares):
             with located(f"--share {branch.name}"):
-                branch.share = as_written(uncertain(share))
+                value = uncertain(share)
+                check_bounds(value, SHARE)
+            branch.share = as_written(value)
         held: dict[Branch, float] = {}
         for branch in reversed(self.branches):
             held[branch] = sum(d.habitat for d in branch.dams) + sum(

@@ -116,7 +116,7 @@ class _Builder:
         for link, share in (("leaves", "upstream_share"), ("rejoins", "downstream_share")):
             linked = getattr(channel, link) is not None
             if linked and getattr(channel, share) is None:
-                raise InputError(f"it {link} a channel, so it needs a {share}. Add one.")
+                raise InputError(f"it {link} a channel, so it needs {share}. Add it.")
             for key in (share, f"{link}_km"):
                 if not linked and getattr(channel, key) is not None:
                     raise InputError(f"it has {key} but no `{link}`. Add that, or drop {key}.")
