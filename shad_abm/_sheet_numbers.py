@@ -49,6 +49,7 @@ def parse_numbers(
     percent: bool,
     marks_elsewhere: Callable[[], set[str]],
     doubt_points: bool,
+    small: bool,
 ) -> pd.Series:
     """Floats. What 1,234 means is settled by the column, or else by the rest of the table."""
     codes, spellings = pd.factorize(text.to_numpy(dtype=object))
@@ -68,7 +69,7 @@ def parse_numbers(
         for cell, found in readings.items():
             if not found or (cell.endswith("%") and not percent):
                 raise refuse(cell, "is not a number. Write a plain number, or leave it empty.")
-        mark = _mark(readings, marks_elsewhere, doubt_points, refuse)
+        mark = _mark(readings, marks_elsewhere, doubt_points, small, refuse)
         values[places] = [found[mark] for found in readings.values()]
     return pd.Series(values[codes], text.index, name=text.name)
 
@@ -86,6 +87,7 @@ def _mark(
     readings: dict[str, dict[str, float]],
     marks_elsewhere: Callable[[], set[str]],
     doubt_points: bool,
+    small: bool,
     refuse: Callable[[str, str], InputError],
 ) -> str:
     proofs: dict[str, str] = {}
@@ -102,6 +104,10 @@ def _mark(
     doubtful = [cell for cell, found in readings.items() if found["."] != found[","]]
     if not doubtful:
         return "."
+    written = {mark for cell in doubtful for mark in _OTHER if mark in cell}
+    # Among whole numbers, a lone 9,999 is more likely a code for no reading.
+    if small and len(written) == 1 and len(doubtful) > len(readings) / 2:
+        return written.pop()
     marks = marks_elsewhere()
     if len(marks) == 1:
         return next(iter(marks))
@@ -109,9 +115,9 @@ def _mark(
     if not (marks or with_comma or doubt_points):
         return "."
     cell = (with_comma or doubtful)[0]
-    small, large = sorted(readings[cell].values(), key=abs)
+    low, high = sorted(readings[cell].values(), key=abs)
     raise refuse(
         cell,
-        f"could be {small:g} or {large:g}, and the file does not show which. "
-        f"Write {large:g} with no separator, or {small:.4f} with a fourth decimal.",
+        f"could be {low:g} or {high:g}, and the file does not show which. "
+        f"Write {high:g} with no separator, or {low:.4f} with a fourth decimal.",
     )

@@ -38,14 +38,19 @@ class Sheet:
     """The cells that a workbook holds as numbers, which no spelling can confuse."""
 
     def numbers(
-        self, heading: str, missing: Collection[str] = (), percent: bool = False
+        self,
+        heading: str,
+        missing: Collection[str] = (),
+        percent: bool = False,
+        small: bool = False,
     ) -> pd.Series:
         """A column as floats. Blanks and the `missing` words, in any case, are NaN.
 
-        With `percent`, 95% is read as 0.95.
+        With `percent`, 95% is read as 0.95. A `small` quantity never reaches a thousand, so
+        that the comma of 12,345 is decimal.
         """
         values = parse_numbers(
-            self._typed(heading), missing, percent, self._marks_in_use, self.separator == ";"
+            self._typed(heading), missing, percent, self._marks_in_use, self.separator == ";", small
         )
         if self.stored is None:
             return values

@@ -44,7 +44,9 @@ def read_times(cells: pd.DataFrame, calendar: Calendar, notes: list[str]) -> pd.
     """The time of each row by the file's own clock, or NaT where the date is blank."""
     parts = {role(heading): cells[heading] for heading in reversed(list(cells))}
     clock = parts.get("time")
-    dated = next((parts[part] for part in ("datetime", "date") if part in parts), None)
+    if {"year", "month", "date"} <= set(parts) and parts["date"].str.len().max() <= 2:
+        parts.setdefault("day", parts.pop("date"))
+    dated = _dated(cells, parts, notes)
     if dated is None and "year" in parts and ("day" in parts or "day_of_year" in parts):
         days = _from_columns(parts, calendar, notes)
     else:
@@ -58,6 +60,17 @@ def read_times(cells: pd.DataFrame, calendar: Calendar, notes: list[str]) -> pd.
             clock = clock_text
     times = days if clock is None else days + _seconds(clock, notes)
     return pd.Series(times.astype("datetime64[s]"), cells.index)
+
+
+def _dated(
+    cells: pd.DataFrame, parts: dict[str | None, pd.Series], notes: list[str]
+) -> pd.Series | None:
+    """The column of dates. One that is the same for many rows is a deployment's, or a visit's."""
+    headings = [h for h in cells if role(h) in {"datetime", "date"} & set(parts)]
+    if len(headings) > 1:
+        headings.sort(key=lambda heading: -cells[heading].nunique())
+        notes.append(f"Dates come from {headings[0]!r}, not {headings[1]!r}.")
+    return cells[headings[0]] if headings else None
 
 
 def _refuse(text: pd.Series, cell: str, problem: str) -> InputError:

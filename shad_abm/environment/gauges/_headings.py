@@ -20,12 +20,13 @@ _PARAMETERS = {
     "30208": (DISCHARGE, "m³/s"),
 }
 _STATISTICS = {
-    "max": "00001|max|maximum|high",
-    "min": "00002|min|minimum|low",
+    "max": "00001|t?max|maximum|high",
+    "min": "00002|t?min|minimum|low",
     "mean": "00003|mean|avg|average",
     "median": "00008|median",
 }
-_AIR = r"air|airt\w*|tair|atemp|atmp|atmospheric|ambient|dew\w*|soil|tmax|tmin|tavg|tas"
+_AIR = r"air|airt\w*|tair|atemp|atmp|atmospheric|ambient|dew\w*|soil"
+_AIR_UNLESS_WATER = r"tmax|tmin|tavg|tas"
 _OTHER = (
     r"0(?!000)\d{4}|cond\w*|sp_?cond\w*|oxygen|ph|turb\w*|salinity|stage|height|level|pressure"
     r"|precip\w*|rain\w*|batt\w*|volts?|lux|intensity|panel|ptemp|internal|anomaly|sd|stdev|range"
@@ -50,9 +51,13 @@ _ROLES = {
     "parameter": "(parameter|param|parm)(code|cd|name)?|variable|characteristicname",
     "statistic": "(statistic|stat)(id|cd|code)?",
     "series": "(timeseries|ts)id",
-    "unit": "units?|unitofmeasure|uom",
+    "scenario": "(climate|emissions?)?scenario|rcp|ssp|pathway|experiment",
+    "model": "(climate)?model|gcm",
+    "member": "(ensemble)?member|ensemble|realization",
+    "unit": "units?|unitofmeasure|uom|resultmeasure(measure)?unit(code)?",
     "qualifier": r"qual(code|ifiers?)?|flags?|approvals?status",
-    "value": "(daily)?(val|values?|reading|result|(mean|max|min)(imum|value|va)?|avg|average)",
+    "value": "(daily)?(val|values?|reading|result|(mean|max|min)(imum|value|va)?|avg|average)"
+    "|resultmeasure(value)?",
 }
 
 
@@ -102,7 +107,7 @@ def meaning(heading: str) -> Meaning:
         kind, coded_unit = _PARAMETERS[code[1]]
         return Meaning(kind, unit or coded_unit, statistic)
     in_degrees = unit in ("°C", "°F")
-    if _has(_AIR, named):
+    if _has(_AIR, named) or (_has(_AIR_UNLESS_WATER, named) and not _has("water", named)):
         kind = AIR
     elif _has(_OTHER, named):
         kind = OTHER
@@ -139,6 +144,8 @@ def is_header(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
     # "Start date:, 2020-04-01" is a line of a logger's preamble.
     if any(cell.endswith(":") or re.match(r"\d+[-/.]\d+[-/.]\d", cell) for cell in filled):
+        return False
+    if cells[:2] == ["TS", "RN"]:  # The units below a Campbell logger's header.
         return False
     if len(cells) == 2 and not cells[0]:  # As pandas saves a Series.
         return len(cells[1].split()) <= 3 and meaning(cells[1]).kind in (TEMPERATURE, DISCHARGE)

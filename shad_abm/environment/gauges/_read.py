@@ -17,10 +17,12 @@ from shad_abm.environment.gauges._gauge import Gauge
 from shad_abm.environment.gauges._headings import (
     AIR,
     DISCHARGE,
+    OTHER,
     TEMPERATURE,
     UNNAMED,
     is_header,
     is_optional,
+    meaning,
     role,
     unit_in,
 )
@@ -172,6 +174,12 @@ def _chosen(tracks: list[Track], column: str | None, unit: str | None) -> list[T
                 raise InputError(
                     f"its title speaks of air temperature. If {track.label!r} is the water's, "
                     "name it with --column."
+                )
+            titled = meaning(" ".join(track.sheet.above)[:2000]).kind
+            if track.meaning.kind == UNNAMED and titled in (DISCHARGE, OTHER) and unit is None:
+                raise InputError(
+                    f"{track.label!r} has no unit, and the title speaks of something other than "
+                    "temperature. Say what it is with --unit C, F, cfs or m3/s."
                 )
     if unit is None:
         return chosen

@@ -8,7 +8,7 @@ import pandas as pd
 from shad_abm._plain import counted
 from shad_abm.environment.gauges._calendar import Calendar
 from shad_abm.environment.gauges._dates import read_times
-from shad_abm.environment.gauges._headings import DISCHARGE
+from shad_abm.environment.gauges._headings import DISCHARGE, TEMPERATURE
 from shad_abm.environment.gauges._tracks import Track
 
 # The second line is what the USGS writes in place of a value.
@@ -57,7 +57,7 @@ def _matching(cells: pd.Series, pattern: re.Pattern[str]) -> pd.Series:
 
 def _readings(track: Track, times: pd.Series, notes: list[str]) -> pd.Series:
     cells = track.sheet.cells
-    values = track.sheet.numbers(track.heading, _NO_VALUE)
+    values = track.sheet.numbers(track.heading, _NO_VALUE, small=track.meaning.kind == TEMPERATURE)
     text = cells[track.heading]
     kept = values.notna()
     notes.append(f"Read {counted(int(kept.sum()), 'value')} from {track.label!r}.")

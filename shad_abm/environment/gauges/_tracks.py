@@ -23,7 +23,7 @@ from shad_abm.environment.gauges._headings import (
 
 _MOST_LISTED = 12
 _MOST_SERIES = 2000
-_DESCRIBING = ("series", "parameter", "statistic", "unit")
+_DESCRIBING = ("series", "scenario", "model", "member", "parameter", "statistic", "unit")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,8 @@ def _without_unit_rows(sheet: Sheet) -> tuple[Sheet, dict[str, str]]:
     skipped = 0
     for _, row in sheet.cells.head(2).iterrows():
         filled = [cell for cell in row if cell]
-        if not all(re.fullmatch(r"\d*[sdn]", cell, re.IGNORECASE) for cell in filled):
+        types = [cell for cell in filled if re.fullmatch(r"\d*[sdn]", cell, re.IGNORECASE)]
+        if len(types) <= len(filled) / 2:
             if any(re.match(r"[-+.,]?\d|[A-Za-z]{3,9}\.? \d", cell) for cell in filled):
                 break
             units = {heading: f"{units[heading]} {row[heading]}".strip() for heading in units}
@@ -70,6 +71,8 @@ def _tracks_in(sheet: Sheet, units: dict[str, str]) -> Iterator[Track]:
     keys = {part: heading for heading, part in reversed(roles.items()) if part}
     keys = {part: keys[part] for part in ("site", *_DESCRIBING) if part in keys}
     values = [heading for heading, part in roles.items() if part in (None, "value")]
+    # Rows that differ only in their unit are one series. Any other difference keeps them apart.
+    telling = [p for p in keys if p not in ("site", "unit") and sheet.cells[keys[p]].nunique() > 1]
     for said, cells in _groups(sheet.cells, keys):
         site = said.pop("site", "")
         # A spreadsheet strips the zeros from 00010.
@@ -83,9 +86,9 @@ def _tracks_in(sheet: Sheet, units: dict[str, str]) -> Iterator[Track]:
             if roles[heading] == "value" and any(words.values()):
                 label = " ".join(filter(None, [*words.values(), found.statistic]))
                 found = _described(words, found)
-            elif found.kind in (TEMPERATURE, DISCHARGE) and found.unit is None:
-                stated = meaning(words.get("unit", ""))
-                found = found._replace(unit=stated.unit) if stated.kind == found.kind else found
+            else:
+                label = " ".join([label, *(words[part] for part in telling)])
+                found = _completed(found, _described(words, found))
             yield Track(label, found, site, replace(sheet, cells=cells), heading)
 
 
@@ -104,6 +107,12 @@ def _described(words: dict[str, str], headed: Meaning) -> Meaning:
     if unit and told.kind == DISCHARGE:
         told = told._replace(unit=unit_in(unit))
     return Meaning(OTHER if foreign else told.kind, told.unit, statistic)
+
+
+def _completed(headed: Meaning, told: Meaning) -> Meaning:
+    """A heading's meaning, with what it leaves open taken from the row."""
+    unit = headed.unit or (told.unit if told.kind == headed.kind else None)
+    return Meaning(headed.kind, unit, headed.statistic or told.statistic)
 
 
 def _groups(

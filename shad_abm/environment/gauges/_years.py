@@ -130,7 +130,7 @@ def _by_year(temperature_c: pd.Series, first_day: int) -> pd.DataFrame:
     """Every year from the first to the last, NaN where not measured, without 29 February."""
     dates = pd.DatetimeIndex(temperature_c.index)
     kept = ~((dates.month == 2) & (dates.day == 29))
-    day = dates.dayofyear.to_numpy() - (dates.is_leap_year & (dates.month > 2))
+    day = dates.day_of_year.to_numpy() - (dates.is_leap_year & (dates.month > 2))
     year, place = np.divmod((dates.year.to_numpy() * DAYS + day - first_day)[kept], DAYS)
     years = pd.RangeIndex(year.min(), year.max() + 1) if len(year) else pd.RangeIndex(0)
     grid = np.full((len(years), DAYS), np.nan)
