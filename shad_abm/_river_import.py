@@ -10,7 +10,7 @@ from typing import Any
 
 from shad_abm._declare import check_bounds, whole_in
 from shad_abm._errors import InputError, InputWarning, located
-from shad_abm._river_import_columns import RATES, words
+from shad_abm._river_import_columns import RATE_WORDS, words
 from shad_abm._river_import_course import Course
 from shad_abm._river_import_table import DamTable, read_dams
 from shad_abm._river_import_toml import river_toml
@@ -96,7 +96,9 @@ def import_river(
         if cumulative:
             course.separate_habitat()
         course.share_out(shares or {}, below)
-    read_as = ", ".join(f"{role} from {heading!r}" for role, heading in dams.headings.items())
+    read_as = ", ".join(
+        f"{RATE_WORDS.get(role, role)} from {heading!r}" for role, heading in dams.headings.items()
+    )
     defaults = _defaults(dams, course)
     document = {
         "format_version": FORMAT_VERSION,
@@ -242,7 +244,7 @@ def _defaults(table: DamTable, course: Course) -> dict[str, Any]:
         "spawn_end_degree_days": "normal(1250, 50)",
     }
     dams = [dam for branch in course.branches for dam in branch.dams]
-    for role in RATES:
+    for role in RATE_WORDS:
         if given := {dam.id: dam.rates[role] for dam in dams if role in dam.rates}:
             defaults[role] = given
     return defaults

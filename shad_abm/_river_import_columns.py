@@ -13,7 +13,11 @@ from shad_abm._names import folded, match, slug, unknown
 from shad_abm.river._habitat import SPELLINGS
 
 REQUIRED = ("name", "km", "habitat")
-RATES = ("upstream", "downstream", "juvenile_downstream")
+RATE_WORDS = {
+    "upstream": "upstream passage",
+    "downstream": "downstream survival",
+    "juvenile_downstream": "juvenile survival",
+}
 NEEDED = 'Head three columns "Dam", "River km" and "Habitat", or name yours with --column.'
 
 
@@ -28,7 +32,7 @@ _AREAS = {
     slug(spelt): unit for unit, all_ in SPELLINGS.items() if unit != "fish" for spelt in all_
 } | {"sqkm": "km2", "km_2": "km2", "sqm": "m2", "m_2": "m2"}
 _AREA = re.compile(rf"(?<![^_])({'|'.join(sorted(_AREAS, key=len, reverse=True))})(?![^_])")
-_RATE = _PERCENT | _set("passage pass rate efficiency probability share proportion fraction shad")
+_RATE = _PERCENT | _set("passage pass rate probability share proportion fraction shad")
 _FILLER = _set("of the in at")
 
 
@@ -41,7 +45,7 @@ _ROLES = {
     "name": _Role((_set("name dam dams barrier project site facility structure"),), _set("or")),
     "km": _Role(
         (KM | MILES | _set("distance position location"),),
-        _set("river dam from mouth sea upstream"),
+        _set("river dam from mouth sea"),
     ),
     "habitat": _Role(
         (_set("habitat production potential capacity area hectares acres"),),
@@ -50,7 +54,9 @@ _ROLES = {
         | _set("km2 m2 total cumulative"),
     ),
     "channel": _Role((_set("channel river stream tributary branch waterbody"),), _set("name")),
-    "upstream": _Role((_set("upstream up passage fishway"),), _RATE | _set("fish adult")),
+    "upstream": _Role(
+        (_set("upstream up passage efficiency"),), _RATE | _set("fish adult fishway")
+    ),
     "downstream": _Role((_set("downstream down survival"),), _RATE | _set("fish adult adults")),
     "juvenile_downstream": _Role(
         (_set("juvenile juveniles"), _set("downstream down survival")), _RATE
@@ -70,6 +76,8 @@ def role_of(heading: str) -> str | None:
     found = words(heading)
     # On their own, these are as likely a reservoir's or a turbine's as the fish's.
     if found & {"area", "capacity"} and not found & _set("habitat spawning above carrying"):
+        return None
+    if "/" in heading and found & set(_AREAS.values()):  # A density, such as fish/ha.
         return None
     for name, role in _ROLES.items():
         if all(found & some for some in role.needs) and found <= role.allows.union(*role.needs):
@@ -105,6 +113,8 @@ def assign(headings: Iterable[str], chosen: Mapping[str, str]) -> dict[str, str]
     found = {role: _named(text, headings) for role, text in chosen.items() if text.strip()}
     for role in _ROLES:
         fits = [h for h in headings if h not in found.values() and role_of(h) == role]
+        if role == "km":  # Beside "River km", a "Location" is a town.
+            fits = [h for h in fits if words(h) & (KM | MILES)] or fits
         if role not in chosen and len(fits) > 1:
             raise InputError(
                 f"columns {fits[0]!r} and {fits[1]!r} could both give {role}. "

@@ -135,6 +135,12 @@ class Course:
             self._assume("Positions are rounded to whole km.")
         if moved := [f"{d.name} to km {d.reach}" for d in dams if d.reach != _nearest(d.km)]:
             self._assume(f"To give each dam a reach below it, these are moved: {listed(moved)}.")
+        for dam in self.stem.dams[:1]:
+            if dam.km == entry_km:
+                self._assume(
+                    f"{dam.name}, where fish enter, is a dam. If its row is the river below the "
+                    'first dam, name it "Mouth".'
+                )
         if len(self.branches) > 1 and not km_from_fork:
             self._assume("Km on a tributary count from the river's mouth (--km-from-fork).")
         self._assume(f"Each channel ends {_KM_ABOVE_THE_LAST} km above its last dam or fork.")

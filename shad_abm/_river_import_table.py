@@ -13,17 +13,17 @@ from shad_abm._files import MOST_DOCUMENT_BYTES
 from shad_abm._names import folded, slug
 from shad_abm._sheets import Sheet, read_sheet
 from shad_abm.river._habitat import FISH, FISH_PER, unit_spelt
-from shad_abm.river._schema import MOST_BARRIERS, MOST_HABITAT, MOST_REACHES, Barrier
+from shad_abm.river._schema import MOST_BARRIERS, MOST_HABITAT, MOST_REACHES, Barrier, Channel
 
 _KM_A_MILE = 1.609344
 _MISSING = ("NA", "N/A")
 _TOTALS = {"total", "totals", "sum", "grandtotal", "totalhabitat"}
 _MOUTHS = {"mouth", "rivermouth", "estuary", "sea", "ocean"}
 _MOST_NAMED = 8
-_RATE_WORDS = {
-    "upstream": ("upstream passage", "every fish passes"),
-    "downstream": ("downstream survival", "every adult survives"),
-    "juvenile_downstream": ("juvenile survival", "juveniles fare as adults do"),
+_IF_NOT_GIVEN = {
+    "upstream": "every fish passes",
+    "downstream": "every adult survives",
+    "juvenile_downstream": "juveniles fare as adults do",
 }
 
 
@@ -176,7 +176,7 @@ def _read_rows(sheet: Sheet, table: DamTable) -> None:
     sheet = Sheet(sheet.cells[~totals], sheet.above, sheet.separator, sheet.stored)
     km = sheet.numbers(headings["km"], _MISSING) * _km_a_unit(table)
     habitat = sheet.numbers(headings["habitat"], _MISSING)
-    rates = {r: _shares(sheet, headings[r], r) for r in columns.RATES if r in headings}
+    rates = {r: _shares(sheet, headings[r], r) for r in columns.RATE_WORDS if r in headings}
 
     seen: dict[str, int] = {}
     for row, name in names[~totals].items():
@@ -210,6 +210,9 @@ def _check(dam: Dam, headings: Mapping[str, str]) -> None:
     if not dam.name:
         raise InputError(f"column {headings['name']!r} is empty. Name the dam, or delete the row.")
     Barrier.parse({"name": dam.name, "km": 0})
+    if folded(dam.channel):
+        with located(f"column {headings['channel']!r}"):
+            Channel.parse({"name": dam.channel, "first_km": 0, "last_km": 0})
     for role, value, most, if_empty in (
         ("km", dam.km, MOST_REACHES, "Fill it in. If the row is a note, start it with #."),
         ("habitat", dam.habitat, MOST_HABITAT, "Fill it in, with 0 if nothing spawns there."),
@@ -224,7 +227,8 @@ def _check(dam: Dam, headings: Mapping[str, str]) -> None:
 
 
 def _note_missing_rates(table: DamTable) -> None:
-    for role, (what, outcome) in _RATE_WORDS.items():
+    for role, what in columns.RATE_WORDS.items():
+        outcome = _IF_NOT_GIVEN[role]
         lacking = [dam.name for dam in table.dams if role not in dam.rates]
         if lacking and (role in table.headings or role != "juvenile_downstream"):
             where = "any dam" if len(lacking) == len(table.dams) else listed(lacking)

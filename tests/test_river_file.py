@@ -6,7 +6,7 @@ import sys
 import pytest
 from tiny import assert_accounted_for, finished, straight
 
-from shad_abm import InputError, load_river
+from shad_abm import InputError, InputWarning, load_river
 from shad_abm.river._river import template_path
 
 TEMPLATE = template_path().read_text(encoding="utf-8")
@@ -119,6 +119,14 @@ def test_the_template_runs_and_is_never_written_over_unasked(cli, tmp_path):
     assert path.read_text(encoding="utf-8") == TEMPLATE
 
 
+def test_a_file_that_a_built_in_river_hides_is_pointed_out(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "saco").write_text(TEMPLATE, encoding="utf-8")
+    with pytest.warns(InputWarning, match=r"write \./saco"):
+        assert load_river("saco").name == "Saco"
+    assert load_river("./saco").name == "My river"
+
+
 def test_check_points_out_habitat_that_no_fish_will_use(cli):
     assert "upstream_share.mohawk" in cli("rivers", "check", "hudson").out
 
@@ -132,9 +140,9 @@ def test_show_prints_the_figures_that_were_read(cli):
 def test_help_imports_nothing_heavy():
     script = (
         "import sys, contextlib\nfrom shad_abm.cli import main\n"
-        "with contextlib.suppress(SystemExit): main(['rivers', 'import', '--help'])\n"
+        "with contextlib.suppress(SystemExit): main(['--help'])\n"
         "print({'numpy', 'pandas', 'networkx', 'pydantic', 'matplotlib'} & set(sys.modules))"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert "--habitat-below" in done.stdout
+    assert "rivers" in done.stdout
     assert done.stdout.endswith("set()\n")

@@ -117,6 +117,16 @@ def test_miles_are_converted_and_close_dams_keep_their_order(attempt):
     assert any("A to km 1 and C to km 17" in text for text in river["assumptions"])
 
 
+def test_what_the_table_leaves_open_is_stated(attempt):
+    table = "name,km,habitat,Location,Fishway,passage\nTidal,0,9,Bath,1,\nA,4,8,Troy,0,0.5\n"
+    river = attempt(table).json
+    assert river["defaults"]["upstream"] == {"a": 0.5}
+    said = " ".join(river["assumptions"])
+    assert "not used: 'Location', 'Fishway'" in said
+    assert "no upstream passage for Tidal, so every fish passes" in said
+    assert "Tidal, where fish enter, is a dam" in said
+
+
 @pytest.mark.parametrize(("fork_km", "reach"), [(39.8, 39), (40.2, 40), (5, 5)])
 def test_rounding_never_moves_a_fork_past_a_dam(fork_km, reach, attempt):
     assert attempt(FORKED, f"--fork Brook={fork_km}").json["channels"][1]["leaves_km"] == reach
@@ -172,6 +182,8 @@ def with_passage(heading, *cells):
         (PLAIN.replace("km", "Km to next dam"), "", "each dam's km", "--column km=HEADING"),
         (PLAIN.replace("habitat", "Habitat (sq mi)"), "", "dam's habitat", "--column habitat="),
         (PLAIN.replace("habitat", "Habitat (km)"), "", "dam's habitat", "--column habitat="),
+        (PLAIN.replace("km", "Upstream miles"), "", "each dam's km", "--column km=HEADING"),
+        (PLAIN.replace("habitat", "Habitat fish/ha"), "", "dam's habitat", "--column habitat="),
         (PLAIN.replace("habitat", "Habitat (%)"), "", "dam's habitat", "--column habitat="),
         (PLAIN.replace("habitat", "Habitat area"), "", "'Habitat area'", "--habitat-unit"),
         (PLAIN.replace("habitat", "Total habitat"), "", "'Total habitat'", "--cumulative"),
@@ -193,6 +205,7 @@ def with_passage(heading, *cells):
         (with_passage("passage %", 0.9, 1), "", "row 2", "could be 0.9% or 90%"),
         (with_passage("passage %", 90, 0.5), "", "row 3", "could be 0.5% or 50%"),
         (with_passage("passage", "none"), "", "row 2", "--column upstream="),
+        (FORKED.replace("Brook", "\x1b[1mBrook"), "", "row 4: column 'channel'", "Retype"),
         (FORKED, "--fork Brook=50", "row 4", "--km-from-fork"),
         (FORKED, "--fork Brook=40", "where 'B' stands", "39.9"),
         (FORKED, "--fork Brok=30", "--fork", "Did you mean 'Brook'"),

@@ -2,6 +2,7 @@
 
 import copy
 import os
+import warnings
 from collections.abc import Mapping
 from functools import cache, lru_cache
 from importlib import resources
@@ -10,7 +11,7 @@ from typing import Any
 
 import networkx as nx
 
-from shad_abm._errors import InputError, located
+from shad_abm._errors import InputError, InputWarning, located
 from shad_abm._files import read_toml, versioned
 from shad_abm._names import folded, unknown
 from shad_abm.river._graph import build_graph
@@ -103,6 +104,9 @@ def load_river(river: River | str | os.PathLike[str] | Mapping[str, Any] = "peno
     if isinstance(river, str) and not any(mark in river for mark in "./\\"):
         for name in built_in_rivers():
             if folded(name) == folded(river):
+                if Path(river).is_file():
+                    message = f"The built-in {name} was used. For your file, write ./{river}."
+                    warnings.warn(message, InputWarning, stacklevel=2)
                 return _built_in(name)
         if not Path(river).is_file():
             raise unknown("built-in river", river, built_in_rivers(), "Or give a river file.")
