@@ -45,6 +45,7 @@ BROKEN = {
     "habitat unit": ('"hectares"', '"miles"', "habitat_unit", "Choose from: fish, hectares"),
     "newer format": ("format_version = 1", "format_version = 2", "format_version 2", "Upgrade"),
     "two of one name": ('"Upper Dam"', '"LOWER-DAM"', "'lower_dam'", "its own name"),
+    "no name": ('"My river"', '" "', "name: is empty", "Fill it in"),
     "misspelt key": ("latitude_deg", "latitud_deg", "'latitud_deg'", "Did you mean"),
     "Fahrenheit": ("24.0, 24.0", "75.0, 75.0", "normal_c", "from 0 to 40"),
     "not TOML": ("habitat = 400", "habitat = 1,400", "'habitat = 1,400'", "like 1234.5"),

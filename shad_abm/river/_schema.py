@@ -35,7 +35,14 @@ def _unit_id(text: str) -> str:
     return text
 
 
+def _filled(text: str) -> str:
+    if not text:
+        raise InputError("is empty. Fill it in.")
+    return text
+
+
 _Id = Annotated[Text, AfterValidator(_id)]
+_Name = Annotated[Text, AfterValidator(_filled)]
 
 
 class _Named(Declared):
@@ -55,7 +62,7 @@ class _Named(Declared):
 class Channel(_Named):
     """A line of 1-km reaches: the main stem, a tributary or a side channel."""
 
-    name: Text
+    name: _Name
     id: _Id
     first_km: Whole = declare(..., "Lowest reach", unit="km", bounds=_KM)
     last_km: Whole = declare(..., "Highest reach", unit="km", bounds=_KM)
@@ -70,7 +77,7 @@ class Channel(_Named):
 class Barrier(_Named):
     """A dam, a natural barrier or a water intake, crossed by the step into reach `km`."""
 
-    name: Text
+    name: _Name
     id: _Id
     channel: Text | None = None
     km: Whole = declare(..., "Reach just above it", unit="km", bounds=_KM)
@@ -82,7 +89,7 @@ class Barrier(_Named):
 class Unit(_Named):
     """A production unit: spawning habitat from `first_km` up to the next unit."""
 
-    name: Text
+    name: _Name
     id: Annotated[Text, AfterValidator(_unit_id)]
     channel: Text | None = None
     first_km: Whole = declare(..., "Lowest reach", unit="km", bounds=_KM)
@@ -90,7 +97,7 @@ class Unit(_Named):
 
 
 class RiverFile(Declared):
-    name: Text
+    name: _Name
     latitude_deg: Number = declare(..., "Latitude", unit="degrees north", bounds=LATITUDES)
     entry_km: Whole | None = declare(None, "Reach at which fish enter", unit="km", bounds=_KM)
     habitat_unit: Annotated[Text, AfterValidator(unit_spelt)] = FISH
