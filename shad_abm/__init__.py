@@ -11,17 +11,26 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from shad_abm._errors import InputError, InputWarning
+    from shad_abm._errors import InputError, InputWarning, WorkError
     from shad_abm._river_import import import_river
     from shad_abm._run import repeat, run
     from shad_abm.agents import Spawner
     from shad_abm.environment.gauges._gauge import Gauge
     from shad_abm.environment.gauges._read import read_gauge
     from shad_abm.model import ShadModel
+    from shad_abm.questions._compare import compare
+    from shad_abm.questions._findings import Findings
+    from shad_abm.questions._rank import rank
+    from shad_abm.questions._report import report
+    from shad_abm.questions._reproduce import reproduce
+    from shad_abm.questions._sensitivity import sensitivity
+    from shad_abm.questions._standard import standard
+    from shad_abm.questions._sweep import sweep
     from shad_abm.river._river import River, load_river
     from shad_abm.studies._projection import Projection
 
 _HOMES = {
+    "Findings": "questions._findings",
     "Gauge": "environment.gauges._gauge",
     "InputError": "_errors",
     "InputWarning": "_errors",
@@ -29,13 +38,22 @@ _HOMES = {
     "River": "river._river",
     "ShadModel": "model",
     "Spawner": "agents",
+    "WorkError": "_errors",
+    "compare": "questions._compare",
     "import_river": "_river_import",
     "load_river": "river._river",
+    "rank": "questions._rank",
     "read_gauge": "environment.gauges._read",
     "repeat": "_run",
+    "report": "questions._report",
+    "reproduce": "questions._reproduce",
     "run": "_run",
+    "sensitivity": "questions._sensitivity",
+    "standard": "questions._standard",
+    "sweep": "questions._sweep",
 }
 __all__ = [
+    "Findings",
     "Gauge",
     "InputError",
     "InputWarning",
@@ -43,11 +61,19 @@ __all__ = [
     "River",
     "ShadModel",
     "Spawner",
+    "WorkError",
+    "compare",
     "import_river",
     "load_river",
+    "rank",
     "read_gauge",
     "repeat",
+    "report",
+    "reproduce",
     "run",
+    "sensitivity",
+    "standard",
+    "sweep",
 ]
 
 # Python started in a checkout imports this folder rather than the installed copy, and there

@@ -20,8 +20,8 @@ def _fingerprint() -> str:
     return hashlib.sha256(b"".join(sources)).hexdigest()[:10]
 
 
-_FINGERPRINT = _fingerprint()
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "forceinline": True}
+FINGERPRINT = _fingerprint()
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "forceinline": True, "nogil": True}
 
 
 def kernel(function: _Function) -> _Function:
@@ -29,7 +29,7 @@ def kernel(function: _Function) -> _Function:
     # numba notices a change to a kernel's own file, but not to the kernels and constants that it
     # takes from other files, and would go on running the old code. It names its cache after the
     # function, so a name that changes with any of those sources prevents that.
-    function.__qualname__ += f"_{_FINGERPRINT}"
+    function.__qualname__ += f"_{FINGERPRINT}"
     try:
         return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # Nowhere to write a cache: compile in each process instead.

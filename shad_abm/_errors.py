@@ -1,4 +1,4 @@
-"""How bad input is reported."""
+"""How bad input and failed work are reported."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,6 +6,10 @@ from contextlib import contextmanager
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the place, the cause and the mend."""
+
+
+class WorkError(RuntimeError):
+    """Work that was started and could not be finished: a run, a worker or the disk failed."""
 
 
 class InputWarning(UserWarning):

@@ -11,26 +11,31 @@ from shad_abm._errors import InputError
 
 _STAGING = ".unfinished-"
 # What file browsers leave in a folder that people would call empty.
-_CLUTTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
+CLUTTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
+
+
+def folder_path(out: str | os.PathLike[str]) -> Path:
+    if not os.fspath(out).strip():
+        raise InputError("the output folder has no name. Give one, such as results.")
+    return Path(out).expanduser()
 
 
 @contextmanager
 def result_folder(
-    out: str | os.PathLike[str], overwrite: bool, ours: Collection[str]
+    out: str | os.PathLike[str], overwrite: bool, ours: Collection[str], spare: str = ""
 ) -> Iterator[Path]:
     """Yield a staging folder, whose files move into `out` if the block ends without an error.
 
     Args:
         ours: Every file name that this kind of result can have. Only these are ever replaced.
             The last is the mark of a whole result, so it is removed first and written last.
+        spare: A subfolder that an unfinished try may have left, and that this one will resume.
     """
-    if not os.fspath(out).strip():
-        raise InputError("the output folder has no name. Give one, such as results.")
-    folder = Path(out).expanduser()
+    folder = folder_path(out)
     try:
         new = [path for path in (folder, *folder.parents) if not path.exists()]
         if not new:
-            _check_free(folder, overwrite, ours)
+            _check_free(folder, overwrite, ours, spare)
         folder.mkdir(parents=True, exist_ok=True)
         staging = Path(tempfile.mkdtemp(prefix=_STAGING, dir=folder))
     except OSError as error:
@@ -51,10 +56,12 @@ def result_folder(
                 path.rmdir()
 
 
-def _check_free(folder: Path, overwrite: bool, ours: Collection[str]) -> None:
+def _check_free(folder: Path, overwrite: bool, ours: Collection[str], spare: str) -> None:
     if not folder.is_dir():
         raise InputError(f"{folder}: this is a file, not a folder. Choose another output folder.")
-    held = sorted(path.name for path in folder.iterdir() if path.name not in _CLUTTER)
+    held = sorted(path.name for path in folder.iterdir() if path.name not in CLUTTER)
+    if spare in held:
+        held = [name for name in held if name != spare and not name.startswith(_STAGING)]
     if held and not overwrite:
         what = "an unfinished run" if held[0].startswith(_STAGING) else held[0]
         raise InputError(

@@ -30,11 +30,20 @@ def setting(value: object) -> str:
     """A parameter's value."""
     if isinstance(value, dict) and list(value) == ["all"]:
         return setting(value["all"])
+    if isinstance(value, dict) and "year" in value and isinstance(value["year"], int):
+        changed = (f"{name} = {setting(item)}" for name, item in value.items() if name != "year")
+        return f"[year {value['year']}: {'; '.join(changed)}]"
     if isinstance(value, dict):
         return ", ".join(f"{setting(item)} ({place})" for place, item in value.items())
     if isinstance(value, list):
         return ", ".join(map(setting, value))
     return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def inert(cell: object) -> object:
+    """A CSV cell that a spreadsheet will not run as a formula."""
+    risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if risky else cell
 
 
 def counted(count: int, noun: str) -> str:

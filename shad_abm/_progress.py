@@ -7,6 +7,8 @@ from numba.core import event
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
+_FIRST_LINE_S, _LINE_EVERY_S = 5.0, 60.0
+
 
 class _CompileNotice(event.Listener):
     """Explains the long wait before the first replicate on a new installation."""
@@ -24,21 +26,41 @@ class _CompileNotice(event.Listener):
 
 
 @contextmanager
-def progress_bar(label: str, total: int, show: bool) -> Iterator[Callable[[int], None]]:
-    """Yield a function that moves the bar on by so many."""
+def progress_bar(
+    label: str, total: int, show: bool, done: int = 0
+) -> Iterator[Callable[[int], None]]:
+    """Yield a function that moves the bar on by so many. `total` may be an estimate."""
     if not show:
         yield lambda _: None
         return
-    columns = (
-        label,
-        BarColumn(),
-        MofNCompleteColumn(),
-        TimeRemainingColumn(elapsed_when_finished=True),
-    )
+    time_left = TimeRemainingColumn(elapsed_when_finished=True)
     console = Console(stderr=True)
     with (
-        Progress(*columns, console=console, redirect_stdout=False) as bar,
+        Progress(
+            label,
+            BarColumn(),
+            MofNCompleteColumn(),
+            time_left,
+            console=console,
+            redirect_stdout=False,
+            speed_estimate_period=600,
+        ) as bar,
         event.install_listener("numba:compile", _CompileNotice(console)),
     ):
-        task = bar.add_task(label, total=total)
-        yield lambda done: bar.advance(task, done)
+        id_ = bar.add_task(label, total=total, completed=done)
+        bar.advance(id_, 0)  # Results come in bursts, so the pace is measured from here.
+        task, log_at_s = bar.tasks[0], _FIRST_LINE_S
+
+        def advance(more: int) -> None:
+            nonlocal log_at_s
+            bar.update(id_, advance=more, total=max(task.total or 0, task.completed + more))
+            # A log file cannot show a moving bar, so it gets a line now and then.
+            if not console.is_terminal and task.time_remaining and (task.elapsed or 0) > log_at_s:
+                console.print(
+                    f"{label} {task.completed:.0f}/{task.total}, {time_left(task)} left",
+                    highlight=False,
+                )
+                log_at_s += min(log_at_s, _LINE_EVERY_S)
+
+        yield advance
+        bar.update(id_, total=task.completed)

@@ -21,8 +21,9 @@ from shad_abm.model import check_spawner_class
 from shad_abm.river._river import River
 from shad_abm.scenario import restore
 from shad_abm.studies import _record
+from shad_abm.studies._pool import count_workers, open_pool
 from shad_abm.studies._projection import Projection
-from shad_abm.studies._replicates import Study, count_workers, run_batches
+from shad_abm.studies._replicates import Study, run_batches
 from shad_abm.studies._summary import Summarizer
 
 _TRACKED = ("agents", "tracks")
@@ -83,8 +84,11 @@ def run(
 
     with nullcontext() if out is None else result_folder(out, overwrite, _FILES) as folder:
         summarizer, kept = Summarizer(study), []
-        with progress_bar("Replicates", replicates, progress) as advance:
-            for batch in run_batches(study, workers, with_csv=folder is not None):
+        with (
+            progress_bar("Replicates", replicates, progress) as advance,
+            open_pool(workers, None, study.compile) as pool,
+        ):
+            for batch in run_batches(study, pool, with_csv=folder is not None):
                 summarizer.add(batch)
                 if keep_tables:
                     kept.append(batch.history)

@@ -44,7 +44,7 @@ class Request(NamedTuple):
 def prepare(river: RiverLike, scenario: object, parameters: Mapping[str, Any]) -> Request:
     """Open and check all that a run needs."""
     parameters = _with_record(parameters, Path())
-    if not (isinstance(scenario, Mapping) or _is_file(scenario)):
+    if not (isinstance(scenario, Mapping) or is_scenario_file(scenario)):
         opened = load_river(_USUAL_RIVER if river is None else river)
         return Request(opened, resolve(opened, scenario, parameters), {})
 
@@ -64,7 +64,7 @@ def prepare(river: RiverLike, scenario: object, parameters: Mapping[str, Any]) -
     return Request(opened, resolve(opened, settings, parameters), stated)
 
 
-def _is_file(scenario: object) -> bool:
+def is_scenario_file(scenario: object) -> bool:
     if isinstance(scenario, str):
         marked = scenario.casefold().endswith(".toml") or any(mark in scenario for mark in "/\\")
         return marked or ("." in scenario and Path(scenario).is_file())

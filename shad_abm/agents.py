@@ -155,14 +155,15 @@ class Spawner(mesa.Agent):
                 fish.heading[row] = self._choose(first_link, n_links)
             _, above, barrier = network.links[fish.heading[row]].item()
             rule = passage.OPEN if barrier == NONE else self._fishway(barrier)[0]
-            motivated = rule >= passage.DAILY or willing > 0
-            if rule == passage.OPEN and not motivated and self.days_at_dam == 0:
+            km_paid = rule >= passage.DAILY and self.days_at_dam > 0
+            motivated = km_paid or willing > 0
+            if rule != passage.DAILY_IF_MOTIVATED and not motivated and self.days_at_dam == 0:
                 return
             if barrier != NONE and not self._cross(barrier, motivated):
                 return
             fish.reach[row] = network.stretches["foot"][above]
             fish.heading[row], fish.days_at_dam[row] = NONE, 0
-            left, willing = left - 1, willing - (rule < passage.DAILY)
+            left, willing = left - 1, willing - (not km_paid)
 
     def remove(self) -> None:
         """Take the fish out of the run. The ledger counts it as `removed`, where it was."""

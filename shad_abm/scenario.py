@@ -80,7 +80,7 @@ def overlay(base: Settings, values: Mapping[str, Any], river: River) -> Settings
     update["remove"] = tuple(id_ for id_ in river.barriers if id_ in removed or id_ in base.remove)
     for name in BY_DAM:
         with located(name):
-            given = _by_id(update.get(name, {}), river.barriers.values(), "dam")
+            given = by_id(update.get(name, {}), river.barriers.values(), "dam")
             for id_ in given if name in (*GOING_UP, "upstream_mortality") else ():
                 if id_ != ALL and river.barriers[id_].kind == "intake":
                     raise InputError(f"{id_} is a water intake, which acts only going down.")
@@ -94,7 +94,7 @@ def overlay(base: Settings, values: Mapping[str, Any], river: River) -> Settings
     for name in BY_CHANNEL:
         shares = getattr(base, name)
         with located(name):
-            given = _by_id(update.get(name, {}), map(river.channels.get, shares), "such channel as")
+            given = by_id(update.get(name, {}), map(river.channels.get, shares), "such channel as")
             if ALL in given:
                 raise InputError(f"name the channel that it is for: {', '.join(shares) or 'none'}.")
         update[name] = shares | given
@@ -115,7 +115,7 @@ def _change_by_id(change: Change, river: River, base: Settings) -> Change:
             values[name] = sorted(_dams_to_remove(values[name], river))
         elif name in (*BY_DAM, *BY_CHANNEL):
             parts = river.barriers if name in BY_DAM else river.channels
-            values[name] = _by_id(values[name], parts.values(), "")
+            values[name] = by_id(values[name], parts.values(), "")
     return Change(change.year, values)
 
 
@@ -127,7 +127,7 @@ def _without(dams: set[str], change: Change) -> Change:
     return Change(change.year, {name: value for name, value in values.items() if value != {}})
 
 
-def _by_id(values: Mapping[str, Any], parts: Iterable[Any], what: str) -> dict[str, Any]:
+def by_id(values: Mapping[str, Any], parts: Iterable[Any], what: str) -> dict[str, Any]:
     """`values` under the ids of the dams or channels that its keys name."""
     if not values or list(values) == [ALL]:
         return dict(values)
@@ -148,7 +148,7 @@ def _by_id(values: Mapping[str, Any], parts: Iterable[Any], what: str) -> dict[s
 
 
 def _dams_to_remove(names: Iterable[str], river: River) -> set[str]:
-    ids = set(_by_id(dict.fromkeys(names), river.barriers.values(), "dam"))
+    ids = set(by_id(dict.fromkeys(names), river.barriers.values(), "dam"))
     for id_ in ids - {ALL}:
         if river.barriers[id_].kind == "natural":
             raise InputError(f"{id_} is a natural barrier, not a dam. Leave it out.")

@@ -169,3 +169,9 @@ def test_a_finished_model_is_freed(spawner_class):
     model = weakref.ref(model)
     gc.collect()
     assert model() is None
+
+
+@pytest.mark.parametrize("rule", ["published", "exact", "once", "power"])
+def test_a_perfect_fishway_is_as_good_as_no_dam_and_no_better(rule):
+    perfect, gone = (finished(timing_rule=rule, years=8, remove=dams) for dams in ([], "all"))
+    assert perfect.table("units").equals(gone.table("units"))

@@ -1,7 +1,5 @@
 """The run through time."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -11,7 +9,7 @@ from shad_abm._plain import counted
 from shad_abm.studies._projection import Projection
 from shad_abm.studies._text import standard_in_words
 
-from ._style import BLUE, SKY, VERMILION, add_title, new_axes
+from ._style import BLUE, SKY, add_title, figure_of, fish_axis, legend_below, mark_target, new_axes
 
 
 def plot_run(projection: Projection, ax: Axes | None = None) -> Figure:
@@ -30,20 +28,14 @@ def plot_run(projection: Projection, ax: Axes | None = None) -> Figure:
         low, high = np.percentile(runs, [50 - inside / 2, 50 + inside / 2], axis=0)
         label = f"Middle {inside}% of replicates"
         axes.fill_between(years, low, high, color=SKY, alpha=alpha, linewidth=0, label=label)
-    if summary["target"] is not None:
-        label = f"Target, {summary['target']:,.0f}"
-        axes.axhline(summary["target"], color=VERMILION, linestyle="--", label=label)
+    mark_target(axes, summary["target"])
 
     axes.set(xlabel="Year", ylabel="Spawners at the mouth", xlim=(years[0], years[-1]))
-    axes.set_ylim(0, max(axes.get_ylim()[1], 1))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 2.5, 5, 10]))
-    axes.yaxis.set_major_formatter("{x:,.0f}")
-    axes.grid(axis="y", alpha=0.25)
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=4, frameon=False, fontsize=9)
+    fish_axis(axes)
+    legend_below(axes)
     made = f"{counted(summary['replicates'], 'replicate')}, seed {summary['seed']}."
     add_title(
         axes, f"{summary['river']}: projected run", f"{standard_in_words(projection._study)} {made}"
     )
-    figure: Any = axes.figure
-    return figure
+    return figure_of(axes)

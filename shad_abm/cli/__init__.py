@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import typer
 
 from shad_abm import __version__
-from shad_abm._errors import InputError, InputWarning
-from shad_abm.cli import _gauge, _parameters, _repeat, _rivers, _run
+from shad_abm._errors import InputError, InputWarning, WorkError
+from shad_abm.cli import _gauge, _parameters, _repeat, _rivers, _run, _studies
 
 _app = typer.Typer(
     add_completion=False,
@@ -19,6 +19,8 @@ _app = typer.Typer(
 )
 _app.command("run")(_run.run)
 _app.command("repeat")(_repeat.repeat)
+for _name in ("sweep", "standard", "compare", "rank", "sensitivity", "reproduce", "report"):
+    _app.command(_name)(getattr(_studies, _name))
 _app.command("parameters")(_parameters.parameters)
 _app.add_typer(_rivers.app, name="rivers")
 _app.command("gauge")(_gauge.gauge)
@@ -52,6 +54,6 @@ def main(arguments: list[str] | None = None) -> None:
         warnings.showwarning = _show_warning
         try:
             _app(arguments, prog_name="shad-abm")
-        except (InputError, OSError) as error:
+        except (InputError, WorkError, OSError) as error:
             print(f"Error: {error}", file=sys.stderr)
             sys.exit(2 if isinstance(error, InputError) else 1)

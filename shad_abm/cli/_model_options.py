@@ -1,8 +1,5 @@
 """The options that set the model's parameters, for every command that runs it."""
 
-import functools
-import inspect
-from collections.abc import Callable
 from typing import Annotated, Any
 
 from typer import Option
@@ -10,6 +7,7 @@ from typer import Option
 from shad_abm._errors import InputError
 from shad_abm._names import folded
 from shad_abm.cli import _gauge
+from shad_abm.cli._splice import spliced
 
 
 def _by_dam(help_: str) -> Any:
@@ -107,24 +105,7 @@ def _parameters(
 
 _READING = ("site", "column", "unit", "date_order", "century", "sheet")
 
-
-def with_model_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Offer all of these options in place of the command's `parameters`, which they then fill."""
-    shared = inspect.signature(_parameters).parameters
-    offered = [
-        each.replace(kind=each.KEYWORD_ONLY)
-        for own in inspect.signature(command).parameters.values()
-        for each in (shared.values() if own.name == "parameters" else [own])
-    ]
-
-    @functools.wraps(command)
-    def call(**given: Any) -> None:
-        parameters = _parameters(**{name: given.pop(name) for name in shared})
-        command(parameters=parameters, **given)
-
-    call.__signature__ = inspect.Signature(offered)  # type: ignore[attr-defined]
-    call.__annotations__ = {each.name: each.annotation for each in offered}
-    return call
+with_model_options = spliced("parameters", _parameters)
 
 
 def gather(assignments: list[str] | None, **options: list[str] | str | None) -> dict[str, Any]:

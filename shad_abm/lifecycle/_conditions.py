@@ -23,6 +23,7 @@ class Conditions(NamedTuple):
     prespawn_survival: np.ndarray  # year, sex
     postspawn_survival: np.ndarray  # year, sex
     arrival: np.ndarray  # year, sex, (intercept, slope)
+    growth: np.ndarray  # year, sex, (max_mm, rate, t0)
     length_mm: np.ndarray  # year, sex, age from 1
 
 
@@ -46,7 +47,8 @@ def draw_conditions(life: LifeHistory, key: int, years: int) -> Conditions:
                 values[:, s, term] = quantiles(getattr(life, name))[ranks[term]]
         return values
 
-    max_mm, rate, t0 = np.split(fitted("growth", ("max_mm", "rate", "t0")), 3, axis=2)
+    growth = fitted("growth", ("max_mm", "rate", "t0"))
+    max_mm, rate, t0 = np.split(growth, 3, axis=2)
     ages = np.arange(1, len(life.maturity) + 1)
     return Conditions(
         female_share=yearly("female_share"),
@@ -55,6 +57,7 @@ def draw_conditions(life: LifeHistory, key: int, years: int) -> Conditions:
         prespawn_survival=by_sex("prespawn_survival"),
         postspawn_survival=by_sex("postspawn_survival"),
         arrival=fitted("arrival", ("intercept", "slope")),
+        growth=growth,
         length_mm=max_mm * (1 - np.exp(-rate * (ages - t0))),
     )
 

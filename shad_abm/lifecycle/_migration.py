@@ -9,6 +9,7 @@ from shad_abm._compile import kernel
 from shad_abm._luck import branch
 from shad_abm.lifecycle._passage import (
     DAILY,
+    DAILY_IF_MOTIVATED,
     MIGRATION,
     OPEN,
     dies_passing,
@@ -94,8 +95,11 @@ def migrate(
                         heading = pick(route_shares, heading, stretch.n_links, luck)
                 link = river.links[heading]
                 rule = OPEN if link.barrier == NONE else fishways[link.barrier].rule
-                motivated = rule >= DAILY or willing > 0
-                if rule == OPEN and not motivated:
+                # Where attempts need no motivation, the km that brings a fish to the dam still
+                # does. Otherwise a perfect fishway would do better than no dam.
+                km_paid = rule >= DAILY and waited > 0
+                motivated = km_paid or willing > 0
+                if rule != DAILY_IF_MOTIVATED and not motivated:
                     break
 
                 if link.barrier != NONE:
@@ -118,6 +122,6 @@ def migrate(
                 here, heading, waited = link.above, NONE, 0
                 reach, top = river.stretches[here].foot, river.stretches[here].top
                 left -= 1
-                willing = min(left, willing - (rule < DAILY))
+                willing = min(left, willing - (not km_paid))
             day += 1
         fish.reach[i], fish.heading[i], fish.days_at_dam[i] = reach, heading, waited

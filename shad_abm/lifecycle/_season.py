@@ -1,6 +1,7 @@
 """A year's season: when fish arrive, and how their urge to swim upstream fades."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -80,3 +81,9 @@ def season_of(timing: Timing, temperature_c: np.ndarray, arrival: np.ndarray) ->
             if motivation < 1:
                 drive_km[day] = -1 / math.log(motivation) if motivation > 0 else 0.0
     return Season(degree_days, arrived_by, drive_km, day_length_h[opens : closes + 1].mean() / 24)
+
+
+def mean_arrival_days(timing: Timing, temperature_c: np.ndarray, arrival: np.ndarray) -> np.ndarray:
+    """For each of these years, with the sexes averaged."""
+    seasons = map(partial(season_of, timing), temperature_c, arrival)
+    return np.array([DAYS - season.arrived_by.sum() / 2 for season in seasons])

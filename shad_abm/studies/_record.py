@@ -3,6 +3,7 @@
 import hashlib
 import json
 import platform
+from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -52,15 +53,24 @@ def record_of(study: Study, spawners: np.ndarray, track: bool) -> dict[str, Any]
 
 
 def read_record(path: Path) -> dict[str, Any]:
+    wrong = f"is not the record of a run. Name a result folder or its {RECORD}."
+    return read_json(path, _FORMAT, FORMAT_VERSION, _NEEDED, wrong)
+
+
+def read_json(
+    path: Path, format_: str | None, newest: int, needed: Mapping[str, type], wrong: str
+) -> dict[str, Any]:
+    """One of our own files. `wrong` is what to say if it is not of this format."""
     with located(path):
         try:
-            record = json.loads(decode(read_bytes(path, MOST_DOCUMENT_BYTES), path))
+            document = json.loads(decode(read_bytes(path, MOST_DOCUMENT_BYTES), path))
         except (json.JSONDecodeError, RecursionError) as error:
             raise InputError(f"is not valid JSON ({error}). Restore the original.") from None
-        if not isinstance(record, dict) or record.get("format") != _FORMAT:
-            raise InputError(f"is not the record of a run. Name a result folder or its {RECORD}.")
-        record = versioned(record, FORMAT_VERSION)
-        for key, kind in _NEEDED.items():
-            if not isinstance(record.get(key), kind):
+        if not isinstance(document, dict) or document.get("format") != format_:
+            raise InputError(wrong)
+        if format_ is not None:
+            document = versioned(document, newest)
+        for key, kind in needed.items():
+            if not isinstance(document.get(key), kind):
                 raise InputError(f"{key!r} is missing or damaged. Restore the original.")
-    return record
+    return document

@@ -1,25 +1,22 @@
-"""Running the replicates of one scenario, in batches, on as many cores as are worth starting."""
+"""Running the replicates of one scenario, in batches."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
-import joblib
-
-from shad_abm._declare import whole_in
 from shad_abm._history import TABLES, History, tidy
 from shad_abm._luck import replicate_key
-from shad_abm._scenario_file import MOST_WORKERS
 from shad_abm._settings import Settings
-from shad_abm._year import live_all_years, new_world
+from shad_abm._year import World, live_all_years, new_world
 from shad_abm.agents import Spawner
 from shad_abm.model import ShadModel
 from shad_abm.river._river import River
 from shad_abm.scenario import periods
+from shad_abm.studies._pool import Pool
 
-# Work is counted in agent-years. A worker takes as long to start as about this much of it.
-_WORTH_A_WORKER = 5_000_000
-_A_BATCH = 500_000
+# Work is counted in agent-years.
+_A_BATCH = 1_000_000
 _OVERHEAD_OF_A_YEAR = 500
 _SLOWER_AGENT_BY_AGENT = 100
 
@@ -34,13 +31,18 @@ class Study:
     replicates: int
     spawner_class: type[Spawner] = Spawner
 
-    def history(self, replicate: int) -> History:
-        """What `simulate` would record. Plain spawners need no Mesa model around their years."""
+    def world(self, replicate: int) -> World:
+        """What `simulate` would leave. Plain spawners need no Mesa model around their years."""
         if self.spawner_class is not Spawner:
-            return self.simulate(replicate)._world.log
+            return self.simulate(replicate)._world
         world = new_world(self.river, self.settings, replicate_key(self.seed, replicate))
         live_all_years(world)
-        return world.log
+        return world
+
+    def compile(self) -> None:
+        """Have the kernels ready on disk, for workers to load."""
+        small = self.settings.model_copy(update={"years": 1, "n_agents": 1, "start_run": None})
+        live_all_years(new_world(self.river, small, 0))
 
     def simulate(self, replicate: int, track: bool = False) -> ShadModel:
         model = ShadModel(
@@ -73,26 +75,15 @@ class Batch(NamedTuple):
     csv: dict[str, str]
 
 
-def count_workers(workers: int | None, work: float) -> int:
-    """The number asked for, or else all cores that the work would keep busy."""
-    if workers is not None:
-        return whole_in("workers", workers, (1, MOST_WORKERS))
-    return max(1, min(joblib.cpu_count(), int(work / _WORTH_A_WORKER)))
-
-
-def run_batches(study: Study, workers: int, with_csv: bool) -> Iterator[Batch]:
-    """Batches in order. Their size does not depend on `workers`, so neither does any sum."""
+def run_batches(study: Study, pool: Pool, with_csv: bool) -> Iterator[Batch]:
+    """Batches in order. Their size does not depend on the pool, so neither does any sum."""
     size = max(1, min(20, _A_BATCH // study.work_a_replicate))
-    first, *rest = (range(study.replicates)[i : i + size] for i in range(0, study.replicates, size))
-    # Running one batch here first compiles the kernels once, rather than in every worker.
-    yield _run_batch(study, first, with_csv)
-    if rest:
-        pool = joblib.Parallel(min(workers, len(rest) + 1), return_as="generator", batch_size=1)
-        yield from pool(joblib.delayed(_run_batch)(study, part, with_csv) for part in rest)
+    parts = (range(study.replicates)[i : i + size] for i in range(0, study.replicates, size))
+    return pool.map(partial(_run_batch, study, part, with_csv) for part in parts)
 
 
 def _run_batch(study: Study, replicates: range, with_csv: bool) -> Batch:
-    history = History.joined([study.history(replicate) for replicate in replicates])
+    history = History.joined([study.world(replicate).log for replicate in replicates])
     # Writing numbers as text costs as much as simulating them, so the workers share that too.
     csv = {
         name: tidy(name, history, study.river, replicates).to_csv(

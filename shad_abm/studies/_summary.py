@@ -6,10 +6,22 @@ from typing import Any
 import numpy as np
 
 from shad_abm._history import REPEAT_AGES, ratio
+from shad_abm._plain import fish
 from shad_abm._values import as_written
 from shad_abm.lifecycle._ocean import REPEAT
 from shad_abm.studies._notes import LAST_YEARS, not_covered, notes, reported_barriers
 from shad_abm.studies._replicates import Batch, Study
+
+_NOTABLE_DRIFT = 0.1
+
+
+def run_figures(late: np.ndarray, target: float | None) -> tuple[dict[str, Any], float | None]:
+    """The mean and spread of runs by replicate and year, and the share that meets the target."""
+    low, high = np.percentile(late, [2.5, 97.5]).tolist()
+    # Years within a replicate are not independent, so the error comes from replicate means.
+    se = float(late.mean(axis=1).std(ddof=1) / len(late) ** 0.5) if len(late) > 1 else None
+    spread = {"mean": float(late.mean()), "se": se, "low": low, "high": high}
+    return spread, None if target is None else float((late >= target).mean())
 
 
 class Summarizer:
@@ -31,10 +43,7 @@ class Summarizer:
     def summary(self) -> dict[str, Any]:
         study, sums = self._study, self._sums
         late = self.spawners[:, self._first_year - 1 :]
-        low, high = np.percentile(late, [2.5, 97.5])
-        # Years within a replicate are not independent, so the error comes from replicate means.
-        se = late.mean(axis=1).std(ddof=1) / len(late) ** 0.5 if len(late) > 1 else None
-        target = study.settings.target
+        spread, p_target = run_figures(late, study.settings.target)
         return {
             "river": study.river.name,
             "seed": study.seed,
@@ -43,22 +52,31 @@ class Summarizer:
             "timing_rule": study.settings.timing_rule,
             "first_year": self._first_year,
             "last_year": study.settings.years,
-            "spawners": {
-                "mean": float(late.mean()),
-                "se": None if se is None else float(se),
-                "low": float(low),
-                "high": float(high),
-            },
-            "target": target,
-            "p_target": None if target is None else float((late >= target).mean()),
+            "spawners": spread,
+            "target": study.settings.target,
+            "p_target": p_target,
             "repeat_share": float(ratio(sums["history"][REPEAT], sums["history"].sum())),
             "units": dict(
                 zip(study.river.units, (sums["units"] / late.size).tolist(), strict=True)
             ),
             "dams": self._dams(late.size),
             "not_covered": not_covered(study.river, study.final_settings),
-            "notes": notes(study.river, study.settings),
+            "notes": [*self._drift(), *notes(study.river, study.settings)],
         }
+
+    def _drift(self) -> list[str]:
+        """Lest a run that is still on its way be taken for where it ends up."""
+        runs, years = self.spawners[:, -2 * LAST_YEARS :], self._study.settings.years
+        if len(runs) < 2 or years < 2 * LAST_YEARS or not runs.any():
+            return []
+        before, late = (half.mean(axis=1) for half in np.hsplit(runs, 2))
+        change, se = (late - before).mean(), (late - before).std(ddof=1) / len(runs) ** 0.5
+        if abs(change) < max(_NOTABLE_DRIFT * before.mean(), 3 * se):
+            return []
+        return [
+            f"The run is still {'growing' if change > 0 else 'falling'}: its mean in the ten years "
+            f"before these was {fish(before.mean())}. Give more years to see where it settles."
+        ]
 
     def _dams(self, n_years: int) -> dict[str, dict[str, Any]]:
         river, settings, sums = self._study.river, self._study.final_settings, self._sums

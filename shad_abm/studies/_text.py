@@ -5,9 +5,11 @@ from typing import Any
 from shad_abm._declare import ALL
 from shad_abm._plain import counted, fish, percent, setting, table, wrapped
 from shad_abm._settings import BY_DAM
+from shad_abm.river._river import River
 from shad_abm.scenario import river_defaults
 from shad_abm.studies._replicates import Study
 
+_Table = tuple[str, list[str], list[list[str]], int]  # caption, headings, rows, columns of words
 _SHOWN_ELSEWHERE = {
     *("upstream", "hours", "downstream", "juvenile_downstream", "remove"),
     *("years", "n_agents", "timing_rule", "target"),
@@ -25,8 +27,14 @@ def describe(study: Study, summary: dict[str, Any]) -> str:
     sections = [
         "\n".join([wrapped(heading), *_other_settings(study)]),
         _run(summary),
-        _units(study, summary),
-        _dams(summary),
+        *(
+            f"{caption}\n{table(headings, rows, left)}"
+            for caption, headings, rows, left in (
+                units_table(study.river, summary),
+                dams_table(summary),
+            )
+            if rows
+        ),
         "\n".join(["Notes", *notes]) if notes else "",
     ]
     return "\n\n".join(filter(None, sections))
@@ -72,23 +80,21 @@ def _run(summary: dict[str, Any]) -> str:
     return "\n".join(lines)
 
 
-def _units(study: Study, summary: dict[str, Any]) -> str:
+def units_table(river: River, summary: dict[str, Any]) -> _Table:
     total = sum(summary["units"].values())
-    rows = []
+    rows, width = [], max(map(len, summary["units"]))
     for id_, count in summary["units"].items():
-        name = study.river.units[id_].name
+        name = river.units[id_].name
         share = f"{count / total:.1%}" if total else "-"
-        rows.append([id_ if name == id_ else f"{id_}  {name}", fish(count), share])
-    return "Where fish spawn, after deaths on the way\n" + table(
-        ["Unit", "Spawners", "Share"], rows
-    )
+        rows.append([id_ if name == id_ else f"{id_:{width}}  {name}", fish(count), share])
+    return "Where fish spawn, after deaths on the way", ["Unit", "Spawners", "Share"], rows, 1
 
 
 def _share(value: object) -> str:
     return f"{100 * value:.6g}%" if isinstance(value, float) else str(value)
 
 
-def _dams(summary: dict[str, Any]) -> str:
+def dams_table(summary: dict[str, Any]) -> _Table:
     rows = []
     for dam in summary["dams"].values():
         standard = dam["standard"]
@@ -107,4 +113,4 @@ def _dams(summary: dict[str, Any]) -> str:
         )
     headings = ["Dam", "Upstream\nstandard", "Survival down\nadult/juvenile", "Fish that\nreach it"]
     headings += ["Passed", "In\ntime", "Delay,\ndays"]
-    return "At the dams\n" + table(headings, rows, left=3) if rows else ""
+    return "At the dams", headings, rows, 3

@@ -1,0 +1,1 @@
+"""Private: each question that a manager can ask, from its arguments to its worded answer."""
