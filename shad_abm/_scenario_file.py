@@ -66,8 +66,9 @@ def prepare(river: RiverLike, scenario: object, parameters: Mapping[str, Any]) -
 
 def is_scenario_file(scenario: object) -> bool:
     if isinstance(scenario, str):
-        marked = scenario.casefold().endswith(".toml") or any(mark in scenario for mark in "/\\")
-        return marked or ("." in scenario and Path(scenario).is_file())
+        like_a_path = any(mark in scenario for mark in "./\\")
+        exists = os.path.isfile(scenario)  # noqa: PTH113 (it never raises)
+        return scenario.casefold().endswith(".toml") or (like_a_path and exists)
     return isinstance(scenario, os.PathLike)
 
 

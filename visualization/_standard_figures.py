@@ -83,7 +83,7 @@ def plot_frontier(frontier: pd.DataFrame, labels: tuple[str, str], title: str) -
             beyond, [1] * len(beyond), "x", color=VERMILION, label="Out of reach", clip_on=False
         )
     axes.set(xlabel=as_text(labels[0]), ylabel=labels[1], xlim=(0.05, 1.05), xticks=x)
-    axes.set_ylim(max(0, frontier["low"].fillna(1).min() - 0.1), 1)
+    axes.set_ylim(max(0, frontier["low"].fillna(1).min() - 0.05), 1.005)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(_PERCENT)
     axes.grid(alpha=0.25)

@@ -22,13 +22,13 @@ def plot_sweep(
     """Contours or lines where the grid allows, and otherwise the run against each input."""
     varied = sorted(varied, key=lambda name: (not _is_scale(rows[name]), -rows[name].nunique()))
     scales = [name for name in varied if _is_scale(rows[name])] if grid else []
-    rows = rows.dropna(subset=_MEAN)
-    if len(scales) >= 2 and _combinations(rows, varied[2:]) <= _MOST_PANELS and len(rows):
+    whole = rows[_MEAN].notna().all()  # Failed runs leave holes, which contours would hide.
+    if len(scales) >= 2 and _combinations(rows, varied[2:]) <= _MOST_PANELS and whole:
         groups = _groups(rows, varied[2:])
         figure, panels = new_panels(len(groups), title)
         surfaces(figure, panels, groups, (varied[0], varied[1], _MEAN), target, _RUN)
         return figure
-    if scales and _combinations(rows, varied[1:]) <= len(LINES) and len(rows):
+    if scales and _combinations(rows, varied[1:]) <= len(LINES):
         figure, (axes,) = new_panels(1, title)
         for (label, line), style in zip(_groups(rows, varied[1:]).items(), LINES, strict=False):
             line = line.sort_values(varied[0])
@@ -86,14 +86,13 @@ def surfaces(
 ) -> None:
     """Filled contours on one scale, a panel for each group, with a dashed line at `marked`."""
     x, y, z = columns
-    highest = max(rows[z].max() for rows in groups.values())
-    levels = MaxNLocator(10).tick_values(0, highest or 1)
+    heights = pd.concat(groups.values())[z]
+    lowest = heights.min() if heights.min() < heights.max() else 0
+    levels = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(lowest, heights.max() or 1)
     for axes, (name, rows) in zip(panels, groups.items(), strict=True):
         table = rows.pivot_table(index=y, columns=x, values=z)
         axes.set(xlabel=x, ylabel=y, title=name)
-        if min(table.shape) < 2:
-            continue
-        surface = (table.columns, table.index, np.ma.masked_invalid(table.to_numpy()))
+        surface = (table.columns, table.index, table.to_numpy())
         filled: Any = axes.contourf(*surface, levels=levels, cmap="cividis")
         if marked is not None and rows[z].min() < marked < rows[z].max():
             axes.contour(*surface, levels=[marked], colors="white", linewidths=3.5)

@@ -83,30 +83,32 @@ def deal(
     """Fill every row of `fish` from the run (by spawning history and age)."""
     _deal_ages(fish, run, uniform(branch(year_key, _AGES)))
     traits = branch(year_key, _TRAITS)
+    # Short loops that each read one table are quicker than one loop that reads them all.
+    _draw(fish.speed_bl_s, tables.speed_bl_s, traits, _SPEED)
+    _draw(fish.tortuosity, tables.tortuosity, traits, _TORTUOSITY)
+    _draw(fish.batch_interval_days, tables.batch_interval_days, traits, _INTERVAL)
+    for i in range(fish.age.size):
+        batch = rank(_luck(traits, _BATCH, i))
+        first, repeat = tables.batch_eggs_first[batch], tables.batch_eggs_repeat[batch]
+        fish.batch_eggs[i] = repeat if fish.repeat_spawner[i] else first
+
     arrival_days = _arrival_days(season.arrived_by)
+    for i in range(fish.age.size):
+        fish.female[i] = female = uniform(_luck(traits, _SEX, i)) < female_share
+        sex = np.uint64(female)
+        fish.length_mm[i] = length_mm[sex, fish.age[i] - 1]
+        fish.arrival_day[i] = arrival_days[sex, rank(_luck(traits, _ARRIVAL, i))]
+
     by_evening = season.degree_days[1:]
     shortcuts = _shortcuts(by_evening)
     for i in range(fish.age.size):
-        female = uniform(_luck(traits, _SEX, i)) < female_share
-        sex = 1 if female else 0
-        fish.female[i] = female
-        fish.length_mm[i] = length_mm[sex, fish.age[i] - 1]
-        fish.speed_bl_s[i] = tables.speed_bl_s[rank(_luck(traits, _SPEED, i))]
-        fish.tortuosity[i] = tables.tortuosity[rank(_luck(traits, _TORTUOSITY, i))]
-
-        arrival = arrival_days[sex, rank(_luck(traits, _ARRIVAL, i))]
+        arrival = fish.arrival_day[i]
         to_start = tables.spawn_start_degree_days[rank(_luck(traits, _START, i))]
         to_end = tables.spawn_end_degree_days[rank(_luck(traits, _END, i))]
         start = _day_reaching(season.degree_days[arrival] + to_start, by_evening, shortcuts)
         end = _day_reaching(season.degree_days[arrival] + to_end, by_evening, shortcuts)
-        fish.arrival_day[i] = arrival
         fish.spawn_start_day[i] = max(arrival, start)
         fish.spawn_end_day[i] = max(arrival, start, end)
-
-        batch = rank(_luck(traits, _BATCH, i))
-        first, repeat = tables.batch_eggs_first[batch], tables.batch_eggs_repeat[batch]
-        fish.batch_eggs[i] = repeat if fish.repeat_spawner[i] else first
-        fish.batch_interval_days[i] = tables.batch_interval_days[rank(_luck(traits, _INTERVAL, i))]
     fish.reach[:] = entry
     fish.heading[:] = NONE
     fish.days_at_dam[:] = 0
@@ -117,6 +119,12 @@ def deal(
 @kernel
 def _luck(traits: int, trait: int, i: int) -> int:
     return branch(traits, trait) + i * _STRIDES[trait]
+
+
+@kernel
+def _draw(values: np.ndarray, table: np.ndarray, traits: int, trait: int) -> None:
+    for i in range(values.size):
+        values[i] = table[rank(_luck(traits, trait, i))]
 
 
 @kernel

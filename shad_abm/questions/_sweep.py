@@ -1,12 +1,16 @@
 """`sweep`: the run over a grid or a sample of parameters."""
 
+import csv
+import io
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow.csv
 
 from shad_abm._declare import whole_in
 from shad_abm._errors import InputError, WorkError
@@ -125,10 +129,10 @@ def describe(design: Design, store: Store) -> Findings:
     study, axes = design.study, design.space.axes
     failed, failures = write_summary(design, store)
     path, labels = store.folder / SUMMARY, [axis.label for axis in axes]
-    head = _read(path, nrows=_SHOWN_POINTS)
+    head = _read(path, _SHOWN_POINTS)
     # A figure of an enormous sweep shows an even sample of its points.
     stride = -(-design.points // _DRAWN_POINTS)
-    drawn = _read(path, skiprows=lambda row: row > 0 and (row - 1) % stride != 0)
+    drawn = _read(path, stride=stride)
 
     years = "the last ten years" if "years" in labels else setup.late_years(study.settings.years)
     kind = "sampled point" if design.samples else "point"
@@ -169,24 +173,26 @@ def describe(design: Design, store: Store) -> Findings:
     return Findings(story, summary, tables, draw, main=lambda: _read(path))
 
 
-def _read(path: Path, **how: Any) -> Any:
-    return pd.read_csv(
-        path, float_precision="round_trip", keep_default_na=False, na_values="", **how
-    )
+def _read(path: Path, stop: int | None = None, stride: int = 1) -> Any:
+    """Some rows of the summary, through Arrow, which reads every digit back."""
+    with path.open("rb") as file:
+        text = b"".join([next(file), *islice(file, 0, stop, stride)])
+    table = pyarrow.csv.read_csv(io.BytesIO(text))
+    blank = {field.name: float for field in table.schema if field.type == pyarrow.null()}
+    return table.to_pandas().astype(blank)
 
 
 def _answer(design: Design, path: Path) -> list[str]:
-    extremes, target, met = [], design.study.settings.target, 0
-    with _read(path, usecols=["spawners_mean", "point"], chunksize=100_000) as chunks:
-        for chunk in chunks:
-            rows = chunk.dropna().sort_values("spawners_mean", kind="stable").to_numpy().tolist()
-            extremes += rows[:1] + rows[-1:]
-            met += int((chunk["spawners_mean"] >= (target or 0)).sum())
+    extremes, target, met = list[tuple[float, int]](), design.study.settings.target, 0
+    with path.open(encoding="utf-8", newline="") as file:
+        for row in filter(lambda row: row["spawners_mean"], csv.DictReader(file)):
+            extremes.append((mean := float(row["spawners_mean"]), int(row["point"])))
+            extremes = [min(extremes), max(extremes)]
+            met += mean >= (target or 0)
     if not extremes:
         return ["Every run failed."]
     least, most = (
-        f"{fish(mean)} ({design.space.named(design.point(int(point)))})"
-        for mean, point in (min(extremes), max(extremes))
+        f"{fish(mean)} ({design.space.named(design.point(point))})" for mean, point in extremes
     )
     answer = f"The mean run ranges from {least} to {most}."
     if target is not None and all(axis.name != "target" for axis in design.space.axes):
