@@ -74,7 +74,8 @@ def run(
     replicates = whole_in("replicates", replicates, (1, MOST_REPLICATES))
     seed = as_seed(request.choose("seed", seed))
     study = Study(request.river, request.settings, seed, replicates, spawner_class)
-    workers = count_workers(request.choose("workers", workers), study.work_a_replicate * replicates)
+    work = study.work_a_replicate * replicates
+    workers = count_workers(request.choose("workers", workers), work)
     if track and out is None:
         raise InputError("track writes files. Add --out DIR; in Python, read .tracks instead.")
     if track:
@@ -86,7 +87,7 @@ def run(
         summarizer, kept = Summarizer(study), []
         with (
             progress_bar("Replicates", replicates, progress) as advance,
-            open_pool(workers, None, study.compile) as pool,
+            open_pool(workers, None, work, study.compile) as pool,
         ):
             for batch in run_batches(study, pool, with_csv=folder is not None):
                 summarizer.add(batch)

@@ -66,15 +66,15 @@ def reproduce(
     }
     with saving(out, overwrite, _FILES, spare=_SWEEP) as keep:
         with swept(design, detailed_outcome, means, parts, overwrite) as store:
+            with means.runner(study, few.replicates * len(named)) as runner:
+                scenarios = {
+                    name: runner.paired(replace(few, settings=settings), _spread, [{}])[0]
+                    for name, settings in named.items()
+                }
             swept_findings = describe(design, store)
             if swept_findings.summary["failed"]:
                 raise WorkError(" ".join(swept_findings.summary["notes"][:2]))
             grid, cells, columns = swept_findings.table, *_saved_runs(store)
-        with means.runner(study, few.replicates * len(named)) as runner:
-            scenarios = {
-                name: runner.paired(replace(few, settings=settings), _spread, [{}])[0]
-                for name, settings in named.items()
-            }
         varied = {name: cells[name].to_numpy() for name in PAPERS_DESIGN}
         effects, notes = both_responses(study, PAPER["upper_unit"], varied, columns)
         grid["repeat_share_age_6"] = cells.groupby("point")["repeat_share_age_6"].mean()
@@ -95,7 +95,7 @@ def _spread(world: World, study: Study) -> Row:
 
 
 def _saved_runs(store: Store) -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
-    """Each run's single figures, and its lists as rows of arrays."""
+    """Each run's single figures, and its lists as rows of arrays, which single precision halves."""
     frames, lists = [], dict[str, np.ndarray]()
     for part in store.parts:
         table, runs = store.read(part), store.runs_of(part)
@@ -104,7 +104,7 @@ def _saved_runs(store: Store) -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
         for name in names:
             values = table[name].combine_chunks().flatten().to_numpy().reshape(len(runs), -1)
             if name not in lists:
-                lists[name] = np.empty((store.runs_of(store.parts[-1]).stop, values.shape[1]))
+                lists[name] = np.empty((store.runs_of(store.parts[-1]).stop, values.shape[1]), "f4")
             lists[name][runs.start : runs.stop] = values
     return pd.concat(frames, ignore_index=True), lists
 

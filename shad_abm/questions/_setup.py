@@ -47,9 +47,9 @@ class Means(NamedTuple):
     @contextmanager
     def runner(self, study: Study, runs: int, done: int = 0) -> Iterator[Runner]:
         check_size(runs)
-        workers = count_workers(self.workers, study.work_a_replicate * (runs - done))
+        work = study.work_a_replicate * (runs - done)
         with (
-            open_pool(workers, self.scheduler, study.compile) as pool,
+            open_pool(self.workers, self.scheduler, work, study.compile) as pool,
             progress_bar("Runs", runs, self.progress, done) as advance,
         ):
             yield Runner(pool, advance)

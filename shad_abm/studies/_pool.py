@@ -58,20 +58,23 @@ def count_workers(workers: int | None, work: float) -> int:
 
 
 @contextmanager
-def open_pool(workers: int, scheduler: object, compile_: Callable[[], object]) -> Iterator[Pool]:
+def open_pool(
+    workers: int | None, scheduler: object, work: float, compile_: Callable[[], object]
+) -> Iterator[Pool]:
     """Local workers, or those of `scheduler`, which is a Dask client or an address."""
+    workers = count_workers(workers, work)
     if scheduler is not None:
         with _cluster(scheduler) as pool:
             yield pool
     elif workers == 1:
         yield Pool(None, lambda: 1)
     else:
-        with _processes(workers, compile_) as pool:
+        with _processes(workers, work, compile_) as pool:
             yield pool
 
 
 @contextmanager
-def _processes(workers: int, compile_: Callable[[], object]) -> Iterator[Pool]:
+def _processes(workers: int, work: float, compile_: Callable[[], object]) -> Iterator[Pool]:
     executor = loky.get_reusable_executor(
         workers, timeout=_IDLE_S, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
     )
@@ -91,6 +94,9 @@ def _processes(workers: int, compile_: Callable[[], object]) -> Iterator[Pool]:
         if isinstance(error, BrokenExecutor):
             raise WorkError("a worker died, perhaps for lack of memory. Use fewer.") from error
         raise
+    # After a short job they wait for the next. After a long one, their memory is worth more.
+    if work > 5 * _WORTH_A_WORKER:
+        executor.shutdown()
 
 
 def _serve(parent: int) -> None:

@@ -61,7 +61,7 @@ def coefficients(
         inputs: Each by run and year, or by run with one column. Constant ones are left out.
     """
     statsmodels = optional("statsmodels.api", "analysis")
-    varying = {n: x for n, x in inputs.items() if np.ptp(x) > 1e-9 * np.abs(x).max()}
+    varying = {n: x for n, x in inputs.items() if np.ptp(x) > 1e-6 * np.abs(x).max()}
     if not varying or np.ptp(response) == 0:
         return None
     design = np.ones((response.size, 1 + len(varying)))
@@ -92,6 +92,7 @@ def coefficients(
 
 
 def _standardized(values: np.ndarray) -> np.ndarray:
+    values = values.astype(float)
     return (values - values.mean()) / values.std()
 
 
