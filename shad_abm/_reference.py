@@ -1,20 +1,24 @@
 """The parameter reference, generated from the declarations."""
 
 import math
+from importlib import import_module
 from typing import Any
 
 from shad_abm._declare import ALL, Declared, choices_of, declaration
+from shad_abm._names import match
 from shad_abm._plain import setting, wrapped
-from shad_abm._settings import BY_CHANNEL, BY_DAM, Management, Options, Settings
+from shad_abm._settings import BY_CHANNEL, BY_DAM, Management, Options
 from shad_abm.environment._climate import Climate
 from shad_abm.lifecycle._life_history import LifeHistory
 
+COMPANIONS = ("stocking", "coast", "salmon", "larvae")
 _GROUPS: dict[str, type[Declared]] = {
     "Management": Management,
     "The projection": Options,
     "Climate": Climate,
     "Life history": LifeHistory,
 }
+_SET_BY = dict.fromkeys(BY_DAM, "dam") | dict.fromkeys(BY_CHANNEL, "channel")
 _INTRODUCTION = """\
 # Parameters
 
@@ -25,18 +29,28 @@ change the defaults. [Running the model](usage.md#setting-parameters) says how v
 """
 
 
-def declarations() -> dict[str, dict[str, Any]]:
-    defaults = Settings().model_dump(mode="json")
+def groups(companion: str | None = None) -> dict[str, type[Declared]]:
+    """The parameters of the main model, or of a companion, by title."""
+    if companion is None:
+        return _GROUPS
+    companion = match("companion model", companion, COMPANIONS)
+    return {companion: import_module(f"shad_abm.companions.{companion}._parameters").Parameters}
+
+
+def declarations(companion: str | None = None) -> dict[str, dict[str, Any]]:
     found = {}
-    for title, group in _GROUPS.items():
+    for title, group in groups(companion).items():
+        defaults = group().model_dump(mode="json")
         for name, field in group.model_fields.items():
             declared, default = declaration(group, name), defaults[name]
             assert declared is not None
             found[name] = {
                 "group": title,
                 "description": field.description,
-                "set_by": "dam" if name in BY_DAM else "channel" if name in BY_CHANNEL else None,
-                "default": default.get(ALL) if isinstance(default, dict) else default,
+                "set_by": None if companion else _SET_BY.get(name),
+                "default": default.get(ALL, default or None)
+                if isinstance(default, dict)
+                else default,
                 "unit": declared.unit,
                 "bounds": list(declared.bounds) if math.isfinite(declared.bounds[0]) else None,
                 "choices": list(choices_of(group, name)) or None,
@@ -55,11 +69,11 @@ def _worded(entry: dict[str, Any]) -> tuple[str, str, str]:
     return meaning, default, allowed
 
 
-def as_text() -> str:
+def as_text(companion: str | None = None) -> str:
     lines = []
-    for title in _GROUPS:
+    for title in groups(companion):
         lines += ["", title.upper()]
-        for name, entry in declarations().items():
+        for name, entry in declarations(companion).items():
             if entry["group"] == title:
                 meaning, default, allowed = _worded(entry)
                 lines.append(f"{name} = {default}")

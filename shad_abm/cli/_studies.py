@@ -1,7 +1,6 @@
 """The commands that answer a question with many runs."""
 
 import re
-import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -46,12 +45,6 @@ def _saying_how_to_resume() -> Iterator[None]:
         raise Exit(130) from None
 
 
-def _show(findings: Any, as_json: bool) -> None:
-    out = findings.folder and str(findings.folder)
-    saved = f"\n\nSaved in {out}. For a report: shad-abm report {shlex.quote(out)}" if out else ""
-    options.show(findings.summary, f"{findings}{saved}", as_json)
-
-
 @with_model_options
 @_with_run_options
 def sweep(
@@ -82,7 +75,7 @@ def sweep(
     how |= {"samples": samples, "replicates": replicates, "paired": paired}
     with _saying_how_to_resume():
         findings = shad_abm.sweep(river, scenario=scenario, **how, **parameters)
-    _show(findings, as_json)
+    options.show_findings(findings, as_json)
     if findings.summary["failed"]:
         raise Exit(1)
 
@@ -124,7 +117,7 @@ def standard(
         "by_year": by_year,
     }
     how |= {"frontier": frontier, "scenario": scenario, "replicates": replicates}
-    _show(shad_abm.standard(river, **how, **parameters), as_json)
+    options.show_findings(shad_abm.standard(river, **how, **parameters), as_json)
 
 
 @with_model_options
@@ -150,7 +143,9 @@ def compare(
       shad-abm compare "upstream=0.9 hours=48" "upstream=0.9" plan.toml --downstream 95%
     """
     given = [_scenario(text) for text in scenarios]
-    _show(shad_abm.compare(given, river, replicates=replicates, **how, **parameters), as_json)
+    options.show_findings(
+        shad_abm.compare(given, river, replicates=replicates, **how, **parameters), as_json
+    )
 
 
 def _scenario(text: str) -> Any:
@@ -183,7 +178,7 @@ def rank(
       shad-abm rank --upstream 50% --downstream 90%
     """
     how |= {"action": action, "improve": gather(improve), "goal": goal, "replicates": replicates}
-    _show(shad_abm.rank(river, scenario=scenario, **how, **parameters), as_json)
+    options.show_findings(shad_abm.rank(river, scenario=scenario, **how, **parameters), as_json)
 
 
 @with_model_options
@@ -210,7 +205,9 @@ def sensitivity(
       shad-abm sensitivity --method sobol --set marine_survival=0.5:0.7
     """
     how |= {"method": method, "goal": goal, "runs": runs}
-    _show(shad_abm.sensitivity(river, scenario=scenario, **how, **parameters), as_json)
+    options.show_findings(
+        shad_abm.sensitivity(river, scenario=scenario, **how, **parameters), as_json
+    )
 
 
 @_with_run_options
@@ -220,7 +217,7 @@ def reproduce(*, runs: Runs = 50_000, how: dict[str, Any], as_json: options.Json
     With --out, it draws the paper's figures, and the same command resumes if it is cut short.
     """
     with _saying_how_to_resume():
-        _show(shad_abm.reproduce(runs=runs, **how), as_json)
+        options.show_findings(shad_abm.reproduce(runs=runs, **how), as_json)
 
 
 def report(

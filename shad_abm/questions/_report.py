@@ -40,6 +40,7 @@ _TOLD = {
     "notes": list,
     "figures": list,
 }
+_STATED = {"seed": "Seed", "replicates": "Replicates of each case", "spawner_class": "Spawners"}
 _PNG = b"\x89PNG"
 
 
@@ -67,16 +68,18 @@ def report(
     free_path(target, overwrite)
     (path,) = records
     record = read_record(path) if path.name == RECORD else read_manifest(path)
-    with located(path):
-        river = River(record["river"])
     try:
-        told = _run_story(source, record, river) if path.name == RECORD else _study_story(source)
+        with located(path):
+            river = None if "limits" in record else River(record["river"])
+        is_run = path.name == RECORD
+        told = _run_story(source, record, river) if river and is_run else _study_story(source)
         page = _template().render(
             **told,
             images=[
                 (_image(source, figure["file"]), figure["caption"]) for figure in told["figures"]
             ],
-            river=river._file,
+            river=river and river._file,
+            limits=record.get("limits"),
             parameters=_parameters(record),
             provenance=_provenance(path, record),
         )
@@ -136,7 +139,7 @@ def _image(folder: Path, name: str) -> str:
 
 
 def _parameters(record: dict[str, Any]) -> list[tuple[str, str, str]]:
-    declared, rows = declarations(), []
+    declared, rows = declarations(record["kind"] if "limits" in record else None), []
     for name, value in record["parameters"].items():
         if name == "temperature" and value:
             value = value["name"]
@@ -151,9 +154,9 @@ def _parameters(record: dict[str, Any]) -> list[tuple[str, str, str]]:
 def _provenance(path: Path, record: dict[str, Any]) -> dict[str, str]:
     return {
         "Command": f"shad-abm {record.get('kind', 'run')}",
-        "Seed": str(record["seed"]),
-        "Replicates of each case": f"{record['replicates']:,}",
-        "Spawners": record.get("spawner_class") or "The model's own",
+        **{
+            label: str(record[key]) for key, label in _STATED.items() if record.get(key) is not None
+        },
         "Computed with": ", ".join(f"{name} {v}" for name, v in record["versions"].items()),
         "Record of all inputs": path.name,
         "Its SHA-256": hashlib.sha256(path.read_bytes()).hexdigest(),

@@ -87,7 +87,7 @@ def sweep(
 def seed_to_resume(seed: int | None, out: setup.Out, overwrite: bool) -> int | None:
     """A command that gave no seed must find its own again."""
     saved = None if seed is not None or out is None or overwrite else saved_manifest(out)
-    return seed if saved is None else saved["seed"]
+    return seed if saved is None else saved.get("seed")
 
 
 @contextmanager

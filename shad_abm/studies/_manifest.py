@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from shad_abm._declare import Declared
 from shad_abm.studies._record import class_name, read_json, versions
 from shad_abm.studies._replicates import Study
 
@@ -11,7 +12,7 @@ FINDINGS = "findings.json"
 FINDINGS_FORMAT = "shad-abm findings"
 FORMAT_VERSION = 1
 _FORMAT = "shad-abm study"
-_NEEDED = {"kind": str, "river": dict, "parameters": dict, "seed": int, "versions": dict}
+_NEEDED = {"kind": str, "parameters": dict, "versions": dict}
 
 
 def manifest_of(
@@ -30,6 +31,22 @@ def manifest_of(
         "versions": versions(),
         "parameters": study.settings.model_dump(mode="json"),
         "river": study.river._document(),
+    }
+
+
+def companion_manifest(
+    kind: str, parameters: Declared, seed: int | None, asked: dict[str, Any], limits: list[str]
+) -> dict[str, Any]:
+    """For a companion model. `limits` are sentences for its report, and start with its source."""
+    return {
+        "format": _FORMAT,
+        "format_version": FORMAT_VERSION,
+        "kind": kind,
+        "seed": seed,
+        "asked": asked,
+        "limits": limits,
+        "versions": versions(),
+        "parameters": parameters.model_dump(mode="json"),
     }
 
 
