@@ -1,5 +1,6 @@
 """Output folders: checked before work starts, and filled only once the work is whole."""
 
+import json
 import os
 import shutil
 import tempfile
@@ -9,6 +10,7 @@ from pathlib import Path
 
 from shad_abm._errors import InputError
 
+REPORT = "report.html"  # It goes when the results that it tells of are replaced.
 _STAGING = ".unfinished-"
 # What file browsers leave in a folder that people would call empty.
 CLUTTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
@@ -20,9 +22,20 @@ def folder_path(out: str | os.PathLike[str]) -> Path:
     return Path(out).expanduser()
 
 
+def check_kind(folder: Path, kind: str) -> None:
+    """One kind of result cannot replace another, whose files would stay behind to mislead."""
+    held = "run" if (folder / "run.json").is_file() else kind
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        held = json.loads((folder / "manifest.json").read_bytes())["kind"]
+    if held != kind:
+        raise InputError(
+            f"{folder}: this folder holds a different study, made by `{held}`. Choose another."
+        )
+
+
 @contextmanager
 def result_folder(
-    out: str | os.PathLike[str], overwrite: bool, ours: Collection[str], spare: str = ""
+    kind: str, out: str | os.PathLike[str], overwrite: bool, ours: Collection[str], spare: str = ""
 ) -> Iterator[Path]:
     """Yield a staging folder, whose files move into `out` if the block ends without an error.
 
@@ -35,6 +48,7 @@ def result_folder(
     try:
         new = [path for path in (folder, *folder.parents) if not path.exists()]
         if not new:
+            check_kind(folder, kind)
             _check_free(folder, overwrite, ours, spare)
         folder.mkdir(parents=True, exist_ok=True)
         staging = Path(tempfile.mkdtemp(prefix=_STAGING, dir=folder))
@@ -44,7 +58,7 @@ def result_folder(
         ) from None
     try:
         yield staging
-        for name in reversed(list(ours)):
+        for name in (*reversed(list(ours)), REPORT):
             (folder / name).unlink(missing_ok=True)
         for name in ours:
             if (staging / name).exists():

@@ -2,12 +2,24 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from numba.core import event
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
 _FIRST_LINE_S, _LINE_EVERY_S = 5.0, 60.0
+_WATCHER: ContextVar[Callable[[float], None]] = ContextVar("watcher", default=lambda _: None)
+
+
+@contextmanager
+def watched(watcher: Callable[[float], None]) -> Iterator[None]:
+    """Within this, work with no bar reports its share done to `watcher`, which may stop it."""
+    token = _WATCHER.set(watcher)
+    try:
+        yield
+    finally:
+        _WATCHER.reset(token)
 
 
 class _CompileNotice(event.Listener):
@@ -31,7 +43,14 @@ def progress_bar(
 ) -> Iterator[Callable[[int], None]]:
     """Yield a function that moves the bar on by so many. `total` may be an estimate."""
     if not show:
-        yield lambda _: None
+        watcher = _WATCHER.get()
+
+        def tell(more: int) -> None:
+            nonlocal done
+            done += more
+            watcher(min(1.0, done / total))
+
+        yield tell
         return
     time_left = TimeRemainingColumn(elapsed_when_finished=True)
     console = Console(stderr=True)

@@ -83,7 +83,7 @@ def run(
     if keep_tables:
         _check_tables_fit(study)
 
-    with nullcontext() if out is None else result_folder(out, overwrite, _FILES) as folder:
+    with nullcontext() if out is None else result_folder("run", out, overwrite, _FILES) as folder:
         summarizer, kept = Summarizer(study), []
         with (
             progress_bar("Replicates", replicates, progress) as advance,

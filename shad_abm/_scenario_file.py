@@ -13,7 +13,7 @@ from shad_abm._names import folded, unknown
 from shad_abm._settings import Settings
 from shad_abm.environment._record import read_record
 from shad_abm.river._river import River, built_in_rivers, load_river
-from shad_abm.scenario import check, overlay, resolve
+from shad_abm.scenario import check, named, overlay, resolve
 
 FORMAT_VERSION = 1
 MOST_REPLICATES = 100_000
@@ -35,6 +35,7 @@ class Request(NamedTuple):
     settings: Settings
     # What a scenario file says beside parameters: name, replicates, seed, workers, out, track.
     stated: dict[str, Any]
+    earlier: Settings  # before the arguments
 
     def choose(self, name: str, given: Any, otherwise: Any = None) -> Any:
         """An argument wins over the scenario file."""
@@ -46,7 +47,7 @@ def prepare(river: RiverLike, scenario: object, parameters: Mapping[str, Any]) -
     parameters = _with_record(parameters, Path())
     if not (isinstance(scenario, Mapping) or is_scenario_file(scenario)):
         opened = load_river(_USUAL_RIVER if river is None else river)
-        return Request(opened, resolve(opened, scenario, parameters), {})
+        return Request(opened, resolve(opened, scenario, parameters), {}, named(opened, scenario))
 
     path = None if isinstance(scenario, Mapping) else Path(str(scenario)).expanduser()
     folder, place = path.parent if path else Path(), path or "scenario"
@@ -61,7 +62,7 @@ def prepare(river: RiverLike, scenario: object, parameters: Mapping[str, Any]) -
         # With further arguments, only the whole has to hold together.
         if all(value is None for value in parameters.values()):
             check(settings, opened)
-    return Request(opened, resolve(opened, settings, parameters), stated)
+    return Request(opened, resolve(opened, settings, parameters), stated, settings)
 
 
 def is_scenario_file(scenario: object) -> bool:

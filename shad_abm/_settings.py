@@ -129,7 +129,24 @@ def _changes(given: object) -> tuple[Change, ...]:
         )
     if len(given) > MOST_CHANGES:
         raise InputError(f"there are {len(given):,}, and the limit is {MOST_CHANGES:,}.")
-    return tuple(map(_change, given))
+    years: dict[int, dict[str, Any]] = {}
+    for year, values in map(_change, given):
+        for name, value in values.items():
+            with located(f"year {year}"):
+                _add(years.setdefault(year, {}), name, value)
+    return tuple(Change(*entry) for entry in sorted(years.items()))
+
+
+def _add(values: dict[str, Any], name: str, value: Any) -> None:
+    """What is given for one year is one layer, so its order has no say."""
+    if name not in values:
+        values[name] = value
+    elif name == "remove":
+        values[name] = list(dict.fromkeys([*values[name], *value]))
+    elif isinstance(value, dict) and not set(value) & set(values[name]):
+        values[name] |= value
+    else:
+        raise InputError(f"{name} is given twice. Keep one.")
 
 
 def _change(entry: Mapping[str, Any]) -> Change:

@@ -13,17 +13,21 @@ from shad_abm.river._network import check_shares
 from shad_abm.river._river import River
 
 
+def named(river: River, scenario: object) -> Settings:
+    """The river's defaults, under one of its scenarios if that is not None."""
+    if isinstance(scenario, Settings):
+        return scenario
+    if scenario is None:
+        return river_defaults(river)
+    what, hint = f"scenario of the {river.name} called", "Or give a scenario file."
+    name = match(what, scenario, river._file.scenarios, hint)
+    with located(f"{river._origin}: scenario {name!r}"):
+        return overlay(river_defaults(river), river._file.scenarios[name], river)
+
+
 def resolve(river: River, scenario: object, parameters: Mapping[str, Any]) -> Settings:
     """Lay the scenario over the river's defaults, and the user's parameters over both."""
-    if isinstance(scenario, Settings):
-        settings = scenario
-    else:
-        settings = river_defaults(river)
-        if scenario is not None:
-            what, hint = f"scenario of the {river.name} called", "Or give a scenario file."
-            name = match(what, scenario, river._file.scenarios, hint)
-            with located(f"{river._origin}: scenario {name!r}"):
-                settings = overlay(settings, river._file.scenarios[name], river)
+    settings = named(river, scenario)
     given = {k: v for k, v in parameters.items() if field_name(Settings, k) and v is not None}
     if given or settings is not scenario:
         settings = overlay(settings, given, river)
@@ -49,6 +53,17 @@ def periods(river: River, settings: Settings) -> list[tuple[int, Settings]]:
             with located(f"changes: year {year}"):
                 in_force[year] = now = overlay(now, values, river)
     return list(in_force.items())
+
+
+def replaced_in(settings: Settings, label: str) -> int | None:
+    """The first year in which a change overrides a parameter, such as `upstream.milford`."""
+    name, _, place = label.partition(".")
+    for year, values in settings.changes:
+        given = values.get(name, {})
+        hit = bool({ALL, place} & set(given)) if isinstance(given, dict) else name != "remove"
+        if year <= settings.years and (hit or place in values.get("remove", ())):
+            return year
+    return None
 
 
 def weather_of(river: River, settings: Settings) -> Weather:
@@ -98,15 +113,16 @@ def overlay(base: Settings, values: Mapping[str, Any], river: River) -> Settings
             if ALL in given:
                 raise InputError(f"name the channel that it is for: {', '.join(shares) or 'none'}.")
         update[name] = shares | given
-    earlier = [_without(removed, change) for change in base.changes]
-    changes = [*earlier, *(_change_by_id(change, river, base) for change in layer.changes)]
-    distinct = [c for i, c in enumerate(changes) if c.values and c not in changes[i + 1 :]]
-    update["changes"] = tuple(sorted(distinct, key=lambda change: change.year))
+    by_year = {year: _without(removed, values) for year, values in base.changes}
+    for change in layer.changes:
+        later = _change_by_id(change, river, base)
+        by_year[change.year] = _merged(by_year.get(change.year, {}), later, river, base)
+    update["changes"] = tuple(Change(*entry) for entry in sorted(by_year.items()) if entry[1])
     return base.model_copy(update=update)
 
 
-def _change_by_id(change: Change, river: River, base: Settings) -> Change:
-    """The change, checked against the river, with its dams and channels under their ids."""
+def _change_by_id(change: Change, river: River, base: Settings) -> dict[str, Any]:
+    """Its values, checked against the river, with its dams and channels under their ids."""
     values = dict(change.values)
     with located(f"changes: year {change.year}"):
         overlay(base.model_copy(update={"changes": ()}), values, river)
@@ -116,15 +132,33 @@ def _change_by_id(change: Change, river: River, base: Settings) -> Change:
         elif name in (*BY_DAM, *BY_CHANNEL):
             parts = river.barriers if name in BY_DAM else river.channels
             values[name] = by_id(values[name], parts.values(), "")
-    return Change(change.year, values)
+    return values
 
 
-def _without(dams: set[str], change: Change) -> Change:
-    """The change, less what it sets at dams that a later layer has removed."""
-    values = dict(change.values)
-    for name in set(values) & set(BY_DAM):
-        values[name] = {id_: value for id_, value in values[name].items() if id_ not in dams}
-    return Change(change.year, {name: value for name, value in values.items() if value != {}})
+def _without(dams: set[str], values: Mapping[str, Any]) -> dict[str, Any]:
+    """A change's values, less what they set at dams that a later layer has removed."""
+    kept = dict(values)
+    for name in set(kept) & set(BY_DAM):
+        kept[name] = {id_: value for id_, value in kept[name].items() if id_ not in dams}
+    return {name: value for name, value in kept.items() if value != {}}
+
+
+def _merged(
+    earlier: dict[str, Any], later: dict[str, Any], river: River, base: Settings
+) -> dict[str, Any]:
+    """Two layers' changes of one year, as one."""
+    values = _without(set(later.get("remove", ())), earlier)
+    for name, value in later.items():
+        own = values.get(name, {})
+        if name == "remove":
+            value = sorted({*own, *value})
+        elif isinstance(value, dict) and ALL in value:
+            spared = (d for d in own if d != ALL and not base.covers(name, river.barriers[d]))
+            value = {id_: own[id_] for id_ in spared} | value
+        elif isinstance(value, dict):
+            value = own | value
+        values[name] = value
+    return values
 
 
 def by_id(values: Mapping[str, Any], parts: Iterable[Any], what: str) -> dict[str, Any]:

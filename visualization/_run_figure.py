@@ -26,7 +26,7 @@ def plot_run(projection: Projection, ax: Axes | None = None) -> Figure:
     axes.plot(years, runs.mean(axis=0), color=BLUE, linewidth=2.2, label="Mean", clip_on=False)
     for inside, alpha in ((50, 0.5), (95, 0.22)) if len(runs) > 1 else ():
         low, high = np.percentile(runs, [50 - inside / 2, 50 + inside / 2], axis=0)
-        label = f"Middle {inside}% of replicates"
+        label = f"{inside}% of replicates"
         axes.fill_between(years, low, high, color=SKY, alpha=alpha, linewidth=0, label=label)
     mark_target(axes, summary["target"])
 

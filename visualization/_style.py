@@ -60,7 +60,7 @@ def mark_target(axes: Axes, target: float | None) -> None:
 
 
 def legend_below(axes: Axes) -> None:
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=4, frameon=False, fontsize=9)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=5, frameon=False, fontsize=9)
 
 
 def figure_of(axes: Axes) -> Figure:

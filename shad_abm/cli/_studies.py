@@ -151,7 +151,9 @@ def compare(
 def _scenario(text: str) -> Any:
     if "=" not in text or text.casefold().endswith(".toml"):
         return text
-    return gather(re.split(r"[\s,;]+(?=[\w.-]+=)", text.strip()))
+    pairs = re.split(r"[\s,;]+(?=[\w.-]+=)", text.strip())
+    base = dict(pair.split("=", 1) for pair in pairs if pair.startswith("scenario="))
+    return base | gather([pair for pair in pairs if not pair.startswith("scenario=")])
 
 
 @with_model_options

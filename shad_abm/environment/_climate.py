@@ -63,7 +63,7 @@ class Climate(Declared):
     )
     warming: Annotated[float | str, PlainValidator(_rate_or_name)] = declare(
         0.0,
-        "Warming from year 1 on, or the name of one of the river's trends, such as rcp85",
+        "Warming of the water from year 1 on; or the name of a river's trend, such as rcp85",
         unit="°C a decade",
         bounds=WARMING_BOUNDS_C_PER_DECADE,
         source="the user, or the river file",

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from shad_abm._plain import fish, percent
 from shad_abm.studies._goal import estimate
@@ -78,7 +79,7 @@ def _trade_offs(cells: pd.DataFrame) -> _Claims:
         for down, line in cells[cells["hours"] == hours].groupby("downstream"):
             runs = line.groupby("upstream")["spawners"]
             mean, se = runs.mean(), runs.sem()
-            if (mean - mean[1] > 3 * np.hypot(se, se[1])).any():
+            if (mean - mean[1] > stdtrit(runs.size().min() - 1, 0.999) * np.hypot(se, se[1])).any():
                 harmful.append(down)
         claim = f"Downstream survival at which better passage never harms, {hours} h"
         ours = f"no clear harm above {max(harmful):.0%}" if max(harmful) else "no clear harm at any"

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shad_abm._declare import field_name
+from shad_abm._declare import ALL, field_name
 from shad_abm._errors import InputError, located
 from shad_abm._names import folded
-from shad_abm._plain import fish, percent
+from shad_abm._plain import fish, percent, setting
 from shad_abm._scenario_file import Request, RiverLike, is_scenario_file, prepare
-from shad_abm._settings import Settings
+from shad_abm._settings import BY_DAM, Settings
 from shad_abm.agents import Spawner
 from shad_abm.questions import _setup as setup
 from shad_abm.questions._findings import Drawings, Findings, Shown, Story, saving
@@ -51,13 +51,15 @@ def compare(
         replicates: Runs of each. By default 200. The rest are as for `sweep`.
     """
     requests = _requests(scenarios, river, parameters)
-    first = next(iter(requests.values()))
+    # All must share one seed and one count, so the first file that gives each has its way.
+    stated = {k: v for each in reversed(requests.values()) for k, v in each.stated.items()}
+    first = next(iter(requests.values()))._replace(stated=stated)
     study = setup.study_of(
         first, first.choose("replicates", replicates, 200), seed, spawner_class, 2
     )
     studies = {n: replace(study, river=r.river, settings=r.settings) for n, r in requests.items()}
     means = setup.means_of(first, workers, scheduler, progress)
-    with saving(out, overwrite, _FILES) as keep:
+    with saving("compare", out, overwrite, _FILES) as keep:
         with means.runner(study, study.replicates * len(studies)) as runner:
             runs = {label: runner.paired(each, outcome, [{}])[0] for label, each in studies.items()}
         written = {label: each.settings.model_dump(mode="json") for label, each in studies.items()}
@@ -72,16 +74,27 @@ def _requests(scenarios: Any, river: RiverLike, shared: dict[str, Any]) -> dict[
         raise InputError(f"give from 2 to {_MOST_SCENARIOS} scenarios to compare.")
     given = scenarios.items() if isinstance(scenarios, Mapping) else [(None, s) for s in scenarios]
     requests: dict[str, Request] = {}
+    files = (prepare(None, s, shared) for _, s in given if is_scenario_file(s))
+    # What names no river takes that of the first file that does.
+    usual = river or next((each.river for each in files if "river" in each.stated), None)
     for label, scenario in given:
         if isinstance(scenario, Mapping):
-            base = prepare(river, scenario.get("scenario"), shared)
+            base = prepare(usual, scenario.get("scenario"), shared)
             with located(label or "scenario"):
-                own = {key: value for key, value in scenario.items() if key != "scenario"}
-                request = prepare(base.river, base.settings, own)
-            names = [field_name(Settings, key) for key in own]
-            label = label or setup.in_words(request.settings, names) or "default"
+                own = {field_name(Settings, k): v for k, v in scenario.items() if k != "scenario"}
+                request = prepare(base.river, base.settings, _beside_shared(own, shared))
+            values = setup.fixed_values(request.settings)
+            words = [
+                scenario.get("scenario"),
+                *(f"{name} = {setting(values[name])}" for name in own),
+            ]
+            label = label or "; ".join(map(str, filter(None, words))) or "default"
         else:
-            request = prepare(river, None if folded(scenario) == "default" else scenario, shared)
+            request = prepare(
+                river if is_scenario_file(scenario) else usual,
+                None if folded(scenario) == "default" else scenario,
+                shared,
+            )
             name = Path(scenario).stem if is_scenario_file(scenario) else scenario
             label = label or request.stated.get("name") or name
         label = " ".join(str(label).split())
@@ -89,6 +102,17 @@ def _requests(scenarios: Any, river: RiverLike, shared: dict[str, Any]) -> dict[
     if len(years := {request.settings.years for request in requests.values()}) > 1:
         raise InputError(f"the scenarios run for different years: {sorted(years)}. Give --years.")
     return requests
+
+
+def _beside_shared(own: dict[str, Any], shared: dict[str, Any]) -> dict[str, Any]:
+    """One scenario's catchment value must not wipe out a dam's value that all of them share."""
+    merged = dict(own)
+    for name in set(own) & set(BY_DAM):
+        mine = own[name] if isinstance(own[name], Mapping) else {ALL: own[name]}
+        common = shared[name] if isinstance(shared.get(name), Mapping) else {}
+        taken = {ALL, *map(folded, mine)}
+        merged[name] = {**{k: v for k, v in common.items() if folded(k) not in taken}, **mine}
+    return merged
 
 
 def _figures(runs: pd.DataFrame) -> dict[str, Estimate]:
@@ -143,6 +167,7 @@ def _findings(studies: Mapping[str, Study], runs: Mapping[str, pd.DataFrame]) ->
         "scenarios": pd.DataFrame([{"scenario": label, **row} for label, row in means.items()]),
         "years": _by_year(runs),
     }
+    rivers = dict.fromkeys(each.river.name for each in studies.values())
     when = setup.late_years(study.settings.years)
     answer = [f"Under {base}, the mean run is {fish(means[base]['spawners'])}."]
     for label in list(studies)[1:]:
@@ -153,7 +178,7 @@ def _findings(studies: Mapping[str, Study], runs: Mapping[str, pd.DataFrame]) ->
             f"{setup.with_interval(_FISH, gap)}.{unsure}"
         )
     story = Story(
-        setup.title(study, f"{len(studies)} scenarios compared"),
+        f"{' and '.join(rivers)}: {len(studies)} scenarios compared",
         f"How does the run in {when} differ between these scenarios?",
         answer,
         [_settings_table(studies), *(_table(base, label, figures) for label in list(studies)[1:])],
@@ -177,7 +202,7 @@ def _notes(studies: Mapping[str, Study]) -> list[str]:
     """Each caution once, with the scenarios that it is for unless it is for all."""
     whose: dict[str, list[str]] = {}
     for label, study in studies.items():
-        for note in setup.method_notes(study, ())[1:]:
+        for note in setup.cautions(study):
             whose.setdefault(note, []).append(label)
     return [n if len(of) == len(studies) else f"{' and '.join(of)}: {n}" for n, of in whose.items()]
 
@@ -188,8 +213,8 @@ def _settings_table(studies: Mapping[str, Study]) -> Shown:
     for label, study in studies.items():
         parts = [study.river.name * several_rivers, setup.changed(study.river, study.settings)]
         parts.append("later changes, as noted" * bool(study.settings.changes))
-        rows.append([label, "; ".join(filter(None, parts)) or "none"])
-    return Shown("The scenarios", ["Scenario", "Departures from the river's defaults"], rows, 2)
+        rows.append([label, "; ".join(filter(None, parts)) or "the defaults"])
+    return Shown("The scenarios", ["Scenario", "Settings"], rows, 2)
 
 
 def _table(base: str, label: str, figures: _Figures) -> Shown:

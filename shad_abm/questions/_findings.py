@@ -73,7 +73,10 @@ class Findings:
     ) -> None:
         self._story, self._tables, self._draw = story, tables, draw
         self._main = main  # A way to the first table that leaves larger ones unread.
-        self.summary = summary | {"answer": " ".join(story.answer), "notes": list(story.notes)}
+        self.summary: dict[str, Any] = summary | {
+            "answer": " ".join(story.answer),
+            "notes": list(story.notes),
+        }
         self.folder: Path | None = None
 
     def __repr__(self) -> str:
@@ -115,14 +118,18 @@ Keep = Callable[[Findings, Mapping[str, Any]], Findings]
 
 @contextmanager
 def saving(
-    out: str | os.PathLike[str] | None, overwrite: bool, files: Iterable[str], spare: str = ""
+    kind: str,
+    out: str | os.PathLike[str] | None,
+    overwrite: bool,
+    files: Iterable[str],
+    spare: str = "",
 ) -> Iterator[Keep]:
     """Claim `out` before work starts, and yield what saves findings and their manifest in it."""
     if out is None:
         yield lambda findings, _: findings
         return
     ours = [*files, "summary.txt", "summary.json", MANIFEST, FINDINGS]
-    with result_folder(out, overwrite, ours, spare) as staging:
+    with result_folder(kind, out, overwrite, ours, spare) as staging:
 
         def keep(findings: Findings, manifest: Mapping[str, Any]) -> Findings:
             for name, frame in findings.tables.items():

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -10,9 +11,9 @@ from shad_abm._declare import ALL
 from shad_abm._errors import InputError, located
 from shad_abm._names import match
 from shad_abm._plain import setting
-from shad_abm._scenario_file import RiverLike, prepare
+from shad_abm._scenario_file import Request, RiverLike, prepare
 from shad_abm._settings import BY_DAM, GOING_UP, Management, Settings
-from shad_abm._values import mean_of
+from shad_abm._values import as_written, mean_of
 from shad_abm.agents import Spawner
 from shad_abm.questions import _setup as setup
 from shad_abm.questions._findings import Drawings, Findings, Shown, Story, saving
@@ -64,7 +65,7 @@ def rank(
     aim, better = goal_of(study.river, goal), _improvement(improve)
     dams = [b for b in study.river.barriers.values() if study.settings.covers("downstream", b)]
     if not dams:
-        raise InputError("the river has no standing dam to rank. Remove fewer.")
+        raise InputError("there is no standing dam to rank. Choose a river, or scenario, with one.")
 
     def case(action: str, chosen: Sequence[Barrier]) -> str:
         removed = {"remove": [dam.id for dam in chosen]} if chosen else {}
@@ -78,14 +79,14 @@ def rank(
         for dam in dams
     }
     cases = list(dict.fromkeys(text for four in plan.values() for text in four))
-    with saving(out, overwrite, ("dams.csv", "rank.png")) as keep:
+    with saving("rank", out, overwrite, ("dams.csv", "rank.png")) as keep:
         with means.runner(study, study.replicates * len(cases)) as runner:
             runs = runner.paired(study, aim, [json.loads(text) for text in cases])
         found = dict(zip(cases, map(aim.estimate, runs), strict=True))
         gains = {
             key: (found[a] - found[b], found[c] - found[d]) for key, (a, b, c, d) in plan.items()
         }
-        findings = _findings(study, aim, better, found["{}"], gains)
+        findings = _findings(request, study, aim, better, found["{}"], gains)
         asked = {"action": action, "improve": better, "goal": aim.quantity}
         return keep(findings, manifest_of("rank", study, [], asked))
 
@@ -103,14 +104,17 @@ def _improved(study: Study, dams: Sequence[Barrier], better: dict[str, float]) -
     """As changes, so that none that is already planned can undo the improvement."""
     if "downstream" in better:
         better = {"juvenile_downstream": better["downstream"]} | better
-    changes = []
+    changes, touched = [], set()
     for year, settings in periods(study.river, study.settings):
-        values = {
-            name: {dam.id: value for dam in dams if _is_worse(settings, dam, name, value)}
-            for name, value in better.items()
-        }
-        if any(values.values()):
-            changes.append({"year": year, **{name: at for name, at in values.items() if at}})
+        values: dict[str, dict[str, Any]] = {}
+        for (name, value), dam in product(better.items(), dams):
+            if _is_worse(settings, dam, name, value):
+                touched.add((name, dam.id))
+                values.setdefault(name, {})[dam.id] = value
+            elif (name, dam.id) in touched:  # Nor may the improvement hold back a better plan.
+                values.setdefault(name, {})[dam.id] = as_written(settings.value_at(name, dam))
+        if values:
+            changes.append({"year": year, **values})
     return {"changes": changes} if changes else {}
 
 
@@ -122,7 +126,12 @@ def _is_worse(settings: Settings, dam: Barrier, name: str, than: float) -> bool:
 
 
 def _findings(
-    study: Study, goal: Goal, better: dict[str, float], today: Estimate, gains: _Gains
+    request: Request,
+    study: Study,
+    goal: Goal,
+    better: dict[str, float],
+    today: Estimate,
+    gains: _Gains,
 ) -> Findings:
     names = {id_: dam.name for id_, dam in study.river.barriers.items()}
     gains = dict(sorted(gains.items(), key=lambda item: (item[0][0], -item[1][0].value)))
@@ -156,7 +165,7 @@ def _findings(
         "a dam's delay and deaths, and leaves the habitat as it is.",
         "Gains do not add up, because each dam's worth depends on the others.",
         setup.paired_note(study),
-        *setup.method_notes(study, ()),
+        *setup.method_notes(request, study, ()),
     ]
     story = Story(
         setup.title(study, "dams ranked"),
@@ -184,8 +193,8 @@ def _findings(
 def _verdict(doing: str, goal: Goal, gains: Mapping[str, tuple[Estimate, Estimate]]) -> str:
     if all(gain.value == 0 for pair in gains.values() for gain in pair):
         return (
-            f"{doing} a dam changes nothing. Passage and survival are perfect unless you give "
-            "today's, as in --upstream 0.5 --downstream 0.9."
+            f"{doing} a dam changes nothing in these years. Dams are perfect by default, so check "
+            "that you gave today's rates, as in --upstream 0.5 --downstream 0.9."
         )
     sentences = []
     for i, how in enumerate(("alone", "once all the others are done")):

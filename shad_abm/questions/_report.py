@@ -13,7 +13,7 @@ import jinja2
 from shad_abm import __version__
 from shad_abm._errors import InputError, located
 from shad_abm._files import MOST_DOCUMENT_BYTES, read_bytes
-from shad_abm._folder import folder_path
+from shad_abm._folder import REPORT, folder_path
 from shad_abm._plain import counted, fish, percent, setting
 from shad_abm._reference import declarations
 from shad_abm.questions._findings import Shown, Story
@@ -59,7 +59,7 @@ def report(
     source = folder_path(folder)
     target = source if out is None else Path(out).expanduser()
     if out is None or target.suffix.casefold() not in (".html", ".htm"):
-        target /= "report.html"
+        target /= REPORT
     records = [path for path in (source / RECORD, source / MANIFEST) if path.is_file()]
     if not records:
         raise InputError(f"{source}: holds no results. Name a folder that was given to --out.")
@@ -116,7 +116,8 @@ def _run_story(folder: Path, record: dict[str, Any], river: River) -> dict[str, 
     if summary["target"] is not None:
         met = percent(summary["p_target"])
         answer.append(f"The target of {summary['target']:,.0f} is met in {met} of years.")
-    own = changed(river, settings)
+    planned = settings.changes and f"the changes from year {settings.changes[0].year} noted below"
+    own = "; and ".join(filter(None, [changed(river, settings), planned or ""]))
     story = Story(
         f"{river.name}: the projected run",
         f"How large is the run in {when}, with {own or 'the river at its defaults'}?",
@@ -143,10 +144,15 @@ def _parameters(record: dict[str, Any]) -> list[tuple[str, str, str]]:
     for name, value in record["parameters"].items():
         if name == "temperature" and value:
             value = value["name"]
+        places = [
+            v.partition(".")[2] for v in record.get("varied", ()) if v.partition(".")[0] == name
+        ]
+        if places and isinstance(value, dict) and record["kind"] != "compare":
+            value = value | {place or "all": "varied" for place in places}
+        elif places:
+            value = "varied; see above"
         words = "none" if value in (None, [], {}) else setting(value)
         meaning, unit = declared[name]["description"], declared[name]["unit"]
-        if name in record.get("varied", ()):
-            words = "varied; see above"
         rows.append((name, f"{meaning} ({unit})" if unit else meaning, words))
     return rows
 

@@ -64,14 +64,14 @@ def reproduce(
         "no_dams_48": resolve(study.river, PAPER["no_dams"], {"hours": 48}),
         "no_passage": resolve(study.river, PAPER["no_passage"], {}),
     }
-    with saving(out, overwrite, _FILES, spare=_SWEEP) as keep:
+    with saving("reproduce", out, overwrite, _FILES, spare=_SWEEP) as keep:
         with swept(design, detailed_outcome, means, parts, overwrite) as store:
             with means.runner(study, few.replicates * len(named)) as runner:
                 scenarios = {
                     name: runner.paired(replace(few, settings=settings), _spread, [{}])[0]
                     for name, settings in named.items()
                 }
-            swept_findings = describe(design, store)
+            swept_findings = describe(request, design, store)
             if swept_findings.summary["failed"]:
                 raise WorkError(" ".join(swept_findings.summary["notes"][:2]))
             grid, cells, columns = swept_findings.table, *_saved_runs(store)

@@ -98,7 +98,7 @@ def sensitivity(
     design = Design(study, space, runs, paired=False)
     design.check()
 
-    with saving(out, overwrite, ("effects.csv", "sensitivity.png")) as keep:
+    with saving("sensitivity", out, overwrite, ("effects.csv", "sensitivity.png")) as keep:
         if method == "regression":
             with means.runner(study, runs) as runner:
                 rows = runner.rows(
@@ -118,7 +118,7 @@ def sensitivity(
         last = with_values(study, space.layer([axis.values[-1] for axis in space.axes]))
         notes += [
             METHODS[method][2],
-            *setup.method_notes(study, [a.name for a in space.axes], last.settings),
+            *setup.method_notes(request, study, space.labels, last.settings),
         ]
         inputs = "; ".join(map(str, space.axes))
         findings = _findings(study, method, runs, inputs, effects, notes)
@@ -128,9 +128,7 @@ def sensitivity(
             "unit": unit,
             "axes": [a._asdict() for a in space.axes],
         }
-        return keep(
-            findings, manifest_of("sensitivity", study, [a.name for a in space.axes], asked)
-        )
+        return keep(findings, manifest_of("sensitivity", study, space.labels, asked))
 
 
 def _with_standards(parameters: Mapping[str, Any], usual: Mapping[str, str]) -> dict[str, Any]:

@@ -1,20 +1,20 @@
 """What every question does first, and the words that they share."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from shad_abm._declare import whole_in
+from shad_abm._declare import ALL, whole_in
 from shad_abm._luck import as_seed
 from shad_abm._plain import counted, setting
 from shad_abm._progress import progress_bar
 from shad_abm._scenario_file import MOST_REPLICATES, Request
-from shad_abm._settings import Settings
+from shad_abm._settings import BY_DAM, Settings
 from shad_abm.agents import Spawner
 from shad_abm.model import check_spawner_class
 from shad_abm.river._river import River
-from shad_abm.scenario import river_defaults
+from shad_abm.scenario import replaced_in, river_defaults
 from shad_abm.studies._goal import Estimate, Goal
 from shad_abm.studies._notes import LAST_YEARS, notes
 from shad_abm.studies._pool import count_workers, open_pool
@@ -22,6 +22,7 @@ from shad_abm.studies._replicates import Study
 from shad_abm.studies._runs import Runner, check_size
 
 Out = str | os.PathLike[str] | None
+_PERFECT, _VARIED = Settings(), object()
 
 
 def study_of(
@@ -75,30 +76,58 @@ def late_years(years: int, span: int = LAST_YEARS) -> str:
     return f"years {first}-{years}" if first < years else f"year {years}"
 
 
-def changed(river: River, settings: Settings, but: Iterable[str] = ()) -> str:
-    """The settings that are not the river's own, in words."""
-    usual, hidden = river_defaults(river), {*but, "changes"}
-    names = [name for name, value in settings if value != getattr(usual, name)]
-    return in_words(settings, (name for name in names if name not in hidden))
+def changed(river: River, settings: Settings, varied: Collection[str] = ()) -> str:
+    """The settings that a reader would not assume, in words, less the labels in `varied`."""
+    usual, values = river_defaults(river), fixed_values(settings, varied)
+    del values["changes"]
+    return "; ".join(
+        f"{name} = {setting(value)}"
+        for name, value in values.items()
+        # The rates at dams are told even where the river file gave them.
+        if getattr(settings, name) != getattr(_PERFECT if name in BY_DAM else usual, name)
+    )
 
 
-def in_words(settings: Settings, names: Iterable[str]) -> str:
+def fixed_values(settings: Settings, varied: Collection[str] = ()) -> dict[str, Any]:
     values = settings.model_dump(mode="json")
     values["temperature"] = settings.temperature and settings.temperature.name
-    return "; ".join(f"{name} = {setting(values[name])}" for name in names)
+    for label in varied:
+        name, _, place = label.partition(".")
+        if isinstance(values.get(name), dict):
+            values[name].pop(place or ALL, None)
+        if not isinstance(values.get(name), dict) or not values[name]:
+            values[name] = _VARIED
+    return {name: v for name, v in values.items() if v is not _VARIED or name == "changes"}
 
 
-def method_notes(study: Study, varied: Iterable[str], *tried: Settings) -> list[str]:
-    """What was held fixed, and the cautions that `run` would give for the settings `tried`."""
-    fixed = changed(study.river, study.settings, varied)
-    held = f"Held fixed: {fixed}. All else is" if fixed else "All that is not varied is"
-    cautions = [note for each in tried or [study.settings] for note in notes(study.river, each)]
+def cautions(study: Study, *tried: Settings) -> list[str]:
+    """What `run` would note of these settings."""
+    found = dict.fromkeys(n for each in tried or [study.settings] for n in notes(study.river, each))
     validation = study.river._file.validation
-    return [
-        f"{held} at the river's defaults. Seed {study.seed}.",
-        *(note for note in dict.fromkeys(cautions) if note and note != validation),
-        *filter(None, [validation]),
-    ]
+    return list(filter(None, [*(note for note in found if note != validation), validation]))
+
+
+def method_notes(
+    request: Request, study: Study, varied: Collection[str], *tried: Settings
+) -> list[str]:
+    """What was held fixed or overridden, and the cautions for the settings `tried`."""
+    settings = tried[0] if tried else study.settings
+    fixed = changed(study.river, settings, varied)
+    held = f"Held fixed: {fixed}. All else is" if fixed else "All that is not varied is"
+    found = [f"{held} at the river's defaults. Seed {study.seed}."]
+    for name in BY_DAM:
+        lost = set(getattr(request.earlier, name)) - set(getattr(settings, name))
+        if dams := [
+            b.name for b in study.river.barriers.values() if b.id in lost - set(settings.remove)
+        ]:
+            found.append(
+                f"The catchment's {name} replaces what the river or the scenario gave "
+                f"{', '.join(dams)}. To keep a dam's value, give it as an option."
+            )
+    for label in varied:
+        if year := replaced_in(settings, label):
+            found.append(f"{label} is varied only until year {year}, when a change replaces it.")
+    return [*found, *cautions(study, *tried)]
 
 
 def paired_note(study: Study) -> str:
@@ -116,5 +145,6 @@ def signed(goal: Goal, value: float) -> str:
 
 
 def with_interval(goal: Goal, found: Estimate) -> str:
-    low, high = (signed(goal, end).removesuffix(" points") for end in (found.low, found.high))
+    ends = (max(found.low, -1), min(found.high, 1)) if goal.is_share else (found.low, found.high)
+    low, high = (signed(goal, end).removesuffix(" points") for end in ends)
     return f"{signed(goal, found.value)} ({low} to {high})"

@@ -18,7 +18,7 @@ from shad_abm.agents import Spawner
 from shad_abm.questions import _setup as setup
 from shad_abm.questions._findings import Drawings, Findings, Story, saving
 from shad_abm.questions._standard_words import Asked
-from shad_abm.scenario import by_id
+from shad_abm.scenario import by_id, replaced_in
 from shad_abm.studies._axes import Axis, split
 from shad_abm.studies._design import Space
 from shad_abm.studies._goal import RUN, Estimate, Goal, goal_of
@@ -89,7 +89,7 @@ def standard(
     asked = Asked(study, line.axes[0], other, aim, *wanted)
 
     runs = study.replicates * _USUAL_TRIES * (1 + frontier * len(_FRONTIER))
-    with saving(out, overwrite, _FILES) as keep:
+    with saving("standard", out, overwrite, _FILES) as keep:
         with means.runner(study, runs) as runner:
             curve = search(partial(_respond, runner, study, aim, line, []), asked.level)
             curves = {
@@ -97,9 +97,14 @@ def standard(
                 for x in _FRONTIER
                 if plane is not None
             }
-        findings = _findings(asked, line, curve, curves)
+        found = least(curve, asked.level)
+        values = line.layer([found.best_at if found.minimum is None else found.minimum])
+        tried = with_values(
+            study, values | ({"target": asked.target} if aim.quantity == RUN else {})
+        )
+        findings = _findings(request, asked, tried, curve, curves)
         question = {"frontier": frontier, **asked.summary()}
-        return keep(findings, manifest_of("standard", study, [solve], question))
+        return keep(findings, manifest_of("standard", tried, line.labels, question))
 
 
 def _space(request: Request, fixed: dict[str, Any], names: Sequence[str], dam: str | None) -> Space:
@@ -113,16 +118,13 @@ def _space(request: Request, fixed: dict[str, Any], names: Sequence[str], dam: s
     beside = {}
     for name in names:
         if place == ALL and not any(settings.covers(name, b) for b in river.barriers.values()):
-            raise InputError(f"{name}: no standing dam is covered by this standard. Name a --dam.")
-        for year, values in settings.changes:
-            if year <= settings.years and {ALL, place} & set(values.get(name, ())):
-                raise InputError(
-                    f"{name} is solved for, but changes in year {year}. Drop the change."
-                )
+            raise InputError(f"{name}: no standing dam is covered, so there is nothing to solve.")
+        if year := replaced_in(settings, name if place == ALL else f"{name}.{place}"):
+            raise InputError(f"{name} is solved for, but changes in year {year}. Drop the change.")
         beside[name] = by_id(fixed.get(name, {}), river.barriers.values(), "dam")
-        if beside[name].pop(place, None) is not None:
+        if beside[name].pop(place, None) is not None and len(names) == 1:
             warnings.warn(
-                f"{name} is searched, so its value is not used.", InputWarning, stacklevel=3
+                f"{name} is solved for, so its value is not used.", InputWarning, stacklevel=3
             )
     space = Space(river, beside, [Axis(name, place, (0.0, 1.0), True) for name in names])
     with_values(Study(river, settings, 0, 1), space.layer([1.0] * len(names)))
@@ -157,7 +159,9 @@ def _respond(
     return [goal.estimate(rows) for rows in runner.paired(study, goal, variants)]
 
 
-def _findings(asked: Asked, line: Space, curve: Curve, curves: dict[float, Curve]) -> Findings:
+def _findings(
+    request: Request, asked: Asked, tried: Study, curve: Curve, curves: dict[float, Curve]
+) -> Findings:
     study, solve, found = asked.study, asked.axis.name, least(curve, asked.level)
     edge = {x: least(each, asked.level) for x, each in curves.items()}
     response = pd.DataFrame(
@@ -172,10 +176,9 @@ def _findings(asked: Asked, line: Space, curve: Curve, curves: dict[float, Curve
     if edge:
         tables["frontier"] = pd.DataFrame(rows, dtype=float)
 
-    at = found.best_at if found.minimum is None else found.minimum
-    settings = with_values(study, line.layer([at])).settings
+    settings = tried.final_settings
     notes = [*asked.cautions(settings), setup.paired_note(study)]
-    notes += setup.method_notes(study, [solve] * (asked.axis.place == ALL), settings)
+    notes += setup.method_notes(request, study, [asked.axis.label], tried.settings)
     story = Story(
         setup.title(study, f"the least {asked.noun}"),
         asked.question(settings),

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from shad_abm._declare import ALL
 from shad_abm._plain import percent, setting
 from shad_abm._settings import Settings
-from shad_abm._values import as_written
+from shad_abm._values import as_written, mean_of
 from shad_abm.questions._findings import Shown
 from shad_abm.questions._setup import late_years
 from shad_abm.studies._axes import Axis
@@ -84,20 +84,34 @@ class Asked(NamedTuple):
     def frontier_labels(self) -> tuple[str, str]:
         return f"{NOUNS[self.other].capitalize()} {self._where}", f"Least {self.noun}"
 
+    def _held(self, settings: Settings, name: str, place: str = ALL) -> str:
+        """The values that the dams really have."""
+        dams = [
+            dam
+            for dam in self.study.river.barriers.values()
+            if place in (ALL, dam.id) and settings.applies(name.removeprefix("juvenile_"), dam)
+        ]
+        values = sorted({settings.value_at(name, dam) for dam in dams}, key=mean_of)
+        values = values or [getattr(settings, name.removeprefix("juvenile_"))[ALL]]
+        ends = (values[0], values[-1]) if len(values) > 1 else values
+        words = (share(v) if isinstance(v, float) and name != "hours" else setting(v) for v in ends)
+        return " to ".join(words) + " hours" * (name == "hours") + " (by dam)" * (len(values) > 1)
+
     def question(self, settings: Settings) -> str:
         aim = f"a mean of {self._target} {self.goal.noun}"
         if self.probability is not None:
             aim = f"a {share(self.probability)} chance of {self._target} {self.goal.noun}"
         place = str(self.axis.place)
-        hours, other = (
-            getattr(settings, name).get(place, getattr(settings, name)[ALL])
-            for name in ("hours", self.other)
-        )
-        held = share(other) if isinstance(other, float) else str(other)
-        within = f"within {setting(as_written(hours))} hours"
-        what, given = f"{self.noun} {within}", f"{NOUNS[self.other]} of {held}"
+        what, given = self.noun, f"{NOUNS[self.other]} of {self._held(settings, self.other)}"
         if self.other == "upstream":
-            what, given = self.noun, f"{given} {within}"
+            given += f" within {self._held(settings, 'hours')}"
+        else:
+            what += f" within {self._held(settings, 'hours', place)}"
+        if settings.juvenile_downstream and self.axis.name != "juvenile_downstream":
+            given += f" and juvenile survival of {self._held(settings, 'juvenile_downstream')}"
+        elif self.axis.name == "juvenile_downstream":
+            given += f" and adult survival of {self._held(settings, 'downstream')}"
+        given += " by the last year" * bool(self.study.settings.changes)
         what += f" {self._where}"
         return f"What is the least {what} that gives {aim} in {self._when}, with {given}?"
 

@@ -15,7 +15,7 @@ import pyarrow.csv
 from shad_abm._declare import whole_in
 from shad_abm._errors import InputError, WorkError
 from shad_abm._plain import counted, fish, percent, setting
-from shad_abm._scenario_file import RiverLike
+from shad_abm._scenario_file import Request, RiverLike
 from shad_abm.agents import Spawner
 from shad_abm.questions import _setup as setup
 from shad_abm.questions._findings import Drawings, Findings, Shown, Story, write_words_and_figures
@@ -75,7 +75,7 @@ def sweep(
     design.check()
 
     with swept(design, outcome, means, out, overwrite) as store:
-        findings = describe(design, store)
+        findings = describe(request, design, store)
         if out is None:
             _ = findings.table, findings.tables  # Read before the temporary folder goes.
         else:
@@ -102,7 +102,7 @@ def swept(
         "paired": design.paired,
         "columns": measure.__name__,
     }
-    manifest = manifest_of("sweep", design.study, [axis.name for axis in axes], asked)
+    manifest = manifest_of("sweep", design.study, design.space.labels, asked)
     manifest |= {"runs": design.runs, "runs_a_part": runs_a_task(design.study, design.runs)}
     resume = "" if out is None else f" Finished runs are in {out}, and the same command resumes."
     with (
@@ -112,7 +112,7 @@ def swept(
         to_do = parts_to_do(design, measure, store)
         done = design.runs - sum(len(store.runs_of(part)) for part in to_do)
         try:
-            store.drop_derived()
+            store.drop_derived(stale=bool(to_do))
             with means.runner(design.study, design.runs, done) as runner:
                 fill(design, measure, store, to_do, runner)
             yield store
@@ -125,7 +125,7 @@ def swept(
             raise
 
 
-def describe(design: Design, store: Store) -> Findings:
+def describe(request: Request, design: Design, store: Store) -> Findings:
     study, axes = design.study, design.space.axes
     failed, failures = write_summary(design, store)
     path, labels = store.folder / SUMMARY, [axis.label for axis in axes]
@@ -146,7 +146,7 @@ def describe(design: Design, store: Store) -> Findings:
         else "Each point has replicates of its own, so their errors are independent."
     )
     notes += setup.method_notes(
-        study, [axis.name for axis in axes], *(with_values(study, end).settings for end in ends)
+        request, study, labels, *(with_values(study, end).settings for end in ends)
     )
     story = Story(
         setup.title(study, f"a sweep of {made}"),

@@ -109,7 +109,8 @@ def _alternatives(name: str, given: Any) -> tuple[list[Any] | None, bool]:
         return _from_text(name, given)
     if isinstance(given, Mapping) or not isinstance(given, Iterable):
         return None, False
-    if isinstance(given, pd.Series) and name == "temperature":
+    labelled = isinstance(given, pd.Series) and given.index.dtype.kind != "i"
+    if labelled or (name == "temperature_years" and isinstance(given, tuple)):
         return None, False
     if isinstance(given, range | np.ndarray):
         _check_count(len(given))
@@ -124,7 +125,7 @@ def _from_text(name: str, text: str) -> tuple[list[Any] | None, bool]:
         return None, False
     declared = declaration(Settings, name)
     large = declared is not None and declared.bounds[1] >= 1e8 and declared.unit != ""
-    if re.search(r"\d,0\d", text) or (large and re.search(r"\d,\d{3}(?!\d)", text)):
+    if re.search(r"\d,0\d|^\d,\d{3}$", text) or (large and re.search(r"\d,\d{3}(?!\d)", text)):
         raise InputError(
             f"{text!r} could hold a comma within a number. Write numbers like 1234.5, and put a "
             "space after the commas of a list."

@@ -1,5 +1,6 @@
 """The points of a study, and the runs that are made at each."""
 
+import copy
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
@@ -13,7 +14,7 @@ from shad_abm._plain import counted, setting
 from shad_abm._scenario_file import Request, RiverLike, prepare
 from shad_abm._settings import BY_DAM
 from shad_abm.river._river import River
-from shad_abm.scenario import by_id
+from shad_abm.scenario import by_id, replaced_in
 from shad_abm.studies._axes import MOST_POINTS, Axis, split
 from shad_abm.studies._replicates import Study
 from shad_abm.studies._runs import MOST_RUNS, Case, with_values
@@ -28,19 +29,23 @@ class Space:
     def __init__(self, river: River, fixed: Mapping[str, Any], axes: Sequence[Axis]) -> None:
         self.axes = [axis._replace(place=_id(river, axis.name, axis.place)) for axis in axes]
         # A catchment's value would wipe out the dams' own, were they not set again beside it.
-        self._beside = {
+        self._beside: dict[str, Any] = {
             axis.name: {_id(river, axis.name, place): v for place, v in fixed[axis.name].items()}
             for axis in axes
             if axis.name in fixed
         }
-        labels = [axis.label for axis in self.axes]
+        if any(axis.name == "remove" for axis in axes):  # It would clear them too.
+            self._beside = {
+                n: v for n, v in fixed.items() if n in (*BY_DAM, "changes")
+            } | self._beside
+        self.labels = labels = [axis.label for axis in self.axes]
         for axis in self.axes:
             if labels.count(axis.label) > 1 or axis.place in self._beside.get(axis.name, ()):
                 raise InputError(f"{axis.label} is given twice. Keep one.")
 
     def layer(self, point: Sequence[Any]) -> dict[str, Any]:
         """The parameters that put a study at this point, which has a value for each axis."""
-        values: dict[str, Any] = {name: dict(own) for name, own in self._beside.items()}
+        values: dict[str, Any] = {name: copy.copy(own) for name, own in self._beside.items()}
         for axis, value in zip(self.axes, point, strict=True):
             if axis.place is None:
                 values[axis.name] = value
@@ -74,7 +79,13 @@ def prepare_space(
         elif axis.place == ALL:
             start.setdefault(axis.name, {})[ALL] = axis.values[0]
     request = prepare(river, scenario, start)
-    return request, Space(request.river, fixed, axes)
+    space, dams = Space(request.river, fixed, axes), request.river.barriers.values()
+    for axis in space.axes:
+        if axis.place == ALL and not any(request.settings.covers(axis.name, dam) for dam in dams):
+            raise InputError(f"{axis.name} would vary, but covers no standing dam. Give one value.")
+        if replaced_in(request.settings, axis.label) == 1:
+            raise InputError(f"{axis.label} varies, but a change in year 1 replaces it. Drop that.")
+    return request, space
 
 
 class Design:

@@ -95,6 +95,17 @@ def _coverage(river: River, settings: Settings) -> Iterable[str]:
         )
     if idle := [b for b in standing if b.kind != "dam" and not _set_by_name(settings, b)]:
         yield f"No standard covers what is not a dam, unless it is set by name: {_listed(idle)}."
+    for barrier in standing:
+        if (
+            barrier.kind == "natural"
+            and (share := mean_of(settings.value_at("upstream", barrier))) < 1
+        ):
+            yield (
+                f"{barrier.name} is set by name to pass {percent(share)}. It is not a dam, so no "
+                "standard for the catchment and no removal opens it."
+            )
+    if not any(b.kind == "dam" for b in barriers):
+        yield "This river has no dam, so the catchment's standards have no effect."
     if removed:
         yield f"Removed: {_listed(removed)}."
     if lingering := [b for b in removed if _set_by_name(settings, b)]:

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from shad_abm._errors import InputError
-from shad_abm._folder import CLUTTER, folder_path
+from shad_abm._folder import CLUTTER, REPORT, check_kind, folder_path
 from shad_abm.studies._manifest import FINDINGS, MANIFEST, read_manifest
 
 PARTS = "parts"
@@ -71,8 +71,8 @@ class Store:
         with written_whole(self._path(part)) as draft:
             pq.write_table(table, draft, use_dictionary=False, write_page_checksum=True)
 
-    def drop_derived(self) -> None:
-        for name in _DERIVED:
+    def drop_derived(self, stale: bool = True) -> None:
+        for name in (*_DERIVED, *[REPORT] * stale):
             (self.folder / name).unlink(missing_ok=True)
 
 
@@ -84,6 +84,7 @@ def open_store(
     folder = folder_path(out)
     try:
         folder.mkdir(parents=True, exist_ok=True)
+        check_kind(folder, "sweep")
         held = {path.name for path in folder.iterdir()} - CLUTTER - {_LOCK, _UNFINISHED}
         if held and MANIFEST not in held and not overwrite:
             raise InputError(

@@ -16,7 +16,7 @@ from shad_abm._values import as_written
 from shad_abm._year import new_world
 from shad_abm.studies._design import Design
 from shad_abm.studies._notes import LAST_YEARS
-from shad_abm.studies._runs import Measure, Row, Runner, packed, task
+from shad_abm.studies._runs import Measure, Row, Runner, packed, task, with_values
 from shad_abm.studies._store import FAILED, SUMMARY, Store, written_whole
 from shad_abm.studies._summary import run_figures
 
@@ -81,14 +81,14 @@ def fill(
 
 def write_summary(design: Design, store: Store) -> tuple[int, list[str]]:
     """Write a row for each point. Return how many runs failed, and the first few in words."""
-    failed, named = 0, list[str]()
+    failed, named, standards = 0, list[str](), _standards(design)
     with (
         written_whole(store.folder / SUMMARY) as draft,
         draft.open("w", encoding="utf-8", newline="") as file,
     ):
         writer = csv.writer(file, lineterminator="\n")
         for number, runs in groupby(_saved_runs(store), lambda row: row["point"]):
-            summary, failures = _point(design, number, runs)
+            summary, failures = _point(design, number, runs, standards)
             writer.writerows([summary] * (number == 0) + [map(inert, summary.values())])
             if failures:
                 _note_failures(store, number, failures, first=not failed)
@@ -116,7 +116,21 @@ def _saved_runs(store: Store) -> Iterator[Row]:
         yield from table.drop_columns(lists).to_pylist()
 
 
-def _point(design: Design, number: int, runs: Iterator[Row]) -> tuple[dict[str, Any], list[Row]]:
+def _standards(design: Design) -> dict[str, Any]:
+    """Year 1's standards: the catchment's, unless no dam takes it, and any that dams have."""
+    study = with_values(design.study, design.space.layer(design.point(0)))
+    shown, own = dict[str, Any](), dict[str, Any]()
+    for name in _ALWAYS_SHOWN:
+        values, dams = getattr(study.settings, name), study.river.barriers.values()
+        taken = any(study.settings.covers(name, dam) and dam.id not in values for dam in dams)
+        shown[name] = as_written(values[ALL]) if taken or "remove" in design.space.labels else None
+        own |= {f"{name}.{id_}": as_written(v) for id_, v in values.items() if id_ != ALL}
+    return shown | own
+
+
+def _point(
+    design: Design, number: int, runs: Iterator[Row], standards: dict[str, Any]
+) -> tuple[dict[str, Any], list[Row]]:
     settings, point = design.study.settings, design.point(number)
     units = [f"unit_{id_}" for id_ in design.study.river.units]
     late, failures, sums = [], [], np.zeros(2 + len(units))
@@ -128,7 +142,7 @@ def _point(design: Design, number: int, runs: Iterator[Row]) -> tuple[dict[str, 
         aged = row["spawners_aged_5_7"]
         sums += [row["repeat_share"] * aged, aged, *(row[unit] for unit in units)]
 
-    summary: dict[str, Any] = {n: as_written(getattr(settings, n)[ALL]) for n in _ALWAYS_SHOWN}
+    summary = dict(standards)
     summary |= {a.label: a.cell(value) for a, value in zip(design.space.axes, point, strict=True)}
     summary["replicates"] = len(late)
     names = ["spawners_mean", "spawners_se", "spawners_low", "spawners_high", "p_target"]

@@ -1,0 +1,72 @@
+"""The app. All that a tab holds is made here, so that no two tabs share it."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import solara
+
+from ._choices import Choices
+from ._controls import Controls, Desk
+from ._find import Find
+from ._jobs import use_job
+from ._lessons import Lessons
+from ._project import Project
+from ._season import Season
+from ._watch import Watch
+from ._widgets import tag
+
+WATCH, PROJECT, FIND, LESSONS = "Watch a season", "Project the run", "Find a standard", "Lessons"
+_STYLE = Path(__file__).with_name("style.css").read_text("utf-8")
+# Perfect fishways would leave a newcomer no queue to see.
+_FIRST = {"upstream": 0.5, "downstream": 0.95}
+
+
+def _first_choices() -> Choices:
+    choices = Choices()
+    for name, value in _FIRST.items():
+        choices = choices.set(name, value)
+    return choices
+
+
+@solara.component
+def Layout(children: Any = ()) -> Any:
+    return solara.Div(children=list(children))
+
+
+@solara.component
+def Page() -> None:
+    page = solara.use_reactive(WATCH)
+    desk: Desk = solara.use_memo(lambda: Desk(_first_choices()), [])
+    season = solara.use_memo(lambda: solara.reactive(Season(desk.choices.peek())), [])
+    projecting, finding = use_job(), use_job()
+    pinned: solara.Reactive[Any] = solara.use_reactive(None)
+    solve = solara.use_reactive("downstream")
+    choices = desk.choices.value
+
+    with tag("div", css="shad"):
+        solara.Title("Shad ABM")
+        solara.Style(_STYLE)
+        with tag("header"):
+            tag("h1", "Shad ABM")
+            with tag("nav"):
+                for name in (WATCH, PROJECT, FIND, LESSONS):
+                    current = ["current"] * (name == page.value)
+                    solara.Button(
+                        name, on_click=partial(page.set, name), text=True, classes=current
+                    )
+        if page.value == LESSONS:
+            Lessons()
+            return
+        with tag("div", css="body"):
+            with tag("aside"):
+                Controls(desk)
+            with tag("main"):
+                if desk.problem.value:
+                    tag("p", desk.problem.value, css="problem", role="alert")
+                if page.value == WATCH:
+                    Watch(choices, season)
+                elif page.value == PROJECT:
+                    Project(choices, projecting, pinned)
+                else:
+                    Find(desk, finding, solve)
