@@ -27,6 +27,7 @@ SLIDERS: dict[str, tuple[Any, ...]] = {
     "bycatch": ("Bycatch",),
     "warming": ("Warming", 0, 1, 0.01),
     "years": ("Years", 10, 100, 5),
+    "n_agents": ("Agents", 100, 5000, 100),
 }
 _STANDARDS = ("upstream", "hours", "downstream")
 _READING = {
@@ -147,6 +148,7 @@ def Controls(desk: Desk) -> None:
             event_commit=lambda rule: desk.change(lambda now: now.set("timing_rule", rule)),
         )
         slider(desk, "years")
+        slider(desk, "n_agents")
         count(desk, "replicates")
         count(desk, "seed")
     with tag("details"):

@@ -4,6 +4,7 @@ import os
 import socket
 import sys
 import threading
+import warnings
 import webbrowser
 
 from shad_abm._errors import InputError
@@ -34,6 +35,7 @@ def serve(host: str, port: int, open_browser: bool) -> None:
     except (OSError, OverflowError) as error:
         raise InputError(f"cannot listen on {host}, port {port} ({error}). Try --port 0.") from None
 
+    warnings.filterwarnings("ignore", "Cookies with samesite")  # It is about embedding the page.
     print("Starting. The first start compiles the model, for half a minute.", file=sys.stderr)
     _compile()
     address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"

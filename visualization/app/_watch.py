@@ -47,7 +47,7 @@ def Watch(choices: Choices, season: solara.Reactive[Season]) -> None:
 
     solara.use_thread(play, [playing.value, now], intrusive_cancel=False)
     n_agents = now.choices.settings.n_agents
-    frame = now.frame(agent.value - 1)
+    frame = now.frame((followed := min(agent.value, n_agents)) - 1)
     with tag("div", css="bar"):
         label = "Pause" if playing.value else "Play"
         button(label, lambda: playing.set(not playing.value), main=True, disabled=frame.ended)
@@ -73,7 +73,7 @@ def Watch(choices: Choices, season: solara.Reactive[Season]) -> None:
             Field(
                 kind="number",
                 label="Follow an agent",
-                value=agent.value,
+                value=followed,
                 help=f"From 1 to {n_agents:,}, youngest first. It is ringed on the river.",
                 least=1,
                 most=n_agents,

@@ -1,0 +1,64 @@
+"""A real server and a real Chromium, for the tests and the benchmark of the app."""
+
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+
+from playwright.sync_api import sync_playwright
+
+CHROMIUM = next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+WAIT_MS = 180_000
+
+
+@contextmanager
+def served(*command):
+    """Yield the address that `python -m COMMAND` prints."""
+    command = command or ("shad_abm", "app", "--port", "0", "--no-open")
+    with subprocess.Popen(
+        [sys.executable, "-u", "-m", *command], stdout=subprocess.PIPE, text=True
+    ) as server:
+        try:
+            yield next(
+                found[0] for line in server.stdout if (found := re.search(r"http://[\d.:]+", line))
+            )
+        finally:
+            server.kill()
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM)
+
+
+def open_tab(context, address, faults):
+    """Every request to another address is blocked, and added to `faults` with console errors."""
+
+    def block(route):
+        faults.append(route.request.url)
+        route.abort()
+
+    page = context.new_page()
+    page.set_default_timeout(WAIT_MS)
+    page.route(lambda url: not url.startswith(address), block)
+    page.on("console", lambda said: said.type == "error" and faults.append(said.text))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.goto(address)
+    page.wait_for_selector(".shad-river")
+    return page
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def control(page, label):
+    return page.get_by_label(label, exact=True)
+
+
+def unfold(page, heading):
+    page.locator("summary", has_text=heading).click()
