@@ -11,7 +11,7 @@ from playwright.sync_api import sync_playwright
 CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
-WAIT_MS = 180_000
+WAIT_MS = 90_000
 
 
 @contextmanager
