@@ -21,7 +21,7 @@ class YearlyCollector(mesa.DataCollector):
     def __init__(self, units: Iterable[str], seed: int, replicate: int) -> None:
         super().__init__({"year": "_years_done"})
         # batch_run returns no tables, so where fish spawn is among the model's columns.
-        results = [*_TOTALS, *(f"spawners_{unit}" for unit in units)]
+        results = [*_TOTALS, *(f"spawners_{unit}" for unit in units), "hatchery_share"]
         self._row: list[Any] = [*[None] * len(results), seed, replicate]
         # These columns are filled directly: as Mesa reporters, they would take a fifth of a run.
         self._columns = [self.model_vars.setdefault(n, []) for n in [*results, "seed", "replicate"]]
@@ -30,13 +30,15 @@ class YearlyCollector(mesa.DataCollector):
         by_age = history.run[year].tolist()
         first_time, repeat = sum(by_age[0][REPEAT_AGES]), sum(by_age[1][REPEAT_AGES])
         units, ocean = history.units[year], history.ocean[year]
+        run, from_hatchery = history.spawners.item(year), history.hatchery.item(year)[0]
         self._row[:-2] = [
-            history.spawners.item(year),
+            run,
             repeat / (first_time + repeat) if repeat > 0 else 0.0,
             sum(units["juveniles"].tolist()),
             float(ocean["adults_to_sea"]),
             float(ocean["juveniles_to_sea"]),
             *units["spawners"].tolist(),
+            from_hatchery / run if run > 0 else 0.0,
         ]
 
     def collect(self, model: mesa.Model) -> None:

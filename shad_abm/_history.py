@@ -6,15 +6,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from shad_abm.lifecycle._hatchery import HATCHERY_YEAR
 from shad_abm.lifecycle._migration import TALLY
+from shad_abm.lifecycle._nutrients import Flows, Nutrients, biomass_flows, by_substance
 from shad_abm.lifecycle._ocean import FIRST_TIME, OCEAN_YEAR, REPEAT
-from shad_abm.lifecycle._spawning import UNIT_YEAR
+from shad_abm.lifecycle._spawning import UNIT_CARGO, UNIT_YEAR
 from shad_abm.river._descent import CAUSES
 from shad_abm.river._river import River
 
 # The paper's ages for the share of repeat spawners: 5 to 7.
 REPEAT_AGES = slice(4, 7)
 _UNIT_DEATHS = ("prespawn", "inriver_harvest", "postspawn", "removed")
+_NUTRIENTS = tuple(Nutrients.model_fields)
+_NUTRIENT_YEAR = np.dtype([(name, float) for name in _NUTRIENTS])
 
 
 class History(NamedTuple):
@@ -29,6 +33,8 @@ class History(NamedTuple):
     adult_deaths: np.ndarray  # year, barrier, cause
     juvenile_deaths: np.ndarray  # year, barrier, cause
     ocean: np.ndarray
+    hatchery: np.ndarray
+    nutrients: np.ndarray  # those parameters, so that tables need nothing but the history
 
     @classmethod
     def blank(cls, river: River, years: int, n_ages: int) -> "History":
@@ -43,7 +49,12 @@ class History(NamedTuple):
             adult_deaths=np.zeros(deaths),
             juvenile_deaths=np.zeros(deaths),
             ocean=np.zeros(years, OCEAN_YEAR),
+            hatchery=np.zeros(years, HATCHERY_YEAR),
+            nutrients=np.zeros(years, _NUTRIENT_YEAR),
         )
+
+    def note_nutrients(self, nutrients: Nutrients) -> None:
+        self.nutrients[:] = tuple(getattr(nutrients, name) for name in _NUTRIENTS)
 
     @classmethod
     def joined(cls, histories: Sequence["History"]) -> "History":
@@ -56,6 +67,20 @@ class History(NamedTuple):
     def fish_at_dams(self, tally: str) -> np.ndarray:
         """A count of agents by year and barrier, as fish."""
         return self.tallies[tally] * self.fish_per_agent[:, None]
+
+    def flows_kg(self) -> dict[str, Flows]:
+        """Of each substance, by year and unit."""
+        nutrients: Any = self.nutrients[:, None].view(np.recarray)
+        biomass = biomass_flows(
+            nutrients,
+            arriving=self.units["arriving_g"],
+            surviving_females=self.units["surviving_females_g"],
+            surviving_males=self.units["surviving_males_g"],
+            juveniles=self.units["juveniles_to_sea"],
+            harvested=self.units["harvested_g"],
+            grams_per_unit=1e3,
+        )
+        return by_substance(nutrients, biomass)
 
 
 def ratio(part: Any, whole: Any) -> np.ndarray:
@@ -84,7 +109,11 @@ def _years(history: History, river: River) -> pd.DataFrame:
     }
     for name in ("eggs_laid", "eggs_kept", "juveniles"):
         columns[name] = history.units[name].sum(axis=1)
-    return pd.DataFrame(columns | {name: history.ocean[name] for name in OCEAN_YEAR.names or ()})
+    columns |= {name: history.ocean[name] for name in OCEAN_YEAR.names or ()}
+    columns["stocked_larvae"] = history.units["stocked_larvae"].sum(axis=1)
+    columns["hatchery_spawners"] = history.hatchery["spawners"]
+    columns["hatchery_share"] = ratio(history.hatchery["spawners"], history.spawners)
+    return pd.DataFrame(columns)
 
 
 def _ages(history: History, river: River) -> pd.DataFrame:
@@ -95,7 +124,7 @@ def _ages(history: History, river: River) -> pd.DataFrame:
 
 
 def _units(history: History, river: River) -> pd.DataFrame:
-    names = [name for name in UNIT_YEAR.names or () if name not in _UNIT_DEATHS]
+    names = [name for name in UNIT_YEAR.names or () if name not in (*_UNIT_DEATHS, *UNIT_CARGO)]
     return _long(history, {"unit": list(river.units)}, {n: history.units[n] for n in names})
 
 
@@ -126,12 +155,22 @@ def _ledger(history: History, river: River) -> pd.DataFrame:
     return _long(history, labels, {"fish": np.hstack([fish for _, _, fish in entries])})
 
 
+def _nutrients(history: History, river: River) -> pd.DataFrame:
+    values = {
+        f"{substance}_{flow}_kg": kg
+        for substance, flows in history.flows_kg().items()
+        for flow, kg in flows._asdict().items()
+    }
+    return _long(history, {"unit": list(river.units)}, values)
+
+
 TABLES: dict[str, Callable[[History, River], pd.DataFrame]] = {
     "years": _years,
     "ages": _ages,
     "units": _units,
     "dams": _dams,
     "ledger": _ledger,
+    "nutrients": _nutrients,
 }
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from shad_abm._luck import draw_yearly, process
 from shad_abm._settings import BY_CHANNEL, Settings
+from shad_abm._stocking_plan import draw_stocking
 from shad_abm._values import Distribution
 from shad_abm.lifecycle._passage import FISHWAY, OPEN, RULE_OF, days_allowed, passage_chance
 from shad_abm.river._network import draw_shares
@@ -25,6 +26,8 @@ class Rates(NamedTuple):
     inriver_harvest: np.ndarray
     commercial_harvest: np.ndarray
     bycatch: np.ndarray
+    planned_larvae: np.ndarray  # year, unit
+    stocking_rules: np.ndarray
 
 
 def draw_rates(river: River, settings: Settings, key: int) -> Rates:
@@ -77,4 +80,7 @@ def _unchanging(river: River, settings: Settings, key: int) -> Rates:
     standing = np.tile([settings.covers("downstream", b) for b in barriers], (years, 1)).astype(
         bool
     )
-    return Rates(fishways, standing, adult, juvenile, up, down, inriver, commercial, bycatch)
+    larvae, rules = draw_stocking(river, settings, key)
+    return Rates(
+        fishways, standing, adult, juvenile, up, down, inriver, commercial, bycatch, larvae, rules
+    )

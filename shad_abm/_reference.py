@@ -7,9 +7,10 @@ from typing import Any
 from shad_abm._declare import ALL, Declared, choices_of, declaration
 from shad_abm._names import match
 from shad_abm._plain import setting, wrapped
-from shad_abm._settings import BY_CHANNEL, BY_DAM, Management, Options
+from shad_abm._settings import BY_CHANNEL, BY_DAM, BY_UNIT, Management, Options
 from shad_abm.environment._climate import Climate
 from shad_abm.lifecycle._life_history import LifeHistory
+from shad_abm.lifecycle._nutrients import Nutrients
 
 COMPANIONS = ("stocking", "coast", "salmon", "larvae")
 _GROUPS: dict[str, type[Declared]] = {
@@ -17,8 +18,10 @@ _GROUPS: dict[str, type[Declared]] = {
     "The projection": Options,
     "Climate": Climate,
     "Life history": LifeHistory,
+    "Biomass and nutrients": Nutrients,
 }
 _SET_BY = dict.fromkeys(BY_DAM, "dam") | dict.fromkeys(BY_CHANNEL, "channel")
+_SET_BY |= dict.fromkeys(BY_UNIT, "unit")
 _INTRODUCTION = """\
 # Parameters
 

@@ -21,7 +21,8 @@ from shad_abm._declare import (
 from shad_abm._errors import InputError, located
 from shad_abm._names import folded
 from shad_abm.environment._climate import Climate
-from shad_abm.lifecycle._life_history import OURS, PAPER, LifeHistory
+from shad_abm.lifecycle._life_history import OURS, PAPER, STOCKING_PAPER, LifeHistory
+from shad_abm.lifecycle._nutrients import Nutrients
 from shad_abm.river._schema import Barrier
 
 MOST_YEARS = 1_000
@@ -37,6 +38,8 @@ BY_DAM = (
     "latent_mortality",
 )
 BY_CHANNEL = ("upstream_share", "downstream_share")
+BY_UNIT = ("stocked_larvae",)
+BY_PLACE = (*BY_DAM, *BY_CHANNEL, *BY_UNIT)
 
 
 def _by_dam(default: float, description: str, source: str = PAPER) -> ByPlace:
@@ -48,7 +51,7 @@ def _catch(description: str) -> Uncertain:
 
 
 class Management(Declared):
-    """Standards at the dams, and fishing."""
+    """Standards at the dams, fishing and stocking."""
 
     _noun: ClassVar[str] = "parameter"
     _hint: ClassVar[str] = "`shad-abm parameters` lists them all."
@@ -76,6 +79,35 @@ class Management(Declared):
     )
     downstream_share: ByPlace = declare(
         {}, "Share that goes down a side channel", bounds=SHARE, source="the river file"
+    )
+    stocked_larvae: ByPlace = declare(
+        {},
+        "Larvae released each year. A number for the whole river is shared among the units that "
+        "are not named, by their production potential",
+        unit="larvae",
+        bounds=(0, 1e12),
+        source=OURS,
+    )
+    stocked_survival: Uncertain = declare(
+        1.0,
+        "A stocked larva's survival as a multiple of a wild one's, which is egg_survival / "
+        "hatch_share",
+        bounds=(0, 100),
+        source=f"{STOCKING_PAPER}, who assume the two equal",
+    )
+    stocking_stop_run: Number | None = declare(
+        None,
+        "Stocking ends for good once the run has been this large for stocking_stop_years in a row",
+        unit="fish",
+        bounds=(0, 1e12),
+        source=OURS,
+    )
+    stocking_stop_years: Whole = declare(
+        5,
+        "Years in a row at stocking_stop_run that end stocking",
+        unit="years",
+        bounds=(1, MOST_YEARS),
+        source=f"Maine's 2009 Penobscot plan, in {STOCKING_PAPER}",
     )
 
     def applies(self, name: str, barrier: Barrier) -> bool:
@@ -200,8 +232,8 @@ class Options(Declared):
     )
 
 
-class Settings(LifeHistory, Climate, Options, Management):
-    """Every parameter of a run, with dams and channels under their ids."""
+class Settings(Nutrients, LifeHistory, Climate, Options, Management):
+    """Every parameter of a run, with dams, channels and units under their ids."""
 
     _noun: ClassVar[str] = Management._noun
     _hint: ClassVar[str] = Management._hint

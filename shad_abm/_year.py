@@ -11,9 +11,11 @@ from shad_abm._rates import Rates, draw_rates
 from shad_abm._settings import Settings
 from shad_abm.environment._daylight import day_lengths_h
 from shad_abm.environment._temperature import DAYS
+from shad_abm.lifecycle._cargo import record_cargo, shares_reaching_sea
 from shad_abm.lifecycle._conditions import Conditions, draw_conditions
+from shad_abm.lifecycle._hatchery import hatchery_part, release
 from shad_abm.lifecycle._migration import migrate
-from shad_abm.lifecycle._ocean import IMMATURE, starting_cohorts, year_at_sea
+from shad_abm.lifecycle._ocean import IMMATURE, OCEAN_YEAR, starting_cohorts, year_at_sea
 from shad_abm.lifecycle._season import Season, Timing, season_of, timing_of
 from shad_abm.lifecycle._spawning import rear, spawn
 from shad_abm.lifecycle._traits import Fish, TraitTables, blank_fish, deal, trait_tables
@@ -24,7 +26,7 @@ from shad_abm.scenario import weather_of
 
 
 class World(NamedTuple):
-    """One replicate. The years change `cohorts`, `fish` and `log`; the rest is drawn beforehand."""
+    """One replicate. The years change the last four fields; the rest is drawn beforehand."""
 
     key: int
     river: Network
@@ -37,7 +39,9 @@ class World(NamedTuple):
     lays_from_arrival: bool
     eggs_spill: bool
     capacity_eggs_per_female: float
+    mass_law: tuple[float, ...]
     cohorts: np.ndarray
+    hatchery_cohorts: np.ndarray  # the part of `cohorts` that was stocked
     fish: Fish
     log: History
 
@@ -45,6 +49,9 @@ class World(NamedTuple):
 def new_world(river: River, settings: Settings, key: int) -> World:
     weather = weather_of(river, settings)
     daylight_h = day_lengths_h(river._file.latitude_deg, weather.days_before)
+    cohorts = starting_cohorts(settings, settings.start_run, key)
+    log = History.blank(river, settings.years, len(settings.maturity))
+    log.note_nutrients(settings)
     return World(
         key=key,
         river=river._layout.network,
@@ -57,9 +64,11 @@ def new_world(river: River, settings: Settings, key: int) -> World:
         lays_from_arrival=settings.spawning_days == "residence",
         eggs_spill=settings.capacity == "spill",
         capacity_eggs_per_female=float(settings.capacity_eggs_per_female),
-        cohorts=starting_cohorts(settings, settings.start_run, key),
+        mass_law=tuple(map(float, (*settings.mass_male, *settings.mass_female))),
+        cohorts=cohorts,
+        hatchery_cohorts=np.zeros_like(cohorts),
         fish=blank_fish(settings.n_agents),
-        log=History.blank(river, settings.years, len(settings.maturity)),
+        log=log,
     )
 
 
@@ -101,15 +110,40 @@ def spawn_and_return(world: World, year: int) -> None:
     """They spawn where they stopped; adults and juveniles go down; all spend a year at sea."""
     river, now, rates, log = world.river, world.conditions, world.rates, world.log
     units, routes = log.units[year], rates.downstream_share[year]
-    spent = spawn(
+    spent, grams = spawn(
         world.fish, log.fish_per_agent[year], river, now.prespawn_survival[year],
         now.postspawn_survival[year], rates.inriver_harvest[year], world.lays_from_arrival,
-        units, world.maturity.size,
+        units, now.length_mm[year], world.mass_law,
     )  # fmt: skip
     egg_room = now.female_share[year] * world.capacity_eggs_per_female
-    young = rear(river, units, egg_room, world.eggs_spill, routes, now.egg_survival[year])
+    rules = rates.stocking_rules
+    release(rates.planned_larvae[year], rules, log.spawners[year], log.hatchery, year, units)
+    young = rear(
+        river, units, egg_room, world.eggs_spill, routes, now.egg_survival[year],
+        rules[year].eggs_per_larva,
+    )  # fmt: skip
     adults = descend(river, spent, routes, rates.adult_survival[year], log.adult_deaths[year])
     young = descend(river, young, routes, rates.juvenile_survival[year], log.juvenile_deaths[year])
+
+    # Book-keeping, on which no fish depends.
+    record_cargo(
+        grams, log.fish_per_agent[year], now.prespawn_survival[year], now.postspawn_survival[year],
+        rates.inriver_harvest[year], shares_reaching_sea(river, routes, rates.adult_survival[year]),
+        units,
+    )  # fmt: skip
+    to_sea, stocked_young = shares_reaching_sea(river, routes, rates.juvenile_survival[year]), 0.0
+    for unit in range(units.size):
+        units[unit].juveniles_to_sea = units[unit].juveniles * to_sea[unit]
+        stocked_young += units[unit].hatchery_juveniles * to_sea[unit]
+    if log.hatchery[year].begun:
+        hatchery = world.hatchery_cohorts
+        log.hatchery[year].spawners = min(hatchery[:IMMATURE].sum(), log.spawners[year])
+        year_at_sea(
+            hatchery, hatchery_part(adults, hatchery, world.cohorts), stocked_young, world.maturity,
+            now.marine_survival[year], rates.commercial_harvest[year], rates.bycatch[year],
+            np.empty(1, OCEAN_YEAR), 0,
+        )  # fmt: skip
+
     year_at_sea(
         world.cohorts, adults, young[0], world.maturity, now.marine_survival[year],
         rates.commercial_harvest[year], rates.bycatch[year], log.ocean, year,

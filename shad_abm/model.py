@@ -28,6 +28,8 @@ from shad_abm.scenario import weather_of
 __all__ = ["ShadModel"]
 
 _ByDam = float | str | Mapping[str, float | str] | None
+# numba is slow to take in a whole World. Run as Python, this hands on only what `migrate` needs.
+_swim_up = getattr(swim_up, "py_func", swim_up)
 
 
 class ShadModel(mesa.Model):
@@ -112,7 +114,7 @@ class ShadModel(mesa.Model):
 
     def _swim_up(self, first_day: int, last_day: int) -> None:
         if self._spawner_class is Spawner and self._tracker is None:
-            swim_up(self._world, self._year, self._season, first_day, last_day)
+            _swim_up(self._world, self._year, self._season, first_day, last_day)
             return
         spawners = self._year_spawners() if self._spawner_class is not Spawner else None
         for day in range(first_day, last_day + 1) if self._fish_per_agent > 0 else ():
@@ -123,7 +125,7 @@ class ShadModel(mesa.Model):
                     spawners[row].step()
                 self._today = None
             elif rows.size:
-                swim_up(self._world, self._year, self._season, day, day)
+                _swim_up(self._world, self._year, self._season, day, day)
             if self._tracker is not None and rows.size:
                 self._tracker.note_day(self._year + 1, day, rows, self._world.fish)
 
@@ -209,8 +211,8 @@ class ShadModel(mesa.Model):
         """A tidy table of the years finished so far; see `docs/outputs.md`.
 
         Args:
-            name: "years", "ages", "units", "dams" or "ledger"; with `track=True`, also "agents"
-                or "tracks".
+            name: "years", "ages", "units", "dams", "ledger" or "nutrients"; with `track=True`,
+                also "agents" or "tracks".
         """
         name = match("table", name, [*TABLES, "agents", "tracks"])
         if name in TABLES:

@@ -7,7 +7,8 @@ from typing import Any
 from shad_abm._declare import ALL, field_name
 from shad_abm._errors import InputError, located
 from shad_abm._names import folded, match, unknown
-from shad_abm._settings import BY_CHANNEL, BY_DAM, GOING_UP, Change, Settings
+from shad_abm._settings import BY_CHANNEL, BY_DAM, BY_UNIT, GOING_UP, Change, Settings
+from shad_abm._stocking_plan import check_stocking
 from shad_abm.environment._climate import Weather, weather_for
 from shad_abm.river._network import check_shares
 from shad_abm.river._river import River
@@ -113,6 +114,10 @@ def overlay(base: Settings, values: Mapping[str, Any], river: River) -> Settings
             if ALL in given:
                 raise InputError(f"name the channel that it is for: {', '.join(shares) or 'none'}.")
         update[name] = shares | given
+    for name in update.keys() & BY_UNIT:
+        with located(name):
+            given = by_id(update[name], river.units.values(), "unit")
+        update[name] = given if ALL in given else getattr(base, name) | given
     by_year = {year: _without(removed, values) for year, values in base.changes}
     for change in layer.changes:
         later = _change_by_id(change, river, base)
@@ -132,6 +137,8 @@ def _change_by_id(change: Change, river: River, base: Settings) -> dict[str, Any
         elif name in (*BY_DAM, *BY_CHANNEL):
             parts = river.barriers if name in BY_DAM else river.channels
             values[name] = by_id(values[name], parts.values(), "")
+        elif name in BY_UNIT:
+            values[name] = by_id(values[name], river.units.values(), "")
     return values
 
 
@@ -152,10 +159,10 @@ def _merged(
         own = values.get(name, {})
         if name == "remove":
             value = sorted({*own, *value})
-        elif isinstance(value, dict) and ALL in value:
+        elif isinstance(value, dict) and ALL in value and name in BY_DAM:
             spared = (d for d in own if d != ALL and not base.covers(name, river.barriers[d]))
             value = {id_: own[id_] for id_ in spared} | value
-        elif isinstance(value, dict):
+        elif isinstance(value, dict) and ALL not in value:
             value = own | value
         values[name] = value
     return values
@@ -196,6 +203,7 @@ def check(settings: Settings, river: River) -> None:
     settings.check_life_history()
     weather_of(river, settings)
     for year, in_force in periods(river, settings):
+        check_stocking(river, in_force, f"changes: year {year}: " if year > 1 else "")
         for name, junctions in river._junctions.items():
             if getattr(in_force, name) != river._shares(name):
                 label = f"changes: year {year}: {name}" if year > 1 else name

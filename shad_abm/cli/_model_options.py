@@ -25,6 +25,10 @@ JuvenileDownstream = Annotated[
 Remove = Annotated[
     list[str] | None, Option(metavar="DAM", help="Take a dam out, or all. Repeatable.")
 ]
+StockedLarvae = Annotated[
+    list[str] | None,
+    Option(metavar="[UNIT=]N", help="Larvae a year, in the whole river or a unit. Repeatable."),
+]
 TimingRule = Annotated[
     str | None,
     Option(
@@ -74,6 +78,7 @@ def _parameters(
     downstream: Downstream = None,
     juvenile_downstream: JuvenileDownstream = None,
     remove: Remove = None,
+    stocked_larvae: StockedLarvae = None,
     timing_rule: TimingRule = None,
     start_run: StartRun = None,
     target: Target = None,
@@ -111,7 +116,7 @@ with_model_options = spliced("parameters", _parameters)
 def gather(assignments: list[str] | None, **options: list[str] | str | None) -> dict[str, Any]:
     """The parameters that `--set` and the named options give. Their values stay text."""
     from shad_abm._declare import ALL, field_name
-    from shad_abm._settings import BY_CHANNEL, BY_DAM, Settings
+    from shad_abm._settings import BY_PLACE, Settings
 
     given: list[tuple[str, str]] = []
     for name, values in options.items():
@@ -123,7 +128,7 @@ def gather(assignments: list[str] | None, **options: list[str] | str | None) -> 
             raise InputError(f"--set {assignment}: write KEY=VALUE, such as bycatch=0.05.")
         name, dot, place = key.partition(".")
         name = field_name(Settings, name)
-        if dot and name not in (*BY_DAM, *BY_CHANNEL):
+        if dot and name not in BY_PLACE:
             raise InputError(f"--set {key}: {name} is not set dam by dam. Write {name}=VALUE.")
         given.append((name, f"{place}={value}" if dot else value))
 
@@ -136,10 +141,10 @@ def gather(assignments: list[str] | None, **options: list[str] | str | None) -> 
             parameters.setdefault(name, []).extend(value.split(","))
             continue
         home, key = parameters, name
-        if name in (*BY_DAM, *BY_CHANNEL):
+        if name in BY_PLACE:
             if value.count("=") > 1:
                 raise InputError(
-                    f"{name}: {value!r} sets several dams. Repeat the option for each."
+                    f"{name}: {value!r} sets several places. Repeat the option for each."
                 )
             place, _, value = value.rpartition("=")
             home, key = parameters.setdefault(name, {}), place.strip() or ALL

@@ -10,6 +10,7 @@ from shad_abm._values import mean_of, uncertain
 
 PAPER = "Stich et al. 2019"
 PACKAGE = "shadia, June 2018"
+STOCKING_PAPER = "Bailey & Zydlewski 2013"
 OURS = "this model"
 MOST_AGES = 50
 # Any longer, and the two days have more likely been swapped.
@@ -66,6 +67,13 @@ class LifeHistory(Declared):
     postspawn_survival: Uncertain = _yearly_share("beta(200, 50)", "Survival of spawning, per sex")
     egg_survival: Uncertain = _yearly_share(
         "uniform(0.00056, 0.00083)", "Survival from egg to out-migrant"
+    )
+    hatch_share: Number = declare(
+        0.1,
+        "Share of wild eggs that become larvae. It acts only on stocking: a larva survives to "
+        "out-migrant at egg_survival / hatch_share",
+        bounds=(1e-6, 1),
+        source=f"{STOCKING_PAPER}, who assume it",
     )
 
     arrival_first_day: Whole = declare(

@@ -6,6 +6,14 @@ from shad_abm._compile import kernel
 from shad_abm.lifecycle._traits import ALIVE, REMOVED, Fish
 from shad_abm.river._network import Network
 
+# What the nutrient table is made from. Masses are as the fish arrived.
+UNIT_CARGO = (
+    "arriving_g",
+    "harvested_g",
+    "surviving_females_g",
+    "surviving_males_g",
+    "juveniles_to_sea",
+)
 UNIT_YEAR = np.dtype(
     [
         (name, float)
@@ -16,10 +24,13 @@ UNIT_YEAR = np.dtype(
             "eggs_kept",
             "egg_capacity",
             "juveniles",
+            "stocked_larvae",
+            "hatchery_juveniles",
             "removed",
             "prespawn",
             "inriver_harvest",
             "postspawn",
+            *UNIT_CARGO,
         )
     ],
     align=True,
@@ -36,19 +47,39 @@ def spawn(
     harvest: float,
     from_arrival: bool,
     units: np.ndarray,
-    n_ages: int,
-) -> np.ndarray:
-    """Record spawners, deaths and eggs in `units`; return the spent adults by unit and age."""
+    length_mm: np.ndarray,
+    mass_law: tuple[float, ...],
+) -> tuple[np.ndarray, np.ndarray]:
+    """Record spawners, deaths and eggs in `units`.
+
+    Args:
+        length_mm: This year's, by sex and age.
+        mass_law: a and b of males, then of females.
+
+    Returns:
+        The spent adults by unit and age, and the agents' grams by unit, fate and sex.
+    """
+    n_ages = length_mm.shape[1]
+    usual_g = np.empty((2, n_ages))
+    for sex in range(2):
+        for age in range(n_ages):
+            usual_g[sex, age] = mass_law[2 * sex] * length_mm[sex, age] ** mass_law[2 * sex + 1]
+    grams = np.zeros((units.size, REMOVED + 1, 2))
     agents = np.zeros((units.size, 2, n_ages))
     eggs = np.zeros(units.size)
     for i in range(fish.reach.size if fish_per_agent > 0 else 0):
-        unit = river.stretches[river.stretch_of[fish.reach[i]]].unit
+        unit = river.stretches[np.uint64(river.stretch_of[np.uint64(fish.reach[i])])].unit
+        female, row = int(fish.female[i]), np.uint64(fish.age[i] - 1)
+        mass_g = usual_g[female, row]
+        # A power is slow, and only a length that the user has changed needs its own.
+        if fish.length_mm[i] != length_mm[female, row]:
+            mass_g = mass_law[2 * female] * fish.length_mm[i] ** mass_law[2 * female + 1]
+        grams[np.uint64(unit), np.uint64(fish.fate[i]), female] += mass_g
         if fish.fate[i] == ALIVE:
-            female = int(fish.female[i])
-            agents[unit, female, fish.age[i] - 1] += 1
+            agents[np.uint64(unit), female, row] += 1
             first_day = fish.arrival_day[i] if from_arrival else fish.spawn_start_day[i]
             batches = max(0, fish.spawn_end_day[i] - first_day) / fish.batch_interval_days[i]
-            eggs[unit] += female * fish.batch_eggs[i] * batches
+            eggs[np.uint64(unit)] += female * fish.batch_eggs[i] * batches
         elif fish.fate[i] == REMOVED:
             units[unit].removed += fish_per_agent
 
@@ -67,7 +98,7 @@ def spawn(
                 record.spawners += spawners
                 record.postspawn += spawners * (1 - postspawn_survival[sex])
                 spent[unit, age] += spawners * postspawn_survival[sex]
-    return spent
+    return spent, grams
 
 
 @kernel
@@ -78,31 +109,57 @@ def rear(
     spill: bool,
     downstream_shares: np.ndarray,
     egg_survival: float,
+    eggs_per_larva: float,
 ) -> np.ndarray:
-    """Cap each unit's eggs by its habitat; return its juveniles, as a single class."""
+    """Cap each unit's eggs by its habitat; return its juveniles, as a single class.
+
+    Stocked larvae count as the eggs that would have yielded them, and share the cap with wild ones.
+    """
+    surplus = np.zeros((units.size, 2))  # all eggs, and the hatchery's among them
+    hatchery_kept = np.zeros(units.size)
     for unit in range(units.size):
         record = units[unit]
         record.egg_capacity = river.units[unit].potential * eggs_per_potential_fish
-        record.eggs_kept = min(record.eggs_laid, record.egg_capacity)
+        stocked = record.stocked_larvae * eggs_per_larva
+        eggs = record.eggs_laid + stocked
+        record.eggs_kept = min(eggs, record.egg_capacity)
+        if stocked > 0:
+            hatchery_kept[unit] = record.eggs_kept * (stocked / eggs)
+        surplus[unit, 0] = eggs - record.eggs_kept
+        surplus[unit, 1] = max(0.0, stocked - hatchery_kept[unit])
     if spill:
-        _spill(river, units, downstream_shares)
+        _spill(river, units, downstream_shares, surplus, hatchery_kept)
     juveniles = np.empty((units.size, 1))
     for unit in range(units.size):
-        juveniles[unit, 0] = units[unit].juveniles = units[unit].eggs_kept * egg_survival
+        record = units[unit]
+        juveniles[unit, 0] = record.juveniles = record.eggs_kept * egg_survival
+        record.hatchery_juveniles = hatchery_kept[unit] * egg_survival
+        record.eggs_kept = max(0.0, record.eggs_kept - hatchery_kept[unit])
     return juveniles
 
 
 @kernel
-def _spill(river: Network, units: np.ndarray, downstream_shares: np.ndarray) -> None:
+def _spill(
+    river: Network,
+    units: np.ndarray,
+    downstream_shares: np.ndarray,
+    surplus: np.ndarray,
+    hatchery_kept: np.ndarray,
+) -> None:
     """Let surplus eggs drift down the river into whatever room is left, nearest first."""
-    adrift = np.zeros(river.stretches.size)
+    adrift, stocked = np.zeros(river.stretches.size), np.zeros(river.stretches.size)
     for unit in range(units.size):
-        adrift[river.units[unit].top_stretch] = units[unit].eggs_laid - units[unit].eggs_kept
+        top = river.units[unit].top_stretch
+        adrift[top], stocked[top] = surplus[unit, 0], surplus[unit, 1]
     for here in range(river.stretches.size - 1, -1, -1):
         stretch = river.stretches[here]
         for link in range(stretch.first_link, stretch.first_link + stretch.n_links):
             adrift[here] += adrift[river.links[link].above] * downstream_shares[link]
+            stocked[here] += stocked[river.links[link].above] * downstream_shares[link]
         record = units[stretch.unit]
         kept = min(record.egg_capacity, record.eggs_kept + adrift[here])
+        hatchery_share = min(1.0, stocked[here] / adrift[here]) if adrift[here] > 0 else 0.0
+        hatchery_kept[stretch.unit] += (kept - record.eggs_kept) * hatchery_share
         adrift[here] = max(0.0, adrift[here] - (kept - record.eggs_kept))
+        stocked[here] = adrift[here] * hatchery_share
         record.eggs_kept = kept

@@ -12,7 +12,7 @@ from shad_abm._declare import ALL, declaration, field_name
 from shad_abm._errors import InputError, located
 from shad_abm._names import folded
 from shad_abm._plain import setting
-from shad_abm._settings import BY_CHANNEL, BY_DAM, Settings
+from shad_abm._settings import BY_PLACE, Settings
 from shad_abm._values import number
 from shad_abm.environment._record import read_record
 
@@ -22,7 +22,7 @@ _DEFAULTS = Settings()
 
 
 class Axis(NamedTuple):
-    """A parameter, perhaps at one dam or channel, and the values that it takes."""
+    """A parameter, perhaps at one dam, channel or unit, and the values that it takes."""
 
     name: str
     place: str | None
@@ -71,7 +71,7 @@ def split(parameters: Mapping[str, Any]) -> tuple[dict[str, Any], list[Axis]]:
         name = field_name(Settings, key)
         if given is None:
             continue
-        if name not in (*BY_DAM, *BY_CHANNEL):
+        if name not in BY_PLACE:
             if axis := _axis(name, None, given):
                 axes.append(axis)
             else:

@@ -12,7 +12,7 @@ from shad_abm._declare import ALL
 from shad_abm._errors import InputError, located
 from shad_abm._plain import counted, setting
 from shad_abm._scenario_file import Request, RiverLike, prepare
-from shad_abm._settings import BY_DAM
+from shad_abm._settings import BY_DAM, BY_UNIT
 from shad_abm.river._river import River
 from shad_abm.scenario import by_id, replaced_in
 from shad_abm.studies._axes import MOST_POINTS, Axis, split
@@ -61,7 +61,10 @@ class Space:
 def _id(river: River, name: str, place: str | None) -> str | None:
     if place is None:
         return None
+    parts: Mapping[str, Any]
     parts, what = (river.barriers, "dam") if name in BY_DAM else (river.channels, "channel")
+    if name in BY_UNIT:
+        parts, what = river.units, "unit"
     with located(name):
         return next(iter(by_id({place: None}, parts.values(), what)))
 
@@ -72,7 +75,7 @@ def prepare_space(
     """The request, at the first value of each axis, and what varies from there."""
     fixed, axes = split(parameters)
     # Some fixed values make sense only beside those that vary, so one of each stands in.
-    start = {name: dict(v) if name in BY_DAM else v for name, v in fixed.items()}
+    start = {name: dict(v) if name in (*BY_DAM, *BY_UNIT) else v for name, v in fixed.items()}
     for axis in axes:
         if axis.place is None and axis.name not in _ADD_UP:
             start[axis.name] = axis.values[0]

@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from shad_abm._declare import ALL
 from shad_abm._plain import counted, percent, setting
 from shad_abm._settings import BY_DAM, Settings
+from shad_abm._stocking_plan import is_stocked
 from shad_abm._values import mean_of
 from shad_abm.environment._temperature import DAYS
 from shad_abm.lifecycle._passage import days_allowed, share_in_time
@@ -48,6 +50,7 @@ def notes(river: River, settings: Settings) -> list[str]:
     all_years = [in_force for _, in_force in periods(river, settings)]
     found = [*_changes(settings), *_coverage(river, all_years[-1])]
     found += dict.fromkeys(note for each in all_years for note in _timing(river, each))
+    found += dict.fromkeys(_stocking(all_years))
     found += _weather(river, settings)
     if settings.n_agents < _FEW_AGENTS:
         found.append("Few agents bias the run low. Use 1,000 or more for figures that you quote.")
@@ -67,6 +70,27 @@ def _changes(settings: Settings) -> Iterable[str]:
         yield "The standards shown are those of the last year." + late * (
             f" The figures mix years before and after the change of year {acting[-1]}."
         )
+
+
+def _stocking(all_years: list[Settings]) -> Iterable[str]:
+    stocked = list(filter(is_stocked, all_years))
+    if not stocked and any(each.stocking_stop_run is not None for each in all_years):
+        yield "No larvae are stocked, so stocking_stop_run has no effect. Give stocked_larvae."
+    for each in stocked:
+        eggs, relative = mean_of(each.egg_survival), mean_of(each.stocked_survival)
+        yield (
+            f"A stocked larva becomes a juvenile with chance "
+            f"{eggs / each.hatch_share * relative:.3g} on average, where its unit has room. That "
+            f"is derived, not measured: egg_survival ({eggs:.3g}) / hatch_share "
+            f"({each.hatch_share:g}) * stocked_survival ({relative:g}). Bailey & Zydlewski (2013) "
+            "assume that a tenth of wild eggs hatch, and that stocked larvae do as well as wild "
+            "ones. Offspring of hatchery fish count as wild, and no broodstock is taken."
+        )
+        if mean_of(each.stocked_larvae.get(ALL, 0.0)) > 0:
+            yield (
+                "Larvae given for the whole river are shared among the units not named, by their "
+                "production potential, whether or not adults can reach them."
+            )
 
 
 def _weather(river: River, settings: Settings) -> Iterable[str]:

@@ -22,7 +22,7 @@ class Projection:
         summary: What `shad-abm run --json` prints, as a dict.
         folder: Where the results were saved, if they were.
         spawners: The run at the mouth, with a row a replicate and a column a year.
-        years, ages, units, dams, ledger: Tidy DataFrames, described in `docs/outputs.md`.
+        years, ages, units, dams, ledger, nutrients: Tidy DataFrames; see `docs/outputs.md`.
         agents, tracks: Each agent's traits and daily positions in replicate 0, made on first use.
     """
 
@@ -74,6 +74,10 @@ class Projection:
     @cached_property
     def ledger(self) -> pd.DataFrame:
         return self._table("ledger")
+
+    @cached_property
+    def nutrients(self) -> pd.DataFrame:
+        return self._table("nutrients")
 
     @cached_property
     def _tracked(self) -> ShadModel:

@@ -46,6 +46,7 @@ def outcome(world: World, study: Study) -> Row:
         "repeat_share": float(ratio(by_history[REPEAT], by_history.sum())),
         "spawners_aged_5_7": float(by_history.sum()),
         **{f"unit_{id_}": fish for id_, fish in zip(study.river.units, units, strict=True)},
+        "hatchery_spawners": float(log.hatchery["spawners"][late].sum() / run.size),
         "run_by_year": log.spawners,
     }
 

@@ -8,6 +8,7 @@ import numpy as np
 from shad_abm._history import REPEAT_AGES, ratio
 from shad_abm._plain import fish
 from shad_abm._values import as_written
+from shad_abm.lifecycle._nutrients import SUBSTANCES, Flows
 from shad_abm.lifecycle._ocean import REPEAT
 from shad_abm.studies._notes import LAST_YEARS, not_covered, notes, reported_barriers
 from shad_abm.studies._replicates import Batch, Study
@@ -30,6 +31,7 @@ class Summarizer:
         self._first_year = max(1, study.settings.years - LAST_YEARS + 1)
         self._sums: dict[str, Any] = defaultdict(float)
         self.spawners = np.zeros((study.replicates, study.settings.years))
+        self._stop_years: list[int] = []
 
     def add(self, batch: Batch) -> None:
         self.spawners[batch.replicates] = batch.history.spawners.reshape(len(batch.replicates), -1)
@@ -39,6 +41,12 @@ class Summarizer:
         self._sums["adult_deaths"] += late.adult_deaths.sum(axis=(0, 2))
         for tally in ("arrived", "passed", "in_time", "delay_days"):
             self._sums[tally] += late.fish_at_dams(tally).sum(axis=0)
+        for substance, flows in late.flows_kg().items():
+            self._sums[substance] += np.sum(flows, axis=(1, 2))
+        self._sums["hatchery"] += late.hatchery["spawners"].sum()
+        self._sums["larvae"] += batch.history.units["stocked_larvae"].sum()
+        stopped = batch.history.hatchery["stopped"].reshape(len(batch.replicates), -1)
+        self._stop_years += (stopped.argmax(axis=1)[stopped[:, -1]] + 1).tolist()
 
     def summary(self) -> dict[str, Any]:
         study, sums = self._study, self._sums
@@ -60,6 +68,19 @@ class Summarizer:
                 zip(study.river.units, (sums["units"] / late.size).tolist(), strict=True)
             ),
             "dams": self._dams(late.size),
+            "hatchery_share": min(1.0, float(ratio(sums["hatchery"], late.sum()))),
+            "stocking": {
+                "total_larvae": float(sums["larvae"] / study.replicates),
+                "p_stopped": len(self._stop_years) / study.replicates,
+                "stop_year": float(np.median(self._stop_years)) if self._stop_years else None,
+            },
+            "nutrients": {
+                substance: {
+                    f"{flow}_kg": float(kg / late.size)
+                    for flow, kg in zip(Flows._fields, sums[substance], strict=True)
+                }
+                for substance in SUBSTANCES
+            },
             "not_covered": not_covered(study.river, study.final_settings),
             "notes": [*self._drift(), *notes(study.river, study.settings)],
         }

@@ -134,6 +134,7 @@ def _point(
     settings, point = design.study.settings, design.point(number)
     units = [f"unit_{id_}" for id_ in design.study.river.units]
     late, failures, sums = [], [], np.zeros(2 + len(units))
+    from_hatchery = np.zeros(2)
     for row in runs:
         if row["error"] is not None:
             failures.append(row)
@@ -141,17 +142,19 @@ def _point(
         late.append(np.array(row["run_by_year"][-LAST_YEARS:]))
         aged = row["spawners_aged_5_7"]
         sums += [row["repeat_share"] * aged, aged, *(row[unit] for unit in units)]
+        from_hatchery += [row["hatchery_spawners"], row["spawners"]]
 
     summary = dict(standards)
     summary |= {a.label: a.cell(value) for a, value in zip(design.space.axes, point, strict=True)}
     summary["replicates"] = len(late)
     names = ["spawners_mean", "spawners_se", "spawners_low", "spawners_high", "p_target"]
-    names += ["repeat_share", *units]
+    names += ["repeat_share", *units, "hatchery_share"]
     figures: list[Any] = [None] * len(names)
     if late:
         target = design.space.layer(point).get("target", settings.target)
         spread, p_target = run_figures(np.array(late), target)
         figures = [*spread.values(), p_target, float(ratio(*sums[:2]))]
         figures += (sums[2:] / len(late)).tolist()
+        figures.append(float(ratio(*from_hatchery)))
     summary |= dict(zip(names, figures, strict=True))
     return summary | {"failed": len(failures), "point": number}, failures

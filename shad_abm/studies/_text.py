@@ -32,6 +32,7 @@ def describe(study: Study, summary: dict[str, Any]) -> str:
             for caption, headings, rows, left in (
                 units_table(study.river, summary),
                 dams_table(summary),
+                nutrients_table(summary),
             )
             if rows
         ),
@@ -77,6 +78,17 @@ def _run(summary: dict[str, Any]) -> str:
         met = percent(summary["p_target"])
         lines.append(f"  Target           {summary['target']:,.0f}, met in {met} of years")
     lines.append(f"  Repeat spawners  {percent(summary['repeat_share'])} of ages 5-7")
+    stocking = summary["stocking"]
+    if stocking["total_larvae"] > 0:
+        lines.append(
+            f"  Hatchery fish    {percent(summary['hatchery_share'])} of the run; "
+            f"{fish(stocking['total_larvae'])} larvae stocked since year 1"
+        )
+    if stocking["stop_year"] is not None:
+        lines.append(
+            f"  Stocking ended   in {percent(stocking['p_stopped'])} of replicates; "
+            f"among those, the median year is {stocking['stop_year']:g}"
+        )
     return "\n".join(lines)
 
 
@@ -88,6 +100,15 @@ def units_table(river: River, summary: dict[str, Any]) -> _Table:
         share = f"{count / total:.1%}" if total else "-"
         rows.append([id_ if name == id_ else f"{id_:{width}}  {name}", fish(count), share])
     return "Where fish spawn, after deaths on the way", ["Unit", "Spawners", "Share"], rows, 1
+
+
+def nutrients_table(summary: dict[str, Any]) -> _Table:
+    rows = [
+        [substance.capitalize(), *map(fish, flows.values())]
+        for substance, flows in summary["nutrients"].items()
+    ]
+    headings = ["", "Carried in", "Kept", "Harvested", "Carried out\nby adults"]
+    return "What the fish carry, kg a year", [*headings, "Carried out\nby juveniles"], rows, 1
 
 
 def _share(value: object) -> str:
