@@ -1,0 +1,1 @@
+"""Private: the stocking model of Bailey & Zydlewski (2013)."""
