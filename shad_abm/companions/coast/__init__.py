@@ -1,0 +1,1 @@
+"""Private: the range-wide model of Zydlewski et al. (2021)."""
