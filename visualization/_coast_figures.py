@@ -100,7 +100,7 @@ def _box(axes: Axes, rows: pd.DataFrame, scenario: str, place: float, width: flo
         showfliers=False,
         patch_artist=True,
         manage_ticks=False,
-        boxprops={"facecolor": colour, "edgecolor": colour, "linewidth": 4},
+        boxprops={"facecolor": colour, "edgecolor": colour, "linewidth": 1.5},
         medianprops={"color": "black"},
     )
 
@@ -152,9 +152,8 @@ def _run_bars(axes: Axes, rows: pd.DataFrame) -> list[Any]:
             keys.append(axes.barh(own["y"], own["spawners"], height, **style))
         elif len(own):
             keys += axes.plot(own["spawners"], own["y"], "D", ms=5, mec="black", mew=0.5, **style)
-    in_millions = rows.attrs["most_spawners"] >= 2e6
     axes.xaxis.set_major_formatter(
-        lambda x, _: f"{x / 1e6:,g} million" if in_millions and x else f"{x:,.10g}"
+        lambda x, _: f"{x / 1e6:,g} million" if x >= 1e6 else f"{x:,.10g}"
     )
     return keys
 
@@ -174,7 +173,6 @@ def _plot_rivers(
     for number, axes in enumerate(panels):
         part = undammed.iloc[number * each : (number + 1) * each]
         rows = rivers.assign(y=rivers["river"].map({n: i for i, n in enumerate(part["river"])}))
-        rows.attrs["most_spawners"] = rivers["spawners"].max()
         keys = bars(axes, rows.dropna(subset="y"))
         names = [as_text(n if len(n) <= 26 else f"{n[:24]}...") for n in part["river"]]
         axes.set_yticks(range(len(part)), names, fontsize=8 if crowded else 10)

@@ -60,8 +60,9 @@ def coast(
     ]
     given += [f"remove={','.join(remove)}"] if remove else []
     parameters = options.assigned([*given, *(assignments or ())])
-    own = {"habitat": habitat, "download": download, "river": river, "replicates": replicates}
-    own |= {"seed": seed, "out": out, "overwrite": overwrite, "progress": True}
+    own: dict[str, Any] = {"habitat": habitat, "download": download, "river": river}
+    own |= {"replicates": replicates, "seed": seed, "out": out, "overwrite": overwrite}
+    own["progress"] = True
     for name in parameters:
         if folded(name) in own:
             raise InputError(f"--set {name}: that is not a parameter. `--help` lists the options.")

@@ -108,7 +108,7 @@ def _answer(total: pd.DataFrame, source: Source) -> Iterator[str]:
     lost = total["habitat_lost_km2"][DAMMED]
     yield (
         f"Undammed, {_amount(habitat[UNDAMMED])} km2 of habitat could support "
-        f"{fish(run[UNDAMMED])} spawners. Dams stand below {percent(lost / habitat[UNDAMMED])} of "
+        f"{fish(run[UNDAMMED])} spawners. Dams cut off {percent(lost / habitat[UNDAMMED])} of "
         f"that habitat. With no passage the run is {fish(run[DAMMED])}"
         f"{_against(run[DAMMED], run[UNDAMMED], 'undammed')}. With current passage it is "
         f"{fish(run[CURRENT])}{_against(run[CURRENT], run[UNDAMMED], 'undammed')}."
@@ -190,7 +190,8 @@ def _notes(
     if source.file is None:
         yield (
             "Habitat is that of the river files, which differs from the paper's; where a file "
-            f"gives it in fish, a km2 is {1 / KM2_PER['fish']:,.0f} of them. This model is not "
+            f"gives it in fish, a km2 is {1 / KM2_PER['fish']:,.0f} of them. Dams at which "
+            "fish are trucked count like any other. This model is not "
             "that of `shad-abm run`, and their runs should not be compared."
         )
     elif source.kind == "published":
