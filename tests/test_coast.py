@@ -64,8 +64,12 @@ def test_habitat_and_survival_by_hand(table):
     rows = rows_of("Alder", habitat=table)
     assert list(rows["habitat_km2"]) == pytest.approx([10, 2, 2 + 1.2 + 0.8])
     assert list(rows["habitat_lost_km2"]) == pytest.approx([0, 8, 6])
-    assert rows["adult_survival"]["current"] == pytest.approx((2 + 1.2 * 0.8 + 0.8 * 0.64) / 4)
-    assert rows["juvenile_survival"]["current"] == pytest.approx((2 + 1.14 + 0.8 * 0.9025) / 4)
+    assert rows["adult_downstream_survival"]["current"] == pytest.approx(
+        (2 + 1.2 * 0.8 + 0.8 * 0.64) / 4
+    )
+    assert rows["juvenile_downstream_survival"]["current"] == pytest.approx(
+        (2 + 1.14 + 0.8 * 0.9025) / 4
+    )
     assert rows["spawners"]["dammed"] == pytest.approx(rows["spawners"]["undammed"] / 5, rel=1e-3)
 
 
@@ -153,7 +157,7 @@ def test_own_rates_by_river(table):
 
 def test_juveniles_keep_their_current_rate_unless_a_downstream_rate_is_given(table):
     def survival(**rates):
-        return rows_of("Cedar", habitat=table, **rates)["juvenile_survival"]["custom"]
+        return rows_of("Cedar", habitat=table, **rates)["juvenile_downstream_survival"]["custom"]
 
     assert survival(upstream=0.9) == pytest.approx(0.95)
     assert survival(downstream=0.7) == pytest.approx(0.7)
@@ -172,7 +176,7 @@ def test_routes_that_rejoin_count_by_their_shares():
     rows = rows_of("penobscot", upstream=1, downstream={"all": 1, "milford": 0})
     spared = 57_212 + 49_207 + 1_000 + 10_000
     expected = (spared + (1_571_112 - spared) / 7) / 1_571_112
-    assert rows["adult_survival"]["custom"] == pytest.approx(expected, rel=1e-3)
+    assert rows["adult_downstream_survival"]["custom"] == pytest.approx(expected, rel=1e-3)
 
 
 def test_built_in_rivers_keep_all_their_habitat_and_tell_their_dams_apart():

@@ -149,7 +149,7 @@ def test_refusals_name_the_place_and_the_mend(read, text, message):
 @pytest.mark.parametrize(
     ("text", "message", "km2"),
     [
-        (PLAIN + "Total,,,,6.5\n", "row 5 looks like a total", 6.5),
+        (PLAIN + "Total,,120,1,6.5\n", "row 5 looks like a total", 6.5),
         (PLAIN + "Birch,SP,30,0,1\n", "row 5 repeats", 7.5),
         (PLAIN + "Cedar,NI,30,0,1\n", "row 5: 'Cedar' is at 30 degrees", 7.5),
         (HEADER[:-1] + ",upstream\nAlder,NI,44,1,2,0.9\n", "'upstream' is not used", 2),

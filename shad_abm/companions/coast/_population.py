@@ -69,11 +69,16 @@ class Stock:
         if acres == 0:
             return Run(spawners, juveniles, before)
 
-        to_sea = eggs * given.female_share * draws.juvenile_survival * access.juvenile_survival
+        to_sea = (
+            eggs
+            * given.female_share
+            * draws.juvenile_survival
+            * access.juvenile_downstream_survival
+        )
         survival = np.exp(-mortality - given.fishing_mortality)
         to_next_age = survival * self._alive[:, 1:]
         to_age_1 = (share * np.exp(-_FIRST_YEAR_MORTALITIES * mortality))[:, 0]
-        returning = self._spawning * self._post_spawn_survival * access.adult_survival
+        returning = self._spawning * self._post_spawn_survival * access.adult_downstream_survival
         fish = share * np.exp(-_START_MORTALITIES * mortality) * survival ** (self._ages - 1)
         fish = fish * self._alive * draws.start_juveniles
         for _ in range(given.years):

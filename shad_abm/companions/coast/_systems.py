@@ -29,8 +29,8 @@ class Access(NamedTuple):
     """The habitat that fish reach, and their mean survival from it through the dams to the sea."""
 
     habitat_km2: float
-    adult_survival: float
-    juvenile_survival: float
+    adult_downstream_survival: float
+    juvenile_downstream_survival: float
 
 
 @dataclass(frozen=True, eq=False)

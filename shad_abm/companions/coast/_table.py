@@ -55,7 +55,7 @@ class _Reader:
         self.columns: dict[str, Column] = assign(sheet.cells.columns)
         self.notes: list[str] = []
         self.sheet = sheet
-        totals = self.text("river").map(folded).isin(_TOTALS) & (self.text("dam_order") == "")
+        totals = self.text("river").map(folded).isin(_TOTALS) & (self.text("region") == "")
         if totals.any():
             self.warn(f"row {totals.idxmax()} looks like a total, and was left out.")
             self.sheet = Sheet(sheet.cells[~totals], sheet.above, sheet.separator, sheet.stored)
