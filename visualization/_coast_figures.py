@@ -39,14 +39,14 @@ def drawings(outcomes: Outcomes, scope: str, year: int) -> dict[str, tuple[str, 
     """Each figure with its caption. `scope` says which rivers they cover."""
     by_region = outcomes.replicates
     total = by_region.groupby(["scenario", "replicate"], as_index=False)["spawners"].sum()
-    run = f"Spawners in year {year}"
+    run, key = f"Spawners in year {year}", _key_to_boxes(by_region)
     return {
         "coast": (
-            f"The total run under each scenario. {_BOXES}",
+            f"The total run under each scenario. {key}",
             _plot_total(total, f"The potential run of {scope}", run),
         ),
         "regions": (
-            f"The run of each region under each scenario. {_BOXES}",
+            f"The run of each region under each scenario. {key}",
             _plot_regions(by_region, f"The potential run by region, in {scope}", run),
         ),
         "rivers": (
@@ -66,6 +66,10 @@ def drawings(outcomes: Outcomes, scope: str, year: int) -> dict[str, tuple[str, 
             _plot_nutrients(outcomes.regions, f"What shad carry in and out of {scope}"),
         ),
     }
+
+
+def _key_to_boxes(replicates: pd.DataFrame) -> str:
+    return _BOXES if replicates["replicate"].max() else "There is one replicate, and so no range."
 
 
 def _scenarios(table: pd.DataFrame) -> list[str]:
@@ -93,6 +97,9 @@ def _box(axes: Axes, rows: pd.DataFrame, scenario: str, place: float, width: flo
     spawners = rows.loc[rows["scenario"] == scenario, "spawners"]
     levels = {"whislo": 0.025, "q1": 0.25, "med": 0.5, "q3": 0.75, "whishi": 0.975}
     colour = _COLOURS[scenario]
+    if len(spawners) == 1:
+        axes.bar(place, spawners, width, color=colour)
+        return
     axes.bxp(
         [{name: spawners.quantile(level) for name, level in levels.items()}],
         [place],
@@ -112,7 +119,7 @@ def _plot_total(total: pd.DataFrame, title: str, label: str) -> Figure:
     axes.set_xticks(range(len(scenarios)), [name.capitalize() for name in scenarios])
     axes.set(xlim=(-0.6, len(scenarios) - 0.4), ylabel=label)
     fish_axis(axes)
-    add_title(axes, title, _BOXES)
+    add_title(axes, title, _key_to_boxes(total))
     return figure_of(axes)
 
 
@@ -126,7 +133,7 @@ def _plot_regions(replicates: pd.DataFrame, title: str, label: str) -> Figure:
     axes.set_xticks(range(len(regions)), [REGIONS[code].capitalize() for code in regions])
     axes.set(xlim=(-0.6, len(regions) - 0.4), ylabel=label)
     fish_axis(axes)
-    add_title(axes, title, _BOXES)
+    add_title(axes, title, _key_to_boxes(replicates))
     figure = figure_of(axes)
     figure.legend(handles=_keys(scenarios), loc="outside lower center", ncols=4, frameon=False)
     return figure
