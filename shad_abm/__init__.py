@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from shad_abm.environment.gauges._gauge import Gauge
     from shad_abm.environment.gauges._read import read_gauge
     from shad_abm.model import ShadModel
+    from shad_abm.questions._coast import coast
     from shad_abm.questions._compare import compare
     from shad_abm.questions._findings import Findings
     from shad_abm.questions._rank import rank
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from shad_abm.questions._reproduce import reproduce
     from shad_abm.questions._sensitivity import sensitivity
     from shad_abm.questions._standard import standard
+    from shad_abm.questions._stocking import stocking
     from shad_abm.questions._sweep import sweep
     from shad_abm.river._river import River, load_river
     from shad_abm.studies._projection import Projection
@@ -39,6 +41,7 @@ _HOMES = {
     "ShadModel": "model",
     "Spawner": "agents",
     "WorkError": "_errors",
+    "coast": "questions._coast",
     "compare": "questions._compare",
     "import_river": "_river_import",
     "load_river": "river._river",
@@ -50,6 +53,7 @@ _HOMES = {
     "run": "_run",
     "sensitivity": "questions._sensitivity",
     "standard": "questions._standard",
+    "stocking": "questions._stocking",
     "sweep": "questions._sweep",
 }
 __all__ = [
@@ -62,6 +66,7 @@ __all__ = [
     "ShadModel",
     "Spawner",
     "WorkError",
+    "coast",
     "compare",
     "import_river",
     "load_river",
@@ -73,6 +78,7 @@ __all__ = [
     "run",
     "sensitivity",
     "standard",
+    "stocking",
     "sweep",
 ]
 

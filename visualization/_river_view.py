@@ -25,9 +25,8 @@ STATES = {
 SWIMMING, WAITING, SPAWNING, SPENT = range(4)
 ABSENT = -1
 _WATER = "#CFE8F7"
-_TOP, _BOTTOM, _BIN, _TABLE = 46, 34, 5, 560
-_WIDEST_LANES = 1.5  # if the whole run were in one place
-_LONGEST_NAME = 30
+_TOP, _BOTTOM, _BIN, _TABLE = 46, 34, 5, 610
+_FILLS_A_LANE = 0.6  # of the run, in one place
 
 
 def states(model: ShadModel) -> np.ndarray:
@@ -91,8 +90,8 @@ def _text(x: object, y: object, words: str, style: str = "") -> str:
     return f'<text x="{x}" y="{y}" dominant-baseline="central" {style}>{escape(words)}</text>'
 
 
-def _short(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+def _short(name: str, longest: int = 30) -> str:
+    return name if len(name) <= longest else f"{name[: longest - 1]}…"
 
 
 def river_svg(model: ShadModel, followed: int | None = None) -> str:
@@ -146,7 +145,7 @@ def _fish(model: ShadModel, page: _Page, state: np.ndarray) -> Iterator[str]:
     np.add.at(counts, (page.spots_of(model, state)[here], state[here]), 1)
     for (x, y), agents in zip(page.spots, counts.tolist(), strict=True):
         # By the square root, so that one fish and a queue of half the run can both be seen.
-        width = page.lane * math.sqrt(sum(agents) / state.size) * _WIDEST_LANES
+        width = page.lane * min(1.0, math.sqrt(sum(agents) / state.size / _FILLS_A_LANE))
         left = x - width / 2
         for (name, (words, colour)), count in zip(STATES.items(), agents, strict=True):
             if count:
@@ -190,8 +189,9 @@ def _table(model: ShadModel, page: _Page, state: np.ndarray) -> Iterator[str]:
             texts = [_short(barrier.name + " (removed)" * gone)]
             texts += [f"{count * weight:,.0f}" for count in (waiting[i], tallies["passed"][i])]
         if site.unit:
-            unit = site.unit if len(site.unit) <= 16 else f"{site.unit[:15]}…"
-            texts += [unit, f"{spawners[site.unit] * weight:,.0f}"]
+            # A short id is what tables and papers call the unit; a long one is a name's stand-in.
+            unit = site.unit if len(site.unit) <= 4 else river.units[site.unit].name
+            texts += [_short(unit, 22), f"{spawners[site.unit] * weight:,.0f}"]
         yield from cells(y, texts)
 
 

@@ -9,7 +9,7 @@ import typer
 from shad_abm import __version__
 from shad_abm._errors import InputError, InputWarning, WorkError
 from shad_abm.cli import _app as _browser
-from shad_abm.cli import _gauge, _parameters, _repeat, _rivers, _run, _studies
+from shad_abm.cli import _coast, _gauge, _parameters, _repeat, _rivers, _run, _stocking, _studies
 
 _app = typer.Typer(
     add_completion=False,
@@ -22,6 +22,8 @@ _app.command("run")(_run.run)
 _app.command("repeat")(_repeat.repeat)
 for _name in ("sweep", "standard", "compare", "rank", "sensitivity", "reproduce", "report"):
     _app.command(_name)(getattr(_studies, _name))
+_app.command("stocking")(_stocking.stocking)
+_app.command("coast")(_coast.coast)
 _app.command("app")(_browser.app)
 _app.command("parameters")(_parameters.parameters)
 _app.add_typer(_rivers.app, name="rivers")

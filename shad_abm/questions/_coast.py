@@ -71,7 +71,7 @@ def coast(
         raise InputError(f"habitat: expected a file's path, not {type(habitat).__name__}.")
     names = list(river) if isinstance(river, Iterable) and not isinstance(river, str) else [river]
 
-    with saving(out, overwrite, _FILES) as keep:
+    with saving("coast", out, overwrite, _FILES) as keep:
         path = _download.download_habitat() if download else habitat
         systems, source = _rivers(path, [str(n) for n in names if n is not None], given)
         passage = Passage(given, systems)

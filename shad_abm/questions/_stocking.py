@@ -61,7 +61,7 @@ def stocking(
     asked = Parameters.parse({k: v for k, v in (given | parameters).items() if v is not None})
     asked.check()
     p, solved = calibrated(asked)
-    with saving(out, overwrite, _FILES) as keep:
+    with saving("stocking", out, overwrite, _FILES) as keep:
         manifest = companion_manifest("stocking", p, None, {"solved": solved}, LIMITS)
         return keep(_findings(p, solved), manifest)
 
