@@ -218,3 +218,29 @@ def test_the_components_work_in_mesas_own_page(browser, monkeypatch):
         expect(page.get_by_text(re.compile(r"Year 1, 1\d January"))).to_be_visible()
         page.get_by_role("tab", name="Page 1").click()
         expect(page.get_by_role("img", name="The run by year")).to_be_visible()
+
+
+@pytest.mark.parametrize(
+    ("model", "label", "value", "flags"),
+    [
+        (
+            "stocking",
+            "Starting run",
+            "5000",
+            "--start 5000 --larvae 12e6 --growth-rate 0.15 --target 633000",
+        ),
+        ("coast", "Upstream passage", "70", "--set current_upstream=0.7 --seed 1"),
+        ("salmon", "Latent mortality", "2", "--set latent_mortality=0.02 --seed 1"),
+        ("larvae", "Warming", "1.5", "--set warming_c=1.5 --seed 1"),
+    ],
+)
+def test_a_companions_page_gives_its_commands_answer(page, cli, model, label, value, flags):
+    button(page, "Other models").click()
+    control(page, "Model").select_option(model)
+    control(page, label).fill(value)
+    expect(page.get_by_role("status")).to_contain_text("Change pending")
+    button(page, "Run").click()
+    answer = cli(model, *flags.split(), "--json").json["answer"]
+    expect(page.get_by_role("status")).to_have_count(0)
+    assert " ".join(page.locator(".answer").all_inner_texts()) == answer
+    expect(page.locator("figure img").first).to_be_visible()

@@ -13,7 +13,7 @@ from shad_abm._errors import InputError, located
 from shad_abm._names import folded
 from shad_abm._plain import fish, percent, setting
 from shad_abm._scenario_file import Request, RiverLike, is_scenario_file, prepare
-from shad_abm._settings import BY_DAM, Settings
+from shad_abm._settings import BY_PLACE, Settings
 from shad_abm.agents import Spawner
 from shad_abm.questions import _setup as setup
 from shad_abm.questions._findings import Drawings, Findings, Shown, Story, saving
@@ -107,7 +107,7 @@ def _requests(scenarios: Any, river: RiverLike, shared: dict[str, Any]) -> dict[
 def _beside_shared(own: dict[str, Any], shared: dict[str, Any]) -> dict[str, Any]:
     """One scenario's catchment value must not wipe out a dam's value that all of them share."""
     merged = dict(own)
-    for name in set(own) & set(BY_DAM):
+    for name in set(own) & set(BY_PLACE):
         mine = own[name] if isinstance(own[name], Mapping) else {ALL: own[name]}
         common = shared[name] if isinstance(shared.get(name), Mapping) else {}
         taken = {ALL, *map(folded, mine)}

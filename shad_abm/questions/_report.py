@@ -116,13 +116,19 @@ def _run_story(folder: Path, record: dict[str, Any], river: River) -> dict[str, 
     if summary["target"] is not None:
         met = percent(summary["p_target"])
         answer.append(f"The target of {summary['target']:,.0f} is met in {met} of years.")
+    if summary["stocking"]["total_larvae"]:
+        answer.append(f"Hatchery fish are {percent(summary['hatchery_share'])} of the run.")
     planned = settings.changes and f"the changes from year {settings.changes[0].year} noted below"
     own = "; and ".join(filter(None, [changed(river, settings), planned or ""]))
     story = Story(
         f"{river.name}: the projected run",
         f"How large is the run in {when}, with {own or 'the river at its defaults'}?",
         answer,
-        [Shown(*_text.units_table(river, summary)), Shown(*_text.dams_table(summary))],
+        [
+            Shown(*_text.units_table(river, summary)),
+            Shown(*_text.dams_table(summary)),
+            Shown(*_text.nutrients_table(summary)),
+        ],
         summary["notes"],
     )
     caption = f"The run by year, over {counted(summary['replicates'], 'replicate')}."

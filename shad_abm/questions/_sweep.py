@@ -210,7 +210,10 @@ def _shown(design: Design, rows: pd.DataFrame) -> Shown:
     columns = {name: how for name, how in columns.items() if rows[name].notna().any()}
     labels = [axis.label for axis in design.space.axes]
     cells = [
-        [f"{row[n]:.6g}" if isinstance(row[n], float) else setting(row[n]) for n in labels]
+        [
+            setting(float(f"{row[n]:.6g}")) if isinstance(row[n], float) else setting(row[n])
+            for n in labels
+        ]
         + ["-" if pd.isna(row[name]) else words(row[name]) for name, (_, words) in columns.items()]
         for row in rows.to_dict("records")
     ]

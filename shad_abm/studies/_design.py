@@ -84,7 +84,9 @@ def prepare_space(
     request = prepare(river, scenario, start)
     space, dams = Space(request.river, fixed, axes), request.river.barriers.values()
     for axis in space.axes:
-        if axis.place == ALL and not any(request.settings.covers(axis.name, dam) for dam in dams):
+        if axis.label in BY_DAM and not any(
+            request.settings.covers(axis.name, dam) for dam in dams
+        ):
             raise InputError(f"{axis.name} would vary, but covers no standing dam. Give one value.")
         if replaced_in(request.settings, axis.label) == 1:
             raise InputError(f"{axis.label} varies, but a change in year 1 replaces it. Drop that.")

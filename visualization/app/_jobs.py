@@ -89,10 +89,15 @@ class Job:
             pass
 
 
-def use_job() -> Job:
-    job: Job = solara.use_memo(Job, [])
-    solara.use_effect(lambda: job.abandon, [])
-    return job
+def use_jobs(count: int) -> list[Job]:
+    jobs: list[Job] = solara.use_memo(lambda: [Job() for _ in range(count)], [])
+
+    def abandon() -> None:
+        for job in jobs:
+            job.abandon()
+
+    solara.use_effect(lambda: abandon, [])
+    return jobs
 
 
 @solara.component

@@ -9,7 +9,7 @@ import solara
 
 from ._choices import Choices
 from ._controls import SLIDERS, Desk, count, slider
-from ._jobs import JobBar, use_job
+from ._jobs import JobBar, use_jobs
 from ._project import Results, project, use_projection
 from ._widgets import Field, button, tag
 
@@ -32,7 +32,7 @@ def Lessons() -> None:
 def Lesson(number: solara.Reactive[int]) -> None:
     lesson = LESSONS[number.value]
     desk: Desk = solara.use_memo(lambda: Desk(preset(lesson)), [])
-    job, start, choices = use_job(), use_job(), desk.choices.value
+    (job, start), choices = use_jobs(2), desk.choices.value
     use_projection(start, preset(lesson))
     moved = choices != preset(lesson)
     solara.use_effect(lambda: job.start(choices, project) if moved else job.cancel(), [choices])

@@ -7,9 +7,10 @@ from typing import Any
 import solara
 
 from ._choices import Choices
+from ._companions import MODELS, Companions, use_benches
 from ._controls import Controls, Desk
 from ._find import Find
-from ._jobs import use_job
+from ._jobs import use_jobs
 from ._lessons import Lessons
 from ._project import Project
 from ._season import Season
@@ -17,6 +18,7 @@ from ._watch import Watch
 from ._widgets import tag
 
 WATCH, PROJECT, FIND, LESSONS = "Watch a season", "Project the run", "Find a standard", "Lessons"
+OTHERS = "Other models"
 _STYLE = Path(__file__).with_name("style.css").read_text("utf-8")
 # Perfect fishways would leave a newcomer no queue to see.
 _FIRST = {"upstream": 0.5, "downstream": 0.95}
@@ -39,9 +41,10 @@ def Page() -> None:
     page = solara.use_reactive(WATCH)
     desk: Desk = solara.use_memo(lambda: Desk(_first_choices()), [])
     season = solara.use_memo(lambda: solara.reactive(Season(desk.choices.peek())), [])
-    projecting, finding = use_job(), use_job()
+    projecting, finding = use_jobs(2)
     pinned: solara.Reactive[Any] = solara.use_reactive(None)
     solve = solara.use_reactive("downstream")
+    benches, model = use_benches(), solara.use_reactive(next(iter(MODELS)))
     choices = desk.choices.value
 
     with tag("div", css="shad"):
@@ -50,13 +53,16 @@ def Page() -> None:
         with tag("header"):
             tag("h1", "Shad ABM")
             with tag("nav"):
-                for name in (WATCH, PROJECT, FIND, LESSONS):
+                for name in (WATCH, PROJECT, FIND, LESSONS, OTHERS):
                     current = ["current"] * (name == page.value)
                     solara.Button(
                         name, on_click=partial(page.set, name), text=True, classes=current
                     )
         if page.value == LESSONS:
             Lessons()
+            return
+        if page.value == OTHERS:
+            Companions(benches, model)
             return
         with tag("div", css="body"):
             with tag("aside"):

@@ -1,7 +1,7 @@
 <template>
   <label :class="['shad-field', kind]">
     <span class="name">{{ label }}</span>
-    <output v-if="kind === 'range'" aria-hidden="true">{{ shown }}{{ unit }}</output>
+    <output v-if="kind === 'range'" aria-hidden="true">{{ Number(shown).toLocaleString("en-US") }}{{ unit }}</output>
     <select v-if="kind === 'select'" :value="shown" :aria-label="label" @change="send($event.target.value)">
       <option v-for="option in options" :value="option[0]">{{ option[1] }}</option>
     </select>
