@@ -1,0 +1,1 @@
+"""Private: the larval recruitment model of Marschall et al. (2020)."""
