@@ -6,6 +6,7 @@ from pydantic import model_validator
 
 from shad_abm._declare import SHARE, Declared, Number, Numbers, Whole, declare
 from shad_abm._errors import InputError
+from shad_abm._plain import setting
 
 PAPER = "Marschall et al. 2020"
 ASSUMED = "assumed"
@@ -185,17 +186,19 @@ class LarvalConstants(Declared):
             raise InputError("stage_days: the second value is a power. Give one from -10 to 10.")
         return self
 
-    def standing(self) -> str:
+    def standing(self, prefix: str = "") -> str:
         """Which constants of the fish are tuned or assumed, for the notes beside any result."""
-        curve = "the curve of young alewife"
-        if self.feeding_curve == "q10":
-            curve = f"feeding_q10 = {self.feeding_q10:g} about {self.feeding_reference_c:g} °C"
+
+        def values(*names: str) -> str:
+            return ", ".join(f"{prefix}{name} = {setting(getattr(self, name))}" for name in names)
+
+        curve = ("feeding_q10", "feeding_reference_c") if self.feeding_curve == "q10" else ()
         return (
-            "The paper omits how feeding follows temperature and how a count of prey becomes "
-            "food. Their defaults were tuned to give its qualitative results, and other choices "
-            f"can reverse the effect of a warm year. Here they are {curve}, and prey_scale = "
-            f"{self.prey_scale:g}. Assumed: growth_period_days = {self.growth_period_days:g}, "
-            f"mortality_form = {self.mortality_form}, and the order of a day's events."
+            "Marschall et al. omit how feeding follows temperature and how a count of prey becomes "
+            "food. The defaults were tuned to give their qualitative results, and other choices "
+            "can reverse the effect of warmth. Here "
+            f"{values('feeding_curve', *curve, 'prey_scale')}. Assumed: "
+            f"{values('growth_period_days', 'mortality_form')}, and the order of a day's events."
         )
 
     def hydrograph_in_words(self) -> str:
