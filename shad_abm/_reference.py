@@ -9,6 +9,7 @@ from shad_abm._names import match
 from shad_abm._plain import setting, wrapped
 from shad_abm._settings import BY_CHANNEL, BY_DAM, BY_UNIT, Management, Options
 from shad_abm.environment._climate import Climate
+from shad_abm.lifecycle._larval_options import LarvalOptions
 from shad_abm.lifecycle._life_history import LifeHistory
 from shad_abm.lifecycle._nutrients import Nutrients
 
@@ -19,6 +20,7 @@ _GROUPS: dict[str, type[Declared]] = {
     "Climate": Climate,
     "Life history": LifeHistory,
     "Biomass and nutrients": Nutrients,
+    "Larval survival": LarvalOptions,
 }
 _SET_BY = dict.fromkeys(BY_DAM, "dam") | dict.fromkeys(BY_CHANNEL, "channel")
 _SET_BY |= dict.fromkeys(BY_UNIT, "unit")

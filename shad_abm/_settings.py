@@ -21,6 +21,7 @@ from shad_abm._declare import (
 from shad_abm._errors import InputError, located
 from shad_abm._names import folded
 from shad_abm.environment._climate import Climate
+from shad_abm.lifecycle._larval_options import LarvalOptions
 from shad_abm.lifecycle._life_history import OURS, PAPER, STOCKING_PAPER, LifeHistory
 from shad_abm.lifecycle._nutrients import Nutrients
 from shad_abm.river._schema import Barrier
@@ -232,7 +233,7 @@ class Options(Declared):
     )
 
 
-class Settings(Nutrients, LifeHistory, Climate, Options, Management):
+class Settings(LarvalOptions, Nutrients, LifeHistory, Climate, Options, Management):
     """Every parameter of a run, with dams, channels and units under their ids."""
 
     _noun: ClassVar[str] = Management._noun

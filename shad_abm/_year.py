@@ -26,7 +26,7 @@ from shad_abm.scenario import weather_of
 
 
 class World(NamedTuple):
-    """One replicate. The years change the last four fields; the rest is drawn beforehand."""
+    """One replicate. The years change the last five fields; the rest is drawn beforehand."""
 
     key: int
     river: Network
@@ -40,6 +40,7 @@ class World(NamedTuple):
     eggs_spill: bool
     capacity_eggs_per_female: float
     mass_law: tuple[float, ...]
+    larval_index: np.ndarray  # by unit; empty unless larval_survival is on
     cohorts: np.ndarray
     hatchery_cohorts: np.ndarray  # the part of `cohorts` that was stocked
     fish: Fish
@@ -65,6 +66,7 @@ def new_world(river: River, settings: Settings, key: int) -> World:
         eggs_spill=settings.capacity == "spill",
         capacity_eggs_per_female=float(settings.capacity_eggs_per_female),
         mass_law=tuple(map(float, (*settings.mass_male, *settings.mass_female))),
+        larval_index=np.ones(len(river.units) if settings.larval_survival == "on" else 0),
         cohorts=cohorts,
         hatchery_cohorts=np.zeros_like(cohorts),
         fish=blank_fish(settings.n_agents),
@@ -120,7 +122,7 @@ def spawn_and_return(world: World, year: int) -> None:
     release(rates.planned_larvae[year], rules, log.spawners[year], log.hatchery, year, units)
     young = rear(
         river, units, egg_room, world.eggs_spill, routes, now.egg_survival[year],
-        rules[year].eggs_per_larva,
+        rules[year].eggs_per_larva, world.larval_index,
     )  # fmt: skip
     adults = descend(river, spent, routes, rates.adult_survival[year], log.adult_deaths[year])
     young = descend(river, young, routes, rates.juvenile_survival[year], log.juvenile_deaths[year])

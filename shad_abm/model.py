@@ -15,6 +15,7 @@ from shad_abm._collector import YearlyCollector
 from shad_abm._declare import whole_in
 from shad_abm._errors import InputError
 from shad_abm._history import TABLES, tidy
+from shad_abm._larval_index import LarvalIndex
 from shad_abm._luck import as_seed, replicate_key
 from shad_abm._names import match
 from shad_abm._scenario_file import RiverLike, prepare
@@ -90,6 +91,8 @@ class ShadModel(mesa.Model):
         super().__init__(rng=key)
 
         self._world = new_world(self.river, self._settings, key)
+        larvae_count = self._settings.larval_survival == "on"
+        self._larval_index = LarvalIndex(self.river, self._settings) if larvae_count else None
         self._spawners: list[Spawner] | None = None
         self._agent_ids = itertools.count(1)
         self.datacollector = YearlyCollector(self.river.units, self.seed, self.replicate)
@@ -108,6 +111,8 @@ class ShadModel(mesa.Model):
         self._swim_up(self._days_done, self._days_done + self._days_a_step - 1)
         self._days_done += self._days_a_step
         if self._days_done == DAYS:
+            if self._larval_index is not None:
+                self._larval_index.set_for(self._world, self._year)
             spawn_and_return(self._world, self._year)
             self._record_year()
         self.datacollector.collect(self)

@@ -139,7 +139,7 @@ def _warmed(weather: Weather, rate: float, years: int) -> Weather:
         f"The water {'warms' if rate > 0 else 'cools'} by {abs(rate):g} °C a decade, or "
         f"{abs(total_c):.1f} °C by year {years}"
         + (", on top of any trend in the record" if weather.in_order else "")
-        + ". That moves arrival and spawning only: no fish or egg dies of heat in this model."
+        + "."
     )
     return weather._replace(warming_c_per_decade=rate, notes=(*weather.notes, note))
 

@@ -110,13 +110,15 @@ def rear(
     downstream_shares: np.ndarray,
     egg_survival: float,
     eggs_per_larva: float,
+    larval_index: np.ndarray,
 ) -> np.ndarray:
     """Cap each unit's eggs by its habitat; return its juveniles, as a single class.
 
     Stocked larvae count as the eggs that would have yielded them, and share the cap with wild ones.
+    A wild egg is *worth* the `larval_index` of the unit where it was laid, unless that is empty.
     """
-    surplus = np.zeros((units.size, 2))  # all eggs, and the hatchery's among them
-    hatchery_kept = np.zeros(units.size)
+    surplus = np.zeros((units.size, 3))  # all eggs, the hatchery's among them, the rest's worth
+    hatchery_kept, worth_kept = np.zeros(units.size), np.zeros(larval_index.size)
     for unit in range(units.size):
         record = units[unit]
         record.egg_capacity = river.units[unit].potential * eggs_per_potential_fish
@@ -127,12 +129,16 @@ def rear(
             hatchery_kept[unit] = record.eggs_kept * (stocked / eggs)
         surplus[unit, 0] = eggs - record.eggs_kept
         surplus[unit, 1] = max(0.0, stocked - hatchery_kept[unit])
+        if larval_index.size and eggs > 0:
+            worth = larval_index[unit] * (record.eggs_laid / eggs)
+            worth_kept[unit], surplus[unit, 2] = record.eggs_kept * worth, surplus[unit, 0] * worth
     if spill:
-        _spill(river, units, downstream_shares, surplus, hatchery_kept)
+        _spill(river, units, downstream_shares, surplus, hatchery_kept, worth_kept)
     juveniles = np.empty((units.size, 1))
     for unit in range(units.size):
         record = units[unit]
-        juveniles[unit, 0] = record.juveniles = record.eggs_kept * egg_survival
+        eggs = worth_kept[unit] + hatchery_kept[unit] if larval_index.size else record.eggs_kept
+        juveniles[unit, 0] = record.juveniles = eggs * egg_survival
         record.hatchery_juveniles = hatchery_kept[unit] * egg_survival
         record.eggs_kept = max(0.0, record.eggs_kept - hatchery_kept[unit])
     return juveniles
@@ -145,21 +151,28 @@ def _spill(
     downstream_shares: np.ndarray,
     surplus: np.ndarray,
     hatchery_kept: np.ndarray,
+    worth_kept: np.ndarray,
 ) -> None:
     """Let surplus eggs drift down the river into whatever room is left, nearest first."""
     adrift, stocked = np.zeros(river.stretches.size), np.zeros(river.stretches.size)
+    worth = np.zeros(river.stretches.size)
     for unit in range(units.size):
         top = river.units[unit].top_stretch
-        adrift[top], stocked[top] = surplus[unit, 0], surplus[unit, 1]
+        adrift[top], stocked[top], worth[top] = surplus[unit, 0], surplus[unit, 1], surplus[unit, 2]
     for here in range(river.stretches.size - 1, -1, -1):
         stretch = river.stretches[here]
         for link in range(stretch.first_link, stretch.first_link + stretch.n_links):
             adrift[here] += adrift[river.links[link].above] * downstream_shares[link]
             stocked[here] += stocked[river.links[link].above] * downstream_shares[link]
+            worth[here] += worth[river.links[link].above] * downstream_shares[link]
         record = units[stretch.unit]
         kept = min(record.egg_capacity, record.eggs_kept + adrift[here])
         hatchery_share = min(1.0, stocked[here] / adrift[here]) if adrift[here] > 0 else 0.0
         hatchery_kept[stretch.unit] += (kept - record.eggs_kept) * hatchery_share
+        if worth_kept.size and adrift[here] > 0:
+            settled = worth[here] * min(1.0, (kept - record.eggs_kept) / adrift[here])
+            worth_kept[stretch.unit] += settled
+            worth[here] -= settled
         adrift[here] = max(0.0, adrift[here] - (kept - record.eggs_kept))
         stocked[here] = adrift[here] * hatchery_share
         record.eggs_kept = kept

@@ -13,6 +13,7 @@ from shad_abm.lifecycle._passage import days_allowed, share_in_time
 from shad_abm.river._river import River
 from shad_abm.river._schema import Barrier
 from shad_abm.scenario import periods, weather_of
+from shad_abm.studies._larval_notes import larval_notes
 
 LAST_YEARS = 10
 _FEW_AGENTS = 500
@@ -52,6 +53,7 @@ def notes(river: River, settings: Settings) -> list[str]:
     found += dict.fromkeys(note for each in all_years for note in _timing(river, each))
     found += dict.fromkeys(_stocking(all_years))
     found += _weather(river, settings)
+    found += larval_notes(settings)
     if settings.n_agents < _FEW_AGENTS:
         found.append("Few agents bias the run low. Use 1,000 or more for figures that you quote.")
     return [*found, river._file.validation]
@@ -95,7 +97,12 @@ def _stocking(all_years: list[Settings]) -> Iterable[str]:
 
 def _weather(river: River, settings: Settings) -> Iterable[str]:
     weather = weather_of(river, settings)
-    yield from weather.notes
+    told = list(weather.notes)
+    if weather.warming_c_per_decade and settings.larval_survival == "off":
+        told[-1] += (
+            " That moves arrival and spawning only: no fish or egg dies of heat in this model."
+        )
+    yield from told
     first, last = (settings.arrival_first_day - 1, settings.arrival_last_day - 1)
     if weather.days_before:
         yield f"The model's year starts on day {first + 1}, and its days count on past 365."

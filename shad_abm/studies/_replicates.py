@@ -6,9 +6,10 @@ from functools import partial
 from typing import NamedTuple
 
 from shad_abm._history import TABLES, History, tidy
+from shad_abm._larval_index import live
 from shad_abm._luck import replicate_key
 from shad_abm._settings import Settings
-from shad_abm._year import World, live_all_years, new_world
+from shad_abm._year import World
 from shad_abm.agents import Spawner
 from shad_abm.model import ShadModel
 from shad_abm.river._river import River
@@ -18,6 +19,7 @@ from shad_abm.studies._pool import Pool
 # Work is counted in agent-years.
 _A_BATCH = 1_000_000
 _OVERHEAD_OF_A_YEAR = 500
+_WORK_OF_LARVAE = 6000
 _SLOWER_AGENT_BY_AGENT = 100
 
 
@@ -35,14 +37,12 @@ class Study:
         """What `simulate` would leave. Plain spawners need no Mesa model around their years."""
         if self.spawner_class is not Spawner:
             return self.simulate(replicate)._world
-        world = new_world(self.river, self.settings, replicate_key(self.seed, replicate))
-        live_all_years(world)
-        return world
+        return live(self.river, self.settings, replicate_key(self.seed, replicate))
 
     def compile(self) -> None:
         """Have the kernels ready on disk, for workers to load."""
         small = self.settings.model_copy(update={"years": 1, "n_agents": 1, "start_run": None})
-        live_all_years(new_world(self.river, small, 0))
+        live(self.river, small, 0)
 
     def simulate(self, replicate: int, track: bool = False) -> ShadModel:
         model = ShadModel(
@@ -66,6 +66,7 @@ class Study:
         slower = 1 if self.spawner_class is Spawner else _SLOWER_AGENT_BY_AGENT
         places = len(self.river.units) + len(self.river.barriers)
         per_year = self.settings.n_agents * slower + 10 * places + _OVERHEAD_OF_A_YEAR
+        per_year += _WORK_OF_LARVAE * (self.settings.larval_survival == "on")
         return self.settings.years * per_year
 
 
