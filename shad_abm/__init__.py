@@ -21,9 +21,11 @@ if TYPE_CHECKING:
     from shad_abm.questions._coast import coast
     from shad_abm.questions._compare import compare
     from shad_abm.questions._findings import Findings
+    from shad_abm.questions._larvae import larvae
     from shad_abm.questions._rank import rank
     from shad_abm.questions._report import report
     from shad_abm.questions._reproduce import reproduce
+    from shad_abm.questions._salmon import salmon
     from shad_abm.questions._sensitivity import sensitivity
     from shad_abm.questions._standard import standard
     from shad_abm.questions._stocking import stocking
@@ -44,6 +46,7 @@ _HOMES = {
     "coast": "questions._coast",
     "compare": "questions._compare",
     "import_river": "_river_import",
+    "larvae": "questions._larvae",
     "load_river": "river._river",
     "rank": "questions._rank",
     "read_gauge": "environment.gauges._read",
@@ -51,6 +54,7 @@ _HOMES = {
     "report": "questions._report",
     "reproduce": "questions._reproduce",
     "run": "_run",
+    "salmon": "questions._salmon",
     "sensitivity": "questions._sensitivity",
     "standard": "questions._standard",
     "stocking": "questions._stocking",
@@ -69,6 +73,7 @@ __all__ = [
     "coast",
     "compare",
     "import_river",
+    "larvae",
     "load_river",
     "rank",
     "read_gauge",
@@ -76,6 +81,7 @@ __all__ = [
     "report",
     "reproduce",
     "run",
+    "salmon",
     "sensitivity",
     "standard",
     "stocking",

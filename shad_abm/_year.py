@@ -126,8 +126,27 @@ def spawn_and_return(world: World, year: int) -> None:
     )  # fmt: skip
     adults = descend(river, spent, routes, rates.adult_survival[year], log.adult_deaths[year])
     young = descend(river, young, routes, rates.juvenile_survival[year], log.juvenile_deaths[year])
+    _keep_books(world, year, grams, adults)
+    year_at_sea(
+        world.cohorts, adults, young[0], world.maturity, now.marine_survival[year],
+        rates.commercial_harvest[year], rates.bycatch[year], log.ocean, year,
+    )  # fmt: skip
 
-    # Book-keeping, on which no fish depends.
+
+@kernel
+def _take_census(cohorts: np.ndarray, n_agents: int, log: History, year: int) -> None:
+    for history in range(IMMATURE):
+        for age in range(cohorts.shape[1]):
+            log.run[year, history, age] = cohorts[history, age]
+            log.spawners[year] += cohorts[history, age]
+    log.fish_per_agent[year] = log.spawners[year] / n_agents
+
+
+@kernel
+def _keep_books(world: World, year: int, grams: np.ndarray, adults: np.ndarray) -> None:
+    """The mass that fish carry, and the hatchery's part of the cohorts."""
+    river, now, rates, log = world.river, world.conditions, world.rates, world.log
+    units, routes = log.units[year], rates.downstream_share[year]
     record_cargo(
         grams, log.fish_per_agent[year], now.prespawn_survival[year], now.postspawn_survival[year],
         rates.inriver_harvest[year], shares_reaching_sea(river, routes, rates.adult_survival[year]),
@@ -145,17 +164,3 @@ def spawn_and_return(world: World, year: int) -> None:
             now.marine_survival[year], rates.commercial_harvest[year], rates.bycatch[year],
             np.empty(1, OCEAN_YEAR), 0,
         )  # fmt: skip
-
-    year_at_sea(
-        world.cohorts, adults, young[0], world.maturity, now.marine_survival[year],
-        rates.commercial_harvest[year], rates.bycatch[year], log.ocean, year,
-    )  # fmt: skip
-
-
-@kernel
-def _take_census(cohorts: np.ndarray, n_agents: int, log: History, year: int) -> None:
-    for history in range(IMMATURE):
-        for age in range(cohorts.shape[1]):
-            log.run[year, history, age] = cohorts[history, age]
-            log.spawners[year] += cohorts[history, age]
-    log.fish_per_agent[year] = log.spawners[year] / n_agents

@@ -9,7 +9,18 @@ import typer
 from shad_abm import __version__
 from shad_abm._errors import InputError, InputWarning, WorkError
 from shad_abm.cli import _app as _browser
-from shad_abm.cli import _coast, _gauge, _parameters, _repeat, _rivers, _run, _stocking, _studies
+from shad_abm.cli import (
+    _coast,
+    _gauge,
+    _larvae,
+    _parameters,
+    _repeat,
+    _rivers,
+    _run,
+    _salmon,
+    _stocking,
+    _studies,
+)
 
 _app = typer.Typer(
     add_completion=False,
@@ -24,6 +35,8 @@ for _name in ("sweep", "standard", "compare", "rank", "sensitivity", "reproduce"
     _app.command(_name)(getattr(_studies, _name))
 _app.command("stocking")(_stocking.stocking)
 _app.command("coast")(_coast.coast)
+_app.command("salmon")(_salmon.salmon)
+_app.command("larvae")(_larvae.larvae)
 _app.command("app")(_browser.app)
 _app.command("parameters")(_parameters.parameters)
 _app.add_typer(_rivers.app, name="rivers")
@@ -37,7 +50,7 @@ def _show_version(asked: bool) -> None:
 
 
 @_app.callback()
-def _options(
+def _before_any_command(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,

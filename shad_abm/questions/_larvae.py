@@ -75,7 +75,7 @@ def larvae(
             held = _spans(np.array(water.years))
             raise InputError(f"map_year: {map_year} is not modelled. Choose from {held}.")
 
-    with saving(out, overwrite, FILES) as keep:
+    with saving("larvae", out, overwrite, FILES) as keep:
         with progress_bar("Years", len(water.years), progress) as advance:
             outcome = all_years(water, advance)
         results = Results(loaded.name, water, scenario, outcome, index, map_year)

@@ -82,7 +82,7 @@ def salmon(
         work, varied = analyses.plan_grid(job, analysis), MULTIPLIERS
     else:
         work = partial(analyses.smolts if analysis.smolts_only else side_by_side, job, analysis)
-    with saving(out, overwrite, _FILES) as keep:
+    with saving("salmon", out, overwrite, _FILES) as keep:
         return keep(work(), _manifest(job, asked, varied))
 
 
