@@ -146,7 +146,7 @@ def Companions(benches: dict[str, Bench], chosen: solara.Reactive[str]) -> None:
         with tag("main"):
             JobBar(bench.job, values.value, start)
             if status.result is not None:
-                _show(*status.result, status.ran)
+                _show(status.result[0], status.result[1], status.ran)
 
 
 def _show(story: Story, pictures: list[tuple[str, str]], ran: _Values) -> None:
