@@ -201,6 +201,7 @@ def test_bad_options_are_refused_with_the_cause(cli, tmp_path, arguments, cause)
         ('area = "upper"', 'area = "uper"', "Did you mean 'upper'"),
         ('name = "Milo"', 'name = "Sebec"', "two dams are called"),
         ("failed_leave = 0.15", "failed_leave = 0.99", "sum to more than 1"),
+        ('broodstock_dam = "milford"', 'broodstock_dam = ""', "broodstock_dam: is empty"),
         ("format_version = 1", "format_version = 2", "Upgrade"),
     ],
 )

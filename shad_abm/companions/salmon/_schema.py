@@ -112,7 +112,7 @@ class WatershedFile(Declared):
     name: _Name
     shad_river: Text | None = None
     watched_unit: Text
-    broodstock_dam: Text | None = None
+    broodstock_dam: _Name | None = None
     areas: Names
     sources: tuple[Text, ...] = ()
     assumptions: tuple[Text, ...] = ()
