@@ -54,7 +54,7 @@ def prepare(river: RiverLike, scenario: object, parameters: Mapping[str, Any]) -
     opened_first = None if river is None else load_river(river)
     with located(place):
         stated, values = _split(_document(path or scenario), folder)
-        opened = opened_first or load_river(_beside(stated.get("river", _USUAL_RIVER), folder))
+        opened = opened_first or load_river(river_beside(stated.get("river", _USUAL_RIVER), folder))
         base = resolve(opened, stated.get("scenario"), {})
         replaced = {"temperature"} if parameters.get("temperature") else set()
         values = _with_record({k: v for k, v in values.items() if k not in replaced}, folder)
@@ -112,7 +112,7 @@ def _split(document: Mapping[str, Any], folder: Path) -> tuple[dict[str, Any], d
     return stated, found
 
 
-def _beside(river: Any, folder: Path) -> Any:
+def river_beside(river: Any, folder: Path) -> Any:
     """A river file is looked for beside the scenario file that names it."""
     if not isinstance(river, str) or folded(river) in map(folded, built_in_rivers()):
         return river

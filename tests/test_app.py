@@ -150,8 +150,8 @@ def test_uploads_good_and_bad(page, cli, tmp_path):
         expect(page.get_by_role("alert")).to_contain_text(re.compile(f"^{name}: .*{message}"))
     expect(control(page, "River")).to_have_value("penobscot")
 
-    upload(page, "River file", "mine.toml", RIVER)
-    expect(control(page, "River")).to_contain_text("Mine <b> (uploaded)")
+    upload(page, "River file", "mine.toml", RIVER + "defaults.downstream.mill = 0.8")
+    expect(control(page, "River")).to_have_value("uploaded")
     days = pd.date_range("2001", "2003", name="date")
     water_c = 12 - 11 * np.cos(days.day_of_year / 58) + np.sin(np.arange(len(days)) / 5)
     upload(
@@ -164,7 +164,9 @@ def test_uploads_good_and_bad(page, cli, tmp_path):
     button(page, "Reset").click()
     expect(page.locator(".shad-river")).to_contain_text(MARKUP[:25])
     button(page, "Project the run").click()
-    expect(page.locator(".shown")).to_contain_text("Mine <b>, seed 1, 2 replicates: upstream = 0.7")
+    expect(page.locator(".shown")).to_contain_text(
+        "Mine <b>, seed 1, 2 replicates: upstream = 0.7; downstream = 1 (all), 0.8 (mill)"
+    )
     expect(page.locator("main table")).to_contain_text(MARKUP)
     expect(page.locator("img[src=x]")).to_have_count(0)
 
@@ -229,12 +231,19 @@ def test_the_components_work_in_mesas_own_page(browser, monkeypatch):
             "5000",
             "--start 5000 --larvae 12e6 --growth-rate 0.15 --target 633000",
         ),
-        ("coast", "Upstream passage", "70", "--set current_upstream=0.7 --seed 1"),
+        (
+            "coast",
+            "Upstream passage",
+            "60",
+            "--upstream 0.6 --downstream 0.9 --juvenile-downstream 0.95 --seed 1",
+        ),
         ("salmon", "Latent mortality", "2", "--set latent_mortality=0.02 --seed 1"),
         ("larvae", "Warming", "1.5", "--set warming_c=1.5 --seed 1"),
     ],
 )
-def test_a_companions_page_gives_its_commands_answer(page, cli, model, label, value, flags):
+def test_a_companions_page_gives_its_commands_answer(
+    page, cli, tmp_path, model, label, value, flags
+):
     button(page, "Other models").click()
     control(page, "Model").select_option(model)
     control(page, label).fill(value)
@@ -244,3 +253,6 @@ def test_a_companions_page_gives_its_commands_answer(page, cli, model, label, va
     expect(page.get_by_role("status")).to_have_count(0)
     assert " ".join(page.locator(".answer").all_inner_texts()) == answer
     expect(page.locator("figure img").first).to_be_visible()
+    if model == "stocking":
+        with zipfile.ZipFile(download(page, "Download results", tmp_path / "saved.zip")) as saved:
+            assert json.loads(saved.read("summary.json"))["answer"] == answer

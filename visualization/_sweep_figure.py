@@ -88,7 +88,7 @@ def surfaces(
     x, y, z = columns
     heights = pd.concat(groups.values())[z]
     lowest = heights.min() if heights.min() < heights.max() else 0
-    levels = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(lowest, heights.max() or 1)
+    levels = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(lowest, heights.max() or 10)
     for axes, (name, rows) in zip(panels, groups.items(), strict=True):
         table = rows.pivot_table(index=y, columns=x, values=z)
         axes.set(xlabel=x, ylabel=y, title=name)

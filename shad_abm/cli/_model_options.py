@@ -10,17 +10,17 @@ from shad_abm.cli import _gauge
 from shad_abm.cli._splice import spliced
 
 
-def _by_dam(help_: str) -> Any:
+def by_dam(help_: str) -> Any:
     return Option(metavar="[DAM=]VALUE", help=f"{help_} Repeatable.", show_default=False)
 
 
 Upstream = Annotated[
-    list[str] | None, _by_dam("Share that must pass a dam in time: 0.9 or 90%. Default 1.")
+    list[str] | None, by_dam("Share that must pass a dam in time: 0.9 or 90%. Default 1.")
 ]
-Hours = Annotated[list[str] | None, _by_dam("Time allowed to pass a dam. Default 24.")]
-Downstream = Annotated[list[str] | None, _by_dam("Survival of adults going down. Default 1.")]
+Hours = Annotated[list[str] | None, by_dam("Time allowed to pass a dam. Default 24.")]
+Downstream = Annotated[list[str] | None, by_dam("Survival of adults going down. Default 1.")]
 JuvenileDownstream = Annotated[
-    list[str] | None, _by_dam("Survival of juveniles going down. Default: that of adults.")
+    list[str] | None, by_dam("Survival of juveniles going down. Default: that of adults.")
 ]
 Remove = Annotated[
     list[str] | None, Option(metavar="DAM", help="Take a dam out, or all. Repeatable.")

@@ -8,7 +8,7 @@ import shad_abm
 from shad_abm._errors import InputError
 from shad_abm._names import folded
 from shad_abm.cli import _options as options
-from shad_abm.cli._model_options import Remove, _by_dam, gather
+from shad_abm.cli._model_options import Remove, by_dam, gather
 
 _SCENARIOS = (
     "existing, proposed-with-impoundment, proposed, weldon-removed, no-dams, low, medium or high. "
@@ -28,8 +28,8 @@ def salmon(
     increased_survival: Annotated[
         bool, Option("--increased-survival", help="Egg-to-smolt survival x 2.2, marine x 1.8.")
     ] = False,
-    upstream: Annotated[_Texts, _by_dam("Share of adults that passes a dam.")] = None,
-    downstream: Annotated[_Texts, _by_dam("Survival of smolts through a dam.")] = None,
+    upstream: Annotated[_Texts, by_dam("Share of adults that passes a dam.")] = None,
+    downstream: Annotated[_Texts, by_dam("Survival of smolts through a dam.")] = None,
     remove: Remove = None,
     generations: Annotated[
         str | None, Option(metavar="N", help="Generations of five years. Default 15.")

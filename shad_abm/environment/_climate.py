@@ -34,7 +34,7 @@ def _rate_or_name(value: object) -> float | str:
     )
 
 
-def _span(value: object) -> str | None:
+def span_of_years(value: object) -> str | None:
     if value is None:
         return None
     years = re.fullmatch(r"\[?\(?(\d{4})(?:\s*(?:[-\u2013:,]|to)\s*(\d{4}))?\)?]?", str(value))
@@ -58,7 +58,7 @@ class Climate(Declared):
         "Fit the generator to the record, draw its whole years at random, or follow it in order",
         source="this model",
     )
-    temperature_years: Annotated[str | None, PlainValidator(_span)] = declare(
+    temperature_years: Annotated[str | None, PlainValidator(span_of_years)] = declare(
         None, "The calendar years of the record to use, such as 2008-2013", source="the user"
     )
     warming: Annotated[float | str, PlainValidator(_rate_or_name)] = declare(

@@ -13,7 +13,7 @@ import pandas as pd
 from shad_abm._errors import InputError
 from shad_abm._names import match
 
-_READING = ("file", "site", "column", "unit", "date_order", "century", "sheet")
+READING = ("file", "site", "column", "unit", "date_order", "century", "sheet")
 _STORED = {"name", "first_date", "daily_c", "notes"}
 _PLAUSIBLE_C = (-5, 50)
 
@@ -73,7 +73,7 @@ def read_record(source: object, folder: Path = Path()) -> Record | None:
 
     options: dict[str, Any] = {}
     if isinstance(source, Mapping):
-        options = {match("key", key, _READING): value for key, value in source.items()}
+        options = {match("key", key, READING): value for key, value in source.items()}
         if "file" not in options:
             raise InputError('name the record, as in file = "gauge.csv".')
         source = options.pop("file")

@@ -73,7 +73,7 @@ def story(
     return Story(
         f"What dams have cost {scope(outcomes, source)}",
         "How many shad could the habitat support with no dams (undammed), with dams that pass "
-        "none (dammed), and with good passage at every dam (current)?",
+        "none (dammed), and with passage at every dam (current)?",
         list(_answer(total, source)),
         [*tables, _nutrients(total)],
         list(_notes(given, outcomes, source, replicates, seed)),
@@ -100,7 +100,7 @@ def _answer(total: pd.DataFrame, source: Source) -> Iterator[str]:
     if source.file is None:
         yield (
             "No habitat table was given, so this covers built-in rivers only. For the whole "
-            "coast, add --download or --habitat FILE."
+            "coast, give one (on the command line, --download or --habitat FILE)."
         )
     if habitat[UNDAMMED] == 0:
         yield "There is no habitat, so there are no fish."

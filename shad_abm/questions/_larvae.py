@@ -14,7 +14,7 @@ from shad_abm.companions.larvae._juvenile_index import read_index
 from shad_abm.companions.larvae._parameters import Parameters
 from shad_abm.companions.larvae._scenarios import SCENARIOS, all_years
 from shad_abm.companions.larvae._water import Water
-from shad_abm.environment.gauges._years import _spans
+from shad_abm.environment.gauges._years import years_in_words
 from shad_abm.questions._findings import Findings, saving
 from shad_abm.questions._larvae_results import FILES, Results
 from shad_abm.questions._larvae_words import LIMITS, story_of
@@ -72,7 +72,7 @@ def larvae(
     if map_year is not None:
         map_year = whole_in("map_year", map_year, (1, 9999))
         if map_year not in water.years:
-            held = _spans(np.array(water.years))
+            held = years_in_words(np.array(water.years))
             raise InputError(f"map_year: {map_year} is not modelled. Choose from {held}.")
 
     with saving("larvae", out, overwrite, FILES) as keep:

@@ -6,7 +6,7 @@ from shad_abm._plain import counted, percent, setting
 from shad_abm.companions.larvae._parameters import Parameters
 from shad_abm.companions.larvae._scenarios import SCENARIOS
 from shad_abm.environment._temperature import DAYS
-from shad_abm.environment.gauges._years import _days
+from shad_abm.environment.gauges._years import days_in_words
 from shad_abm.lifecycle._larval_cohorts import FATES
 from shad_abm.questions._findings import Shown, Story
 from shad_abm.questions._larvae_results import Results
@@ -42,7 +42,7 @@ def _figure(value: float | None) -> str:
 
 
 def _date(day: int | None) -> str:
-    return "-" if day is None else _days((day - 1) % DAYS + 1, (day - 1) % DAYS + 1)
+    return "-" if day is None else days_in_words((day - 1) % DAYS + 1, (day - 1) % DAYS + 1)
 
 
 def story_of(results: Results) -> Story:
@@ -50,7 +50,8 @@ def story_of(results: Results) -> Story:
     return Story(
         f"{results.river_name}: larval recruitment, {results.course.span}",
         f"If eggs were laid in every km on every day from "
-        f"{_days(parameters.first_day, parameters.last_day)}, where and when would they survive "
+        f"{days_in_words(parameters.first_day, parameters.last_day)}, where and "
+        f"when would they survive "
         "to become juveniles?",
         list(_answer(results)),
         list(_tables(results)),

@@ -63,7 +63,10 @@ def salmon(
     if analysis:
         cases = cases_of(place, name, given)
     else:
-        cases = {name: default_case(place).in_scenario(name).under(given).checked()}
+        named = default_case(place).in_scenario(name)
+        case = named.under(given).checked()
+        # A scenario's bare name must not head figures that are not that scenario's.
+        cases = {name if case.parameters == named.parameters else f"{name}, modified": case}
     first = next(iter(cases.values()))
     usual = _AT_EACH_GRID_POINT if analysis and analysis.multipliers else _REPLICATES
     job = Job(name, cases, seed, _replicates(replicates, usual, first), progress)

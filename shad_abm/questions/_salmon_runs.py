@@ -82,7 +82,7 @@ def single(job: Job) -> Findings:
     (end,), generations = found.ends.values(), found.tables["generations"]
     changed = "; ".join(words.departures(job.first))
     story = Story(
-        job.title(job.scenario),
+        job.title(job.label),
         f"How many adults spawn in {job.when}, and where, with "
         f"{changed or 'the watershed at its defaults'}?",
         _answer(job, end, generations),
@@ -97,7 +97,7 @@ def single(job: Job) -> Findings:
                 ],
             ),
             _ledger_table(job, found.tables["ledger"]),
-            words.budget_table(job, {job.scenario: end["smolt_budget"]}),
+            words.budget_table(job, {job.label: end["smolt_budget"]}),
         ],
         [*words.notes(job), *found.cautions],
     )

@@ -10,7 +10,7 @@ import pandas as pd
 from shad_abm._declare import SHARE, Declared, Number, declare
 from shad_abm._errors import InputError, located
 from shad_abm._plain import fish, percent
-from shad_abm._scenario_file import _beside
+from shad_abm._scenario_file import river_beside
 from shad_abm.companions.salmon import _measures as measures
 from shad_abm.companions.salmon._cases import Case
 from shad_abm.questions import _salmon_words as words
@@ -74,7 +74,7 @@ def plan_with_shad(
     if ours := [key for key in _NOT_FOR_SHAD if key in options]:
         raise InputError(f"shad: {ours[0]} is not set for the shad alone. Leave it out.")
     own = watershed.file.shad_river
-    named = options.pop("river", own and _beside(own, Path(watershed.origin).parent))
+    named = options.pop("river", own and river_beside(own, Path(watershed.origin).parent))
     if named is None:
         raise InputError(f"{watershed.origin}: names no river for the shad. Add shad_river.")
     river = load_river(named)
@@ -83,8 +83,8 @@ def plan_with_shad(
     dams = [dam for dam in both if dam.id not in removed and not watershed.dams[dam.id].exempt]
     if not dams:
         raise InputError(
-            f"the {river.name} and the salmon's watershed share no standing dam. Give a dam the "
-            "same id in both, or remove fewer."
+            f"the {river.name} and the salmon's watershed share no standing dam. Choose a "
+            "scenario that leaves one standing, or give a dam the same id in both."
         )
     # A standard does not apply where shad are trucked, so it builds salmon no fishway there.
     every, fishways = [dam.id for dam in dams], [dam.id for dam in dams if not dam.trucked]
@@ -153,8 +153,8 @@ def _answer(job: Job, rows: list[dict[str, Any]], today: dict[str, Any]) -> list
     perfect, *others = rows
     return [
         f"With perfect passage at those dams, the means are {fish(perfect['shad_spawners'])} "
-        f"shad and {fish(perfect['salmon_mean'])} salmon. Under {job.scenario}, with no new "
-        f"standard, the salmon's mean is {fish(today['adults']['mean'])}.",
+        f"shad and {fish(perfect['salmon_mean'])} salmon. With no new standard "
+        f"({job.label}), the salmon's mean is {fish(today['adults']['mean'])}.",
         " ".join(
             f"With {row['standard']}, they are {fish(row['shad_spawners'])} shad and "
             f"{fish(row['salmon_mean'])} salmon."
@@ -186,8 +186,9 @@ def _table(job: Job, rows: list[dict[str, Any]]) -> Shown:
 
 def _notes(job: Job, plan: _Plan, shad: dict[str, Any]) -> list[str]:
     said = [
-        "Each standard is met exactly, in place of those dams' own rates, even where these are "
-        "better. Going down, it holds for smolts and for adult and juvenile shad.",
+        "Each standard replaces those dams' own rates, even where these are better. For shad, the "
+        "timing rule decides how many really pass in time; see below. "
+        "Going down, it holds for smolts and for adult and juvenile shad.",
         "The time allowed bears only on shad, which may try a dam again. For salmon, the upstream "
         "share is all that ever pass.",
     ]

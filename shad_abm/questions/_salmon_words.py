@@ -40,6 +40,10 @@ class Job(NamedTuple):
         return next(iter(self.cases.values()))
 
     @property
+    def label(self) -> str:
+        return next(iter(self.cases))
+
+    @property
     def watershed(self) -> Watershed:
         return self.first.watershed
 
@@ -136,6 +140,12 @@ def notes(job: Job, projected: bool = True) -> list[str]:
         *assumed,
         *file.assumptions,
     ]
+    watched = list(job.watershed.units).index(job.watershed.watched.id)
+    if len(cases) > 1 and not any(case.stocked[:, watched].any() for case in cases):
+        said.append(
+            f"No smolts are stocked in {job.watched}, so few may start there. A small difference "
+            "at its dam then shows that few fish meet the dam, and not that it is harmless."
+        )
     if opened:
         said.append(
             f"Adults can pass {', '.join(opened)} here, which the watershed's own rates do not "

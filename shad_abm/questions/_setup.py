@@ -141,7 +141,9 @@ def paired_note(study: Study) -> str:
 def signed(goal: Goal, value: float) -> str:
     if goal.is_share:
         return f"{100 * value:+.1f} points"
-    return "0" if abs(value) < 0.5 else f"{'+' if value > 0 else '-'}{goal.amount(abs(value))}"
+    if abs(value) < 10:
+        return f"{round(value, 2):+.2g}" if round(value, 2) else "0"
+    return f"{'+' if value > 0 else '-'}{goal.amount(abs(value))}"
 
 
 def with_interval(goal: Goal, found: Estimate) -> str:

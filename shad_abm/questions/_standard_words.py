@@ -112,7 +112,12 @@ class Asked(NamedTuple):
         elif self.axis.name == "juvenile_downstream":
             given += f" and adult survival of {self._held(settings, 'downstream')}"
         given += " by the last year" * bool(self.study.settings.changes)
-        what += f" {self._where}"
+        own = [
+            b.name
+            for b in self.study.river.barriers.values()
+            if b.kind == "dam" and b.id in getattr(settings, self.axis.name)
+        ]
+        what += f" {self._where}" + f" but {' and '.join(own)}" * bool(place == ALL and own)
         return f"What is the least {what} that gives {aim} in {self._when}, with {given}?"
 
     def answer(self, curve: Curve, found: Least) -> list[str]:

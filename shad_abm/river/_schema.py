@@ -25,7 +25,7 @@ def _id(text: str) -> str:
     return slug(text)
 
 
-def _unit_id(text: str) -> str:
+def checked_unit_id(text: str) -> str:
     # Ids go into CSV tables, where a spreadsheet would run one that starts like a formula.
     if not text[:1].isalnum() or not all(c.isalnum() or c in " _-." for c in text):
         raise InputError(
@@ -41,11 +41,11 @@ def _filled(text: str) -> str:
     return text
 
 
-_Id = Annotated[Text, AfterValidator(_id)]
-_Name = Annotated[Text, AfterValidator(_filled)]
+Id = Annotated[Text, AfterValidator(_id)]
+Name = Annotated[Text, AfterValidator(_filled)]
 
 
-class _Named(Declared):
+class Named(Declared):
     """Something with an id and a name, either of which stands in for the other."""
 
     @model_validator(mode="before")
@@ -59,11 +59,11 @@ class _Named(Declared):
         return {**values, **dict.fromkeys(missing, label)}
 
 
-class Channel(_Named):
+class Channel(Named):
     """A line of 1-km reaches: the main stem, a tributary or a side channel."""
 
-    name: _Name
-    id: _Id
+    name: Name
+    id: Id
     first_km: Whole = declare(..., "Lowest reach", unit="km", bounds=_KM)
     last_km: Whole = declare(..., "Highest reach", unit="km", bounds=_KM)
     leaves: Text | None = None
@@ -74,11 +74,11 @@ class Channel(_Named):
     downstream_share: Uncertain | None = declare(None, "Share that comes down it", bounds=SHARE)
 
 
-class Barrier(_Named):
+class Barrier(Named):
     """A dam, a natural barrier or a water intake, crossed by the step into reach `km`."""
 
-    name: _Name
-    id: _Id
+    name: Name
+    id: Id
     channel: Text | None = None
     km: Whole = declare(..., "Reach just above it", unit="km", bounds=_KM)
     kind: Literal["dam", "natural", "intake"] = "dam"
@@ -86,18 +86,18 @@ class Barrier(_Named):
     spans_channels: bool = False
 
 
-class Unit(_Named):
+class Unit(Named):
     """A production unit: spawning habitat from `first_km` up to the next unit."""
 
-    name: _Name
-    id: Annotated[Text, AfterValidator(_unit_id)]
+    name: Name
+    id: Annotated[Text, AfterValidator(checked_unit_id)]
     channel: Text | None = None
     first_km: Whole = declare(..., "Lowest reach", unit="km", bounds=_KM)
     habitat: Number = declare(..., "Habitat, in the river's habitat_unit", bounds=(0, MOST_HABITAT))
 
 
 class RiverFile(Declared):
-    name: _Name
+    name: Name
     latitude_deg: Number = declare(..., "Latitude", unit="degrees north", bounds=LATITUDES)
     entry_km: Whole | None = declare(None, "Reach at which fish enter", unit="km", bounds=_KM)
     habitat_unit: Annotated[Text, AfterValidator(unit_spelt)] = FISH

@@ -76,8 +76,9 @@ def _changes(settings: Settings) -> Iterable[str]:
 
 def _stocking(all_years: list[Settings]) -> Iterable[str]:
     stocked = list(filter(is_stocked, all_years))
-    if not stocked and any(each.stocking_stop_run is not None for each in all_years):
-        yield "No larvae are stocked, so stocking_stop_run has no effect. Give stocked_larvae."
+    for name in ("stocking_stop_run", "stocked_survival") if not stocked else ():
+        if any(getattr(each, name) != Settings.model_fields[name].default for each in all_years):
+            yield f"No larvae are stocked, so {name} has no effect. Give stocked_larvae."
     for each in stocked:
         eggs, relative = mean_of(each.egg_survival), mean_of(each.stocked_survival)
         yield (

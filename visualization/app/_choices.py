@@ -19,7 +19,7 @@ from shad_abm._scenario_file import FORMAT_VERSION
 from shad_abm._settings import BY_DAM, Settings
 from shad_abm.questions._setup import changed
 from shad_abm.river._river import River, built_in_rivers, load_river
-from shad_abm.scenario import resolve
+from shad_abm.scenario import resolve, river_defaults
 
 MOST_UPLOAD_BYTES = 20_000_000
 MOST_ROWS = 120  # of the schematic: barriers, units and channels
@@ -67,13 +67,16 @@ class Choices:
         return replace(self, values=values)
 
     def on(self, river: River) -> "Choices":
-        """The same catchment standards on another river."""
+        """The same catchment standards on another river, unless it has rates of its own."""
         own = self.without_dams(set(self.river.barriers)).values
-        local = ("remove", "target", "temperature")
+        local = {"remove", "target", "temperature", *own_rates(river)}
         return replace(self, river=river, values={k: v for k, v in own.items() if k not in local})
 
-    def in_words(self, replicates: bool = True) -> str:
-        own = changed(self.river, self.settings) or "the river's defaults"
+    def with_rivers_rates(self) -> "Choices":
+        return replace(self, values={k: v for k, v in self.values.items() if k not in BY_DAM})
+
+    def in_words(self, replicates: bool = True, but: Collection[str] = ()) -> str:
+        own = changed(self.river, self.settings, but) or "the river's defaults"
         count = f", {self.replicates} replicate{'s' * (self.replicates > 1)}" * replicates
         return f"{self.river.name}, seed {self.seed}{count}: {own}."
 
@@ -86,6 +89,12 @@ class Choices:
             daily_c = np.frombuffer(record.packed_c).tolist()
             whole["temperature"] = record.stored() | {"daily_c": daily_c}
         return tomli_w.dumps(whole)
+
+
+def own_rates(river: River) -> list[str]:
+    """The parameters at dams that the river's file sets. A catchment's value would replace them."""
+    usual, perfect = river_defaults(river), Settings()
+    return [name for name in BY_DAM if getattr(usual, name) != getattr(perfect, name)]
 
 
 def read_upload(upload: Mapping[str, Any], read: Callable[[Path], _Read]) -> tuple[_Read, str]:

@@ -2,6 +2,7 @@
 
 import tomllib
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,11 @@ from shad_abm._names import match
 from shad_abm._plain import setting
 from shad_abm._reference import declarations
 from shad_abm._values import number
-from shad_abm.questions._findings import Story
+from shad_abm.questions._findings import Findings, Story
 from shad_abm.river._river import built_in_rivers
 
 from ._choices import MOST_UPLOAD_BYTES, read_upload
+from ._downloads import zipped
 from ._jobs import Job, JobBar, use_jobs
 from ._widgets import Field, Picture, Upload, button, notes, picture, table, tag
 
@@ -36,7 +38,7 @@ def _controls(model: str) -> list[dict[str, Any]]:
         controls.insert(0, {"name": "river", "label": "River", **rivers})
     for i, control in enumerate(controls):
         if entry := declared.get(control["name"]):
-            words = entry["description"].partition(";")[0].partition(". ")[0]
+            words = entry["description"].partition(";")[0].partition(". ")[0].replace("`", '"')
             controls[i] = {"help": f"{words}.", "unit": entry["unit"], **control}
     return controls
 
@@ -46,14 +48,19 @@ def _first_values(model: str) -> _Values:
     return {control["name"]: control["value"] for control in _controls(model)} | seed
 
 
-def _run(model: str, values: _Values) -> Iterator[tuple[Story, list[tuple[str, str]]]]:
-    ask, given = getattr(shad_abm, model), dict(values)
+def _ask(model: str, values: _Values, **more: Any) -> tuple[Findings, str]:
+    """The findings, and any warning about the uploaded file."""
+    ask, given = getattr(shad_abm, model), {**values, **more}
     if upload := given.pop("upload", None):
         name = MODELS[model]["upload"]["name"]
-        findings, _ = read_upload(upload, lambda path: ask(**given, **{name: path}))
-    else:
-        findings = ask(**given)
-    yield findings._story, [(picture(figure), words) for words, figure in findings._draw().values()]
+        return read_upload(upload, lambda path: ask(**given, **{name: path}))
+    return ask(**given), ""
+
+
+def _run(model: str, values: _Values) -> Iterator[tuple[Story, list[tuple[str, str]]]]:
+    findings, warning = _ask(model, values)
+    story = replace(findings._story, notes=[warning, *findings._story.notes])
+    yield story, [(picture(figure), words) for words, figure in findings._draw().values()]
 
 
 def _field(control: dict[str, Any], values: solara.Reactive[_Values]) -> Any:
@@ -115,6 +122,9 @@ def Companions(benches: dict[str, Bench], chosen: solara.Reactive[str]) -> None:
         except InputError:
             return  # The control goes back to the seed in force.
 
+    archive = solara.use_memo(
+        lambda: partial(zipped, partial(_ask, bench.model, status.ran)), [bench, status.ran]
+    )
     solara.use_effect(lambda: start() if status.asked is None else None, [bench])
     with tag("div", css="body"):
         with tag("aside"):
@@ -144,7 +154,11 @@ def Companions(benches: dict[str, Bench], chosen: solara.Reactive[str]) -> None:
                         lambda: values.set(values.peek() | {"upload": None}),
                     )
         with tag("main"):
-            JobBar(bench.job, values.value, start)
+            with tag("div", css="bar"):
+                JobBar(bench.job, values.value, start)
+                if status.result is not None:
+                    with solara.FileDownload(archive, f"{bench.model}.zip"):
+                        button("Download results", lambda: None)
             if status.result is not None:
                 _show(status.result[0], status.result[1], status.ran)
 
@@ -160,7 +174,7 @@ def _show(story: Story, pictures: list[tuple[str, str]], ran: _Values) -> None:
         f"Shown: {'; '.join(f'{name} = {setting(v)}' for name, v in told.items())}.",
         css="ran shown",
     )
-    with tag("div", css="two"):
+    with tag("div", css="figures"):
         for address, caption in pictures:
             tag("figure", Picture(address, caption), tag("figcaption", caption, css="ran"))
     for shown in story.tables:

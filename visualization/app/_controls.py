@@ -14,7 +14,7 @@ from shad_abm.environment._record import read_record
 from shad_abm.river._river import built_in_rivers, load_river
 from shad_abm.scenario import river_defaults, weather_of
 
-from ._choices import MOST_UPLOAD_BYTES, Choices, read_river, read_upload
+from ._choices import MOST_UPLOAD_BYTES, Choices, own_rates, read_river, read_upload
 from ._widgets import Field, Upload, button, tag
 
 # By parameter: its label, and its slider's ends and step where it is not a share.
@@ -119,15 +119,25 @@ def count(desk: Desk, name: str) -> Any:
 def Controls(desk: Desk) -> None:
     choices = desk.choices.value
     rivers = [[name, name.capitalize()] for name in built_in_rivers()]
-    rivers += [["", f"{choices.river.name} (uploaded)"]] * (choices.built_in is None)
+    rivers += [["uploaded", f"{choices.river.name} (uploaded)"]] * (choices.built_in is None)
     Field(
         kind="select",
         label="River",
-        value=choices.built_in or "",
+        value=choices.built_in or "uploaded",
         options=rivers,
         event_commit=lambda name: desk.change(lambda now: now.on(_built_in(name))),
     )
     tag("h2", "At every dam")
+    if own := own_rates(choices.river):
+        if any(ALL in choices.values.get(name, ()) for name in own):
+            tag("p", "These replace rates that the river's file gives its dams.", css="pending")
+            button("Use the file's rates", lambda: desk.change(Choices.with_rivers_rates))
+        else:
+            tag(
+                "small",
+                "The dams have their own rates, from the river's file. Moving a slider "
+                "here replaces them all.",
+            )
     for name in _STANDARDS:
         slider(desk, name)
     with tag("details"):
@@ -246,7 +256,7 @@ def Uploads(desk: Desk) -> None:
         tag("p", f"Temperatures are fitted to {record.name}.")
         button("Use the river's own", lambda: desk.change(lambda now: now.set("temperature", None)))
     if gauge.value is not None:
-        tag("p", "If the gauge file leaves one of these in doubt:")
+        tag("p", "If a message about the file asks for an option, such as --site, give it here.")
         for key, (label, words) in _READING.items():
             Field(
                 kind="text",

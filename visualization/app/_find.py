@@ -102,5 +102,5 @@ def Find(desk: Desk, job: Job, solve: solara.Reactive[str]) -> None:
         Picture(found.response, "The mean run against the standard, with the least that suffices")
         if found.surface:
             Picture(found.surface, "The mean run over both standards, with the target's contour")
-    tag("p", f"Shown: {status.ran[0].in_words()}", css="ran")
+    tag("p", f"Shown: {status.ran[0].in_words(but=status.ran[1:])}", css="ran")
     notes(found.notes)

@@ -1,12 +1,9 @@
 """The page "Project the run"."""
 
-import io
-import tempfile
 import time
-import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 import solara
@@ -28,6 +25,7 @@ from .._projection_figures import means_of, plot_ages, plot_losses, plot_units
 from .._run_figure import plot_run
 from .._style import legend_below
 from ._choices import Choices
+from ._downloads import zipped
 from ._jobs import Job, JobBar
 from ._widgets import Picture, button, notes, picture, table, tag
 
@@ -92,19 +90,10 @@ def _against(shown: Projected, pinned: Projected) -> str:
 
 
 def _results_zip(choices: Choices) -> bytes:
-    archive = io.BytesIO()
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as file,
-    ):
-        shad_abm.run(
-            choices.river, scenario=choices.settings, seed=choices.seed,
-            replicates=choices.replicates, workers=1, keep_tables=False, out=folder,
-        )  # fmt: skip
-        shad_abm.report(folder)
-        for path in sorted(Path(folder).iterdir()):
-            file.write(path, path.name)
-    return archive.getvalue()
+    same = {"scenario": choices.settings, "seed": choices.seed, "replicates": choices.replicates}
+    return zipped(
+        partial(shad_abm.run, choices.river, workers=1, keep_tables=False, **dict[str, Any](same))
+    )
 
 
 @solara.component

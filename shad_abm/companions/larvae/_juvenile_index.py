@@ -15,7 +15,7 @@ from shad_abm._names import folded, slug
 from shad_abm._sheets import read_sheet
 from shad_abm._values import number
 from shad_abm.companions.larvae._water import Water
-from shad_abm.environment.gauges._years import _spans
+from shad_abm.environment.gauges._years import years_in_words
 
 LEAST_YEARS = 4
 MOST_BYTES = 5_000_000
@@ -42,8 +42,9 @@ def read_index(source: Any, water: Water) -> pd.Series:
         shared = index[index.index.isin(water.years)]
         if len(shared) < LEAST_YEARS:
             raise InputError(
-                f"it has {_spans(index.index) or 'no year'} and the gauges have "
-                f"{_spans(np.array(water.years))}. A correlation needs {LEAST_YEARS} years in "
+                f"it has {years_in_words(index.index) or 'no year'} and the gauges have "
+                f"{years_in_words(np.array(water.years))}. A correlation needs "
+                f"{LEAST_YEARS} years in "
                 "common. Give longer records."
             )
         if shared.nunique() == 1:

@@ -15,16 +15,16 @@ from shad_abm._plain import counted
 from shad_abm._values import number
 from shad_abm.companions.larvae._course import Course
 from shad_abm.companions.larvae._parameters import Parameters
-from shad_abm.environment._record import _READING
+from shad_abm.environment._record import READING
 from shad_abm.environment.gauges._gauge import Gauge
 from shad_abm.environment.gauges._read import read_gauge
 from shad_abm.environment.gauges._years import (
     LEAST_MEASURED_SHARE,
     LONGEST_INTERPOLATED_DAYS,
-    _bridged,
-    _by_year,
-    _days,
-    _spans,
+    bridged,
+    by_year_and_day,
+    days_in_words,
+    years_in_words,
 )
 
 MOST_GAUGES = 50
@@ -67,7 +67,7 @@ def _km(place: object, course: Course) -> float:
 def _station(kind: str, km: float | None, source: Any, parameters: Parameters) -> Station:
     options: dict[str, Any] = {}
     if isinstance(source, Mapping):
-        options = {match("key", key, _READING): value for key, value in source.items()}
+        options = {match("key", key, READING): value for key, value in source.items()}
         source = options.pop("file", None)
     if isinstance(source, str | os.PathLike):
         source = Path(source).expanduser()
@@ -88,15 +88,15 @@ def _station(kind: str, km: float | None, source: Any, parameters: Parameters) -
 
 def _seasons(daily: pd.Series, parameters: Parameters) -> tuple[pd.DataFrame, list[str]]:
     n_days, longest = parameters.days().size, LONGEST_INTERPOLATED_DAYS
-    years = _by_year(daily, parameters.first_day)
+    years = by_year_and_day(daily, parameters.first_day)
     measured = years.iloc[:, :n_days].notna()
-    joined = _bridged(years.to_numpy().ravel(), longest).reshape(years.shape)
+    joined = bridged(years.to_numpy().ravel(), longest).reshape(years.shape)
     seasons = pd.DataFrame(joined[:, :n_days], years.index, measured.columns)
     # A logger that goes in a few days late, or comes out early, leaves nothing to draw a line to.
     for fill in (pd.DataFrame.bfill, pd.DataFrame.ffill):
         seasons = fill(seasons, axis=1, limit=longest, limit_area="outside")
     usable = seasons.notna().all(axis=1) & (measured.mean(axis=1) >= LEAST_MEASURED_SHARE)
-    season = _days(parameters.first_day, parameters.last_day)
+    season = days_in_words(parameters.first_day, parameters.last_day)
     rule = (
         f"A year needs {LEAST_MEASURED_SHARE:.0%} of the days from {season}, and no gap of over "
         f"{longest} days."
@@ -111,11 +111,12 @@ def _seasons(daily: pd.Series, parameters: Parameters) -> tuple[pd.DataFrame, li
         )
     notes = []
     if (thin := measured.any(axis=1) & ~usable).any():
-        notes.append(f"Left out {_spans(years.index[thin])}. {rule}")
+        notes.append(f"Left out {years_in_words(years.index[thin])}. {rule}")
     gaps = (~measured[usable]).sum(axis=1)
     if gaps.any():
         notes.append(
-            f"Filled {counted(int(gaps.sum()), 'day')} in {_spans(gaps.index[gaps > 0])}, by a "
+            f"Filled {counted(int(gaps.sum()), 'day')} in "
+            f"{years_in_words(gaps.index[gaps > 0])}, by a "
             "straight line across each short gap, or from the nearest day at a season's end."
         )
     return seasons[usable], notes

@@ -7,7 +7,7 @@ import numpy as np
 
 from shad_abm._extras import optional
 from shad_abm.environment._temperature import DAYS
-from shad_abm.environment.gauges._years import _days
+from shad_abm.environment.gauges._years import days_in_words
 
 LEAST_YEARS = 5
 CONSISTENT_SHARE = 2 / 3
@@ -52,7 +52,7 @@ def variables_of(
             )
             first, last = ((days[period[[0, -1]]] - 1) % DAYS + 1).tolist()
             ids.append(f"{kind}_{name}")
-            labels.append(f"{kind.capitalize()}, {_days(first, last)}")
+            labels.append(f"{kind.capitalize()}, {days_in_words(first, last)}")
             columns.append(np.repeat(high.astype(int) - low, km.size))
     return Variables(ids, labels, np.column_stack(columns).astype(float))
 

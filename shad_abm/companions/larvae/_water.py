@@ -12,9 +12,9 @@ from shad_abm._plain import counted
 from shad_abm.companions.larvae._course import Course
 from shad_abm.companions.larvae._parameters import Parameters
 from shad_abm.companions.larvae._stations import Station, between, read_stations
-from shad_abm.environment._climate import _span
+from shad_abm.environment._climate import span_of_years
 from shad_abm.environment._temperature import DAYS, generate_c
-from shad_abm.environment.gauges._years import _spans
+from shad_abm.environment.gauges._years import years_in_words
 from shad_abm.lifecycle._larval_water import (
     discharges_along_m3_s,
     hydrograph_m3_s,
@@ -120,7 +120,10 @@ class Water:
                 "1,000 m³/s, as in the paper."
             )
         if self._stations:
-            yield f"The years used, which every record covers, are {_spans(np.array(self.years))}."
+            yield (
+                f"The years used, which every record covers, are "
+                f"{years_in_words(np.array(self.years))}."
+            )
         yield from (note for station in self._stations for note in station.notes)
 
     def stored(self) -> dict[str, list[dict[str, Any]]]:
@@ -150,15 +153,19 @@ def _source(what: str, stations: list[Station], assumed: str) -> str:
 
 def _years(stations: list[Station], years: int | str | None) -> list[int]:
     if not stations:
+        if isinstance(years, str) and "-" in years[1:]:
+            raise InputError("years: a span needs a gauge. Add one, or give a count such as 20.")
         count = whole_in("years", USUAL_YEARS if years is None else years, (1, MOST_YEARS))
         return list(range(1, count + 1))
     shared = sorted(set.intersection(*(set(station.seasons.index) for station in stations)))
     if not shared:
-        each = "; ".join(f"{s.name} covers {_spans(s.seasons.index)}" for s in stations)
+        each = "; ".join(f"{s.name} covers {years_in_words(s.seasons.index)}" for s in stations)
         raise InputError(f"the gauges share no season: {each}. Give records of the same years.")
     with located("years (with a gauge, these are calendar years)"):
-        span = _span(years)
+        span = span_of_years(years)
         chosen = [y for y in shared if span is None or int(span[:4]) <= y <= int(span[5:])]
         if not chosen:
-            raise InputError(f"no season in {span}. Choose from {_spans(np.array(shared))}.")
+            raise InputError(
+                f"no season in {span}. Choose from {years_in_words(np.array(shared))}."
+            )
     return chosen

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, model_validator
 from shad_abm._declare import SHARE, Declared, Names, Number, Numbers, Text, Uncertain, declare
 from shad_abm._errors import InputError
 from shad_abm.companions.salmon._stocking import MOST_SMOLTS, Smolts
-from shad_abm.river._schema import _Id, _Name, _Named, _unit_id
+from shad_abm.river._schema import Id, Name, Named, checked_unit_id
 
 FORMAT_VERSION = 1
 _KM = (0, 10_000)
@@ -51,11 +51,11 @@ class SideRoute(Declared):
         return self
 
 
-class Unit(_Named):
+class Unit(Named):
     """A production unit: the river between dams."""
 
-    name: _Name
-    id: Annotated[Text, AfterValidator(_unit_id)]
+    name: Name
+    id: Annotated[Text, AfterValidator(checked_unit_id)]
     area: Text
     longest_km: Number = declare(..., "Longest way through it", unit="km", bounds=_KM)
     stocked_km: Number = declare(..., "From its stocking site to its foot", unit="km", bounds=_KM)
@@ -64,11 +64,11 @@ class Unit(_Named):
     straying: dict[Text, Number] = declare(..., "Where its adults aim for", bounds=SHARE)
 
 
-class Dam(_Named):
+class Dam(Named):
     """The step from the unit `above` to the unit `below`."""
 
-    name: _Name
-    id: _Id
+    name: Name
+    id: Id
     above: Text
     below: Text
     onward_km: Number = declare(..., "From it to the foot of `below`", unit="km", bounds=_KM)
@@ -100,7 +100,7 @@ class Plan(Declared):
 class Analysis(Declared):
     """Cases that are set side by side."""
 
-    title: _Name
+    title: Name
     shared: dict[str, Any] = declare({}, "Parameters of every case")
     scenarios: Names = ()
     cases: dict[Text, dict[str, Any]] = declare({}, "Parameters, and a scenario, by label")
@@ -109,10 +109,10 @@ class Analysis(Declared):
 
 
 class WatershedFile(Declared):
-    name: _Name
+    name: Name
     shad_river: Text | None = None
     watched_unit: Text
-    broodstock_dam: _Name | None = None
+    broodstock_dam: Name | None = None
     areas: Names
     sources: tuple[Text, ...] = ()
     assumptions: tuple[Text, ...] = ()

@@ -33,9 +33,9 @@ def whole_years(
     """
     order = np.roll(np.arange(DAYS), 1 - first_day)
     in_season = _in_season(season)[order]
-    measured = _by_year(temperature_c, first_day)
+    measured = by_year_and_day(temperature_c, first_day)
     measured_c = measured.to_numpy()
-    joined_c = _bridged(measured_c.ravel(), LONGEST_INTERPOLATED_DAYS).reshape(-1, DAYS)
+    joined_c = bridged(measured_c.ravel(), LONGEST_INTERPOLATED_DAYS).reshape(-1, DAYS)
     own_c = _own_normals_c(temperature_c)[order]
     filler_c = own_c if fallback_c is None else np.where(np.isnan(own_c), fallback_c[order], own_c)
     filled_c = np.where(np.isnan(joined_c), filler_c, joined_c)
@@ -48,13 +48,14 @@ def whole_years(
     notes = []
     if (thin := has.any(axis=1) & ~seasoned).any():
         notes.append(
-            f"Left out {_spans(measured.index[thin])}: the season ({_days(*season)}) has under "
+            f"Left out {years_in_words(measured.index[thin])}: the season "
+            f"({days_in_words(*season)}) has under "
             f"{LEAST_MEASURED_SHARE:.0%} of its days, meets a gap of over "
             f"{LONGEST_INTERPOLATED_DAYS} days, or runs past an end of the record."
         )
     if (unfilled := seasoned & ~usable).any():
         notes.append(
-            f"Left out {_spans(measured.index[unfilled])}: no year of the record has "
+            f"Left out {years_in_words(measured.index[unfilled])}: no year of the record has "
             f"{_stretches(np.isnan(_own_normals_c(temperature_c)))}."
         )
     gaps = np.isnan(joined_c[usable])
@@ -81,7 +82,7 @@ def fit_normals(
     if (lacking & in_season).any():
         raise InputError(
             f"the record has no temperature for {_stretches(lacking & in_season)} in any year. "
-            f"Give one that covers the season, {_days(*season)}."
+            f"Give one that covers the season, {days_in_words(*season)}."
         )
     # A knot at each end of what was measured keeps the fallback out of the measured days.
     ends = ~lacking & (np.roll(lacking, 1) | np.roll(lacking, -1))
@@ -89,13 +90,13 @@ def fit_normals(
     normal_c = np.where(lacking, fallback_c, own_c)[days - 1].clip(*WATER_BOUNDS_C)
     curve = {"days": days.tolist(), "normal_c": normal_c.round(3).tolist()}
 
-    measured_c = _by_year(temperature_c, 1).to_numpy()
+    measured_c = by_year_and_day(temperature_c, 1).to_numpy()
     anomaly_c = np.where(in_season, measured_c - daily_normals_c(Normals(**curve)), np.nan).ravel()
     paired = ~np.isnan(anomaly_c[1:] + anomaly_c[:-1])
     if paired.sum() < min(_LEAST_PAIRS, max(3, in_season.sum() // 2)):
         raise InputError(
             f"the record has only {counted(int(paired.sum()), 'pair')} of consecutive days in the "
-            f"season ({_days(*season)}), too few to fit its weather. Give a daily record."
+            f"season ({days_in_words(*season)}), too few to fit its weather. Give a daily record."
         )
     today_c, tomorrow_c = anomaly_c[:-1][paired], anomaly_c[1:][paired]
     sd_c = float(np.nanstd(anomaly_c, ddof=1))
@@ -126,7 +127,7 @@ def _in_season(season: tuple[int, int]) -> np.ndarray:
     return (np.arange(1, DAYS + 1) - first) % DAYS <= (last - first) % DAYS
 
 
-def _by_year(temperature_c: pd.Series, first_day: int) -> pd.DataFrame:
+def by_year_and_day(temperature_c: pd.Series, first_day: int) -> pd.DataFrame:
     """Every year from the first to the last, NaN where not measured, without 29 February."""
     dates = pd.DatetimeIndex(temperature_c.index)
     kept = ~((dates.month == 2) & (dates.day == 29))
@@ -139,7 +140,7 @@ def _by_year(temperature_c: pd.Series, first_day: int) -> pd.DataFrame:
     return pd.DataFrame(grid, years.rename("year"), days)
 
 
-def _bridged(values: np.ndarray, longest: int) -> np.ndarray:
+def bridged(values: np.ndarray, longest: int) -> np.ndarray:
     """With straight lines across the inner gaps of up to `longest` days."""
     known = np.flatnonzero(~np.isnan(values))
     if not len(known):
@@ -151,8 +152,8 @@ def _bridged(values: np.ndarray, longest: int) -> np.ndarray:
 
 def _own_normals_c(temperature_c: pd.Series) -> np.ndarray:
     """15-day means from 1 January, NaN for the parts of the year that the record lacks."""
-    by_day_c = _by_year(temperature_c, 1).mean().to_numpy(dtype=float)
-    laps_c = _bridged(np.tile(by_day_c, 3), _LONGEST_BRIDGED_DAYS)
+    by_day_c = by_year_and_day(temperature_c, 1).mean().to_numpy(dtype=float)
+    laps_c = bridged(np.tile(by_day_c, 3), _LONGEST_BRIDGED_DAYS)
     centre = np.arange(DAYS, 2 * DAYS)
     total_c, count, whole = laps_c[centre], np.ones(DAYS), np.ones(DAYS, dtype=bool)
     # The window narrows on both sides at the record's edge: a lopsided one is biased in spring.
@@ -169,11 +170,11 @@ def _runs(numbers: list[int]) -> list[tuple[int, int]]:
     return [(run[0][1], run[-1][1]) for run in runs]
 
 
-def _spans(years: pd.Index) -> str:
+def years_in_words(years: pd.Index) -> str:
     return ", ".join(f"{a}-{b}" if a < b else f"{a}" for a, b in _runs(years.tolist()))
 
 
-def _days(first: int, last: int) -> str:
+def days_in_words(first: int, last: int) -> str:
     dates = [datetime.date(2001, 1, 1) + datetime.timedelta(day - 1) for day in (first, last)]
     return " to ".join(dict.fromkeys(f"{date.day} {date:%B}" for date in dates))
 
@@ -182,4 +183,4 @@ def _stretches(days: np.ndarray) -> str:
     runs = _runs((np.flatnonzero(days) + 1).tolist())
     if len(runs) > 1 and days[0] and days[-1]:
         runs = [*runs[1:-1], (runs[-1][0], runs[0][1])]
-    return " and ".join(_days(*run) for run in runs)
+    return " and ".join(days_in_words(*run) for run in runs)
