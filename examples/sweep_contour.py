@@ -6,7 +6,7 @@ import matplotlib.pyplot as plt
 
 import shad_abm
 
-replicates = int(sys.argv[1]) if len(sys.argv) > 1 else 20
+replicates = int(sys.argv[1]) if len(sys.argv) > 1 else 200
 sweep = shad_abm.sweep(
     upstream="0.1:1:0.1", downstream="0.7:1:0.05", replicates=replicates, seed=1, progress=True
 )

@@ -50,7 +50,7 @@ class ShadModel(mesa.Model):
         time_step: Whether `step()` is a "year" or a "day".
         spawner_class: A subclass of `Spawner`, which is then stepped agent by agent.
         track: Record the `agents` and `tracks` tables.
-        **parameters: Any other name in `docs/parameters.md`.
+        **kwargs: Any other name in `docs/parameters.md`.
 
     Raises:
         InputError: If any of these cannot be used.
@@ -72,8 +72,9 @@ class ShadModel(mesa.Model):
         time_step: str = "year",
         spawner_class: type[Spawner] = Spawner,
         track: bool = False,
-        **parameters: Any,
+        **kwargs: Any,  # Mesa 3.3's SolaraViz takes any other name for a required argument.
     ) -> None:
+        parameters = kwargs
         if "seed" in parameters:
             raise InputError("seed: ShadModel takes its seed as `rng`, as Mesa does. Write rng=.")
         check_spawner_class(spawner_class)

@@ -218,6 +218,8 @@ def test_the_components_work_in_mesas_own_page(browser, monkeypatch):
         page = open_tab(context, url, [])
         page.get_by_role("button", name="Step").click()
         expect(page.get_by_text(re.compile(r"Year 1, 1\d January"))).to_be_visible()
+        page.get_by_role("button", name="Reset").click()
+        expect(page.get_by_text("Year 1, 1 January")).to_be_visible()
         page.get_by_role("tab", name="Page 1").click()
         expect(page.get_by_role("img", name="The run by year")).to_be_visible()
 

@@ -3,8 +3,9 @@
 They need the `app` extra. Each takes the model, and redraws when `SolaraViz` steps it.
 """
 
+import warnings
+
 import solara
-from mesa.visualization.utils import update_counter
 
 from shad_abm.model import ShadModel
 
@@ -12,6 +13,10 @@ from ._projection_figures import means_of, plot_ages, plot_losses, plot_units
 from ._river_view import date_of, river_svg
 from ._style import BLUE, figure_of, fish_axis, mark_target, new_axes
 from .app._widgets import Picture, picture
+
+with warnings.catch_warnings():
+    warnings.filterwarnings("ignore", ".*ComponentsView")  # Solara's of Mesa 3.3's own code.
+    from mesa.visualization.utils import update_counter
 
 __all__ = ["RiverView", "RunChart", "YearCharts"]
 

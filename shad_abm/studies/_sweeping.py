@@ -55,7 +55,7 @@ def parts_to_do(design: Design, measure: Measure, store: Store) -> list[int]:
         saved = store.read(part)["run_by_year"][0].as_py()
         if "error" in row or not np.allclose(row["run_by_year"], saved, rtol=1e-9, atol=0):
             raise InputError(
-                f"{store.folder}: a saved run no longer comes out the same, so the model or its "
+                f"{store.folder}: a saved run now comes out differently, so the model or its "
                 "libraries have changed. Install the versions in manifest.json, or start again "
                 "with --overwrite."
             )

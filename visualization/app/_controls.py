@@ -128,16 +128,7 @@ def Controls(desk: Desk) -> None:
         event_commit=lambda name: desk.change(lambda now: now.on(_built_in(name))),
     )
     tag("h2", "At every dam")
-    if own := own_rates(choices.river):
-        if any(ALL in choices.values.get(name, ()) for name in own):
-            tag("p", "These replace rates that the river's file gives its dams.", css="pending")
-            button("Use the file's rates", lambda: desk.change(Choices.with_rivers_rates))
-        else:
-            tag(
-                "small",
-                "The dams have their own rates, from the river's file. Moving a slider "
-                "here replaces them all.",
-            )
+    OwnRates(desk)
     for name in _STANDARDS:
         slider(desk, name)
     with tag("details"):
@@ -164,6 +155,31 @@ def Controls(desk: Desk) -> None:
     with tag("details"):
         tag("summary", "Your own files")
         Uploads(desk)
+
+
+# What comes and goes sits in an element that stays. Otherwise the controls after it would be made
+# anew, and would lose their state and any upload under way.
+@solara.component
+def OwnRates(desk: Desk) -> None:
+    choices = desk.choices.value
+    with tag("div"):
+        if own := own_rates(choices.river):
+            if any(ALL in choices.values.get(name, ()) for name in own):
+                tag("p", "These replace rates that the river's file gives its dams.", css="pending")
+                button("Use the file's rates", lambda: desk.change(Choices.with_rivers_rates))
+            else:
+                tag(
+                    "small",
+                    "The dams have their own rates, from the river's file. Moving a slider "
+                    "here replaces them all.",
+                )
+
+
+@solara.component
+def Problem(desk: Desk) -> None:
+    with tag("div", css="stays-in-view"):
+        if desk.problem.value:
+            tag("p", desk.problem.value, css="problem", role="alert")
 
 
 def _built_in(name: str) -> Any:
@@ -252,9 +268,12 @@ def Uploads(desk: Desk) -> None:
             most_bytes=MOST_UPLOAD_BYTES,
             event_received=take,
         )
-    if record := desk.choices.value.settings.temperature:
-        tag("p", f"Temperatures are fitted to {record.name}.")
-        button("Use the river's own", lambda: desk.change(lambda now: now.set("temperature", None)))
+    with tag("div"):
+        if record := desk.choices.value.settings.temperature:
+            tag("p", f"Temperatures are fitted to {record.name}.")
+            button(
+                "Use the river's own", lambda: desk.change(lambda now: now.set("temperature", None))
+            )
     if gauge.value is not None:
         tag("p", "If a message about the file asks for an option, such as --site, give it here.")
         for key, (label, words) in _READING.items():

@@ -8,7 +8,7 @@ from typing import Any
 import solara
 
 from ._choices import Choices
-from ._controls import SLIDERS, Desk, count, slider
+from ._controls import SLIDERS, Desk, Problem, count, slider
 from ._jobs import JobBar, use_jobs
 from ._project import Results, project, use_projection
 from ._widgets import Field, button, tag
@@ -55,8 +55,7 @@ def Lesson(number: solara.Reactive[int]) -> None:
             tag("details", tag("summary", "Why?"), tag("p", lesson["explanation"]))
         with tag("main"):
             tag("h2", lesson["question"])
-            if desk.problem.value:
-                tag("p", desk.problem.value, css="problem", role="alert")
+            Problem(desk)
             JobBar(current, choices, lambda: current.start(choices, project))
             if shown is not None:
                 Results(shown, start.status.result if moved else None)

@@ -8,7 +8,7 @@ import solara
 
 from ._choices import Choices
 from ._companions import MODELS, Companions, use_benches
-from ._controls import Controls, Desk
+from ._controls import Controls, Desk, Problem
 from ._find import Find
 from ._jobs import use_jobs
 from ._lessons import Lessons
@@ -68,8 +68,7 @@ def Page() -> None:
             with tag("aside"):
                 Controls(desk)
             with tag("main"):
-                if desk.problem.value:
-                    tag("p", desk.problem.value, css="problem", role="alert")
+                Problem(desk)
                 if page.value == WATCH:
                     Watch(choices, season)
                 elif page.value == PROJECT:
