@@ -80,7 +80,7 @@ class ShadModel(mesa.Model):
         check_spawner_class(spawner_class)
         parameters |= {"upstream": upstream, "hours": hours, "years": years, "n_agents": n_agents}
         parameters |= {"downstream": downstream, "juvenile_downstream": juvenile_downstream}
-        request = prepare(river, scenario, parameters)
+        request = prepare(river, _own_scenario(scenario), parameters)
         self.river, self._settings = request.river, request.settings
         self.seed = as_seed(request.choose("seed", rng))
         self.replicate = whole_in("replicate", replicate, (0, 2**31))
@@ -229,6 +229,14 @@ class ShadModel(mesa.Model):
 
 
 _DAYS_IN = {"year": DAYS, "day": 1}
+
+
+def _own_scenario(scenario: Any) -> Any:
+    """On Reset, Mesa 3.5's SolaraViz passes a Scenario of its own, which is as a rule empty."""
+    if not any(kind.__module__.startswith("mesa.") for kind in type(scenario).__mro__):
+        return scenario
+    values = scenario.to_dict().items()
+    return {k: v for k, v in values if k not in ("rng", "model") and not k.startswith("_")} or None
 
 
 def check_spawner_class(spawner_class: object) -> None:
