@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from shad_abm._errors import InputError
 from shad_abm.cli import _options as options
 
 
@@ -17,6 +18,14 @@ Unit = Annotated[str | None, _text("C|F|cfs|m3/s", "The unit, where the file lea
 DateOrder = Annotated[str | None, _text("mdy|dmy|ymd", "How to read a date such as 03/04/2020.")]
 Century = Annotated[int | None, _text("1900|2000", "The century in which two-digit years start.")]
 Sheet = Annotated[str | None, _text("NAME", "The worksheet to read, in a workbook of several.")]
+READING = ("site", "column", "unit", "date_order", "century", "sheet")
+
+
+def check_reading(reading: dict[str, Any], has_record: bool) -> None:
+    """Refuse options that say how to read a record, when none is given."""
+    if reading and not has_record:
+        flag = next(iter(reading)).replace("_", "-")
+        raise InputError(f"--{flag} says how to read a gauge record. Add --temperature FILE.")
 
 
 def gauge(

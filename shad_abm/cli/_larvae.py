@@ -60,12 +60,9 @@ def larvae(
 
     from shad_abm.questions._larvae import larvae
 
-    names = ("site", "column", "unit", "date_order", "century", "sheet")
-    given = zip(names, (site, column, unit, date_order, century, sheet), strict=True)
+    given = zip(_gauge.READING, (site, column, unit, date_order, century, sheet), strict=True)
     reading = {name: value for name, value in given if value is not None}
-    if reading and not (temperature or discharge):
-        flag = next(iter(reading)).replace("_", "-")
-        raise InputError(f"--{flag} says how to read a gauge record. Add --temperature FILE.")
+    _gauge.check_reading(reading, bool(temperature or discharge))
     parameters = options.assigned(assignments)
     for name in parameters.keys() & inspect.signature(larvae).parameters.keys():
         raise InputError(f"--set {name}: that is not a parameter. See shad-abm larvae --help.")

@@ -98,17 +98,13 @@ def _parameters(
     assignments: Set = None,
 ) -> dict[str, Any]:
     given = {name: value for name, value in locals().items() if value is not None}
-    reading = {name: given.pop(name) for name in _READING if name in given}
+    reading = {name: given.pop(name) for name in _gauge.READING if name in given}
     parameters = gather(given.pop("assignments", None), n_agents=given.pop("agents", None), **given)
-    if reading and "temperature" not in parameters:
-        flag = next(iter(reading)).replace("_", "-")
-        raise InputError(f"--{flag} says how to read a gauge record. Add --temperature FILE.")
+    _gauge.check_reading(reading, "temperature" in parameters)
     if reading:
         parameters["temperature"] = {"file": parameters["temperature"], **reading}
     return parameters
 
-
-_READING = ("site", "column", "unit", "date_order", "century", "sheet")
 
 with_model_options = spliced("parameters", _parameters)
 
