@@ -6,6 +6,7 @@ A case that a release has pinned must stay as it is. Add others freely.
 import contextlib
 import functools
 import warnings
+from unittest import mock
 
 from release_pins import HERE
 
@@ -129,3 +130,13 @@ def stepped(**arguments):
 def tables_of(release, case):
     with among_inputs(release):
         return projected(**RUNS[case]) if case in RUNS else stepped(**MODELS[case])
+
+
+@contextlib.contextmanager
+def thumbnails():
+    """Save each figure as a small blank PNG. Drawing takes longer than all the rest."""
+    from matplotlib.figure import Figure
+
+    save = Figure.savefig
+    with mock.patch.object(Figure, "savefig", lambda _, *a, **k: save(Figure((0.1, 0.1)), *a, **k)):
+        yield
