@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from _measure import machine
 
-from shad_abm.environment.gauges._read import MOST_GAUGE_BYTES
+from shad_abm.environment.gauges.read import MOST_GAUGE_BYTES
 
 _COMMAND = [sys.executable, "-c", "from shad_abm.cli import main; main()", "gauge", "--json"]
 _CLOCKS = [f"{minute // 60:02}:{minute % 60:02}" for minute in range(0, 1440, 5)]

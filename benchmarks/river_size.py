@@ -5,14 +5,14 @@ from typing import Any
 from _measure import cpu_seconds, machine
 
 from shad_abm import ShadModel, load_river
-from shad_abm.river._schema import MOST_BARRIERS, MOST_REACHES
+from shad_abm.river.schema import MOST_BARRIERS, MOST_REACHES
 
 _Document = dict[str, Any]
 
 
 def susquehanna(copies: int = 1) -> _Document:
     """That many Susquehannas, each a tributary of a short trunk, so that fish use them all."""
-    river = load_river("susquehanna")._document()
+    river = load_river("susquehanna").document()
     if copies == 1:
         return river
     parts: _Document = {

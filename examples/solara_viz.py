@@ -1,9 +1,9 @@
 """The river and the charts in Mesa's own page: `solara run examples/solara_viz.py`."""
 
 from mesa.visualization import Slider, SolaraViz
-from shad_abm.visualization.components import RiverView, RunChart, YearCharts
 
 from shad_abm import ShadModel
+from shad_abm.visualization.components import RiverView, RunChart, YearCharts
 
 fixed = {"time_step": "day", "rng": 1}
 page = SolaraViz(

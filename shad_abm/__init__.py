@@ -8,57 +8,57 @@ from importlib import import_module as _import_module
 from pathlib import Path as _Path
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from shad_abm.common.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from shad_abm._errors import InputError, InputWarning, WorkError
-    from shad_abm._river_import import import_river
-    from shad_abm._run import repeat, run
     from shad_abm.agents import Spawner
-    from shad_abm.environment.gauges._gauge import Gauge
-    from shad_abm.environment.gauges._read import read_gauge
+    from shad_abm.common.errors import InputError, InputWarning, WorkError
+    from shad_abm.companions.coast.question import coast
+    from shad_abm.companions.larvae.question import larvae
+    from shad_abm.companions.salmon.question import salmon
+    from shad_abm.companions.stocking.question import stocking
+    from shad_abm.environment.gauges.gauge import Gauge
+    from shad_abm.environment.gauges.read import read_gauge
+    from shad_abm.findings.findings import Findings
+    from shad_abm.findings.report import report
     from shad_abm.model import ShadModel
-    from shad_abm.questions._coast import coast
-    from shad_abm.questions._compare import compare
-    from shad_abm.questions._findings import Findings
-    from shad_abm.questions._larvae import larvae
-    from shad_abm.questions._rank import rank
-    from shad_abm.questions._report import report
-    from shad_abm.questions._reproduce import reproduce
-    from shad_abm.questions._salmon import salmon
-    from shad_abm.questions._sensitivity import sensitivity
-    from shad_abm.questions._standard import standard
-    from shad_abm.questions._stocking import stocking
-    from shad_abm.questions._sweep import sweep
-    from shad_abm.river._river import River, load_river
-    from shad_abm.studies._projection import Projection
+    from shad_abm.questions.compare import compare
+    from shad_abm.questions.rank import rank
+    from shad_abm.questions.reproduce.question import reproduce
+    from shad_abm.questions.run.projection import Projection
+    from shad_abm.questions.run.question import repeat, run
+    from shad_abm.questions.sensitivity.question import sensitivity
+    from shad_abm.questions.standard.question import standard
+    from shad_abm.questions.sweep import sweep
+    from shad_abm.river.importing.importer import import_river
+    from shad_abm.river.river import River, load_river
 
 _HOMES = {
-    "Findings": "questions._findings",
-    "Gauge": "environment.gauges._gauge",
-    "InputError": "_errors",
-    "InputWarning": "_errors",
-    "Projection": "studies._projection",
-    "River": "river._river",
+    "Findings": "findings.findings",
+    "Gauge": "environment.gauges.gauge",
+    "InputError": "common.errors",
+    "InputWarning": "common.errors",
+    "Projection": "questions.run.projection",
+    "River": "river.river",
     "ShadModel": "model",
     "Spawner": "agents",
-    "WorkError": "_errors",
-    "coast": "questions._coast",
-    "compare": "questions._compare",
-    "import_river": "_river_import",
-    "larvae": "questions._larvae",
-    "load_river": "river._river",
-    "rank": "questions._rank",
-    "read_gauge": "environment.gauges._read",
-    "repeat": "_run",
-    "report": "questions._report",
-    "reproduce": "questions._reproduce",
-    "run": "_run",
-    "salmon": "questions._salmon",
-    "sensitivity": "questions._sensitivity",
-    "standard": "questions._standard",
-    "stocking": "questions._stocking",
-    "sweep": "questions._sweep",
+    "WorkError": "common.errors",
+    "coast": "companions.coast.question",
+    "compare": "questions.compare",
+    "import_river": "river.importing.importer",
+    "larvae": "companions.larvae.question",
+    "load_river": "river.river",
+    "rank": "questions.rank",
+    "read_gauge": "environment.gauges.read",
+    "repeat": "questions.run.question",
+    "report": "findings.report",
+    "reproduce": "questions.reproduce.question",
+    "run": "questions.run.question",
+    "salmon": "companions.salmon.question",
+    "sensitivity": "questions.sensitivity.question",
+    "standard": "questions.standard.question",
+    "stocking": "companions.stocking.question",
+    "sweep": "questions.sweep",
 }
 __all__ = [
     "Findings",

@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING, Any
 
 import mesa
 
-from shad_abm._declare import SHARE, check_bounds
-from shad_abm._errors import InputError, located
-from shad_abm._luck import branch
-from shad_abm._names import unknown
-from shad_abm._values import number, whole_number
-from shad_abm.environment._temperature import DAYS
-from shad_abm.lifecycle import _passage as passage
-from shad_abm.lifecycle._migration import daily_km, pick
-from shad_abm.lifecycle._traits import ALIVE, KILLED_GOING_UP, REMOVED
-from shad_abm.river._network import NONE
-from shad_abm.river._schema import Barrier
+from shad_abm.common.errors import InputError, located
+from shad_abm.common.names import unknown
+from shad_abm.environment.temperature import DAYS
+from shad_abm.lifecycle import passage
+from shad_abm.lifecycle.migration import daily_km, pick
+from shad_abm.lifecycle.traits import ALIVE, KILLED_GOING_UP, REMOVED
+from shad_abm.parameters.declare import SHARE, check_bounds
+from shad_abm.parameters.luck import branch
+from shad_abm.parameters.values import number, whole_number
+from shad_abm.river.network import NONE
+from shad_abm.river.schema import Barrier
 
 if TYPE_CHECKING:
     from shad_abm.model import ShadModel
@@ -98,7 +98,7 @@ class Spawner(mesa.Agent):
     @property
     def reach(self) -> tuple[str, int]:
         """Its node of `model.river.graph`: (channel, km). Before it arrives, the entry."""
-        return self.model.river._layout.reaches[self._fish.reach[self._row]]
+        return self.model.river.layout.reaches[self._fish.reach[self._row]]
 
     @property
     def km(self) -> int:
@@ -130,7 +130,7 @@ class Spawner(mesa.Agent):
         Called at most once a day for each standing dam, and for other barriers whose passage is
         set by name. It is not called on a day when the fish lacks the motivation to try.
         """
-        barrier = self.model.river._layout.barrier_numbers[dam.id]
+        barrier = self.model.river.layout.barrier_numbers[dam.id]
         rule, chance, allowed, _ = self._fishway(barrier)
         day, waited = self.model._day_index, self.days_at_dam
         return passage.passes(self._key, barrier, day, waited, rule, chance, allowed)
@@ -141,7 +141,7 @@ class Spawner(mesa.Agent):
         day = model._today
         if day is None:
             raise RuntimeError("The model steps its own spawners. Call model.step() instead.")
-        network, season = model.river._layout.network, model._season
+        network, season = model.river.layout.network, model._season
         left = daily_km(self.length_mm, self.speed_bl_s, self.tortuosity, season.daylight)
         willing = passage.willing_km(self._key, day, season.drive_km[day], left)
         while left > 0 and self.alive:
@@ -175,13 +175,13 @@ class Spawner(mesa.Agent):
         return self.model._world.rates.fishways.item(self.model._year, barrier)
 
     def _stretch(self) -> int:
-        return self.model.river._layout.network.stretch_of.item(self._fish.reach[self._row])
+        return self.model.river.layout.network.stretch_of.item(self._fish.reach[self._row])
 
     def _choose(self, first_link: int, n_links: int) -> int:
         if n_links == 1:
             return first_link
         links = slice(first_link, first_link + n_links)
-        channels = self.model.river._layout.link_channels[links]
+        channels = self.model.river.layout.link_channels[links]
         shares = self.model._world.rates.upstream_share[self.model._year, links].tolist()
         choice = self.choose_route(dict(zip(channels, shares, strict=True)))
         if choice not in channels:
@@ -194,7 +194,7 @@ class Spawner(mesa.Agent):
         model, fish, row = self.model, self._fish, self._row
         rule, _, allowed, mortality = self._fishway(barrier)
         dam, tally = (
-            model.river._file.barriers[barrier],
+            model.river.file.barriers[barrier],
             model._world.log.tallies[model._year, barrier],
         )
         tally["arrived"] += self.days_at_dam == 0

@@ -11,20 +11,20 @@ import mesa
 import numpy as np
 import pandas as pd
 
-from shad_abm._collector import YearlyCollector
-from shad_abm._declare import whole_in
-from shad_abm._errors import InputError
-from shad_abm._history import TABLES, tidy
-from shad_abm._larval_index import LarvalIndex
-from shad_abm._luck import as_seed, replicate_key
-from shad_abm._names import match
-from shad_abm._scenario_file import RiverLike, prepare
-from shad_abm._tracks import Tracker, migrating
-from shad_abm._year import gather, new_world, spawn_and_return, swim_up
 from shad_abm.agents import Spawner
-from shad_abm.environment._temperature import DAYS
-from shad_abm.lifecycle._traits import blank_fish
-from shad_abm.scenario import weather_of
+from shad_abm.common.errors import InputError
+from shad_abm.common.names import match
+from shad_abm.environment.temperature import DAYS
+from shad_abm.lifecycle.traits import blank_fish
+from shad_abm.parameters.declare import whole_in
+from shad_abm.parameters.luck import as_seed, replicate_key
+from shad_abm.scenario.layers import weather_of
+from shad_abm.scenario.request import RiverLike, prepare
+from shad_abm.simulation.collector import YearlyCollector
+from shad_abm.simulation.history import TABLES, tidy
+from shad_abm.simulation.larval_index import LarvalIndex
+from shad_abm.simulation.tracks import Tracker, migrating
+from shad_abm.simulation.year import gather, new_world, spawn_and_return, swim_up
 
 __all__ = ["ShadModel"]
 

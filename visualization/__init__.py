@@ -1,6 +1,6 @@
 """Figures of the model's results. Installed as `shad_abm.visualization`."""
 
-from ._river_figure import plot_river
-from ._run_figure import plot_run
+from shad_abm.visualization.figures.river import plot_river
+from shad_abm.visualization.figures.run import plot_run
 
 __all__ = ["plot_river", "plot_run"]

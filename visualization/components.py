@@ -8,11 +8,10 @@ import warnings
 import solara
 
 from shad_abm.model import ShadModel
-
-from ._projection_figures import means_of, plot_ages, plot_losses, plot_units
-from ._river_view import date_of, river_svg
-from ._style import BLUE, figure_of, fish_axis, mark_target, new_axes
-from .app._widgets import Picture, picture
+from shad_abm.visualization.app.widgets import Picture, picture
+from shad_abm.visualization.figures.projection import means_of, plot_ages, plot_losses, plot_units
+from shad_abm.visualization.figures.style import BLUE, figure_of, fish_axis, mark_target, new_axes
+from shad_abm.visualization.river_view import date_of, river_svg
 
 with warnings.catch_warnings():
     warnings.filterwarnings("ignore", ".*ComponentsView")  # Solara's of Mesa 3.3's own code.

@@ -6,21 +6,21 @@ from typing import Annotated, Any
 
 import typer
 
-from shad_abm import __version__
-from shad_abm._errors import InputError, InputWarning, WorkError
-from shad_abm.cli import _app as _browser
+from shad_abm.cli import app as _browser
 from shad_abm.cli import (
-    _coast,
-    _gauge,
-    _larvae,
-    _parameters,
-    _repeat,
-    _rivers,
-    _run,
-    _salmon,
-    _stocking,
-    _studies,
+    coast,
+    gauge,
+    larvae,
+    parameters,
+    repeat,
+    rivers,
+    run,
+    salmon,
+    stocking,
+    studies,
 )
+from shad_abm.common.errors import InputError, InputWarning, WorkError
+from shad_abm.common.version import __version__
 
 _app = typer.Typer(
     add_completion=False,
@@ -29,18 +29,18 @@ _app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-_app.command("run")(_run.run)
-_app.command("repeat")(_repeat.repeat)
+_app.command("run")(run.run)
+_app.command("repeat")(repeat.repeat)
 for _name in ("sweep", "standard", "compare", "rank", "sensitivity", "reproduce", "report"):
-    _app.command(_name)(getattr(_studies, _name))
-_app.command("stocking")(_stocking.stocking)
-_app.command("coast")(_coast.coast)
-_app.command("salmon")(_salmon.salmon)
-_app.command("larvae")(_larvae.larvae)
+    _app.command(_name)(getattr(studies, _name))
+_app.command("stocking")(stocking.stocking)
+_app.command("coast")(coast.coast)
+_app.command("salmon")(salmon.salmon)
+_app.command("larvae")(larvae.larvae)
 _app.command("app")(_browser.app)
-_app.command("parameters")(_parameters.parameters)
-_app.add_typer(_rivers.app, name="rivers")
-_app.command("gauge")(_gauge.gauge)
+_app.command("parameters")(parameters.parameters)
+_app.add_typer(rivers.app, name="rivers")
+_app.command("gauge")(gauge.gauge)
 
 
 def _show_version(asked: bool) -> None:

@@ -1,1 +1,4 @@
-"""Private: the four other published models. Each declares its `Parameters` in `_parameters.py`."""
+"""Four other published models, each whole in its folder.
+
+Each has `parameters`, its arithmetic, `question`, `words` and `figures`.
+"""

@@ -1,1 +1,4 @@
-"""Private: water temperature and day length."""
+"""The water: its temperature, its flow and the length of the day.
+
+`gauges/` reads measured records of the first two.
+"""

@@ -1,1 +1,4 @@
-"""Private: the stages of the life cycle, a module each. `shad_abm.model` puts them in order."""
+"""The stages of a fish's life, a module each. `simulation.year` puts them in order.
+
+`larval/` follows eggs to juveniles day by day, which is an option.
+"""

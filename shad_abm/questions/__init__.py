@@ -1,1 +1,1 @@
-"""Private: each question that a manager can ask, from its arguments to its worded answer."""
+"""One module or folder for each question that people ask, from its arguments to its answer."""

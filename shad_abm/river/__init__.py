@@ -1,1 +1,4 @@
-"""Private: the river file, its graph, and the arrays that the kernels read."""
+"""The river file, its graph of 1-km reaches, and the arrays that the kernels use.
+
+`importing/` makes a river file from a spreadsheet of dams.
+"""

@@ -1,1 +1,1 @@
-"""Private: the browser app."""
+"""The browser app. `page` holds it together, and `server` serves it."""

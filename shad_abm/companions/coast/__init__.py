@@ -1,1 +1,1 @@
-"""Private: the range-wide model of Zydlewski et al. (2021)."""
+"""The range-wide model of Zydlewski et al. (2021)."""

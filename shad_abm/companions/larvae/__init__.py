@@ -1,1 +1,1 @@
-"""Private: the larval recruitment model of Marschall et al. (2020)."""
+"""The larval recruitment model of Marschall et al. (2020)."""

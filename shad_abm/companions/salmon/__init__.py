@@ -1,1 +1,1 @@
-"""Private: the Dam Impact Analysis for Atlantic salmon (Nieland & Sheehan 2020)."""
+"""The Dam Impact Analysis for Atlantic salmon (Nieland & Sheehan 2020)."""

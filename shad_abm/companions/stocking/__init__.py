@@ -1,1 +1,1 @@
-"""Private: the stocking model of Bailey & Zydlewski (2013)."""
+"""The stocking model of Bailey & Zydlewski (2013)."""

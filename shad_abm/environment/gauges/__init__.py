@@ -1,1 +1,1 @@
-"""Private: temperature and discharge records, as gauges and loggers give them."""
+"""Temperature and discharge records, as gauges and loggers give them. Start at `read`."""

@@ -1,0 +1,65 @@
+"""`shad-abm gauge`."""
+
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from shad_abm.cli import options
+from shad_abm.common.errors import InputError
+
+
+def _text(metavar: str, help_: str) -> Any:
+    return Option(metavar=metavar, help=help_, show_default=False)
+
+
+Site = Annotated[str | None, _text("ID", "The site to read, in a file of several.")]
+Column = Annotated[str | None, _text("HEADING", "The one column of values to read.")]
+Unit = Annotated[str | None, _text("C|F|cfs|m3/s", "The unit, where the file leaves it in doubt.")]
+DateOrder = Annotated[str | None, _text("mdy|dmy|ymd", "How to read a date such as 03/04/2020.")]
+Century = Annotated[int | None, _text("1900|2000", "The century in which two-digit years start.")]
+Sheet = Annotated[str | None, _text("NAME", "The worksheet to read, in a workbook of several.")]
+READING = ("site", "column", "unit", "date_order", "century", "sheet")
+
+
+def check_reading(reading: dict[str, Any], has_record: bool) -> None:
+    """Refuse options that say how to read a record, when none is given."""
+    if reading and not has_record:
+        flag = next(iter(reading)).replace("_", "-")
+        raise InputError(f"--{flag} says how to read a gauge record. Add --temperature FILE.")
+
+
+def gauge(
+    file: Annotated[str, Argument(metavar="FILE", help="A USGS download, logger export or table.")],
+    site: Site = None,
+    column: Column = None,
+    unit: Unit = None,
+    date_order: DateOrder = None,
+    century: Century = None,
+    sheet: Sheet = None,
+    as_json: options.Json = False,
+) -> None:
+    """Read a temperature or discharge record, and report what it holds."""
+    import numpy as np
+
+    from shad_abm.common.plain import counted, wrapped
+    from shad_abm.environment.gauges.read import read_gauge
+    from shad_abm.environment.gauges.years import whole_years
+    from shad_abm.environment.temperature import DAYS
+
+    record = read_gauge(
+        file,
+        site=site,
+        column=column,
+        unit=unit,
+        date_order=date_order,
+        century=century,
+        sheet=sheet,
+    )
+    # A run has its river's normals to fall back on. Their values do not change which years serve.
+    years, notes = whole_years(record.temperature_c, fallback_c=np.zeros(DAYS))
+    document = {**record.summary, "whole_years": years.index.tolist(), "whole_year_notes": notes}
+    verdict = (
+        f"With a season of April to July, the model can use {counted(len(years), 'whole year')}."
+    )
+    lines = [str(record), "", verdict, *(wrapped(note, "- ") for note in notes)]
+    options.show(document, "\n".join(lines), as_json)

@@ -1,0 +1,158 @@
+"""The options that set the model's parameters, for every command that runs it."""
+
+from typing import Annotated, Any
+
+from typer import Option
+
+from shad_abm.cli import gauge
+from shad_abm.common.errors import InputError
+from shad_abm.common.names import folded
+from shad_abm.common.splice import spliced
+
+
+def by_dam(help_: str) -> Any:
+    return Option(metavar="[DAM=]VALUE", help=f"{help_} Repeatable.", show_default=False)
+
+
+Upstream = Annotated[
+    list[str] | None, by_dam("Share that must pass a dam in time: 0.9 or 90%. Default 1.")
+]
+Hours = Annotated[list[str] | None, by_dam("Time allowed to pass a dam. Default 24.")]
+Downstream = Annotated[list[str] | None, by_dam("Survival of adults going down. Default 1.")]
+JuvenileDownstream = Annotated[
+    list[str] | None, by_dam("Survival of juveniles going down. Default: that of adults.")
+]
+Remove = Annotated[
+    list[str] | None, Option(metavar="DAM", help="Take a dam out, or all. Repeatable.")
+]
+StockedLarvae = Annotated[
+    list[str] | None,
+    Option(metavar="[UNIT=]N", help="Larvae a year, in the whole river or a unit. Repeatable."),
+]
+TimingRule = Annotated[
+    str | None,
+    Option(
+        metavar="RULE",
+        help="How a standard becomes a daily chance: published, exact, once or power.",
+    ),
+]
+Years = Annotated[str | None, Option(metavar="N", help="Years to project. Default 50.")]
+Agents = Annotated[str | None, Option(metavar="N", help="Agents a year. Default 1000.")]
+StartRun = Annotated[str | None, Option(metavar="FISH", help="The run in year 1.")]
+Target = Annotated[
+    str | None, Option(metavar="FISH", help="Recovery target. Default: the river's.")
+]
+Change = Annotated[
+    list[str] | None,
+    Option(
+        "--change",
+        metavar="YEAR:KEY=VALUE",
+        help="Management from that year on: 10:upstream.milford=0.9, 15:remove=weldon. Repeatable.",
+    ),
+]
+Temperature = Annotated[
+    str | None, Option(metavar="FILE", help="A gauge record, in place of the river's normals.")
+]
+TemperatureUse = Annotated[
+    str | None, Option(metavar="HOW", help="fit (default), resample its years, or sequence.")
+]
+TemperatureYears = Annotated[
+    str | None, Option(metavar="FROM-TO", help="Use only these years of the record.")
+]
+Warming = Annotated[
+    str | None, Option(metavar="RATE", help="°C a decade, or a river's trend such as rcp85.")
+]
+Set = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Any of `shad-abm parameters`: bycatch=5%, latent_mortality.DAM=0.1. Repeatable.",
+    ),
+]
+
+
+def _parameters(
+    upstream: Upstream = None,
+    hours: Hours = None,
+    downstream: Downstream = None,
+    juvenile_downstream: JuvenileDownstream = None,
+    remove: Remove = None,
+    stocked_larvae: StockedLarvae = None,
+    timing_rule: TimingRule = None,
+    start_run: StartRun = None,
+    target: Target = None,
+    years: Years = None,
+    agents: Agents = None,
+    changes: Change = None,
+    warming: Warming = None,
+    temperature: Temperature = None,
+    temperature_use: TemperatureUse = None,
+    temperature_years: TemperatureYears = None,
+    site: gauge.Site = None,
+    column: gauge.Column = None,
+    unit: gauge.Unit = None,
+    date_order: gauge.DateOrder = None,
+    century: gauge.Century = None,
+    sheet: gauge.Sheet = None,
+    assignments: Set = None,
+) -> dict[str, Any]:
+    given = {name: value for name, value in locals().items() if value is not None}
+    reading = {name: given.pop(name) for name in gauge.READING if name in given}
+    parameters = gather(given.pop("assignments", None), n_agents=given.pop("agents", None), **given)
+    gauge.check_reading(reading, "temperature" in parameters)
+    if reading:
+        parameters["temperature"] = {"file": parameters["temperature"], **reading}
+    return parameters
+
+
+with_model_options = spliced("parameters", _parameters)
+
+
+def gather(assignments: list[str] | None, **options: list[str] | str | None) -> dict[str, Any]:
+    """The parameters that `--set` and the named options give. Their values stay text."""
+    from shad_abm.parameters.declare import ALL, field_name
+    from shad_abm.scenario.settings import BY_PLACE, Settings
+
+    given: list[tuple[str, str]] = []
+    for name, values in options.items():
+        values = [values] if isinstance(values, str) else values or []
+        given += [(name, value) for value in values]
+    for assignment in assignments or ():
+        key, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(f"--set {assignment}: write KEY=VALUE, such as bycatch=0.05.")
+        name, dot, place = key.partition(".")
+        name = field_name(Settings, name)
+        if dot and name not in BY_PLACE:
+            raise InputError(f"--set {key}: {name} is not set dam by dam. Write {name}=VALUE.")
+        given.append((name, f"{place}={value}" if dot else value))
+
+    parameters: dict[str, Any] = {}
+    for name, value in given:
+        if name == "changes":
+            parameters.setdefault(name, []).append(_change(value))
+            continue
+        if name == "remove":
+            parameters.setdefault(name, []).extend(value.split(","))
+            continue
+        home, key = parameters, name
+        if name in BY_PLACE:
+            if value.count("=") > 1:
+                raise InputError(
+                    f"{name}: {value!r} sets several places. Repeat the option for each."
+                )
+            place, _, value = value.rpartition("=")
+            home, key = parameters.setdefault(name, {}), place.strip() or ALL
+        if any(folded(key) == folded(other) for other in home):
+            where = "" if key in (name, ALL) else f" for {key}"
+            raise InputError(f"{name} is given twice{where}. Keep one.")
+        home[key] = value
+    return parameters
+
+
+def _change(text: str) -> dict[str, Any]:
+    year, colon, assignment = text.partition(":")
+    if not colon or "=" not in assignment:
+        raise InputError(f"--change {text}: write YEAR:KEY=VALUE, such as 10:upstream.milford=0.9.")
+    return {"year": year, **gather([assignment])}

@@ -1,0 +1,233 @@
+"""The commands that answer a question with many runs."""
+
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+import shad_abm
+from shad_abm.cli import options
+from shad_abm.cli.model_options import gather, with_model_options
+from shad_abm.common.splice import spliced
+
+
+def _text(metavar: str, help_: str, *flags: str) -> Any:
+    return Option(*flags, metavar=metavar, help=help_)
+
+
+Goal = Annotated[str, _text("WHAT", "run, repeat_share, or the id of a unit.")]
+Replicates = Annotated[int | None, _text("N", "Runs of each case. Default 200.")]
+Runs = Annotated[int, _text("N", "Runs in all.", "--runs", "--replicates")]
+
+
+def _how(
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    scheduler: Annotated[str | None, _text("ADDRESS", "A Dask scheduler to do the runs.")] = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> dict[str, Any]:
+    return {**locals(), "progress": True}
+
+
+_with_run_options = spliced("how", _how)
+
+
+@contextmanager
+def _saying_how_to_resume() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt as stop:
+        print(*getattr(stop, "__notes__", ["Stopped."]), file=sys.stderr)
+        raise Exit(130) from None
+
+
+@with_model_options
+@_with_run_options
+def sweep(
+    *,
+    river: options.River = None,
+    scenario: options.Scenario = None,
+    parameters: dict[str, Any],
+    samples: Annotated[int | None, _text("N", "Draw a Latin hypercube of N points.")] = None,
+    replicates: Annotated[
+        int | None, _text("N", "Runs at each point: 100, or 1 if sampled.")
+    ] = None,
+    paired: Annotated[
+        bool | None,
+        Option("--paired/--unpaired", help="Share luck among points. Default: on a grid."),
+    ] = None,
+    how: dict[str, Any],
+    as_json: options.Json = False,
+) -> None:
+    """Run a grid or a sample of parameters.
+
+    Give any parameter a list (24,48) or a range (0.1:1:0.1, or with --samples 0.1:1). With --out,
+    the same command resumes a sweep that was cut short. Exits with 1 if any run failed.
+
+    \b
+    Example:
+      shad-abm sweep --upstream 0.2:1:0.2 --downstream 0.8:1:0.05 --hours 24,48 --out grid
+    """
+    how |= {"samples": samples, "replicates": replicates, "paired": paired}
+    with _saying_how_to_resume():
+        findings = shad_abm.sweep(river, scenario=scenario, **how, **parameters)
+    options.show_findings(findings, as_json)
+    if findings.summary["failed"]:
+        raise Exit(1)
+
+
+@with_model_options
+@_with_run_options
+def standard(
+    *,
+    river: options.River = None,
+    solve: Annotated[
+        str, _text("WHICH", "upstream, downstream or juvenile_downstream.")
+    ] = "downstream",
+    dam: Annotated[str | None, _text("DAM", "Solve for this dam alone. Default: all.")] = None,
+    goal: Goal = "run",
+    probability: Annotated[
+        str | None, _text("SHARE", "The chance of reaching --target. Default: the mean must.")
+    ] = None,
+    by_year: Annotated[int | None, _text("N", "Judge this year. Default: the last ten.")] = None,
+    frontier: Annotated[
+        bool, Option("--frontier", help="Also solve at ten levels of the other standard.")
+    ] = False,
+    scenario: options.Scenario = None,
+    parameters: dict[str, Any],
+    replicates: Replicates = None,
+    how: dict[str, Any],
+    as_json: options.Json = False,
+) -> None:
+    """Find the least standard that meets a goal.
+
+    \b
+    Example:
+      shad-abm standard --solve upstream --goal 5A --target 10000 --probability 50%
+    """
+    how |= {
+        "solve": solve,
+        "dam": dam,
+        "goal": goal,
+        "probability": probability,
+        "by_year": by_year,
+    }
+    how |= {"frontier": frontier, "scenario": scenario, "replicates": replicates}
+    options.show_findings(shad_abm.standard(river, **how, **parameters), as_json)
+
+
+@with_model_options
+@_with_run_options
+def compare(
+    *,
+    scenarios: Annotated[
+        list[str],
+        Argument(
+            metavar="SCENARIO...", help='A name, a file, "default", or KEY=VALUE pairs in quotes.'
+        ),
+    ],
+    river: Annotated[str | None, _text("RIVER", "A built-in river, or a river file.")] = None,
+    parameters: dict[str, Any],
+    replicates: Replicates = None,
+    how: dict[str, Any],
+    as_json: options.Json = False,
+) -> None:
+    """Set scenarios against the first, on the same luck.
+
+    \b
+    Example:
+      shad-abm compare "upstream=0.9 hours=48" "upstream=0.9" plan.toml --downstream 95%
+    """
+    given = [_scenario(text) for text in scenarios]
+    options.show_findings(
+        shad_abm.compare(given, river, replicates=replicates, **how, **parameters), as_json
+    )
+
+
+def _scenario(text: str) -> Any:
+    if "=" not in text or text.casefold().endswith(".toml"):
+        return text
+    pairs = re.split(r"[\s,;]+(?=[\w.-]+=)", text.strip())
+    base = dict(pair.split("=", 1) for pair in pairs if pair.startswith("scenario="))
+    return base | gather([pair for pair in pairs if not pair.startswith("scenario=")])
+
+
+@with_model_options
+@_with_run_options
+def rank(
+    *,
+    river: options.River = None,
+    action: Annotated[str, _text("WHICH", "improve, remove or both.")] = "both",
+    improve: Annotated[
+        list[str] | None,
+        _text("KEY=VALUE", "What an improved dam achieves. Default: 100% both ways, in 24 h."),
+    ] = None,
+    goal: Goal = "run",
+    scenario: options.Scenario = None,
+    parameters: dict[str, Any],
+    replicates: Annotated[int | None, _text("N", "Runs of each case. Default 100.")] = None,
+    how: dict[str, Any],
+    as_json: options.Json = False,
+) -> None:
+    """Rank dams by what improving or removing each would gain.
+
+    \b
+    Example, with today's rates:
+      shad-abm rank --upstream 50% --downstream 90%
+    """
+    how |= {"action": action, "improve": gather(improve), "goal": goal, "replicates": replicates}
+    options.show_findings(shad_abm.rank(river, scenario=scenario, **how, **parameters), as_json)
+
+
+@with_model_options
+@_with_run_options
+def sensitivity(
+    *,
+    river: options.River = None,
+    method: Annotated[str, _text("WHICH", "regression, sobol or morris.")] = "regression",
+    goal: Annotated[
+        str | None, _text("UNIT", "The second response. Default: the top unit.")
+    ] = None,
+    scenario: options.Scenario = None,
+    parameters: dict[str, Any],
+    runs: Runs = 4000,
+    how: dict[str, Any],
+    as_json: options.Json = False,
+) -> None:
+    """Measure which inputs matter most.
+
+    The standards are inputs unless you fix them. A range makes any other parameter one.
+
+    \b
+    Example:
+      shad-abm sensitivity --method sobol --set marine_survival=0.5:0.7
+    """
+    how |= {"method": method, "goal": goal, "runs": runs}
+    options.show_findings(
+        shad_abm.sensitivity(river, scenario=scenario, **how, **parameters), as_json
+    )
+
+
+@_with_run_options
+def reproduce(*, runs: Runs = 50_000, how: dict[str, Any], as_json: options.Json = False) -> None:
+    """Run the published study again, and compare.
+
+    With --out, it draws the paper's figures, and the same command resumes if it is cut short.
+    """
+    with _saying_how_to_resume():
+        options.show_findings(shad_abm.reproduce(runs=runs, **how), as_json)
+
+
+def report(
+    folder: Annotated[str, Argument(metavar="DIR", help="The --out folder of a run or a study.")],
+    out: Annotated[str | None, _text("FILE", "Default: report.html in DIR.")] = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace that file.")] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Write a result folder as one HTML file, to file or to print."""
+    path = shad_abm.report(folder, out, overwrite=overwrite)
+    options.show({"report": str(path)}, f"Wrote {path}.", as_json)

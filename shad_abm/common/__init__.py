@@ -1,0 +1,1 @@
+"""What every package needs: errors, name matching, plain text, progress bars and compiling."""

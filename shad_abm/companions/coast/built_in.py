@@ -1,0 +1,79 @@
+"""The built-in rivers, whose layouts let each dam have its own rates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib import resources
+from pathlib import Path
+
+import numpy as np
+
+from shad_abm.companions.coast.systems import KM2_PER, RateAt, System
+from shad_abm.files.reading import read_toml, versioned
+from shad_abm.parameters.values import mean_of
+from shad_abm.river.network import NONE, draw_shares
+from shad_abm.river.river import River, built_in_rivers, load_river
+from shad_abm.river.schema import Barrier
+
+_FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Mapped(System):
+    """A river file's production units, each of which is a segment."""
+
+    id: str
+    river: River
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.name, self.id
+
+    @property
+    def barriers(self) -> Sequence[Barrier]:
+        return list(self.river.barriers.values())
+
+    def through_dams(self, name: str, rate_at: RateAt) -> np.ndarray:
+        network = self.river.layout.network
+        rates = [rate_at(name, barrier) for barrier in self.barriers]
+        routes = _routes(self.river, going_up=name == "upstream")
+        through = np.zeros(network.stretches.size)
+        through[0] = 1.0
+        for (below, above, barrier), share in zip(network.links, routes, strict=True):
+            through[above] += through[below] * share * (1 if barrier == NONE else rates[barrier])
+        return through[network.units["top_stretch"]]
+
+
+@cache
+def _routes(river: River, going_up: bool) -> np.ndarray:
+    """For each link, the share of the traffic of the stretch above it that goes by that link.
+
+    It is below 1 only where channels rejoin. A tributary's share of the run plays no part,
+    because this model spreads fish in proportion to habitat.
+    """
+    name, network = "upstream_share" if going_up else "downstream_share", river.layout.network
+    links = network.links
+    means = {channel: mean_of(share) for channel, share in river.shares(name).items()}
+    (shares,) = draw_shares(river.junctions[name], means, name, links.size, 0, 1)
+    if not going_up:
+        return shares
+    arriving = np.zeros(network.stretches.size)
+    arriving[0] = 1.0
+    for link, share in zip(links, shares, strict=True):
+        arriving[link["above"]] += arriving[link["below"]] * share
+    traffic, total = arriving[links["below"]] * shares, arriving[links["above"]]
+    evenly = 1 / np.bincount(links["above"])[links["above"]]
+    return np.divide(traffic, total, out=evenly, where=total > 0)
+
+
+def mapped(id_: str, river: River, region: str) -> Mapped:
+    units, file = river.units.values(), river.file
+    area_km2 = np.array([unit.habitat for unit in units]) * KM2_PER[file.habitat_unit]
+    segments: dict[str, Sequence[str]] = {"segment": [unit.name for unit in units]}
+    return Mapped(river.name, region, file.latitude_deg, area_km2, segments, id_, river)
+
+
+def built_in_systems() -> list[System]:
+    path = Path(str(resources.files(__package__) / "regions.toml"))
+    regions = versioned(read_toml(path), _FORMAT_VERSION)["regions"]
+    return [mapped(id_, load_river(id_), regions[id_]) for id_ in built_in_rivers()]

@@ -1,0 +1,150 @@
+"""What the headings of a habitat table mean.
+
+A heading counts only if every word in it is known, and a quantity only if it names its unit.
+"""
+
+import re
+import warnings
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from shad_abm.common.errors import InputError, InputWarning
+from shad_abm.common.names import folded
+from shad_abm.companions.coast.systems import KM2_PER
+from shad_abm.environment.gauges.units import M3_PER_FT3
+from shad_abm.river.habitat import FISH
+from shad_abm.river.importing.columns import KM, MILES, RATE_WORDS, role_of, words
+
+_METRES = {"m", "metre", "metres", "meter", "meters"}
+_M_PER = dict.fromkeys(KM, 1000.0) | dict.fromkeys(MILES, 1609.344) | dict.fromkeys(_METRES, 1.0)
+_M_PER |= dict.fromkeys(("ft", "feet"), 0.3048)
+_M3_PER_S = dict.fromkeys(("m3s", "m3", "cms", "cumecs"), 1.0)
+_M3_PER_S |= dict.fromkeys(("cfs", "ft3s", "ft3"), M3_PER_FT3)
+_AREAS = {unit: km2 for unit, km2 in KM2_PER.items() if unit != FISH}
+# In the R package's table this is all the area upstream. Its template for users copies that.
+_CUMULATIVE = ("habitat_sqkm", "hab_sqkm")
+_BY_SEGMENT = "habitatsegmentsqkm"
+
+
+class _Role(NamedTuple):
+    needs: str  # any one of these words
+    allows: str
+    example: str
+    meaning: str
+    units: dict[str, float] | None = None
+
+
+_ROLES = {
+    "river": _Role("river system", "name", "river", "the river's name"),
+    "region": _Role("region ecoregion", "eco code", "region", "the region (NI, SI or SP)"),
+    "latitude": _Role(
+        "latitude lat",
+        "deg degree degrees decimal dd n north mouth",
+        "latitude",
+        "the river's latitude",
+    ),
+    "dam_order": _Role(
+        "order damorder below downstream",
+        "dam dams number",
+        "dam_order",
+        "the number of dams between each segment and the sea",
+    ),
+    "area": _Role(
+        "area habitat hab hectares acres", "segment spawning", "area_km2", "habitat", _AREAS
+    ),
+    "discharge": _Role(
+        "discharge flow q", "mean annual per s sec", "discharge_m3s", "discharge", _M3_PER_S
+    ),
+    "length": _Role("length", "reach segment", "length_km", "length", _M_PER),
+    "segment": _Role("segment reach dam", "name", "segment", "the segment's name"),
+}
+_REQUIRED = ("river", "region", "latitude", "dam_order")
+
+
+class Column(NamedTuple):
+    heading: str
+    scale: float | None  # to km², m³/s or m; None if the heading names no one unit
+
+
+def _fit(heading: str) -> tuple[str, Column] | None:
+    found = words(re.sub(r"\^(?=[23])", "", heading))
+    for name, role in _ROLES.items():
+        needs, units = set(role.needs.split()), role.units or {}
+        if (
+            found & needs
+            and found <= needs.union(role.allows.split(), units)
+            and "%" not in heading
+        ):
+            if name == "dam_order" and len(found) == 1 and found != {"damorder"}:
+                return None  # A bare "Order" is as likely the stream's.
+            scales = {units[word] for word in found & set(units)} if units else {1.0}
+            return name, Column(heading, scales.pop() if len(scales) == 1 else None)
+    return None
+
+
+def is_header(cells: list[str]) -> bool:
+    fits = (_fit(cell) for cell in cells if 0 < len(cell) < 200)
+    return len({fit[0] for fit in fits if fit} - {"segment"}) >= 2
+
+
+def assign(headings: Iterable[str]) -> dict[str, Column]:
+    """The column for each role that has one."""
+    headings = list(headings)
+    fits: dict[str, list[Column]] = {}
+    for role, column in filter(None, map(_fit, headings)):
+        fits.setdefault(role, []).append(column)
+    if own := [c for c in fits.get("area", ()) if folded(c.heading) == _BY_SEGMENT]:
+        fits["area"] = own
+    columns = {}
+    for role, candidates in fits.items():
+        first, *others = [c for c in candidates if c.scale is not None] or candidates
+        if others and role != "segment":
+            raise InputError(
+                f"columns {first.heading!r} and {others[0].heading!r} could both give "
+                f"{_ROLES[role].meaning}. Rename or delete one."
+            )
+        columns[role] = first
+    if "area" in columns and not {"discharge", "length"} <= set(columns):
+        columns = {r: c for r, c in columns.items() if r not in ("discharge", "length")}
+    _check_whole(columns, headings)
+    _check_not_cumulative(columns)
+    for heading in headings:
+        if role_of(heading) in RATE_WORDS:
+            _warn(f"Column {heading!r} is not used. Give rates with --upstream and --downstream.")
+    return columns
+
+
+def _check_whole(columns: dict[str, Column], headings: list[str]) -> None:
+    by_reach = "area" not in columns and ("discharge" in columns or "length" in columns)
+    for name in (*_REQUIRED, *(("discharge", "length") if by_reach else ("area",))):
+        if name not in columns:
+            role = _ROLES[name]
+            other = ", or two headed discharge_m3s and length_km" * (name == "area")
+            raise InputError(
+                f"the row of headings has no column for {role.meaning}. Add one headed "
+                f"{role.example}{other}. The columns are {', '.join(map(repr, headings[:30]))}."
+            )
+    for name, column in columns.items():
+        if column.scale is None:
+            raise InputError(
+                f"column {column.heading!r} does not name one unit. Put it in the heading, as in "
+                f"{_ROLES[name].example}."
+            )
+
+
+def _check_not_cumulative(columns: dict[str, Column]) -> None:
+    heading = columns["area"].heading if "area" in columns else ""
+    if heading.casefold() not in _CUMULATIVE:
+        return
+    doubt = f"In the R package anadrofish, {heading!r} can be all the area upstream of a dam"
+    mend = "If each row holds only its own segment's area, head the column area_km2."
+    if folded(columns["river"].heading) == "system":
+        raise InputError(
+            f"the row of headings has no column habitatSegment_sqkm. Restore it. {doubt}, which "
+            f"must not be added up. {mend}"
+        )
+    _warn(f"{doubt}, which would count habitat more than once. {mend}")
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)

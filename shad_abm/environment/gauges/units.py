@@ -1,0 +1,76 @@
+"""Which scale a record's temperatures are on, and whether they are temperatures at all."""
+
+import pandas as pd
+
+from shad_abm.common.errors import InputError
+
+M3_PER_FT3 = 0.3048**3
+# Brackish water freezes a little below zero.
+POSSIBLE_C = (-2.0, 40.0)
+_POSSIBLE = {"°C": POSSIBLE_C, "°F": (28.4, 104.0)}
+_MOST_FAULTY_SHARE = 0.1
+_FREEZING_F = 32
+_WINTER = [12, 1, 2, 3]
+_FEW = 3
+_MOST_HOT_DAYS = 6
+_LEAST_SUMMER_RISE_C = 3.0
+
+
+def as_celsius(values: pd.Series, unit: str) -> pd.Series:
+    # Rounded so that 32 °F is the same float as 0 °C, and so on up the scale.
+    return values if unit == "°C" else ((values - 32) / 1.8).round(10)
+
+
+def _fits(values: pd.Series, unit: str) -> bool:
+    faults = int((~values.between(*_POSSIBLE[unit])).sum())
+    return faults <= max(_MOST_FAULTY_SHARE * len(values), min(_FEW, len(values) // 3))
+
+
+def _spread(values: pd.Series, label: str) -> str:
+    low, high = values.quantile([0.05, 0.95])
+    return f"{label!r} runs mostly from {low:g} to {high:g}"
+
+
+def check_unit(values: pd.Series, unit: str, label: str) -> None:
+    """Refuse a record too much of which cannot be water on this scale."""
+    other = "°F" if unit == "°C" else "°C"
+    if not _fits(values, unit):
+        mend = (
+            f"If it is in {other}, give --unit {other[1]}."
+            if _fits(values, other)
+            else "If it is air temperature, choose another with --column. If it mixes °C and °F "
+            "or has long faults, convert or delete those rows."
+        )
+        raise InputError(f"{_spread(values, label)}, which is not river water in {unit}. {mend}")
+    if unit == "°C" and values.max() >= _FREEZING_F:
+        coolest = values.groupby(values.index.normalize()).min()
+        # A winter river in °F stays inside the bounds for °C, so only its season gives it away.
+        wintry = coolest.index.month.isin(_WINTER) & (coolest >= _FREEZING_F)
+        hot = coolest.index[(wintry | (coolest > POSSIBLE_C[1])) & (coolest <= _POSSIBLE["°F"][1])]
+        if len(hot) > _MOST_HOT_DAYS:
+            raise InputError(
+                f"{label!r} is in °C, but {len(hot)} days from {hot[0]:%Y-%m-%d} look like °F. "
+                "Convert or delete those rows or, if all are in °F, give --unit F."
+            )
+
+
+def infer_unit(values: pd.Series, label: str, named: bool) -> str:
+    """The only scale on which these values can be river water.
+
+    Values that are not `named` as temperature could be a small river's discharge, so they must
+    also be warmer in summer.
+    """
+    fitting = [unit for unit in _POSSIBLE if _fits(values, unit)]
+    if len(fitting) == 2:
+        raise InputError(f"{_spread(values, label)}, which could be °C or °F. Give --unit C or F.")
+    if fitting and not named:
+        by_month = as_celsius(values, fitting[0]).groupby(values.index.month).median()
+        rise_c = by_month.reindex([6, 7, 8, 9]).mean() - by_month.reindex(_WINTER).mean()
+        if rise_c < _LEAST_SUMMER_RISE_C or (fitting == ["°F"] and pd.isna(rise_c)):
+            fitting = []
+    if not fitting:
+        raise InputError(
+            f"{_spread(values, label)}, with no unit, and is not plainly water temperature in °C "
+            "or in °F. Say what it is with --unit C, F, cfs or m3/s, or choose another --column."
+        )
+    return fitting[0]

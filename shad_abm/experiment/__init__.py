@@ -1,0 +1,1 @@
+"""Many runs: their design, the workers that do them, their estimates and their store."""

@@ -1,0 +1,110 @@
+"""What a manager wants more of, and how well a set of replicates achieves it."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from shad_abm.common.errors import located
+from shad_abm.common.names import folded, match
+from shad_abm.common.plain import fish
+from shad_abm.experiment.replicates import Study
+from shad_abm.experiment.runs import Row
+from shad_abm.lifecycle.ocean import REPEAT
+from shad_abm.river.river import River
+from shad_abm.simulation.history import LAST_YEARS, REPEAT_AGES, ratio
+from shad_abm.simulation.year import World
+
+RUN, REPEAT_SHARE = "run", "repeat_share"
+
+
+class Estimate(NamedTuple):
+    """A figure with its 95% confidence interval, and each replicate's pull on it."""
+
+    value: float
+    low: float
+    high: float
+    pulls: np.ndarray
+
+    def __sub__(self, other: "Estimate") -> "Estimate":
+        """The difference of two estimates from the same replicates."""
+        return _estimate(self.value - other.value, self.pulls - other.pulls)
+
+
+def _estimate(value: float, pulls: np.ndarray) -> Estimate:
+    margin = float(stdtrit(pulls.size - 1, 0.975) * pulls.std(ddof=1) / pulls.size**0.5)
+    return Estimate(value, value - margin, value + margin, pulls)
+
+
+def estimate(parts: object, wholes: object = 1.0) -> Estimate:
+    """The pooled ratio of each replicate's part to its whole; without wholes, the mean."""
+    part, whole = np.broadcast_arrays(np.asarray(parts, float), np.asarray(wholes, float))
+    value = float(ratio(part.sum(), whole.sum()))
+    return _estimate(value, ratio(part - value * whole, whole.mean()))
+
+
+def run_figures(late: np.ndarray, target: float | None) -> tuple[dict[str, Any], float | None]:
+    """The mean and spread of runs by replicate and year, and the share that meets the target."""
+    low, high = np.percentile(late, [2.5, 97.5]).tolist()
+    # Years within a replicate are not independent, so the error comes from replicate means.
+    se = float(late.mean(axis=1).std(ddof=1) / len(late) ** 0.5) if len(late) > 1 else None
+    spread = {"mean": float(late.mean()), "se": se, "low": low, "high": high}
+    return spread, None if target is None else float((late >= target).mean())
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The run, the repeat share or a unit's spawners, over a run's last `years` years."""
+
+    quantity: str
+    unit: int | None = None
+    years: int = LAST_YEARS
+    threshold: float | None = None  # If given, what counts is the share of years that reach it.
+
+    def __call__(self, world: World, study: Study) -> Row:
+        late = world.log.rows(slice(-self.years, None))
+        part, whole = late.spawners, np.ones(late.year.size)
+        if self.unit is not None:
+            part = late.units["spawners"][:, self.unit]
+        elif self.quantity == REPEAT_SHARE:
+            by_history = late.run[:, :, REPEAT_AGES].sum(axis=2)
+            part, whole = by_history[:, REPEAT], by_history.sum(axis=1)
+        if self.threshold is not None:
+            part, whole = ratio(part, whole) >= self.threshold, np.ones(late.year.size)
+        return {"part": float(part.sum()), "whole": float(whole.sum())}
+
+    def estimate(self, rows: pd.DataFrame) -> Estimate:
+        found = estimate(rows["part"], rows["whole"])
+        if self.threshold is None:
+            return found
+        # When every year agrees the spread is 0, yet a rare miss may just not have been drawn.
+        unseen = 1 - 0.025 ** (1 / len(rows))
+        low, high = min(found.low, 1 - unseen), max(found.high, unseen)
+        return found._replace(low=max(low, 0.0), high=min(high, 1.0))
+
+    @property
+    def is_share(self) -> bool:
+        return self.unit is None and self.quantity == REPEAT_SHARE
+
+    @property
+    def noun(self) -> str:
+        if self.unit is not None:
+            return f"spawners in unit {self.quantity}"
+        return "repeat spawners at ages 5-7" if self.is_share else "spawners at the mouth"
+
+    def amount(self, value: float) -> str:
+        return f"{value:.1%}" if self.is_share else fish(value)
+
+
+def goal_of(river: River, name: object) -> Goal:
+    """From "run", "repeat_share", or a unit's id, which "unit:" may precede."""
+    text = str(name)
+    for quantity in (RUN, REPEAT_SHARE):
+        if folded(text) == folded(quantity):
+            return Goal(quantity)
+    with located("goal"):
+        hint = f"Or give {RUN} or {REPEAT_SHARE}."
+        unit = match("unit", text.removeprefix("unit:"), river.units, hint)
+    return Goal(unit, list(river.units).index(unit))

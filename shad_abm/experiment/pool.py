@@ -1,0 +1,140 @@
+"""Where work is done: in this process, in local processes, or on a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+import loky
+
+from shad_abm.common.errors import InputError, InputWarning, WorkError
+from shad_abm.common.extras import optional
+from shad_abm.parameters.declare import whole_in
+from shad_abm.scenario.request import MOST_WORKERS
+
+_Result = TypeVar("_Result")
+# Work is counted in agent-years. A worker takes as long to start as about this much of it.
+_WORTH_A_WORKER = 20_000_000
+_IDLE_S = 30
+_CONNECT_S = 10
+_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+
+
+class Pool(NamedTuple):
+    submit: Callable[[Callable[[], Any]], Any] | None  # None to work in this process
+    width: Callable[[], int]
+
+    def map(self, tasks: Iterable[Callable[[], _Result]]) -> Iterator[_Result]:
+        """Results in order. Few tasks are out at a time, so memory does not grow with them."""
+        if self.submit is None:
+            yield from (task() for task in tasks)
+            return
+        waiting: deque[Any] = deque()
+        try:
+            for task in tasks:
+                waiting.append(self.submit(task))
+                if len(waiting) > 3 * self.width():
+                    yield waiting[0].result()
+                    waiting.popleft()
+            while waiting:
+                yield waiting[0].result()
+                waiting.popleft()
+        finally:
+            waiting.clear()  # Dask cancels a task once nothing holds its future.
+
+
+def count_workers(workers: int | None, work: float) -> int:
+    """The number asked for, or else all cores that the work would keep busy."""
+    if workers is not None:
+        return whole_in("workers", workers, (1, MOST_WORKERS))
+    return max(1, min(loky.cpu_count(), round(work / _WORTH_A_WORKER + 0.75)))
+
+
+@contextmanager
+def open_pool(
+    workers: int | None, scheduler: object, work: float, compile_: Callable[[], object]
+) -> Iterator[Pool]:
+    """Local workers, or those of `scheduler`, which is a Dask client or an address."""
+    workers = count_workers(workers, work)
+    if scheduler is not None:
+        with _cluster(scheduler) as pool:
+            yield pool
+    elif workers == 1:
+        yield Pool(None, lambda: 1)
+    else:
+        with _processes(workers, work, compile_) as pool:
+            yield pool
+
+
+@contextmanager
+def _processes(workers: int, work: float, compile_: Callable[[], object]) -> Iterator[Pool]:
+    executor = loky.get_reusable_executor(
+        workers, timeout=_IDLE_S, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
+    )
+    compiled = False
+
+    def submit(task: Callable[[], Any]) -> Any:
+        nonlocal compiled
+        if not compiled:  # Once here, rather than in every worker.
+            compile_()
+            compiled = True
+        return executor.submit(task)
+
+    try:
+        yield Pool(submit, lambda: workers)
+    except BaseException as error:
+        executor.shutdown(kill_workers=True)
+        if isinstance(error, BrokenExecutor):
+            raise WorkError("a worker died, perhaps for lack of memory. Use fewer.") from error
+        raise
+    # After a short job they wait for the next. After a long one, their memory is worth more.
+    if work > 5 * _WORTH_A_WORKER:
+        executor.shutdown()
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _cluster(scheduler: object) -> Iterator[Pool]:
+    distributed = optional("distributed", "cluster")
+    client: Any = scheduler
+    if isinstance(scheduler, str):
+        try:
+            client = distributed.Client(scheduler, timeout=_CONNECT_S, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"scheduler: cannot reach {scheduler!r} ({error}). Give the address that "
+                "`dask scheduler` printed, such as tcp://127.0.0.1:8786."
+            ) from None
+    elif not isinstance(scheduler, distributed.Client):
+        raise InputError(f"scheduler: give an address or a dask Client, not {scheduler!r}.")
+    try:
+        if not client.nthreads():
+            warnings.warn("The cluster has no workers yet; waiting.", InputWarning, stacklevel=2)
+        # Asked each time, because a queue grants its workers one by one.
+        yield Pool(
+            partial(client.submit, pure=False), lambda: max(4, sum(client.nthreads().values()))
+        )
+    except (distributed.KilledWorker, distributed.comm.CommClosedError, CancelledError) as error:
+        raise WorkError(f"the cluster failed ({error}). Check its logs.") from error
+    finally:
+        if client is not scheduler:
+            client.close()

@@ -1,0 +1,159 @@
+"""Filling a sweep's store, and summarizing it a part at a time."""
+
+import csv
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from shad_abm.common.errors import InputError
+from shad_abm.common.plain import inert
+from shad_abm.experiment.design import Design
+from shad_abm.experiment.goal import run_figures
+from shad_abm.experiment.runs import Measure, Row, Runner, packed, task, with_values
+from shad_abm.experiment.store import FAILED, SUMMARY, Store, written_whole
+from shad_abm.parameters.declare import ALL
+from shad_abm.parameters.values import as_written
+from shad_abm.simulation.history import LAST_YEARS, ratio
+from shad_abm.simulation.year import new_world
+
+_ALWAYS_SHOWN = ("upstream", "downstream", "hours")
+_NAMED_FAILURES = 5
+
+
+def _schema(design: Design, measure: Measure) -> pa.Schema:
+    study = design.study
+    blank = measure(new_world(study.river, study.settings, 0), study)
+    fields = [("point", pa.int64())]
+    fields += [(a.label, pa.float64() if a.numeric else pa.string()) for a in design.space.axes]
+    fields.append(("replicate", pa.int64()))
+    for name, value in blank.items():
+        fields.append((name, pa.list_(pa.float64()) if np.ndim(value) else pa.float64()))
+    return pa.schema([*fields, ("error", pa.string())])
+
+
+def _table(design: Design, runs: range, rows: Sequence[Row], schema: pa.Schema) -> pa.Table:
+    n = design.study.replicates
+    labelled = []
+    for number, group in groupby(zip(runs, rows, strict=True), lambda pair: pair[0] // n):
+        pairs = zip(design.space.axes, design.point(number), strict=True)
+        cells = {"point": number, **{axis.label: axis.cell(value) for axis, value in pairs}}
+        labelled += [row | cells for _, row in group]
+    return pa.Table.from_pylist(labelled, schema)
+
+
+def parts_to_do(design: Design, measure: Measure, store: Store) -> list[int]:
+    """What is left. Results are not mixed with any that this installation would not repeat."""
+    to_do = [part for part in store.parts if not store.is_done(part)]
+    if 0 < len(to_do) < len(store.parts):
+        part = min(set(store.parts) - set(to_do))
+        first = store.runs_of(part)[:1]
+        (row,) = task(packed(design.study), measure, [case for _, case in design.cases(first)])()
+        saved = store.read(part)["run_by_year"][0].as_py()
+        if "error" in row or not np.allclose(row["run_by_year"], saved, rtol=1e-9, atol=0):
+            raise InputError(
+                f"{store.folder}: a saved run now comes out differently, so the model or its "
+                "libraries have changed. Install the versions in manifest.json, or start again "
+                "with --overwrite."
+            )
+    return to_do
+
+
+def fill(
+    design: Design,
+    measure: Measure,
+    store: Store,
+    to_do: Sequence[int],
+    runner: Runner,
+) -> None:
+    study, schema = packed(design.study), _schema(design, measure)
+    tasks = (
+        task(study, measure, [case for _, case in design.cases(store.runs_of(part))])
+        for part in to_do
+    )
+    for part, rows in zip(to_do, runner.pool.map(tasks), strict=True):
+        store.write(part, _table(design, store.runs_of(part), rows, schema))
+        runner.advance(len(rows))
+
+
+def write_summary(design: Design, store: Store) -> tuple[int, list[str]]:
+    """Write a row for each point. Return how many runs failed, and the first few in words."""
+    failed, named, standards = 0, list[str](), _standards(design)
+    with (
+        written_whole(store.folder / SUMMARY) as draft,
+        draft.open("w", encoding="utf-8", newline="") as file,
+    ):
+        writer = csv.writer(file, lineterminator="\n")
+        for number, runs in groupby(_saved_runs(store), lambda row: row["point"]):
+            summary, failures = _point(design, number, runs, standards)
+            writer.writerows([summary] * (number == 0) + [map(inert, summary.values())])
+            if failures:
+                _note_failures(store, number, failures, first=not failed)
+            failed += len(failures)
+            for row in failures[: _NAMED_FAILURES - len(named)]:
+                place = design.space.named(design.point(number))
+                named.append(f"Replicate {row['replicate']} at {place}: {row['error']}")
+    return failed, named
+
+
+def _note_failures(store: Store, point: int, failures: list[Row], first: bool) -> None:
+    with (store.folder / FAILED).open("a", encoding="utf-8", newline="") as file:
+        rows = [[point, row["replicate"], inert(row["error"])] for row in failures]
+        csv.writer(file, lineterminator="\n").writerows(
+            [["point", "replicate", "error"]] * first + rows
+        )
+
+
+def _saved_runs(store: Store) -> Iterator[Row]:
+    for part in store.parts:
+        table = store.read(part)
+        lists = [
+            f.name for f in table.schema if pa.types.is_list(f.type) and f.name != "run_by_year"
+        ]
+        yield from table.drop_columns(lists).to_pylist()
+
+
+def _standards(design: Design) -> dict[str, Any]:
+    """Year 1's standards: the catchment's, unless no dam takes it, and any that dams have."""
+    study = with_values(design.study, design.space.layer(design.point(0)))
+    shown, own = dict[str, Any](), dict[str, Any]()
+    for name in _ALWAYS_SHOWN:
+        values, dams = getattr(study.settings, name), study.river.barriers.values()
+        taken = any(study.settings.covers(name, dam) and dam.id not in values for dam in dams)
+        shown[name] = as_written(values[ALL]) if taken or "remove" in design.space.labels else None
+        own |= {f"{name}.{id_}": as_written(v) for id_, v in values.items() if id_ != ALL}
+    return shown | own
+
+
+def _point(
+    design: Design, number: int, runs: Iterator[Row], standards: dict[str, Any]
+) -> tuple[dict[str, Any], list[Row]]:
+    settings, point = design.study.settings, design.point(number)
+    units = [f"unit_{id_}" for id_ in design.study.river.units]
+    late, failures, sums = [], [], np.zeros(2 + len(units))
+    from_hatchery = np.zeros(2)
+    for row in runs:
+        if row["error"] is not None:
+            failures.append(row)
+            continue
+        late.append(np.array(row["run_by_year"][-LAST_YEARS:]))
+        aged = row["spawners_aged_5_7"]
+        sums += [row["repeat_share"] * aged, aged, *(row[unit] for unit in units)]
+        from_hatchery += [row["hatchery_spawners"], row["spawners"]]
+
+    summary = dict(standards)
+    summary |= {a.label: a.cell(value) for a, value in zip(design.space.axes, point, strict=True)}
+    summary["replicates"] = len(late)
+    names = ["spawners_mean", "spawners_se", "spawners_low", "spawners_high", "p_target"]
+    names += ["repeat_share", *units, "hatchery_share"]
+    figures: list[Any] = [None] * len(names)
+    if late:
+        target = design.space.layer(point).get("target", settings.target)
+        spread, p_target = run_figures(np.array(late), target)
+        figures = [*spread.values(), p_target, float(ratio(*sums[:2]))]
+        figures += (sums[2:] / len(late)).tolist()
+        figures.append(float(ratio(*from_hatchery)))
+    summary |= dict(zip(names, figures, strict=True))
+    return summary | {"failed": len(failures), "point": number}, failures

@@ -1,0 +1,90 @@
+"""The one place where users' text files are opened and decoded."""
+
+import codecs
+import re
+import tomllib
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from shad_abm.common.errors import InputError, InputWarning
+from shad_abm.common.names import folded
+
+MOST_DOCUMENT_BYTES = 20_000_000
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, most_bytes: int) -> bytes:
+    """A file's contents, unless it is missing or larger than the limit."""
+    try:
+        if path.is_dir():
+            raise InputError("this is a folder. Name a file.")
+        if path.stat().st_size <= most_bytes:
+            with path.open("rb") as file:
+                # A pipe reports no size, so the read is bounded too.
+                data = file.read(most_bytes + 1)
+            if len(data) <= most_bytes:
+                return data
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}). Check the path.") from None
+    raise InputError(f"is larger than the limit of {most_bytes / 1e6:g} MB. Trim it.")
+
+
+def decode(data: bytes, name: object) -> str:
+    """Text with plain line ends, from UTF-8, UTF-16 or, with a warning, Windows-1252."""
+    encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), "utf-8")
+    start = data[:2000]
+    if encoding == "utf-8" and start.count(0) > len(start) / 4:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8" or 0 in start:
+            raise InputError("is damaged, or is not a text file. Save it as UTF-8 text.") from None
+        # Code pages agree on digits and plain letters, so a wrong guess can only misspell a name.
+        text = data.decode("cp1252", errors="replace")
+        warnings.warn(
+            f"{name} is not UTF-8, so it was read as Windows-1252. "
+            "If accented names look wrong, save it as UTF-8.",
+            InputWarning,
+            stacklevel=2,
+        )
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = decode(read_bytes(path, MOST_DOCUMENT_BYTES), path)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        line = re.search(r"line (\d+)", str(error))
+        shown = f" The line is {text.split(chr(10))[int(line[1]) - 1][:120]!r}." if line else ""
+        raise InputError(
+            f"is not valid TOML: {error}.{shown} Give each key once, put text and percentages in "
+            'straight quotes ("95%"), start notes with #, and write numbers like 1234.5.'
+        ) from None
+    except RecursionError:
+        raise InputError("is nested too deeply to be read. Flatten it.") from None
+
+
+def versioned(document: Mapping[str, Any], newest: int) -> dict[str, Any]:
+    """The document without its `format_version`, which must be one that this release reads."""
+    versions = [value for key, value in document.items() if folded(key) == "formatversion"]
+    if not versions:
+        raise InputError(f"has no format_version. Put `format_version = {newest}` at its top.")
+    version = str(versions[0]).strip().removesuffix(".0")
+    if not version.isdecimal() or int(version) < 1:
+        raise InputError(f"format_version {versions[0]!r} does not exist. Write {newest}.")
+    if int(version) > newest:
+        raise InputError(
+            f"has format_version {version}, but this release reads up to {newest}. "
+            "Upgrade shad-abm."
+        )
+    return {key: value for key, value in document.items() if folded(key) != "formatversion"}

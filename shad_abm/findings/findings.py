@@ -1,0 +1,142 @@
+"""What a study found, for a program, for a reader and for its folder."""
+
+import json
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from shad_abm.common.plain import inert, table, wrapped
+from shad_abm.experiment.manifest import FINDINGS, FINDINGS_FORMAT, FORMAT_VERSION, MANIFEST
+from shad_abm.files.folder import folder_path, result_folder
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Drawings = dict[str, tuple[str, "Figure"]]  # by name: a caption and a figure
+_ROWS_IN_A_TERMINAL = 40
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A table for people. Its first `left` columns are words, and the others figures."""
+
+    caption: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    left: int = 1
+
+    def __str__(self) -> str:
+        text = table(self.headings, self.rows[:_ROWS_IN_A_TERMINAL], self.left)
+        more = "\n... and more rows." * (len(self.rows) > _ROWS_IN_A_TERMINAL)
+        return f"{wrapped(self.caption)}\n{text}{more}"
+
+
+@dataclass(frozen=True)
+class Story:
+    """The words that the terminal and the report share."""
+
+    title: str
+    question: str
+    answer: Sequence[str]
+    tables: Sequence[Shown] = field(default_factory=list)
+    notes: Sequence[str] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        notes = "\n".join(["Notes", *(wrapped(note, "- ") for note in self.notes)])
+        parts = [*map(wrapped, (self.title, self.question, *self.answer)), *map(str, self.tables)]
+        return "\n\n".join([*parts, notes] if self.notes else parts)
+
+
+class Findings:
+    """The results of a study. `print` it for the summary that its command gives.
+
+    Attributes:
+        summary: What the command prints with `--json`, as a dict.
+        table: The main DataFrame.
+        tables: All of its DataFrames by name, as `docs/studies.md` lists them.
+        folder: Where the results were saved, if they were.
+    """
+
+    def __init__(
+        self,
+        story: Story,
+        summary: dict[str, Any],
+        tables: Callable[[], dict[str, pd.DataFrame]],
+        draw: Callable[[], Drawings],
+        main: Callable[[], pd.DataFrame] | None = None,
+    ) -> None:
+        self.story, self._tables, self.draw = story, tables, draw
+        self._main = main  # A way to the first table that leaves larger ones unread.
+        self.summary: dict[str, Any] = summary | {
+            "answer": " ".join(story.answer),
+            "notes": list(story.notes),
+        }
+        self.folder: Path | None = None
+
+    def __repr__(self) -> str:
+        return str(self.story)
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return self._tables()
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        return self._main() if self._main else next(iter(self.tables.values()))
+
+    def figures(self) -> dict[str, "Figure"]:
+        """Its matplotlib figures, by name."""
+        return {name: figure for name, (_, figure) in self.draw().items()}
+
+
+def _json(document: object) -> str:
+    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+
+
+def write_words_and_figures(findings: Findings, folder: Path) -> None:
+    figures = []
+    for name, (caption, figure) in findings.draw().items():
+        figure.savefig(folder / f"{name}.png", dpi=150)
+        figures.append({"file": f"{name}.png", "caption": caption})
+    told = {"format": FINDINGS_FORMAT, "format_version": FORMAT_VERSION, **asdict(findings.story)}
+    for name, text in (
+        ("summary.txt", f"{findings}\n"),
+        ("summary.json", _json(findings.summary)),
+        (FINDINGS, _json(told | {"figures": figures})),
+    ):
+        (folder / name).write_text(text, encoding="utf-8", newline="\n")
+
+
+Keep = Callable[[Findings, Mapping[str, Any]], Findings]
+
+
+@contextmanager
+def saving(
+    kind: str,
+    out: str | os.PathLike[str] | None,
+    overwrite: bool,
+    files: Iterable[str],
+    spare: str = "",
+) -> Iterator[Keep]:
+    """Claim `out` before work starts, and yield what saves findings and their manifest in it."""
+    if out is None:
+        yield lambda findings, _: findings
+        return
+    ours = [*files, "summary.txt", "summary.json", MANIFEST, FINDINGS]
+    with result_folder(kind, out, overwrite, ours, spare) as staging:
+
+        def keep(findings: Findings, manifest: Mapping[str, Any]) -> Findings:
+            for name, frame in findings.tables.items():
+                frame.map(inert).to_csv(staging / f"{name}.csv", index=False, lineterminator="\n")
+            write_words_and_figures(findings, staging)
+            (staging / MANIFEST).write_text(_json(manifest), encoding="utf-8", newline="\n")
+            findings.folder = folder_path(out)
+            return findings
+
+        yield keep

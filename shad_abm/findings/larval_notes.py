@@ -1,0 +1,38 @@
+"""What a reader must be told when the larval model sets the survival of eggs."""
+
+from collections.abc import Iterator
+
+from shad_abm.lifecycle.larval.options import PRESENT_YEARS, LarvalOptions
+from shad_abm.scenario.settings import Settings
+
+
+def larval_notes(settings: Settings) -> Iterator[str]:
+    if settings.larval_survival == "off":
+        if idle := [name for name, usual in LarvalOptions() if getattr(settings, name) != usual]:
+            yield f"larval_survival is off, so this has no effect: {', '.join(idle)}."
+        return
+    constants = settings.constants_of_larvae()
+    yield (
+        "larval_survival is on: egg_survival is multiplied by an index of where and when each "
+        "female spawns, from the larval model of Marschall et al. (2020), with no drift and with "
+        f"pools of {constants.pool_km} km above standing dams. No published result checks this "
+        f"link. The index averages 1 under {_present(settings)} with no warming, when every dam "
+        "stands and passes all fish at once."
+    )
+    yield constants.standing("larval_")
+    yield (
+        f"The index assumes water {constants.temperature_drop_c:g} °C cooler at the top of the "
+        f"river than at the mouth, and a discharge of {constants.hydrograph_in_words()}. Delay "
+        "changes where a female spawns, not when, so its effect on the index rests on these and "
+        "on the pools, and can be a gain. Try larval_temperature_drop_c = 0."
+    )
+
+
+def _present(settings: Settings) -> str:
+    if settings.temperature is None or settings.larval_present == "normals":
+        return "the river's normal temperatures"
+    first = f"the first {PRESENT_YEARS} whole years of " * (settings.temperature_use == "sequence")
+    return (
+        f"the temperatures of {first}{settings.temperature.name} (if those are not the present, "
+        "set larval_present = normals)"
+    )

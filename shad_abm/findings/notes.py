@@ -1,0 +1,170 @@
+"""What a reader must be told beside the numbers, lest they be taken for something else."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from shad_abm.common.plain import counted, percent, setting
+from shad_abm.environment.temperature import DAYS
+from shad_abm.findings.larval_notes import larval_notes
+from shad_abm.lifecycle.passage import days_allowed, share_in_time
+from shad_abm.parameters.declare import ALL
+from shad_abm.parameters.values import mean_of
+from shad_abm.river.river import River
+from shad_abm.river.schema import Barrier
+from shad_abm.scenario.layers import periods, weather_of
+from shad_abm.scenario.settings import BY_DAM, Settings
+from shad_abm.scenario.stocking_plan import is_stocked
+from shad_abm.simulation.history import LAST_YEARS
+
+_FEW_AGENTS = 500
+
+
+def _listed(barriers: Iterable[Barrier]) -> str:
+    *rest, last = (barrier.name for barrier in barriers)
+    return f"{', '.join(rest)} and {last}" if rest else last
+
+
+def _set_by_name(settings: Settings, barrier: Barrier) -> bool:
+    return any(barrier.id in getattr(settings, name) for name in BY_DAM)
+
+
+def reported_barriers(river: River, settings: Settings) -> list[Barrier]:
+    """Every dam, and any other barrier that has been given an effect."""
+    all_years = [in_force for _, in_force in periods(river, settings)]
+    return [
+        barrier
+        for barrier in river.barriers.values()
+        if barrier.kind == "dam" or any(_set_by_name(each, barrier) for each in all_years)
+    ]
+
+
+def not_covered(river: River, settings: Settings) -> dict[str, list[str]]:
+    """The dams that the catchment's standards do not reach, and that have none of their own."""
+    dams = [barrier for barrier in river.barriers.values() if barrier.kind == "dam"]
+    return {
+        "upstream": [dam.id for dam in dams if not settings.holds_fish(dam)],
+        "downstream": [dam.id for dam in dams if not settings.applies("downstream", dam)],
+    }
+
+
+def notes(river: River, settings: Settings) -> list[str]:
+    all_years = [in_force for _, in_force in periods(river, settings)]
+    found = [*_changes(settings), *_coverage(river, all_years[-1])]
+    found += dict.fromkeys(note for each in all_years for note in _timing(river, each))
+    found += dict.fromkeys(_stocking(all_years))
+    found += _weather(river, settings)
+    found += larval_notes(settings)
+    if settings.n_agents < _FEW_AGENTS:
+        found.append("Few agents bias the run low. Use 1,000 or more for figures that you quote.")
+    return [*found, river.file.validation]
+
+
+def _changes(settings: Settings) -> Iterable[str]:
+    for year, values in settings.changes:
+        what = "; ".join(f"{name} = {setting(value)}" for name, value in values.items())
+        if year > settings.years:
+            yield f"The run ends before this change of year {year}, so it has no effect: {what}."
+        else:
+            yield f"From year {year}: {what}."
+    acting = [year for year, _ in settings.changes if 1 < year <= settings.years]
+    if acting:
+        late = acting[-1] > settings.years - LAST_YEARS + 1
+        yield "The standards shown are those of the last year." + late * (
+            f" The figures mix years before and after the change of year {acting[-1]}."
+        )
+
+
+def _stocking(all_years: list[Settings]) -> Iterable[str]:
+    stocked = list(filter(is_stocked, all_years))
+    for name in ("stocking_stop_run", "stocked_survival") if not stocked else ():
+        if any(getattr(each, name) != Settings.model_fields[name].default for each in all_years):
+            yield f"No larvae are stocked, so {name} has no effect. Give stocked_larvae."
+    for each in stocked:
+        eggs, relative = mean_of(each.egg_survival), mean_of(each.stocked_survival)
+        yield (
+            f"A stocked larva becomes a juvenile with chance "
+            f"{eggs / each.hatch_share * relative:.3g} on average, where its unit has room. That "
+            f"is derived, not measured: egg_survival ({eggs:.3g}) / hatch_share "
+            f"({each.hatch_share:g}) * stocked_survival ({relative:g}). Bailey & Zydlewski (2013) "
+            "assume that a tenth of wild eggs hatch, and that stocked larvae do as well as wild "
+            "ones. Offspring of hatchery fish count as wild, and no broodstock is taken."
+        )
+        if mean_of(each.stocked_larvae.get(ALL, 0.0)) > 0:
+            yield (
+                "Larvae given for the whole river are shared among the units not named, by their "
+                "production potential, whether or not adults can reach them."
+            )
+
+
+def _weather(river: River, settings: Settings) -> Iterable[str]:
+    weather = weather_of(river, settings)
+    told = list(weather.notes)
+    if weather.warming_c_per_decade and settings.larval_survival == "off":
+        told[-1] += (
+            " That moves arrival and spawning only: no fish or egg dies of heat in this model."
+        )
+    yield from told
+    first, last = (settings.arrival_first_day - 1, settings.arrival_last_day - 1)
+    if weather.days_before:
+        yield f"The model's year starts on day {first + 1}, and its days count on past 365."
+    warmth = weather.usual_c()[(first - weather.days_before) % DAYS :].sum()
+    if warmth < (needed := mean_of(settings.spawn_end_degree_days)):
+        yield (
+            f"The water gives {warmth:,.0f} degree-days from the first arrival to the year's end, "
+            f"and spawning takes {needed:,.0f}, so fish lay few eggs or none. Check the "
+            f"temperatures, and the arrival window (days {first + 1}-{last + 1})."
+        )
+
+
+def _coverage(river: River, settings: Settings) -> Iterable[str]:
+    barriers = list(river.barriers.values())
+    removed = [b for b in barriers if b.id in settings.remove]
+    standing = [b for b in barriers if b.id not in settings.remove]
+    if trucked := [b for b in standing if b.kind == "dam" and not settings.holds_fish(b)]:
+        yield (
+            f"The upstream standard does not cover {_listed(trucked)}, where fish are trucked and "
+            f"all pass. To change that, set one by name (upstream {trucked[0].id}=0.5)."
+        )
+    if idle := [b for b in standing if b.kind != "dam" and not _set_by_name(settings, b)]:
+        yield f"No standard covers what is not a dam, unless it is set by name: {_listed(idle)}."
+    for barrier in standing:
+        if (
+            barrier.kind == "natural"
+            and (share := mean_of(settings.value_at("upstream", barrier))) < 1
+        ):
+            yield (
+                f"{barrier.name} is set by name to pass {percent(share)}. It is not a dam, so no "
+                "standard for the catchment and no removal opens it."
+            )
+    if not any(b.kind == "dam" for b in barriers):
+        yield "This river has no dam, so the catchment's standards have no effect."
+    if removed:
+        yield f"Removed: {_listed(removed)}."
+    if lingering := [b for b in removed if _set_by_name(settings, b)]:
+        yield f"What you set by name still acts at the site of {_listed(lingering)}."
+
+
+def _timing(river: River, settings: Settings) -> Iterable[str]:
+    rule = settings.timing_rule
+    standards = defaultdict(list)
+    for barrier in filter(settings.holds_fish, river.barriers.values()):
+        share, hours = (mean_of(settings.value_at(n, barrier)) for n in ("upstream", "hours"))
+        if hours != 24 and share > 0:
+            standards[share, hours].append(barrier)
+    discounted = rule in ("published", "power")
+    if discounted and not standards and any(map(settings.holds_fish, river.barriers.values())):
+        yield (
+            f"Under the `{rule}` timing rule, waning motivation holds fish back at dams as in open "
+            "river, so fewer pass in time than the standard says. `exact` passes the stated share."
+        )
+    for (share, hours), barriers in standards.items():
+        days = int(days_allowed(hours))
+        if discounted or hours != 24 * days:
+            where = f" at {_listed(barriers)}" if len(barriers) < 4 else ""
+            time = "that time" if hours == 24 * days else counted(days, "daily attempt")
+            yield (
+                f"Under the `{rule}` timing rule, {100 * share:.4g}% within {hours:g} hours{where} "
+                f"really passes {percent(share_in_time(rule, share, hours))} in {time}"
+                + (", before waning motivation lowers that" if discounted else "")
+                + ". The `exact` rule passes the stated share in any whole number of days."
+            )

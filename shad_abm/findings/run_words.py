@@ -1,0 +1,137 @@
+"""A projection's summary, worded for a manager."""
+
+from typing import Any
+
+from shad_abm.common.plain import counted, fish, percent, setting, table, wrapped
+from shad_abm.experiment.replicates import Study
+from shad_abm.parameters.declare import ALL
+from shad_abm.river.river import River
+from shad_abm.scenario.layers import river_defaults
+from shad_abm.scenario.settings import BY_DAM
+
+_Table = tuple[str, list[str], list[list[str]], int]  # caption, headings, rows, columns of words
+_SHOWN_ELSEWHERE = {
+    *("upstream", "hours", "downstream", "juvenile_downstream", "remove"),
+    *("years", "n_agents", "timing_rule", "target"),
+    *("changes", "temperature", "temperature_use", "temperature_years"),
+}
+
+
+def describe(study: Study, summary: dict[str, Any]) -> str:
+    heading = (
+        f"{summary['river']}: {counted(study.replicates, 'replicate')} of "
+        f"{counted(summary['last_year'], 'year')}, {counted(summary['n_agents'], 'agent')}, "
+        f"seed {study.seed}"
+    )
+    notes = [wrapped(note, "- ") for note in summary["notes"] if note]
+    sections = [
+        "\n".join([wrapped(heading), *_other_settings(study)]),
+        _run(summary),
+        *(
+            f"{caption}\n{table(headings, rows, left)}"
+            for caption, headings, rows, left in (
+                units_table(study.river, summary),
+                dams_table(summary),
+                nutrients_table(summary),
+            )
+            if rows
+        ),
+        "\n".join(["Notes", *notes]) if notes else "",
+    ]
+    return "\n\n".join(filter(None, sections))
+
+
+def _other_settings(study: Study) -> list[str]:
+    usual = river_defaults(study.river).model_dump(mode="json")
+    changed = [
+        f"{name} = {setting(value)}"
+        for name, value in study.settings.model_dump(mode="json").items()
+        if name not in _SHOWN_ELSEWHERE and value != usual[name]
+    ]
+    return [wrapped("; ".join(changed), "With ")] if changed else []
+
+
+def standard_in_words(study: Study) -> str:
+    """The catchment's standard in a sentence, for a figure that may be seen without the summary."""
+    settings, usual = study.settings, river_defaults(study.river)
+    up, hours, down = (getattr(settings, n)[ALL] for n in ("upstream", "hours", "downstream"))
+    words = f"{_share(up)} up within {setting(hours)} h; {_share(down)} survive going down"
+    by_name = any(set(getattr(settings, name)) - {ALL} for name in BY_DAM) or settings.remove
+    unsaid = (settings.juvenile_downstream, settings.changes, settings.temperature)
+    more = by_name or any(unsaid) or settings.timing_rule != usual.timing_rule
+    return (
+        f"{words}{'; further settings in the summary' if more or _other_settings(study) else ''}."
+    )
+
+
+def _run(summary: dict[str, Any]) -> str:
+    run, first, last = summary["spawners"], summary["first_year"], summary["last_year"]
+    error = (
+        "one replicate proves little" if run["se"] is None else f"standard error {fish(run['se'])}"
+    )
+    lines = [
+        f"The run at the mouth, {f'years {first}-{last}' if first < last else 'year 1'}",
+        f"  Mean             {fish(run['mean'])} fish ({error})",
+        f"  95% of years     {fish(run['low'])} to {fish(run['high'])}",
+    ]
+    if summary["target"] is not None:
+        met = percent(summary["p_target"])
+        lines.append(f"  Target           {summary['target']:,.0f}, met in {met} of years")
+    lines.append(f"  Repeat spawners  {percent(summary['repeat_share'])} of ages 5-7")
+    stocking = summary["stocking"]
+    if stocking["total_larvae"] > 0:
+        lines.append(
+            f"  Hatchery fish    {percent(summary['hatchery_share'])} of the run; "
+            f"{fish(stocking['total_larvae'])} larvae stocked since year 1"
+        )
+    if stocking["stop_year"] is not None:
+        lines.append(
+            f"  Stocking ended   in {percent(stocking['p_stopped'])} of replicates; "
+            f"among those, the median year is {stocking['stop_year']:g}"
+        )
+    return "\n".join(lines)
+
+
+def units_table(river: River, summary: dict[str, Any]) -> _Table:
+    total = sum(summary["units"].values())
+    rows, width = [], max(map(len, summary["units"]))
+    for id_, count in summary["units"].items():
+        name = river.units[id_].name
+        share = f"{count / total:.1%}" if total else "-"
+        rows.append([id_ if name == id_ else f"{id_:{width}}  {name}", fish(count), share])
+    return "Where fish spawn, after deaths on the way", ["Unit", "Spawners", "Share"], rows, 1
+
+
+def nutrients_table(summary: dict[str, Any]) -> _Table:
+    rows = [
+        [substance.capitalize(), *map(fish, flows.values())]
+        for substance, flows in summary["nutrients"].items()
+    ]
+    headings = ["", "Carried in", "Kept", "Harvested", "Carried out\nby adults"]
+    return "What the fish carry, kg a year", [*headings, "Carried out\nby juveniles"], rows, 1
+
+
+def _share(value: object) -> str:
+    return f"{100 * value:.6g}%" if isinstance(value, float) else str(value)
+
+
+def dams_table(summary: dict[str, Any]) -> _Table:
+    rows = []
+    for dam in summary["dams"].values():
+        standard = dam["standard"]
+        if standard["upstream"] is None:
+            up = "removed" if dam["removed"] else "all pass"
+        else:
+            up = f"{_share(standard['upstream'])} in {setting(standard['hours'])} h"
+        down = "/".join(_share(standard[name]) for name in ("downstream", "juvenile_downstream"))
+        results = [
+            percent(dam["passed"]),
+            percent(dam["within_standard"]),
+            f"{dam['delay_days']:.1f}",
+        ]
+        rows.append(
+            [dam["name"], up, down, fish(dam["arrived"]), *(results if dam["arrived"] else "---")]
+        )
+    headings = ["Dam", "Upstream\nstandard", "Survival down\nadult/juvenile", "Fish that\nreach it"]
+    headings += ["Passed", "In\ntime", "Delay,\ndays"]
+    return "At the dams", headings, rows, 3

@@ -1,0 +1,71 @@
+"""What is drawn once a year and shared by all of that year's fish."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from shad_abm.lifecycle.life_history import LifeHistory
+from shad_abm.parameters.luck import draw_yearly
+from shad_abm.parameters.values import N_QUANTILES, STANDARD_NORMAL, quantiles
+
+# Tables by sex have the males first, so that `female` indexes them.
+SEXES = ("male", "female")
+
+
+class Conditions(NamedTuple):
+    """Arrays with a row a year."""
+
+    female_share: np.ndarray
+    marine_survival: np.ndarray
+    egg_survival: np.ndarray
+    prespawn_survival: np.ndarray  # year, sex
+    postspawn_survival: np.ndarray  # year, sex
+    arrival: np.ndarray  # year, sex, (intercept, slope)
+    growth: np.ndarray  # year, sex, (max_mm, rate, t0)
+    length_mm: np.ndarray  # year, sex, age from 1
+
+
+def draw_conditions(life: LifeHistory, key: int, years: int) -> Conditions:
+    def yearly(name: str, place: int = 0) -> np.ndarray:
+        return draw_yearly(getattr(life, name), key, name, years, place)
+
+    def by_sex(name: str) -> np.ndarray:
+        return np.stack([yearly(name, sex) for sex in range(len(SEXES))], axis=1)
+
+    def fitted(group: str, terms: tuple[str, ...]) -> np.ndarray:
+        """A regression's coefficients by year and sex, tied together by a Gaussian copula."""
+        values = np.empty((years, len(SEXES), len(terms)))
+        for s, sex in enumerate(SEXES):
+            names = [f"{group}_{term}_{sex}" for term in terms]
+            shocks = np.array([draw_yearly(STANDARD_NORMAL, key, name, years) for name in names])
+            mixing = _square_root(getattr(life, f"{group}_correlation_{sex}"), len(terms))
+            levels = ndtr((mixing[:, :, None] * shocks).sum(axis=1))
+            ranks = np.minimum((levels * N_QUANTILES).astype(int), N_QUANTILES - 1)
+            for term, name in enumerate(names):
+                values[:, s, term] = quantiles(getattr(life, name))[ranks[term]]
+        return values
+
+    growth = fitted("growth", ("max_mm", "rate", "t0"))
+    max_mm, rate, t0 = np.split(growth, 3, axis=2)
+    ages = np.arange(1, len(life.maturity) + 1)
+    return Conditions(
+        female_share=yearly("female_share"),
+        marine_survival=yearly("marine_survival"),
+        egg_survival=yearly("egg_survival"),
+        prespawn_survival=by_sex("prespawn_survival"),
+        postspawn_survival=by_sex("postspawn_survival"),
+        arrival=fitted("arrival", ("intercept", "slope")),
+        growth=growth,
+        length_mm=max_mm * (1 - np.exp(-rate * (ages - t0))),
+    )
+
+
+@lru_cache(maxsize=64)
+def _square_root(correlations: tuple[float, ...], size: int) -> np.ndarray:
+    """The symmetric root of a correlation matrix; unlike Cholesky's, it exists at ±1 too."""
+    matrix = np.eye(size)
+    matrix[np.triu_indices(size, 1)] = correlations
+    values, vectors = np.linalg.eigh(matrix, UPLO="U")
+    return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T

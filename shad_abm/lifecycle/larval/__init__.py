@@ -1,0 +1,1 @@
+"""From egg to juvenile, day by day, after Marschall et al. (2020)."""

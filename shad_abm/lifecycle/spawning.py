@@ -1,0 +1,178 @@
+"""Spawning: who survives to lay, how many eggs each unit keeps, and the juveniles they yield."""
+
+import numpy as np
+
+from shad_abm.common.compiling import kernel
+from shad_abm.lifecycle.traits import ALIVE, REMOVED, Fish
+from shad_abm.river.network import Network
+
+# What the nutrient table is made from. Masses are as the fish arrived.
+UNIT_CARGO = (
+    "arriving_g",
+    "harvested_g",
+    "surviving_females_g",
+    "surviving_males_g",
+    "juveniles_to_sea",
+)
+UNIT_YEAR = np.dtype(
+    [
+        (name, float)
+        for name in (
+            "reached",
+            "spawners",
+            "eggs_laid",
+            "eggs_kept",
+            "egg_capacity",
+            "juveniles",
+            "stocked_larvae",
+            "hatchery_juveniles",
+            "removed",
+            "prespawn",
+            "inriver_harvest",
+            "postspawn",
+            *UNIT_CARGO,
+        )
+    ],
+    align=True,
+)
+
+
+@kernel
+def spawn(
+    fish: Fish,
+    fish_per_agent: float,
+    river: Network,
+    prespawn_survival: np.ndarray,
+    postspawn_survival: np.ndarray,
+    harvest: float,
+    from_arrival: bool,
+    units: np.ndarray,
+    length_mm: np.ndarray,
+    mass_law: tuple[float, ...],
+) -> tuple[np.ndarray, np.ndarray]:
+    """Record spawners, deaths and eggs in `units`.
+
+    Args:
+        length_mm: This year's, by sex and age.
+        mass_law: a and b of males, then of females.
+
+    Returns:
+        The spent adults by unit and age, and the agents' grams by unit, fate and sex.
+    """
+    n_ages = length_mm.shape[1]
+    usual_g = np.empty((2, n_ages))
+    for sex in range(2):
+        for age in range(n_ages):
+            usual_g[sex, age] = mass_law[2 * sex] * length_mm[sex, age] ** mass_law[2 * sex + 1]
+    grams = np.zeros((units.size, REMOVED + 1, 2))
+    agents = np.zeros((units.size, 2, n_ages))
+    eggs = np.zeros(units.size)
+    for i in range(fish.reach.size if fish_per_agent > 0 else 0):
+        unit = river.stretches[np.uint64(river.stretch_of[np.uint64(fish.reach[i])])].unit
+        female, row = int(fish.female[i]), np.uint64(fish.age[i] - 1)
+        mass_g = usual_g[female, row]
+        # A power is slow, and only a length that the user has changed needs its own.
+        if fish.length_mm[i] != length_mm[female, row]:
+            mass_g = mass_law[2 * female] * fish.length_mm[i] ** mass_law[2 * female + 1]
+        grams[np.uint64(unit), np.uint64(fish.fate[i]), female] += mass_g
+        if fish.fate[i] == ALIVE:
+            agents[np.uint64(unit), female, row] += 1
+            first_day = fish.arrival_day[i] if from_arrival else fish.spawn_start_day[i]
+            batches = max(0, fish.spawn_end_day[i] - first_day) / fish.batch_interval_days[i]
+            eggs[np.uint64(unit)] += female * fish.batch_eggs[i] * batches
+        elif fish.fate[i] == REMOVED:
+            units[unit].removed += fish_per_agent
+
+    spent = np.zeros((units.size, n_ages))
+    for unit in range(units.size):
+        record = units[unit]
+        record.eggs_laid = eggs[unit] * fish_per_agent * prespawn_survival[1] * (1 - harvest)
+        for sex in range(2):
+            for age in range(n_ages):
+                reached = agents[unit, sex, age] * fish_per_agent
+                ripe = reached * prespawn_survival[sex]
+                spawners = ripe * (1 - harvest)
+                record.reached += reached
+                record.prespawn += reached - ripe
+                record.inriver_harvest += ripe * harvest
+                record.spawners += spawners
+                record.postspawn += spawners * (1 - postspawn_survival[sex])
+                spent[unit, age] += spawners * postspawn_survival[sex]
+    return spent, grams
+
+
+@kernel
+def rear(
+    river: Network,
+    units: np.ndarray,
+    eggs_per_potential_fish: float,
+    spill: bool,
+    downstream_shares: np.ndarray,
+    egg_survival: float,
+    eggs_per_larva: float,
+    larval_index: np.ndarray,
+) -> np.ndarray:
+    """Cap each unit's eggs by its habitat; return its juveniles, as a single class.
+
+    Stocked larvae count as the eggs that would have yielded them, and share the cap with wild ones.
+    A wild egg is *worth* the `larval_index` of the unit where it was laid, unless that is empty.
+    """
+    surplus = np.zeros((units.size, 3))  # all eggs, the hatchery's among them, the rest's worth
+    hatchery_kept, worth_kept = np.zeros(units.size), np.zeros(larval_index.size)
+    for unit in range(units.size):
+        record = units[unit]
+        record.egg_capacity = river.units[unit].potential * eggs_per_potential_fish
+        stocked = record.stocked_larvae * eggs_per_larva
+        eggs = record.eggs_laid + stocked
+        record.eggs_kept = min(eggs, record.egg_capacity)
+        if stocked > 0:
+            hatchery_kept[unit] = record.eggs_kept * (stocked / eggs)
+        surplus[unit, 0] = eggs - record.eggs_kept
+        surplus[unit, 1] = max(0.0, stocked - hatchery_kept[unit])
+        if larval_index.size and eggs > 0:
+            worth = larval_index[unit] * (record.eggs_laid / eggs)
+            worth_kept[unit], surplus[unit, 2] = record.eggs_kept * worth, surplus[unit, 0] * worth
+    if spill:
+        _spill(river, units, downstream_shares, surplus, hatchery_kept, worth_kept)
+    juveniles = np.empty((units.size, 1))
+    for unit in range(units.size):
+        record = units[unit]
+        eggs = worth_kept[unit] + hatchery_kept[unit] if larval_index.size else record.eggs_kept
+        juveniles[unit, 0] = record.juveniles = eggs * egg_survival
+        record.hatchery_juveniles = hatchery_kept[unit] * egg_survival
+        record.eggs_kept = max(0.0, record.eggs_kept - hatchery_kept[unit])
+    return juveniles
+
+
+@kernel
+def _spill(
+    river: Network,
+    units: np.ndarray,
+    downstream_shares: np.ndarray,
+    surplus: np.ndarray,
+    hatchery_kept: np.ndarray,
+    worth_kept: np.ndarray,
+) -> None:
+    """Let surplus eggs drift down the river into whatever room is left, nearest first."""
+    adrift, stocked = np.zeros(river.stretches.size), np.zeros(river.stretches.size)
+    worth = np.zeros(river.stretches.size)
+    for unit in range(units.size):
+        top = river.units[unit].top_stretch
+        adrift[top], stocked[top], worth[top] = surplus[unit, 0], surplus[unit, 1], surplus[unit, 2]
+    for here in range(river.stretches.size - 1, -1, -1):
+        stretch = river.stretches[here]
+        for link in range(stretch.first_link, stretch.first_link + stretch.n_links):
+            adrift[here] += adrift[river.links[link].above] * downstream_shares[link]
+            stocked[here] += stocked[river.links[link].above] * downstream_shares[link]
+            worth[here] += worth[river.links[link].above] * downstream_shares[link]
+        record = units[stretch.unit]
+        kept = min(record.egg_capacity, record.eggs_kept + adrift[here])
+        hatchery_share = min(1.0, stocked[here] / adrift[here]) if adrift[here] > 0 else 0.0
+        hatchery_kept[stretch.unit] += (kept - record.eggs_kept) * hatchery_share
+        if worth_kept.size and adrift[here] > 0:
+            settled = worth[here] * min(1.0, (kept - record.eggs_kept) / adrift[here])
+            worth_kept[stretch.unit] += settled
+            worth[here] -= settled
+        adrift[here] = max(0.0, adrift[here] - (kept - record.eggs_kept))
+        stocked[here] = adrift[here] * hatchery_share
+        record.eggs_kept = kept

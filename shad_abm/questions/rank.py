@@ -1,0 +1,215 @@
+"""`rank`: which dam's improvement or removal gains the most."""
+
+import json
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+from shad_abm.agents import Spawner
+from shad_abm.common.errors import InputError, located
+from shad_abm.common.names import match
+from shad_abm.common.plain import setting
+from shad_abm.experiment.goal import RUN, Estimate, Goal, goal_of
+from shad_abm.experiment.manifest import manifest_of
+from shad_abm.experiment.replicates import Study
+from shad_abm.findings.findings import Drawings, Findings, Shown, Story, saving
+from shad_abm.parameters.declare import ALL
+from shad_abm.parameters.values import as_written, mean_of
+from shad_abm.questions import setup
+from shad_abm.river.schema import Barrier
+from shad_abm.scenario.layers import periods
+from shad_abm.scenario.request import Request, RiverLike, prepare
+from shad_abm.scenario.settings import BY_DAM, GOING_UP, Management, Settings
+
+_ACTIONS = {"improve": "Improving", "remove": "Removing"}
+_PERFECT = {"upstream": 1.0, "hours": 24.0, "downstream": 1.0}
+_MORE_IS_BETTER = ("upstream", "downstream", "juvenile_downstream")
+_Gains = dict[tuple[str, str], tuple[Estimate, Estimate]]  # by action and dam: alone, given others
+
+
+def rank(
+    river: RiverLike = None,
+    *,
+    action: str = "both",
+    improve: Mapping[str, Any] | None = None,
+    goal: str = RUN,
+    scenario: Any = None,
+    replicates: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    out: setup.Out = None,
+    overwrite: bool = False,
+    progress: bool = False,
+    spawner_class: type[Spawner] = Spawner,
+    **parameters: Any,
+) -> Findings:
+    """Rank the dams by what acting at each gains: alone, and once all the others are done.
+
+    Args:
+        action: "improve", "remove" or "both".
+        improve: What an improved dam achieves, where it does worse. By default
+            `{"upstream": 1, "hours": 24, "downstream": 1}`.
+        goal: "run", "repeat_share", or the id of a unit whose spawners count.
+        **parameters: The river as it is today.
+        replicates: Runs of each case. By default 100. The rest are as for `sweep`.
+    """
+    action = match("action", action, [*_ACTIONS, "both"])
+    request = prepare(river, scenario, parameters)
+    study = setup.study_of(
+        request, request.choose("replicates", replicates, 100), seed, spawner_class, 2
+    )
+    means = setup.means_of(request, workers, scheduler, progress)
+    aim, better = goal_of(study.river, goal), _improvement(improve)
+    dams = [b for b in study.river.barriers.values() if study.settings.covers("downstream", b)]
+    if not dams:
+        raise InputError("there is no standing dam to rank. Choose a river, or scenario, with one.")
+
+    def case(action: str, chosen: Sequence[Barrier]) -> str:
+        removed = {"remove": [dam.id for dam in chosen]} if chosen else {}
+        return json.dumps(removed if action == "remove" else _improved(study, chosen, better))
+
+    plan = {
+        (each, dam.id): [
+            case(each, s) for s in ([dam], [], dams, [d for d in dams if d is not dam])
+        ]
+        for each in (_ACTIONS if action == "both" else [action])
+        for dam in dams
+    }
+    cases = list(dict.fromkeys(text for four in plan.values() for text in four))
+    with saving("rank", out, overwrite, ("dams.csv", "rank.png")) as keep:
+        with means.runner(study, study.replicates * len(cases)) as runner:
+            runs = runner.paired(study, aim, [json.loads(text) for text in cases])
+        found = dict(zip(cases, map(aim.estimate, runs), strict=True))
+        gains = {
+            key: (found[a] - found[b], found[c] - found[d]) for key, (a, b, c, d) in plan.items()
+        }
+        findings = _findings(request, study, aim, better, found["{}"], gains)
+        asked = {"action": action, "improve": better, "goal": aim.quantity}
+        return keep(findings, manifest_of("rank", study, [], asked))
+
+
+def _improvement(given: Mapping[str, Any] | None) -> dict[str, float]:
+    with located("improve"):
+        values = Management.parse(given or _PERFECT).model_dump(mode="json", exclude_unset=True)
+        for name, value in values.items():
+            if name not in BY_DAM or list(value) != [ALL] or isinstance(value[ALL], str):
+                raise InputError(f"give one number for any of {', '.join(BY_DAM)}.")
+    return {name: value[ALL] for name, value in values.items()}
+
+
+def _improved(study: Study, dams: Sequence[Barrier], better: dict[str, float]) -> dict[str, Any]:
+    """As changes, so that none that is already planned can undo the improvement."""
+    if "downstream" in better:
+        better = {"juvenile_downstream": better["downstream"]} | better
+    changes, touched = [], set()
+    for year, settings in periods(study.river, study.settings):
+        values: dict[str, dict[str, Any]] = {}
+        for (name, value), dam in product(better.items(), dams):
+            if _is_worse(settings, dam, name, value):
+                touched.add((name, dam.id))
+                values.setdefault(name, {})[dam.id] = value
+            elif (name, dam.id) in touched:  # Nor may the improvement hold back a better plan.
+                values.setdefault(name, {})[dam.id] = as_written(settings.value_at(name, dam))
+        if values:
+            changes.append({"year": year, **values})
+    return {"changes": changes} if changes else {}
+
+
+def _is_worse(settings: Settings, dam: Barrier, name: str, than: float) -> bool:
+    if name in GOING_UP and not settings.holds_fish(dam):
+        return False
+    now = mean_of(settings.value_at(name, dam))
+    return now < than if name in _MORE_IS_BETTER else now > than
+
+
+def _findings(
+    request: Request,
+    study: Study,
+    goal: Goal,
+    better: dict[str, float],
+    today: Estimate,
+    gains: _Gains,
+) -> Findings:
+    names = {id_: dam.name for id_, dam in study.river.barriers.items()}
+    gains = dict(sorted(gains.items(), key=lambda item: (item[0][0], -item[1][0].value)))
+    columns = ["action", "dam", "name", "alone", "alone_low", "alone_high"]
+    columns += ["given_others", "given_others_low", "given_others_high"]
+    rows = [(act, id_, names[id_], *a[:3], *b[:3]) for (act, id_), (a, b) in gains.items()]
+    table = pd.DataFrame(rows, columns=columns)
+
+    when = setup.late_years(study.settings.years)
+    answer, shown = [f"As things are, the mean is {goal.amount(today.value)}."], []
+    figures = [rows[columns[3:]].to_numpy().tolist() for _, rows in table.groupby("action")]
+    actions = {action: _ACTIONS[action] for action in table["action"]}
+    if len(figures) == 2 and figures[0] == figures[1]:  # A perfect dam is as good as none.
+        actions = {"improve": "Improving or removing"}
+    for action, doing in actions.items():
+        mine = {
+            names[id_] if list(names.values()).count(names[id_]) == 1 else id_: pair
+            for (act, id_), pair in gains.items()
+            if act == action
+        }
+        answer.append(_verdict(doing, goal, mine))
+        cells = [
+            [name, *(setup.with_interval(goal, gain) for gain in pair)]
+            for name, pair in mine.items()
+        ]
+        caption = f"{doing} one dam: the gain, with its 95% interval"
+        shown.append(Shown(caption, ["Dam", "Alone", "Given all the others"], cells))
+    achieved = "; ".join(f"{name} = {setting(value)}" for name, value in better.items())
+    notes = [
+        f"An improved dam has {achieved} from year 1, unless it already does better. Removal ends "
+        "a dam's delay and deaths, and leaves the habitat as it is.",
+        "Gains do not add up, because each dam's worth depends on the others.",
+        setup.paired_note(study),
+        *setup.method_notes(request, study, ()),
+    ]
+    story = Story(
+        setup.title(study, "dams ranked"),
+        f"At which dam would action gain the most {goal.noun} in {when}?",
+        answer,
+        shown,
+        notes,
+    )
+    summary = setup.about(study) | {"goal": goal.quantity, "baseline": today.value}
+    summary |= {"improve": better, "dams": table.to_dict("records")}
+
+    def draw() -> Drawings:
+        from shad_abm.visualization.figures.comparison import plot_gains
+
+        figure = plot_gains(
+            table, actions, f"Gain in {goal.noun}, {when}", goal.is_share, story.title
+        )
+        return {
+            "rank": ("The gain from acting at each dam, with 95% confidence intervals.", figure)
+        }
+
+    return Findings(story, summary, lambda: {"dams": table}, draw)
+
+
+def _verdict(doing: str, goal: Goal, gains: Mapping[str, tuple[Estimate, Estimate]]) -> str:
+    if all(gain.value == 0 for pair in gains.values() for gain in pair):
+        return (
+            f"{doing} a dam changes nothing in these years. Dams are perfect by default, so check "
+            "that you gave today's rates, as in --upstream 0.5 --downstream 0.9."
+        )
+    sentences = []
+    for i, how in enumerate(("alone", "once all the others are done")):
+        (name, best), *rest = sorted(
+            ((n, p[i]) for n, p in gains.items()), key=lambda x: -x[1].value
+        )
+        if best.low <= 0:
+            sentences.append(f"{doing} one dam {how} gives no clear gain.")
+            continue
+        close = (
+            f", though not clearly more than {rest[0][0]}"
+            if rest and (best - rest[0][1]).low <= 0
+            else ""
+        )
+        sentences.append(
+            f"{doing} {name} gains the most {how}: {setup.with_interval(goal, best)}{close}."
+        )
+    return " ".join(sentences)

@@ -1,0 +1,1 @@
+"""How large will the run be? One scenario, projected many times over."""

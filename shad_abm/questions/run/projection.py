@@ -1,0 +1,92 @@
+"""The results of `shad_abm.run`."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shad_abm.common.errors import InputError
+from shad_abm.experiment.replicates import Study
+from shad_abm.findings.run_words import describe
+from shad_abm.model import ShadModel
+from shad_abm.river.river import River
+from shad_abm.simulation.history import History, tidy
+
+
+class Projection:
+    """Replicates of one scenario. `print` it for the summary that `shad-abm run` gives.
+
+    Attributes:
+        summary: What `shad-abm run --json` prints, as a dict.
+        folder: Where the results were saved, if they were.
+        spawners: The run at the mouth, with a row a replicate and a column a year.
+        years, ages, units, dams, ledger, nutrients: Tidy DataFrames; see `docs/outputs.md`.
+        agents, tracks: Each agent's traits and daily positions in replicate 0, made on first use.
+    """
+
+    def __init__(
+        self, study: Study, summary: dict[str, Any], spawners: np.ndarray, history: History | None
+    ) -> None:
+        self.study, self._history = study, history
+        self.summary = summary
+        self.folder: Path | None = None
+        self.spawners = pd.DataFrame(
+            spawners,
+            index=pd.RangeIndex(study.replicates, name="replicate"),
+            columns=pd.RangeIndex(1, study.settings.years + 1, name="year"),
+        )
+
+    def __repr__(self) -> str:
+        return describe(self.study, self.summary)
+
+    @property
+    def river(self) -> River:
+        return self.study.river
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """A copy of every parameter in force."""
+        return self.study.settings.model_dump(mode="json")
+
+    def _table(self, name: str) -> pd.DataFrame:
+        if self._history is None:
+            raise InputError(f"the table {name!r} was not kept. Run with keep_tables=True.")
+        return tidy(name, self._history, self.river, range(self.study.replicates))
+
+    @cached_property
+    def years(self) -> pd.DataFrame:
+        return self._table("years")
+
+    @cached_property
+    def ages(self) -> pd.DataFrame:
+        return self._table("ages")
+
+    @cached_property
+    def units(self) -> pd.DataFrame:
+        return self._table("units")
+
+    @cached_property
+    def dams(self) -> pd.DataFrame:
+        return self._table("dams")
+
+    @cached_property
+    def ledger(self) -> pd.DataFrame:
+        return self._table("ledger")
+
+    @cached_property
+    def nutrients(self) -> pd.DataFrame:
+        return self._table("nutrients")
+
+    @cached_property
+    def _tracked(self) -> ShadModel:
+        return self.study.simulate(0, track=True)
+
+    @cached_property
+    def agents(self) -> pd.DataFrame:
+        return self._tracked.table("agents")
+
+    @cached_property
+    def tracks(self) -> pd.DataFrame:
+        return self._tracked.table("tracks")

@@ -1,0 +1,191 @@
+"""`run` and `repeat`: a projection from its inputs to its result folder."""
+
+import json
+import os
+import warnings
+from collections.abc import Mapping
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+from shad_abm.agents import Spawner
+from shad_abm.common.errors import InputError, InputWarning, located
+from shad_abm.common.progress import progress_bar
+from shad_abm.experiment import record as _record
+from shad_abm.experiment.pool import count_workers, open_pool
+from shad_abm.experiment.replicates import Study, run_batches
+from shad_abm.files.folder import result_folder
+from shad_abm.model import check_spawner_class
+from shad_abm.parameters.declare import whole_in
+from shad_abm.parameters.luck import as_seed
+from shad_abm.questions.run.projection import Projection
+from shad_abm.questions.run.summary import Summarizer
+from shad_abm.river.river import River
+from shad_abm.scenario.layers import restore
+from shad_abm.scenario.request import MOST_REPLICATES, RiverLike, prepare
+from shad_abm.simulation.history import TABLES, History
+from shad_abm.simulation.tracks import check_trackable
+
+_TRACKED = ("agents", "tracks")
+_FILES = [f"{name}.csv" for name in (*TABLES, *_TRACKED)]
+_FILES += ["summary.txt", "summary.json", "run.png", _record.RECORD]
+_MOST_KEPT_BYTES = 2e9
+_PathLike = str | os.PathLike[str]
+
+
+def run(
+    river: RiverLike = None,
+    *,
+    scenario: Any = None,
+    replicates: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    out: _PathLike | None = None,
+    overwrite: bool = False,
+    track: bool | None = None,
+    keep_tables: bool = True,
+    progress: bool = False,
+    spawner_class: type[Spawner] = Spawner,
+    **parameters: Any,
+) -> Projection:
+    """Project a river's run many times over. Replicate k is `ShadModel(rng=seed, replicate=k)`.
+
+    Args:
+        river, scenario, spawner_class, **parameters: As for `ShadModel`. A scenario file may
+            also give `replicates`, `seed`, `workers`, `out` and `track`.
+        replicates: By default 200.
+        seed: Without one, a seed is drawn and reported in the summary.
+        workers: Processes to use. By default all cores, or fewer if the job is small.
+        out: A new or empty folder for the tables, the summary, a figure and the record.
+        overwrite: Replace the results that `out` holds. Other files are left alone.
+        track: Also write replicate 0's `agents` and `tracks` tables to `out`.
+        keep_tables: If False, keep only `summary` and `spawners`, so that memory stays flat.
+        progress: Show a progress bar on standard error.
+
+    Raises:
+        InputError: If any of these cannot be used. That is checked before work starts.
+    """
+    if "rng" in parameters:
+        raise InputError("rng: run() takes its seed as `seed`. Write seed=.")
+    check_spawner_class(spawner_class)
+    request = prepare(river, scenario, parameters)
+    out, track = request.choose("out", out), request.choose("track", track, False)
+    replicates = request.choose("replicates", replicates, 200)
+    replicates = whole_in("replicates", replicates, (1, MOST_REPLICATES))
+    seed = as_seed(request.choose("seed", seed))
+    study = Study(request.river, request.settings, seed, replicates, spawner_class)
+    work = study.work_a_replicate * replicates
+    workers = count_workers(request.choose("workers", workers), work)
+    if track and out is None:
+        raise InputError("track writes files. Add --out DIR; in Python, read .tracks instead.")
+    if track:
+        check_trackable(study.settings)
+    if keep_tables:
+        _check_tables_fit(study)
+
+    with nullcontext() if out is None else result_folder("run", out, overwrite, _FILES) as folder:
+        summarizer, kept = Summarizer(study), []
+        with (
+            progress_bar("Replicates", replicates, progress) as advance,
+            open_pool(workers, None, work, study.compile) as pool,
+        ):
+            for batch in run_batches(study, pool, with_csv=folder is not None):
+                summarizer.add(batch)
+                if keep_tables:
+                    kept.append(batch.history)
+                for name, text in batch.csv.items():
+                    _append(folder, f"{name}.csv", text)
+                advance(len(batch.replicates))
+        history = History.joined(kept) if kept else None
+        projection = Projection(study, summarizer.summary(), summarizer.spawners, history)
+        if folder is not None:
+            _write_the_rest(folder, projection, track)
+            projection.folder = Path(str(out))
+    return projection
+
+
+def repeat(
+    record: _PathLike,
+    *,
+    workers: int | None = None,
+    out: _PathLike | None = None,
+    overwrite: bool = False,
+    keep_tables: bool = True,
+    progress: bool = False,
+    spawner_class: type[Spawner] = Spawner,
+) -> Projection:
+    """Run a saved projection again, from its result folder or its `run.json` alone.
+
+    The result's `summary["identical"]` says whether every replicate's run came out the same, to
+    the last bit; if not, a warning says what has changed. Other arguments are as for `run`.
+    """
+    path = Path(record) / _record.RECORD if Path(record).is_dir() else Path(record)
+    saved = _record.read_record(path)
+    check_spawner_class(spawner_class)
+    with located(path):
+        if saved.get("spawner_class") != _record.class_name(spawner_class):
+            raise InputError(
+                f"this run used the class {saved.get('spawner_class') or 'Spawner'}. "
+                "Repeat it from Python, giving that as spawner_class."
+            )
+        river = River(saved["river"])
+        settings = restore(river, saved["parameters"])
+    projection = run(
+        river,
+        scenario=settings,
+        replicates=saved["replicates"],
+        seed=saved["seed"],
+        workers=workers,
+        out=out,
+        overwrite=overwrite,
+        track=bool(saved.get("track")) and out is not None,
+        keep_tables=keep_tables,
+        progress=progress,
+        spawner_class=spawner_class,
+    )
+    same = _record.fingerprint(projection.spawners.to_numpy()) == saved.get("spawners_sha256")
+    projection.summary["identical"] = same
+    if not same:
+        warnings.warn(_why_different(path, saved["versions"]), InputWarning, stacklevel=2)
+    return projection
+
+
+def _why_different(path: Path, then: Mapping[str, str]) -> str:
+    changed = [
+        f"{name} {then.get(name)}" for name, v in _record.versions().items() if then.get(name) != v
+    ]
+    cause = (
+        f"It was made with {', '.join(changed)}; install those to repeat it exactly."
+        if changed
+        else "The versions are the same, so it was edited or made on another kind of machine."
+    )
+    return f"The results differ from those recorded in {path}. {cause}"
+
+
+def _check_tables_fit(study: Study) -> None:
+    one = History.blank(study.river, study.settings.years, len(study.settings.maturity))
+    size = study.replicates * sum(array.nbytes for array in one)
+    if size > _MOST_KEPT_BYTES:
+        raise InputError(
+            f"the tables would take {size / 1e9:.1f} GB of memory, and the limit is "
+            f"{_MOST_KEPT_BYTES / 1e9:g}. Pass keep_tables=False, with out= to have them as files."
+        )
+
+
+def _append(folder: Path | None, name: str, text: str) -> None:
+    assert folder is not None
+    with (folder / name).open("a", encoding="utf-8", newline="") as file:
+        file.write(text)
+
+
+def _write_the_rest(folder: Path, projection: Projection, track: bool) -> None:
+    # Imported here because matplotlib is slow to load, and most runs draw nothing.
+    from shad_abm.visualization import plot_run
+
+    for name in _TRACKED if track else ():
+        getattr(projection, name).to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
+    plot_run(projection).savefig(folder / "run.png", dpi=150)
+    _append(folder, "summary.txt", f"{projection}\n")
+    record = _record.record_of(projection.study, projection.spawners.to_numpy(), track)
+    for name, document in (("summary.json", projection.summary), (_record.RECORD, record)):
+        _append(folder, name, json.dumps(document, indent=2, allow_nan=False) + "\n")

@@ -1,0 +1,116 @@
+"""The figures that a projection reports, gathered batch by batch so that memory stays flat."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from shad_abm.common.plain import fish
+from shad_abm.experiment.goal import run_figures
+from shad_abm.experiment.replicates import Batch, Study
+from shad_abm.findings.notes import not_covered, notes, reported_barriers
+from shad_abm.lifecycle.nutrients import SUBSTANCES, Flows
+from shad_abm.lifecycle.ocean import REPEAT
+from shad_abm.parameters.values import as_written
+from shad_abm.simulation.history import LAST_YEARS, REPEAT_AGES, ratio
+
+_NOTABLE_DRIFT = 0.1
+
+
+class Summarizer:
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self._first_year = max(1, study.settings.years - LAST_YEARS + 1)
+        self._sums: dict[str, Any] = defaultdict(float)
+        self.spawners = np.zeros((study.replicates, study.settings.years))
+        self._stop_years: list[int] = []
+
+    def add(self, batch: Batch) -> None:
+        self.spawners[batch.replicates] = batch.history.spawners.reshape(len(batch.replicates), -1)
+        late = batch.history.rows(batch.history.year >= self._first_year)
+        self._sums["history"] += late.run[:, :, REPEAT_AGES].sum(axis=(0, 2))
+        self._sums["units"] += late.units["spawners"].sum(axis=0)
+        self._sums["adult_deaths"] += late.adult_deaths.sum(axis=(0, 2))
+        for tally in ("arrived", "passed", "in_time", "delay_days"):
+            self._sums[tally] += late.fish_at_dams(tally).sum(axis=0)
+        for substance, flows in late.flows_kg().items():
+            self._sums[substance] += np.sum(flows, axis=(1, 2))
+        self._sums["hatchery"] += late.hatchery["spawners"].sum()
+        self._sums["larvae"] += batch.history.units["stocked_larvae"].sum()
+        stopped = batch.history.hatchery["stopped"].reshape(len(batch.replicates), -1)
+        self._stop_years += (stopped.argmax(axis=1)[stopped[:, -1]] + 1).tolist()
+
+    def summary(self) -> dict[str, Any]:
+        study, sums = self._study, self._sums
+        late = self.spawners[:, self._first_year - 1 :]
+        spread, p_target = run_figures(late, study.settings.target)
+        return {
+            "river": study.river.name,
+            "seed": study.seed,
+            "replicates": study.replicates,
+            "n_agents": study.settings.n_agents,
+            "timing_rule": study.settings.timing_rule,
+            "first_year": self._first_year,
+            "last_year": study.settings.years,
+            "spawners": spread,
+            "target": study.settings.target,
+            "p_target": p_target,
+            "repeat_share": float(ratio(sums["history"][REPEAT], sums["history"].sum())),
+            "units": dict(
+                zip(study.river.units, (sums["units"] / late.size).tolist(), strict=True)
+            ),
+            "dams": self._dams(late.size),
+            "hatchery_share": min(1.0, float(ratio(sums["hatchery"], late.sum()))),
+            "stocking": {
+                "total_larvae": float(sums["larvae"] / study.replicates),
+                "p_stopped": len(self._stop_years) / study.replicates,
+                "stop_year": float(np.median(self._stop_years)) if self._stop_years else None,
+            },
+            "nutrients": {
+                substance: {
+                    f"{flow}_kg": float(kg / late.size)
+                    for flow, kg in zip(Flows._fields, sums[substance], strict=True)
+                }
+                for substance in SUBSTANCES
+            },
+            "not_covered": not_covered(study.river, study.final_settings),
+            "notes": [*self._drift(), *notes(study.river, study.settings)],
+        }
+
+    def _drift(self) -> list[str]:
+        """Lest a run that is still on its way be taken for where it ends up."""
+        runs, years = self.spawners[:, -2 * LAST_YEARS :], self._study.settings.years
+        if len(runs) < 2 or years < 2 * LAST_YEARS or not runs.any():
+            return []
+        before, late = (half.mean(axis=1) for half in np.hsplit(runs, 2))
+        change, se = (late - before).mean(), (late - before).std(ddof=1) / len(runs) ** 0.5
+        if abs(change) < max(_NOTABLE_DRIFT * before.mean(), 3 * se):
+            return []
+        return [
+            f"The run is still {'growing' if change > 0 else 'falling'}: its mean in the ten years "
+            f"before these was {fish(before.mean())}. Give more years to see where it settles."
+        ]
+
+    def _dams(self, n_years: int) -> dict[str, dict[str, Any]]:
+        river, settings, sums = self._study.river, self._study.final_settings, self._sums
+        dams = {}
+        for barrier in reported_barriers(river, self._study.settings):
+            i = river.layout.barrier_numbers[barrier.id]
+            arrived = sums["arrived"][i]
+            standard: dict[str, Any] = {
+                name: as_written(settings.value_at(name, barrier))
+                for name in ("upstream", "hours", "downstream", "juvenile_downstream")
+            }
+            if not settings.holds_fish(barrier):
+                standard |= {"upstream": None, "hours": None}
+            dams[barrier.id] = {
+                "name": barrier.name,
+                "removed": barrier.id in settings.remove,
+                "standard": standard,
+                "arrived": float(arrived / n_years),
+                "passed": float(ratio(sums["passed"][i], arrived)),
+                "within_standard": float(ratio(sums["in_time"][i], arrived)),
+                "delay_days": float(ratio(sums["delay_days"][i], arrived)),
+                "adult_deaths_going_down": float(sums["adult_deaths"][i] / n_years),
+            }
+        return dams

@@ -1,0 +1,1 @@
+"""What is the least passage or survival that meets a goal?"""

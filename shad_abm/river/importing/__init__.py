@@ -1,0 +1,1 @@
+"""Making a river file from a spreadsheet of dams. Start at `importer`."""

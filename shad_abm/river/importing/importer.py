@@ -1,0 +1,250 @@
+"""A river from a table of dams. Whatever the table cannot say is an option or is stated."""
+
+import os
+import tomllib
+import warnings
+from collections.abc import Mapping
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from shad_abm.common.errors import InputError, InputWarning, located
+from shad_abm.files.output import free_path, write_file
+from shad_abm.parameters.declare import check_bounds, whole_in
+from shad_abm.parameters.values import number
+from shad_abm.river.importing.columns import RATE_WORDS, words
+from shad_abm.river.importing.course import Course
+from shad_abm.river.importing.table import DamTable, read_dams
+from shad_abm.river.importing.writing import river_toml
+from shad_abm.river.report import amount, bullets, check
+from shad_abm.river.river import River, built_in_rivers, load_river
+from shad_abm.river.schema import FORMAT_VERSION, LATITUDES, MOST_HABITAT, MOST_REACHES
+
+_PathLike = str | os.PathLike[str]
+_USUAL_LATITUDE_DEG = 42
+_FAR_DEGREES = 2
+_VALIDATION = (
+    "No published result checks the model on this river. It was imported from a table of dams, "
+    "on assumptions that `shad-abm rivers show` lists."
+)
+
+
+class ImportAssumptions(InputWarning):
+    """The list of what an import assumed, which the command prints in its own way."""
+
+
+def import_river(
+    table: _PathLike,
+    out: _PathLike | None = None,
+    *,
+    name: str | None = None,
+    latitude_deg: float | str | None = None,
+    normals: River | _PathLike | None = None,
+    entry_km: int | str | None = None,
+    habitat_unit: str | None = None,
+    habitat_below: float | str | None = None,
+    cumulative: bool | None = None,
+    main_stem: str | None = None,
+    forks: Mapping[str, float | str] | None = None,
+    leaves: Mapping[str, str] | None = None,
+    shares: Mapping[str, float | str] | None = None,
+    km_from_fork: bool = False,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    overwrite: bool = False,
+) -> River:
+    """Make a river from a CSV or xlsx table with a row for each dam; see `docs/own-river.md`.
+
+    What had to be assumed is in the river's `assumptions`, and in one `InputWarning`.
+
+    Args:
+        out: A river file to write. With `overwrite`, it may exist.
+        name: By default, the table's file name.
+        normals: The river whose temperatures to borrow. By default, the nearest in latitude.
+        entry_km: Where fish enter.
+        habitat_unit: "fish", "hectares", "acres", "km2" or "m2", if the heading does not say.
+        habitat_below: The habitat below the first dam.
+        cumulative: Whether a dam's habitat is all that lies above it, or only up to the next.
+        main_stem: The channel that reaches the sea.
+        forks, leaves, shares: By tributary: the km at which it leaves, the channel that it
+            leaves, and the share of the fish there that turns in.
+        km_from_fork: Whether a tributary's dams are measured from its own mouth.
+        columns: Headings that are not recognised, by what they give: {"km": "Chainage"}.
+        sheet: The worksheet, in a workbook of several.
+
+    Raises:
+        InputError: If the table or an option cannot be used. Nothing is then written.
+    """
+    path = Path(table)
+    if out is not None:
+        free_path(out, overwrite, spare=path)
+    latitude = _number("--latitude", latitude_deg, LATITUDES)
+    below = _number("--habitat-below", habitat_below, (0, MOST_HABITAT))
+    entry = whole_in("--entry-km", 0 if entry_km is None else entry_km, (0, MOST_REACHES))
+    dams = read_dams(path, columns or {}, sheet, habitat_unit)
+    name = name or path.stem
+    latitude, temperature = _climate(latitude, normals, dams.assumptions)
+    if entry_km is None:
+        dams.assumptions.append("Fish enter at km 0 (--entry-km).")
+
+    with located(path):
+        course = Course(dams, main_stem, name)
+        course.join(forks or {}, leaves or {})
+        course.measure(entry, km_from_fork)
+        cumulative = _is_cumulative(dams, course, cumulative)
+        below = _habitat_below(dams, course, below, cumulative)
+        if cumulative:
+            course.separate_habitat()
+        course.share_out(shares or {}, below)
+    read_as = ", ".join(
+        f"{RATE_WORDS.get(role, role)} from {heading!r}" for role, heading in dams.headings.items()
+    )
+    defaults = _defaults(dams, course)
+    document = {
+        "format_version": FORMAT_VERSION,
+        "name": name,
+        "latitude_deg": latitude,
+        "entry_km": entry,
+        "habitat_unit": dams.habitat_unit,
+        "validation": _VALIDATION,
+        "sources": [f"Dams: {path.name}, with {read_as}."],
+        "assumptions": dams.assumptions,
+        **_parts(course, below),
+        "defaults": defaults,
+        "scenarios": {"no-dams": {"remove": "all"}, "no-passage": {"upstream": 0}},
+        "temperature": temperature,
+    }
+    # The river comes from the very bytes that are written, so the two cannot differ.
+    data = river_toml(document).encode(errors="replace")
+    river = River(tomllib.loads(data.decode()), str(path))
+    check(river)
+    warning = bullets(f"{path} was imported on these assumptions:", river.assumptions)
+    warnings.warn(warning, ImportAssumptions, stacklevel=2)
+    if out is not None:
+        write_file(out, data, overwrite)
+    return river
+
+
+def _number(option: str, value: object, bounds: tuple[float, float]) -> float | None:
+    if value is None:
+        return None
+    with located(option):
+        result = number(value)
+        check_bounds(result, bounds)
+    return result
+
+
+def _climate(
+    latitude: float | None, normals: River | _PathLike | None, assumptions: list[str]
+) -> tuple[float, dict[str, Any]]:
+    if normals is not None:
+        with located("--normals"):
+            lender = load_river(normals)
+    else:
+        rivers = map(load_river, built_in_rivers())
+        near = _USUAL_LATITUDE_DEG if latitude is None else latitude
+        lender = min(rivers, key=lambda river: abs(river.file.latitude_deg - near))
+    theirs = lender.file.latitude_deg
+    if latitude is None:
+        latitude = theirs
+        assumptions.append(f"The latitude is the {lender.name}'s, {theirs:g}° north (--latitude).")
+    gap = abs(latitude - theirs)
+    far = f" That river is {gap:.0f}° of latitude away, so they are likely far off."
+    assumptions.append(
+        f"Water temperatures are borrowed from the {lender.name} (--normals)."
+        f"{far * (gap > _FAR_DEGREES)} To use your own, run with --temperature FILE."
+    )
+    # Warming trends are projections for the lender alone.
+    return latitude, lender.file.temperature.model_dump(exclude={"warming_c_per_decade"})
+
+
+def _is_cumulative(table: DamTable, course: Course, option: bool | None) -> bool:
+    heading = table.headings["habitat"]
+    found = words(heading)
+    if option is None and "total" in found and not found & {"cumulative", "next"}:
+        raise InputError(
+            f"column {heading!r} could be all the habitat above a dam, or only that up to the "
+            "next. Give --cumulative or --not-cumulative."
+        )
+    if option or (option is None and "cumulative" in found):
+        table.assumptions.append(
+            f"Column {heading!r} is cumulative, so what lies above the next dams is subtracted."
+        )
+        return True
+    if option is None and "next" not in found and len(table.dams) > 1:
+        steps = [a.habitat > b.habitat for br in course.branches for a, b in pairwise(br.dams)]
+        falling = " The figures fall at every dam, as totals would." * (
+            len(steps) > 1 and all(steps)
+        )
+        table.assumptions.append(
+            f"A dam's habitat reaches only to the next dams.{falling} If it is all that lies "
+            "above the dam, give --cumulative."
+        )
+    return False
+
+
+def _habitat_below(
+    table: DamTable, course: Course, option: float | None, cumulative: bool
+) -> float:
+    if (row := table.mouth) is None:
+        if option is None:
+            table.assumptions.append(
+                "Nothing spawns below the first dam. If shad do, this overstates what the dams "
+                "cost (--habitat-below)."
+            )
+        return option or 0.0
+    place = f"row {row.row}: {row.name!r} reads as the river below the first dam"
+    if option is not None:
+        raise InputError(f"{place}, which --habitat-below gives too. Keep one.")
+    if cumulative:
+        raise InputError(f"{place}, but may be a total. Delete it, and give --habitat-below.")
+    if not course.is_stem(row.channel) or any(dam.km < row.km for dam in course.stem.dams):
+        raise InputError(
+            f"{place}, but it is further up. Add its habitat to that of the dam below it, or "
+            "rename it if it is a dam."
+        )
+    table.assumptions.append(
+        f"{row.name!r} is not a dam. Its {amount(row.habitat)} is the habitat below the first."
+    )
+    return row.habitat
+
+
+def _parts(course: Course, habitat_below: float) -> dict[str, list[dict[str, Any]]]:
+    stem = course.stem
+    lowest = (stem.dams or course.branches[1].dams)[0]
+    foot = {"id": f"below_{lowest.id}", "name": f"Below {lowest.name}"}
+    units = [foot | {"first_km": stem.first_km, "habitat": habitat_below}]
+    channels, barriers = [], []
+    for branch in course.branches:
+        channel: dict[str, Any] = {"id": branch.id, "name": branch.name}
+        channel |= {"first_km": branch.first_km, "last_km": branch.last_km}
+        on = {}
+        if branch.parent is not None:
+            channel |= {"leaves": branch.parent.id, "upstream_share": branch.share}
+            on = {"channel": branch.id}
+        channels.append(channel)
+        for dam in branch.dams:
+            barriers.append({"name": dam.name, **on, "km": dam.reach})
+            unit = {"id": f"above_{dam.id}", "name": f"Above {dam.name}", **on}
+            units.append(unit | {"first_km": dam.reach, "habitat": dam.habitat})
+    return {"channels": channels, "barriers": barriers, "units": units}
+
+
+def _defaults(table: DamTable, course: Course) -> dict[str, Any]:
+    table.assumptions += [
+        "A passage rate is the share that passes in the whole season (timing rule `once`).",
+        "Life history is the Penobscot's, except that spawning runs from about 750 to 1,250 "
+        "degree-days after arrival, and surplus eggs drift down to units with room (capacity "
+        "`spill`). A run that starts before March needs its own arrival_first_day.",
+    ]
+    defaults: dict[str, Any] = {
+        "timing_rule": "once",
+        "capacity": "spill",
+        "spawn_start_degree_days": "normal(750, 50)",
+        "spawn_end_degree_days": "normal(1250, 50)",
+    }
+    dams = [dam for branch in course.branches for dam in branch.dams]
+    for role in RATE_WORDS:
+        if given := {dam.id: dam.rates[role] for dam in dams if role in dam.rates}:
+            defaults[role] = given
+    return defaults

@@ -1,0 +1,117 @@
+"""A river, and how to open one."""
+
+import copy
+import os
+import warnings
+from collections.abc import Mapping
+from functools import cache, lru_cache
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from shad_abm.common.errors import InputError, InputWarning, located
+from shad_abm.common.names import folded, unknown
+from shad_abm.files.output import write_file
+from shad_abm.files.reading import read_toml, versioned
+from shad_abm.river.graph import build_graph
+from shad_abm.river.graphml import graphml
+from shad_abm.river.network import Layout, check_shares
+from shad_abm.river.schema import FORMAT_VERSION, Barrier, Channel, RiverFile, Unit
+
+
+class River:
+    """A checked river. Get one from `load_river`; it never changes.
+
+    Attributes:
+        name: The river's name.
+        graph: A frozen `networkx.DiGraph` of 1-km reaches, with edges pointing upstream.
+        channels, barriers, units: Its parts by id, with the river file's keys as attributes.
+        assumptions: What its file says was assumed.
+
+    Its other attributes serve this package, and may change between releases.
+    """
+
+    def __init__(self, document: Mapping[str, Any], origin: str = "river") -> None:
+        self.origin = origin
+        with located(origin):
+            self.file = file = RiverFile.parse(versioned(copy.deepcopy(document), FORMAT_VERSION))
+            self.name: str = file.name
+            self.assumptions: tuple[str, ...] = file.assumptions
+            self.graph: nx.DiGraph = build_graph(file)
+            self.channels: dict[str, Channel] = {c.id: c for c in file.channels}
+            self.barriers: dict[str, Barrier] = {b.id: b for b in file.barriers}
+            self.units: dict[str, Unit] = {u.id: u for u in file.units}
+            self.layout = Layout(file, self.graph)
+            self.junctions = {
+                "upstream_share": self.layout.forks,
+                "downstream_share": self.layout.joins,
+            }
+            for name, junctions in self.junctions.items():
+                check_shares(junctions, self.shares(name), name)
+
+    def __repr__(self) -> str:
+        return f"<River {self.name!r}: {len(self.graph)} reaches, {len(self.barriers)} barriers>"
+
+    def write_graphml(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the graph, with its habitat and barriers, for Gephi, yEd, igraph and the like.
+
+        Raises:
+            InputError: If the file exists and `overwrite` is false, or it cannot be made.
+        """
+        write_file(path, graphml(self.file, self.graph), overwrite)
+
+    def shares(self, name: str) -> dict[str, Any]:
+        """The file's `upstream_share` or `downstream_share`, for the channels that have one."""
+        shares = {id_: getattr(channel, name) for id_, channel in self.channels.items()}
+        return {id_: share for id_, share in shares.items() if share is not None}
+
+    def document(self) -> dict[str, Any]:
+        """The river as plain data, with every default written out."""
+        return {"format_version": FORMAT_VERSION, **self.file.model_dump(exclude_none=True)}
+
+
+def _folder() -> Path:
+    return Path(str(resources.files("shad_abm.rivers")))
+
+
+@cache
+def built_in_rivers() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(_folder().glob("[!_]*.toml"))}
+
+
+def template_path() -> Path:
+    """The commented river file that a user starts from."""
+    return _folder() / "_template.toml"
+
+
+@lru_cache(maxsize=32)
+def _built_in(name: str) -> River:
+    return River(read_toml(built_in_rivers()[name]), name)
+
+
+def load_river(river: River | str | os.PathLike[str] | Mapping[str, Any] = "penobscot") -> River:
+    """Open a built-in river by name, a river file by path, or a dict with a river file's keys.
+
+    Raises:
+        InputError: If there is no such river, or its description is at fault.
+    """
+    if isinstance(river, River):
+        return river
+    if isinstance(river, Mapping):
+        return River(river)
+    if not isinstance(river, str | os.PathLike):
+        raise InputError(f"river: expected a river's name or a file's path, not {river!r}.")
+    if isinstance(river, str) and not any(mark in river for mark in "./\\"):
+        for name in built_in_rivers():
+            if folded(name) == folded(river):
+                if Path(river).is_file():
+                    message = f"The built-in {name} was used. For your file, write ./{river}."
+                    warnings.warn(message, InputWarning, stacklevel=2)
+                return _built_in(name)
+        if not Path(river).is_file():
+            raise unknown("built-in river", river, built_in_rivers(), "Or give a river file.")
+    with located(river):
+        document = read_toml(Path(river))
+    return River(document, str(river))

@@ -1,0 +1,86 @@
+"""Management as numbers: what holds at each dam and fork, and in each fishery, in each year."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shad_abm.lifecycle.passage import FISHWAY, OPEN, RULE_OF, days_allowed, passage_chance
+from shad_abm.parameters.luck import draw_yearly, process
+from shad_abm.parameters.values import Distribution
+from shad_abm.river.network import draw_shares
+from shad_abm.river.river import River
+from shad_abm.scenario.layers import periods
+from shad_abm.scenario.settings import BY_CHANNEL, Settings
+from shad_abm.scenario.stocking_plan import draw_stocking
+
+
+class Rates(NamedTuple):
+    """Arrays with a row a year."""
+
+    fishways: np.ndarray  # year, barrier
+    standing: np.ndarray  # year, barrier: whether it is a dam that has not been removed
+    adult_survival: np.ndarray  # year, barrier, cause
+    juvenile_survival: np.ndarray  # year, barrier, cause
+    upstream_share: np.ndarray  # year, link
+    downstream_share: np.ndarray  # year, link
+    inriver_harvest: np.ndarray
+    commercial_harvest: np.ndarray
+    bycatch: np.ndarray
+    planned_larvae: np.ndarray  # year, unit
+    stocking_rules: np.ndarray
+
+
+def draw_rates(river: River, settings: Settings, key: int) -> Rates:
+    (_, first), *later = periods(river, settings)
+    rates = _unchanging(river, first, key)
+    for year, in_force in later:
+        for array, changed in zip(rates, _unchanging(river, in_force, key), strict=True):
+            array[year - 1 :] = changed[year - 1 :]
+    return rates
+
+
+def _unchanging(river: River, settings: Settings, key: int) -> Rates:
+    years, barriers = settings.years, list(river.barriers.values())
+
+    def at_dams(name: str) -> np.ndarray:
+        values = np.empty(len(barriers))
+        for i, barrier in enumerate(barriers):
+            value = settings.value_at(name, barrier)
+            if isinstance(value, Distribution):
+                # One draw a replicate: what is uncertain is how well the dam works, and that
+                # does not average out over the years. Juveniles share the adults' luck.
+                luck = name.removeprefix("juvenile_")
+                value = draw_yearly(value, key, luck, 1, process(barrier.id))[0]
+            values[i] = value
+        return values
+
+    hours = at_dams("hours")
+    holds = np.array([settings.holds_fish(barrier) for barrier in barriers], bool)
+    chance = passage_chance(settings.timing_rule, at_dams("upstream"), hours)
+    fishways = np.empty((years, len(barriers)), FISHWAY)
+    fishways["rule"] = np.where(holds, RULE_OF[settings.timing_rule], OPEN)
+    fishways["chance"] = np.where(holds, chance, 1.0)
+    fishways["days_allowed"] = days_allowed(hours)
+    fishways["mortality"] = at_dams("upstream_mortality")
+
+    later = [1 - at_dams("indirect_mortality"), 1 - at_dams("latent_mortality")]
+    adult, juvenile = (
+        np.tile(np.stack([at_dams(name), *later], axis=1), (years, 1, 1))
+        for name in ("downstream", "juvenile_downstream")
+    )
+    n_links = river.layout.network.links.size
+    up, down = (
+        draw_shares(river.junctions[name], getattr(settings, name), name, n_links, key, years)
+        for name in BY_CHANNEL
+    )
+    inriver, commercial, bycatch = (
+        draw_yearly(getattr(settings, name), key, name, years)
+        for name in ("inriver_harvest", "commercial_harvest", "bycatch")
+    )
+    standing = np.tile([settings.covers("downstream", b) for b in barriers], (years, 1)).astype(
+        bool
+    )
+    larvae, rules = draw_stocking(river, settings, key)
+    return Rates(
+        fishways, standing, adult, juvenile, up, down, inriver, commercial, bycatch, larvae, rules
+    )

@@ -1,0 +1,1 @@
+"""The year of the life cycle, and what a run records as it goes."""

@@ -1,1 +1,0 @@
-"""Private: many runs of the model, and what is reported of them."""

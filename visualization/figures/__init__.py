@@ -1,0 +1,1 @@
+"""Tables in, a matplotlib figure out. Nothing here runs a model or asks a question."""

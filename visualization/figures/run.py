@@ -1,0 +1,49 @@
+"""The run through time."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from shad_abm.common.plain import counted
+from shad_abm.findings.run_words import standard_in_words
+from shad_abm.questions.run.projection import Projection
+from shad_abm.visualization.figures.style import (
+    BLUE,
+    SKY,
+    add_title,
+    figure_of,
+    fish_axis,
+    legend_below,
+    mark_target,
+    new_axes,
+)
+
+
+def plot_run(projection: Projection, ax: Axes | None = None) -> Figure:
+    """Draw the mean run by year, the spread of the replicates and the target.
+
+    Args:
+        ax: Axes to draw on. By default, those of a new figure.
+    """
+    axes = ax or new_axes()
+    summary, runs = projection.summary, projection.spawners.to_numpy()
+    years = projection.spawners.columns.to_numpy()
+    if years.size == 1:  # A band needs width to be seen.
+        years, runs = np.array([0.75, 1.25]), np.repeat(runs, 2, axis=1)
+    axes.plot(years, runs.mean(axis=0), color=BLUE, linewidth=2.2, label="Mean", clip_on=False)
+    for inside, alpha in ((50, 0.5), (95, 0.22)) if len(runs) > 1 else ():
+        low, high = np.percentile(runs, [50 - inside / 2, 50 + inside / 2], axis=0)
+        label = f"{inside}% of replicates"
+        axes.fill_between(years, low, high, color=SKY, alpha=alpha, linewidth=0, label=label)
+    mark_target(axes, summary["target"])
+
+    axes.set(xlabel="Year", ylabel="Spawners at the mouth", xlim=(years[0], years[-1]))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    fish_axis(axes)
+    legend_below(axes)
+    made = f"{counted(summary['replicates'], 'replicate')}, seed {summary['seed']}."
+    add_title(
+        axes, f"{summary['river']}: projected run", f"{standard_in_words(projection.study)} {made}"
+    )
+    return figure_of(axes)
