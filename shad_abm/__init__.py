@@ -30,8 +30,8 @@ if TYPE_CHECKING:
     from shad_abm.questions.sensitivity.question import sensitivity
     from shad_abm.questions.standard.question import standard
     from shad_abm.questions.sweep import sweep
-    from shad_abm.river.importing.importer import import_river
     from shad_abm.river.river import River, load_river
+    from shad_abm.scenario.own_river import import_river
 
 _HOMES = {
     "Findings": "findings.findings",
@@ -45,7 +45,7 @@ _HOMES = {
     "WorkError": "common.errors",
     "coast": "companions.coast.question",
     "compare": "questions.compare",
-    "import_river": "river.importing.importer",
+    "import_river": "scenario.own_river",
     "larvae": "companions.larvae.question",
     "load_river": "river.river",
     "rank": "questions.rank",

@@ -48,6 +48,7 @@ def show(
     """Show a river's channels, barriers, habitat, sources and assumptions."""
     from shad_abm.files.output import free_path, write_file
     from shad_abm.river import report
+    from shad_abm.scenario.own_river import check_river
 
     asked = {"figure": figure, "graphml": graphml}
     files = {key: file for key, file in asked.items() if file is not None}
@@ -55,7 +56,7 @@ def show(
     if len(paths) < len(files):
         raise InputError(f"{figure}: --figure and --graphml both name this file. Change one.")
     loaded = shad_abm.load_river(river)
-    report.check(loaded)
+    check_river(loaded)
     if figure is not None:
         write_file(figure, _drawn(loaded, figure), overwrite)
     if graphml is not None:
@@ -81,9 +82,10 @@ def check(river: River = "penobscot", as_json: options.Json = False) -> None:
     """Check a river, its defaults and every one of its scenarios."""
     from shad_abm.common.plain import counted
     from shad_abm.river import report
+    from shad_abm.scenario.own_river import check_river
 
     loaded = shad_abm.load_river(river)
-    report.check(loaded)
+    check_river(loaded)
     facts, notes = report.outline(loaded), report.cautions(loaded)
     scenarios = counted(len(facts["scenario_names"]), "scenario")
     verdict = f"No fault found in the river, its defaults or its {scenarios}."
@@ -180,7 +182,7 @@ def import_(
       shad-abm rivers import dams.csv --out my.toml --latitude 43.2 --habitat-below 120
     """
     from shad_abm.river import report
-    from shad_abm.river.importing.importer import ImportAssumptions, import_river
+    from shad_abm.scenario.own_river import ImportAssumptions, import_river
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ImportAssumptions)

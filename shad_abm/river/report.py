@@ -4,13 +4,11 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from shad_abm.common.errors import InputError
 from shad_abm.common.plain import counted, percent, setting, table, wrapped
 from shad_abm.parameters.values import Distribution, extremes, mean_of
 from shad_abm.river.habitat import FISH
 from shad_abm.river.river import River, built_in_rivers, load_river
 from shad_abm.river.schematic import unit_starts
-from shad_abm.scenario.layers import resolve
 
 
 def amount(value: float) -> str:
@@ -30,19 +28,6 @@ def habitat_in_words(river: River) -> str:
     if file.habitat_unit == FISH:
         return "in adult fish that it can produce"
     return f"in {file.habitat_unit}, at {amount(file.density)} fish each"
-
-
-def check(river: River) -> None:
-    """Refuse a river whose defaults, or any of whose scenarios, could not be run."""
-    for name in (None, *river.file.scenarios):
-        try:
-            resolve(river, name, {})
-        except InputError as error:
-            # A fault that shows only once the layers are combined does not know its place.
-            if str(error).startswith(f"{river.origin}: "):
-                raise
-            place = "defaults" if name is None else f"scenario {name!r}"
-            raise InputError(f"{river.origin}: {place}: {error}") from None
 
 
 def cautions(river: River) -> list[str]:

@@ -1,22 +1,20 @@
 """A river from a table of dams. Whatever the table cannot say is an option or is stated."""
 
 import os
-import tomllib
-import warnings
 from collections.abc import Mapping
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from shad_abm.common.errors import InputError, InputWarning, located
-from shad_abm.files.output import free_path, write_file
+from shad_abm.common.errors import InputError, located
 from shad_abm.parameters.declare import check_bounds, whole_in
 from shad_abm.parameters.values import number
 from shad_abm.river.importing.columns import RATE_WORDS, words
 from shad_abm.river.importing.course import Course
 from shad_abm.river.importing.table import DamTable, read_dams
 from shad_abm.river.importing.writing import river_toml
-from shad_abm.river.report import amount, bullets, check
+from shad_abm.river.report import amount
 from shad_abm.river.river import River, built_in_rivers, load_river
 from shad_abm.river.schema import FORMAT_VERSION, LATITUDES, MOST_HABITAT, MOST_REACHES
 
@@ -29,73 +27,48 @@ _VALIDATION = (
 )
 
 
-class ImportAssumptions(InputWarning):
-    """The list of what an import assumed, which the command prints in its own way."""
+@dataclass(frozen=True)
+class ImportOptions:
+    """What the table cannot say. `import_river` describes each."""
+
+    name: str | None = None
+    latitude_deg: float | str | None = None
+    normals: River | _PathLike | None = None
+    entry_km: int | str | None = None
+    habitat_unit: str | None = None
+    habitat_below: float | str | None = None
+    cumulative: bool | None = None
+    main_stem: str | None = None
+    forks: Mapping[str, float | str] | None = None
+    leaves: Mapping[str, str] | None = None
+    shares: Mapping[str, float | str] | None = None
+    km_from_fork: bool = False
+    columns: Mapping[str, str] | None = None
+    sheet: str | None = None
 
 
-def import_river(
-    table: _PathLike,
-    out: _PathLike | None = None,
-    *,
-    name: str | None = None,
-    latitude_deg: float | str | None = None,
-    normals: River | _PathLike | None = None,
-    entry_km: int | str | None = None,
-    habitat_unit: str | None = None,
-    habitat_below: float | str | None = None,
-    cumulative: bool | None = None,
-    main_stem: str | None = None,
-    forks: Mapping[str, float | str] | None = None,
-    leaves: Mapping[str, str] | None = None,
-    shares: Mapping[str, float | str] | None = None,
-    km_from_fork: bool = False,
-    columns: Mapping[str, str] | None = None,
-    sheet: str | None = None,
-    overwrite: bool = False,
-) -> River:
-    """Make a river from a CSV or xlsx table with a row for each dam; see `docs/own-river.md`.
-
-    What had to be assumed is in the river's `assumptions`, and in one `InputWarning`.
-
-    Args:
-        out: A river file to write. With `overwrite`, it may exist.
-        name: By default, the table's file name.
-        normals: The river whose temperatures to borrow. By default, the nearest in latitude.
-        entry_km: Where fish enter.
-        habitat_unit: "fish", "hectares", "acres", "km2" or "m2", if the heading does not say.
-        habitat_below: The habitat below the first dam.
-        cumulative: Whether a dam's habitat is all that lies above it, or only up to the next.
-        main_stem: The channel that reaches the sea.
-        forks, leaves, shares: By tributary: the km at which it leaves, the channel that it
-            leaves, and the share of the fish there that turns in.
-        km_from_fork: Whether a tributary's dams are measured from its own mouth.
-        columns: Headings that are not recognised, by what they give: {"km": "Chainage"}.
-        sheet: The worksheet, in a workbook of several.
-
-    Raises:
-        InputError: If the table or an option cannot be used. Nothing is then written.
-    """
-    path = Path(table)
-    if out is not None:
-        free_path(out, overwrite, spare=path)
-    latitude = _number("--latitude", latitude_deg, LATITUDES)
-    below = _number("--habitat-below", habitat_below, (0, MOST_HABITAT))
-    entry = whole_in("--entry-km", 0 if entry_km is None else entry_km, (0, MOST_REACHES))
-    dams = read_dams(path, columns or {}, sheet, habitat_unit)
-    name = name or path.stem
-    latitude, temperature = _climate(latitude, normals, dams.assumptions)
-    if entry_km is None:
+def draft_river(path: Path, options: ImportOptions) -> bytes:
+    """The river file that a table of dams makes."""
+    latitude = _number("--latitude", options.latitude_deg, LATITUDES)
+    below = _number("--habitat-below", options.habitat_below, (0, MOST_HABITAT))
+    entry = whole_in(
+        "--entry-km", 0 if options.entry_km is None else options.entry_km, (0, MOST_REACHES)
+    )
+    dams = read_dams(path, options.columns or {}, options.sheet, options.habitat_unit)
+    name = options.name or path.stem
+    latitude, temperature = _climate(latitude, options.normals, dams.assumptions)
+    if options.entry_km is None:
         dams.assumptions.append("Fish enter at km 0 (--entry-km).")
 
     with located(path):
-        course = Course(dams, main_stem, name)
-        course.join(forks or {}, leaves or {})
-        course.measure(entry, km_from_fork)
-        cumulative = _is_cumulative(dams, course, cumulative)
+        course = Course(dams, options.main_stem, name)
+        course.join(options.forks or {}, options.leaves or {})
+        course.measure(entry, options.km_from_fork)
+        cumulative = _is_cumulative(dams, course, options.cumulative)
         below = _habitat_below(dams, course, below, cumulative)
         if cumulative:
             course.separate_habitat()
-        course.share_out(shares or {}, below)
+        course.share_out(options.shares or {}, below)
     read_as = ", ".join(
         f"{RATE_WORDS.get(role, role)} from {heading!r}" for role, heading in dams.headings.items()
     )
@@ -114,15 +87,7 @@ def import_river(
         "scenarios": {"no-dams": {"remove": "all"}, "no-passage": {"upstream": 0}},
         "temperature": temperature,
     }
-    # The river comes from the very bytes that are written, so the two cannot differ.
-    data = river_toml(document).encode(errors="replace")
-    river = River(tomllib.loads(data.decode()), str(path))
-    check(river)
-    warning = bullets(f"{path} was imported on these assumptions:", river.assumptions)
-    warnings.warn(warning, ImportAssumptions, stacklevel=2)
-    if out is not None:
-        write_file(out, data, overwrite)
-    return river
+    return river_toml(document).encode(errors="replace")
 
 
 def _number(option: str, value: object, bounds: tuple[float, float]) -> float | None:

@@ -1,0 +1,105 @@
+"""A user's own river, checked as a run would see it: from a river file, or a table of dams."""
+
+import os
+import tomllib
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+
+from shad_abm.common.errors import InputError, InputWarning
+from shad_abm.files.output import free_path, write_file
+from shad_abm.river.importing.importer import ImportOptions, draft_river
+from shad_abm.river.report import bullets
+from shad_abm.river.river import River
+from shad_abm.scenario.layers import resolve
+
+_PathLike = str | os.PathLike[str]
+
+
+def check_river(river: River) -> None:
+    """Refuse a river whose defaults, or any of whose scenarios, could not be run."""
+    for name in (None, *river.file.scenarios):
+        try:
+            resolve(river, name, {})
+        except InputError as error:
+            # A fault that shows only once the layers are combined does not know its place.
+            if str(error).startswith(f"{river.origin}: "):
+                raise
+            place = "defaults" if name is None else f"scenario {name!r}"
+            raise InputError(f"{river.origin}: {place}: {error}") from None
+
+
+class ImportAssumptions(InputWarning):
+    """The list of what an import assumed, which the command prints in its own way."""
+
+
+def import_river(
+    table: _PathLike,
+    out: _PathLike | None = None,
+    *,
+    name: str | None = None,
+    latitude_deg: float | str | None = None,
+    normals: River | _PathLike | None = None,
+    entry_km: int | str | None = None,
+    habitat_unit: str | None = None,
+    habitat_below: float | str | None = None,
+    cumulative: bool | None = None,
+    main_stem: str | None = None,
+    forks: Mapping[str, float | str] | None = None,
+    leaves: Mapping[str, str] | None = None,
+    shares: Mapping[str, float | str] | None = None,
+    km_from_fork: bool = False,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    overwrite: bool = False,
+) -> River:
+    """Make a river from a CSV or xlsx table with a row for each dam; see `docs/own-river.md`.
+
+    What had to be assumed is in the river's `assumptions`, and in one `InputWarning`.
+
+    Args:
+        out: A river file to write. With `overwrite`, it may exist.
+        name: By default, the table's file name.
+        normals: The river whose temperatures to borrow. By default, the nearest in latitude.
+        entry_km: Where fish enter.
+        habitat_unit: "fish", "hectares", "acres", "km2" or "m2", if the heading does not say.
+        habitat_below: The habitat below the first dam.
+        cumulative: Whether a dam's habitat is all that lies above it, or only up to the next.
+        main_stem: The channel that reaches the sea.
+        forks, leaves, shares: By tributary: the km at which it leaves, the channel that it
+            leaves, and the share of the fish there that turns in.
+        km_from_fork: Whether a tributary's dams are measured from its own mouth.
+        columns: Headings that are not recognised, by what they give: {"km": "Chainage"}.
+        sheet: The worksheet, in a workbook of several.
+
+    Raises:
+        InputError: If the table or an option cannot be used. Nothing is then written.
+    """
+    path = Path(table)
+    if out is not None:
+        free_path(out, overwrite, spare=path)
+    options = ImportOptions(
+        name=name,
+        latitude_deg=latitude_deg,
+        normals=normals,
+        entry_km=entry_km,
+        habitat_unit=habitat_unit,
+        habitat_below=habitat_below,
+        cumulative=cumulative,
+        main_stem=main_stem,
+        forks=forks,
+        leaves=leaves,
+        shares=shares,
+        km_from_fork=km_from_fork,
+        columns=columns,
+        sheet=sheet,
+    )
+    data = draft_river(path, options)
+    # The river comes from the very bytes that are written, so the two cannot differ.
+    river = River(tomllib.loads(data.decode()), str(path))
+    check_river(river)
+    warning = bullets(f"{path} was imported on these assumptions:", river.assumptions)
+    warnings.warn(warning, ImportAssumptions, stacklevel=2)
+    if out is not None:
+        write_file(out, data, overwrite)
+    return river
