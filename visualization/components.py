@@ -37,13 +37,13 @@ def RunChart(model: ShadModel) -> None:
     def draw() -> str:
         axes, years = new_axes(6, 3.6), model.table("years")
         axes.plot(years["year"], years["spawners"], color=BLUE, marker=".", label="This replicate")
-        mark_target(axes, model._settings.target)
-        axes.set(xlabel="Year", ylabel="Spawners at the mouth", xlim=(0, model._settings.years))
+        mark_target(axes, model.settings.target)
+        axes.set(xlabel="Year", ylabel="Spawners at the mouth", xlim=(0, model.settings.years))
         fish_axis(axes)
         axes.legend(frameon=False)
         return picture(figure_of(axes))
 
-    Picture(solara.use_memo(draw, [model, model._years_done]), "The run by year")
+    Picture(solara.use_memo(draw, [model, model.years_done]), "The run by year")
 
 
 @solara.component
@@ -52,12 +52,12 @@ def YearCharts(model: ShadModel) -> None:
     update_counter.get()
 
     def draw() -> list[str]:
-        if not model._years_done:
+        if not model.years_done:
             return []
-        means = means_of(model._world.log.rows(slice(model._years_done)), model.river)
+        means = means_of(model.world.log.rows(slice(model.years_done)), model.river)
         return [picture(plot(means)) for plot in (plot_units, plot_ages, plot_losses)]
 
-    drawn = solara.use_memo(draw, [model, model._years_done])
+    drawn = solara.use_memo(draw, [model, model.years_done])
     with solara.Div(style="display: grid; grid-template-columns: repeat(3, 1fr)"):
         for image, words in zip(drawn, ("Spawners by unit", "Ages", "Deaths"), strict=False):
             Picture(image, words)

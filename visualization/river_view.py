@@ -30,16 +30,16 @@ _FILLS_A_LANE = 0.6  # of the run, in one place
 
 def states(model: ShadModel) -> np.ndarray:
     """Each agent's state this evening. One that is still at sea, or dead, is ABSENT."""
-    fish, day = model._world.fish, model._day_index
+    fish, day = model.spring.fish, model.spring.day
     found = np.where(fish.days_at_dam > 0, WAITING, SWIMMING)
     found[fish.spawn_start_day <= day] = SPAWNING
     found[(fish.spawn_end_day < day) | (day == DAYS - 1)] = SPENT
-    found[(fish.arrival_day > day) | (fish.fate != ALIVE) | (model._fish_per_agent == 0)] = ABSENT
+    found[(fish.arrival_day > day) | (fish.fate != ALIVE) | (model.spring.n_agents == 0)] = ABSENT
     return found
 
 
 def _barriers_ahead(model: ShadModel, waiting: np.ndarray) -> np.ndarray:
-    return model._world.river.links["barrier"][model._world.fish.heading[waiting]]
+    return model.river.layout.network.links["barrier"][model.spring.fish.heading[waiting]]
 
 
 def date_of(day: int) -> str:
@@ -71,7 +71,7 @@ class _Page:
 
     def spots_of(self, model: ShadModel, state: np.ndarray) -> np.ndarray:
         """Each agent's row of `spots`."""
-        places, waiting = model._world.fish.reach.copy(), state == WAITING
+        places, waiting = model.spring.fish.reach.copy(), state == WAITING
         places[waiting] = self._first_queue + _barriers_ahead(model, waiting)
         return self._spot_of[places]
 
@@ -135,7 +135,7 @@ def _course(model: ShadModel, page: _Page) -> Iterator[str]:
 
 def _stands(model: ShadModel, site: Site) -> bool:
     number = model.river.layout.barrier_numbers[str(site.barrier)]
-    return bool(model._world.rates.standing[model._year, number])
+    return model.spring.standing[number]
 
 
 def _fish(model: ShadModel, page: _Page, state: np.ndarray) -> Iterator[str]:
@@ -152,14 +152,14 @@ def _fish(model: ShadModel, page: _Page, state: np.ndarray) -> Iterator[str]:
                 yield (
                     f'<rect x="{left:.1f}" y="{y - _BIN / 2:g}" width="{part:.1f}" height="{_BIN}" '
                     f'fill="{colour}" data-state="{name}" data-agents="{count}">'
-                    f"<title>{words}: {count * model._fish_per_agent:,.0f}</title></rect>"
+                    f"<title>{words}: {count * model.spring.fish_per_agent:,.0f}</title></rect>"
                 )
                 left += part
 
 
 def _table(model: ShadModel, page: _Page, state: np.ndarray) -> Iterator[str]:
-    river, fish, weight = model.river, model._world.fish, model._fish_per_agent
-    network, tallies = model._world.river, model._world.log.tallies[model._year]
+    river, fish, weight = model.river, model.spring.fish, model.spring.fish_per_agent
+    network, tallies = model.river.layout.network, model.spring.tallies
     waiting = np.bincount(_barriers_ahead(model, state == WAITING), minlength=len(river.barriers))
     settled = network.stretches["unit"][network.stretch_of[fish.reach[state >= SPAWNING]]]
     spawners = dict(zip(river.units, np.bincount(settled, minlength=len(river.units)), strict=True))

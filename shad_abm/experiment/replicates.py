@@ -36,7 +36,7 @@ class Study:
     def world(self, replicate: int) -> World:
         """What `simulate` would leave. Plain spawners need no Mesa model around their years."""
         if self.spawner_class is not Spawner:
-            return self.simulate(replicate)._world
+            return self.simulate(replicate).world
         return live(self.river, self.settings, replicate_key(self.seed, replicate))
 
     def compile(self) -> None:

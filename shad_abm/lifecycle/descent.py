@@ -1,5 +1,7 @@
 """Downstream survival: from the top of each unit, through the dams, to the sea."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from shad_abm.common.compiling import kernel
@@ -9,33 +11,33 @@ from shad_abm.river.network import NONE, Network
 CAUSES = ("direct", "indirect", "latent")
 
 
-@kernel
-def descend(
-    river: Network,
-    leaving: np.ndarray,
-    shares: np.ndarray,
-    survival: np.ndarray,
-    deaths: np.ndarray,
-) -> np.ndarray:
-    """Return the fish of each class that reach the sea.
+class WayDown(NamedTuple):
+    """What adults, or juveniles, meet on their way to the sea in one year."""
 
-    Args:
-        leaving: Fish by unit and class.
-        shares: For each link, the share of the fish at its upper end that goes down it.
-        survival: By barrier and cause.
-        deaths: By barrier and cause; the deaths are added to it.
-    """
+    shares: np.ndarray  # by link: the share of the fish at its upper end that takes it
+    survival: np.ndarray  # by barrier and cause
+    deaths: np.ndarray  # by barrier and cause; `descend` adds to it
+
+
+class AtSea(NamedTuple):
+    fish: np.ndarray  # by class
+    share: np.ndarray  # by unit: the share of the fish that left it
+
+
+@kernel
+def descend(leaving: np.ndarray, river: Network, way: WayDown) -> AtSea:
+    """Take fish, by unit and class, to the sea."""
     passing = np.zeros(river.stretches.size)
     for unit in range(river.units.size):
         passing[river.units[unit].top_stretch] = leaving[unit].sum()
-    through = shares.copy()
+    through = np.zeros(river.links.size)
     for number in range(river.links.size - 1, -1, -1):
-        link = river.links[number]
+        link, through[number] = river.links[number], way.shares[number]
         if link.barrier != NONE:
             for cause in range(len(CAUSES)):
-                lost = through[number] * (1 - survival[link.barrier, cause])
-                deaths[link.barrier, cause] += passing[link.above] * lost
-                through[number] *= survival[link.barrier, cause]
+                lost = through[number] * (1 - way.survival[link.barrier, cause])
+                way.deaths[link.barrier, cause] += passing[link.above] * lost
+                through[number] *= way.survival[link.barrier, cause]
         passing[link.below] += passing[link.above] * through[number]
 
     # All classes share the same odds, so one pass up the river serves for every one of them.
@@ -44,8 +46,9 @@ def descend(
     for number in range(river.links.size):
         link = river.links[number]
         to_sea[link.above] += to_sea[link.below] * through[number]
-    survivors = np.zeros(leaving.shape[1])
+    survivors, share = np.zeros(leaving.shape[1]), np.zeros(river.units.size)
     for unit in range(river.units.size):
+        share[unit] = to_sea[river.units[unit].top_stretch]
         for group in range(survivors.size):
-            survivors[group] += leaving[unit, group] * to_sea[river.units[unit].top_stretch]
-    return survivors
+            survivors[group] += leaving[unit, group] * share[unit]
+    return AtSea(survivors, share)

@@ -8,6 +8,7 @@ import numpy as np
 
 from shad_abm.common.compiling import kernel
 from shad_abm.lifecycle.ocean import FIRST_TIME, REPEAT
+from shad_abm.lifecycle.this_year import Year
 
 STOCKING_RULE = np.dtype(
     [(name, float) for name in ("eggs_per_larva", "stop_run", "stop_years")], align=True
@@ -19,23 +20,16 @@ HATCHERY_YEAR = np.dtype(
 
 
 @kernel
-def release(
-    planned: np.ndarray,
-    rules: np.ndarray,
-    run: float,
-    records: np.ndarray,
-    year: int,
-    units: np.ndarray,
-) -> None:
-    """Put the `planned` larvae into `units`, unless the runs so far have ended stocking."""
-    record, last_year = records[year], records[max(year - 1, 0)]
-    record.begun = last_year.begun or planned.sum() > 0
-    if record.begun and run >= rules[year].stop_run:
+def release(year: Year, rules: np.ndarray, records: np.ndarray) -> None:
+    """Put the planned larvae into the units, unless the runs so far have ended stocking."""
+    record, last_year = records[year.number], records[max(year.number - 1, 0)]
+    record.begun = last_year.begun or year.planned_larvae.sum() > 0
+    if record.begun and year.spawners >= rules[year.number].stop_run:
         record.years_at_goal = last_year.years_at_goal + 1
-    record.stopped = last_year.stopped or record.years_at_goal >= rules[year].stop_years
+    record.stopped = last_year.stopped or record.years_at_goal >= rules[year.number].stop_years
     if not record.stopped:
-        for unit in range(units.size):
-            units[unit].stocked_larvae = planned[unit]
+        for unit in range(year.units.size):
+            year.units[unit].stocked_larvae = year.planned_larvae[unit]
 
 
 @kernel

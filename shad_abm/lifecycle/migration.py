@@ -1,22 +1,20 @@
-"""The swim upstream, for all fish at once.
+"""The swim upstream. It stops to ask a subclass of `Spawner` for the decisions that it makes."""
 
-`Spawner.step` is the same swim for one fish, in Python. Tests hold the two to equal results.
-"""
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from shad_abm.common.compiling import kernel
+from shad_abm.common.callbacks import NOBODY, ask
+from shad_abm.common.compiling import bare_kernel, kernel
 from shad_abm.lifecycle.passage import (
     DAILY,
     DAILY_IF_MOTIVATED,
-    MIGRATION,
     OPEN,
     dies_passing,
     passes,
     route_luck,
     willing_km,
 )
-from shad_abm.lifecycle.season import Season
 from shad_abm.lifecycle.traits import ALIVE, KILLED_GOING_UP, Fish
 from shad_abm.parameters.luck import branch
 from shad_abm.river.network import NONE, Network
@@ -29,13 +27,112 @@ TALLY = np.dtype(
 _KM_A_DAY_PER_MM_A_SECOND = 86_400 / 1e6
 
 
+class Ascent(NamedTuple):
+    """A year's fish, and all that they meet on their way up."""
+
+    fish: Fish
+    river: Network
+    drive_km: np.ndarray  # these two are the Season's
+    daylight: float
+    fishways: np.ndarray  # by barrier
+    route_shares: np.ndarray  # by link
+    tallies: np.ndarray  # by barrier
+    key: int
+    # The ids of Python functions to ask instead of chance, or else NOBODY.
+    route_chooser: int  # (row, stretch) -> link
+    passage_judge: int  # (row, barrier) -> whether it passes
+
+
+@bare_kernel
+def migrate(ascent: Ascent, first_day: int, last_day: int) -> None:
+    """Move one fish after another through the days from `first_day` to `last_day`, inclusive."""
+    fish = ascent.fish
+    for row in range(fish.reach.size):
+        days = max(first_day, fish.arrival_day[row]), min(last_day, fish.spawn_start_day[row])
+        _swim(ascent, row, days, _allowance_km(ascent, row))
+
+
 @kernel
-def daily_km(length_mm: float, speed_bl_s: float, tortuosity: float, daylight: float) -> int:
+def migrate_rows(handle: Any, rows: np.ndarray, day: int) -> None:
+    """Move these fish for one day. `handle` holds the Ascent."""
+    ascent = handle.value
+    for row in rows:
+        _swim(ascent, row, (day, day), _allowance_km(ascent, row))
+
+
+@kernel
+def migrate_one(handle: Any, row: int, day: int, body: tuple[float, float, float]) -> None:
+    """Move one fish for one day, with this length, speed and tortuosity."""
+    ascent = handle.value
+    _swim(ascent, row, (day, day), _daily_km(body[0], body[1], body[2], ascent.daylight))
+
+
+@bare_kernel
+def _daily_km(length_mm: float, speed_bl_s: float, tortuosity: float, daylight: float) -> int:
     return int(length_mm * speed_bl_s * _KM_A_DAY_PER_MM_A_SECOND * tortuosity * daylight)
 
 
-@kernel
-def pick(shares: np.ndarray | tuple[float, ...], first: int, count: int, luck: float) -> int:
+@bare_kernel
+def _allowance_km(ascent: Ascent, row: int) -> int:
+    fish, light = ascent.fish, ascent.daylight
+    return _daily_km(fish.length_mm[row], fish.speed_bl_s[row], fish.tortuosity[row], light)
+
+
+@bare_kernel
+def _swim(ascent: Ascent, row: int, days: tuple[int, int], allowance_km: int) -> None:
+    """Each day a fish swims as far as it is willing to, unless a barrier holds it."""
+    fish, river = ascent.fish, ascent.river
+    if days[0] > days[1] or fish.fate[row] != ALIVE:
+        return
+    key, reach = branch(ascent.key, row), fish.reach[row]
+    here = river.stretch_of[reach]
+    top = river.stretches[here].top
+    for day in range(days[0], days[1] + 1):
+        left, willing = allowance_km, willing_km(key, day, ascent.drive_km[day], allowance_km)
+        # `willing` never exceeds `left`, so it is the day's swim unless the stretch ends first.
+        while (willing >= top - reach) & (left > top - reach):
+            left, willing = left - (top - reach), willing - (top - reach)
+            fish.reach[row] = reach = top
+            if river.stretches[here].n_links == 0:
+                return  # It is at the top of its route.
+            if fish.heading[row] == NONE:
+                fish.heading[row] = _choose_link(ascent, row, key, here)
+            link = river.links[fish.heading[row]]
+            rule = OPEN if link.barrier == NONE else ascent.fishways[link.barrier].rule
+            waiting = fish.days_at_dam[row] > 0
+            # Where attempts need no motivation, the km that brings a fish to the dam still does.
+            # Otherwise a perfect fishway would do better than no dam.
+            km_paid = rule >= DAILY and waiting
+            crosses = km_paid or willing > 0
+            if link.barrier != NONE and (crosses or waiting or rule == DAILY_IF_MOTIVATED):
+                crosses = crosses and _attempt(ascent, row, key, link.barrier, day)
+                _tally(ascent, row, key, link.barrier, crosses)
+            if not crosses:
+                willing = 0
+                break
+            here, fish.heading[row], fish.days_at_dam[row] = link.above, NONE, 0
+            reach, top = river.stretches[here].foot, river.stretches[here].top
+            if fish.fate[row] != ALIVE:
+                fish.reach[row] = reach
+                return
+            left -= 1
+            willing = min(left, willing - (not km_paid))
+        reach += willing
+    fish.reach[row] = reach
+
+
+@bare_kernel
+def _choose_link(ascent: Ascent, row: int, key: int, here: int) -> int:
+    stretch = ascent.river.stretches[here]
+    if stretch.n_links == 1:
+        return stretch.first_link
+    if ascent.route_chooser != NOBODY:
+        return ask(ascent.route_chooser, row, here)
+    return pick(ascent.route_shares, stretch.first_link, stretch.n_links, route_luck(key, here))
+
+
+@bare_kernel
+def pick(shares: np.ndarray, first: int, count: int, luck: float) -> int:
     """The link, of `count` from `first`, on which `luck` falls."""
     chosen = first
     for link in range(first, first + count):
@@ -47,81 +144,30 @@ def pick(shares: np.ndarray | tuple[float, ...], first: int, count: int, luck: f
     return chosen
 
 
-@kernel
-def migrate(
-    fish: Fish,
-    river: Network,
-    season: Season,
-    fishways: np.ndarray,
-    route_shares: np.ndarray,
-    tallies: np.ndarray,
-    year_key: int,
-    first_day: int,
-    last_day: int,
-) -> None:
-    """Move every fish through the days from `first_day` to `last_day`, inclusive."""
-    migration_key = branch(year_key, MIGRATION)
-    for i in range(fish.reach.size):
-        day = max(first_day, fish.arrival_day[i])
-        stop_day = min(last_day, fish.spawn_start_day[i])
-        if day > stop_day or fish.fate[i] != ALIVE:
-            continue
-        key = branch(migration_key, i)
-        allowance = daily_km(
-            fish.length_mm[i], fish.speed_bl_s[i], fish.tortuosity[i], season.daylight
-        )
-        reach, heading, waited = fish.reach[i], fish.heading[i], fish.days_at_dam[i]
-        here = river.stretch_of[reach]
-        top = river.stretches[here].top
+@bare_kernel
+def _attempt(ascent: Ascent, row: int, key: int, barrier: int, day: int) -> bool:
+    """Whether the fish gets past the barrier today."""
+    fish, way = ascent.fish, ascent.fishways[barrier]
+    if ascent.passage_judge != NOBODY:
+        passed = ask(ascent.passage_judge, row, barrier) != 0
+    else:
+        standard = way.rule, way.chance, way.days_allowed
+        passed = passes(key, barrier, day, fish.days_at_dam[row], standard)
+    return passed and fish.fate[row] == ALIVE  # A decision may have taken it out of the run.
 
-        while day <= stop_day:
-            left = allowance
-            willing = willing_km(key, day, season.drive_km[day], allowance)
-            while True:
-                ahead = top - reach
-                # `willing` never exceeds `left`, so it is the day's swim unless a link comes first.
-                if (willing < ahead) | (left <= ahead):
-                    reach += willing
-                    break
-                reach, left, willing = top, left - ahead, willing - ahead
-                stretch = river.stretches[here]
-                if stretch.n_links == 0:
-                    stop_day = day  # The top of its route.
-                    break
-                if heading == NONE:
-                    heading = stretch.first_link
-                    if stretch.n_links > 1:
-                        luck = route_luck(key, here)
-                        heading = pick(route_shares, heading, stretch.n_links, luck)
-                link = river.links[heading]
-                rule = OPEN if link.barrier == NONE else fishways[link.barrier].rule
-                # Where attempts need no motivation, the km that brings a fish to the dam still
-                # does. Otherwise a perfect fishway would do better than no dam.
-                km_paid = rule >= DAILY and waited > 0
-                motivated = km_paid or willing > 0
-                if rule != DAILY_IF_MOTIVATED and not motivated:
-                    break
 
-                if link.barrier != NONE:
-                    way, tally = fishways[link.barrier], tallies[link.barrier]
-                    tally.arrived += waited == 0
-                    if not motivated or not passes(
-                        key, link.barrier, day, waited, rule, way.chance, way.days_allowed
-                    ):
-                        waited += 1
-                        tally.delay_days += 1
-                        fish.delay_days[i] += 1
-                        break
-                    tally.passed += 1
-                    tally.in_time += waited < way.days_allowed
-                    if dies_passing(key, link.barrier, way.mortality):
-                        tally.killed += 1
-                        fish.fate[i] = KILLED_GOING_UP
-                        stop_day, left = day, 1
-
-                here, heading, waited = link.above, NONE, 0
-                reach, top = river.stretches[here].foot, river.stretches[here].top
-                left -= 1
-                willing = min(left, willing - (not km_paid))
-            day += 1
-        fish.reach[i], fish.heading[i], fish.days_at_dam[i] = reach, heading, waited
+@bare_kernel
+def _tally(ascent: Ascent, row: int, key: int, barrier: int, passed: bool) -> None:
+    """Count a day at a barrier: a day's delay, or a passage, which may kill."""
+    fish, way, tally = ascent.fish, ascent.fishways[barrier], ascent.tallies[barrier]
+    tally.arrived += fish.days_at_dam[row] == 0
+    if not passed:
+        tally.delay_days += 1
+        fish.days_at_dam[row] += 1
+        fish.delay_days[row] += 1
+        return
+    tally.passed += 1
+    tally.in_time += fish.days_at_dam[row] < way.days_allowed
+    if dies_passing(key, barrier, way.mortality):
+        tally.killed += 1
+        fish.fate[row] = KILLED_GOING_UP

@@ -1,10 +1,13 @@
 """The cohorts at sea: the starting population, and each year's survival, ageing and maturing."""
 
+from typing import Any
+
 import numpy as np
 
 from shad_abm.common.compiling import kernel
 from shad_abm.common.errors import InputError
 from shad_abm.lifecycle.life_history import LifeHistory
+from shad_abm.lifecycle.this_year import Year
 from shad_abm.parameters.luck import draw_yearly
 
 # The rows of the cohort table, whose columns are ages from 1. The first two are the spring run.
@@ -44,29 +47,31 @@ def starting_cohorts(life: LifeHistory, start_run: float | None, key: int) -> np
 
 
 @kernel
-def year_at_sea(
-    cohorts: np.ndarray,
-    adults: np.ndarray,
-    juveniles: float,
-    maturity: np.ndarray,
-    survival: float,
-    commercial_harvest: float,
-    bycatch: float,
-    records: np.ndarray,
-    year: int,
+def record_ocean(
+    record: Any, cohorts: np.ndarray, adults: np.ndarray, juveniles: float, year: Year
 ) -> None:
-    """Turn `cohorts` into next spring's, given the adults (by age) and juveniles from the river."""
-    record = records[year]
+    """Fill in an OCEAN_YEAR with what `year_at_sea` is about to do to these fish."""
+    survival, harvest = year.marine_survival, year.commercial_harvest
     record.immature = cohorts[IMMATURE].sum()
     record.adults_to_sea = adults.sum()
     record.juveniles_to_sea = juveniles
     at_sea = record.immature + record.adults_to_sea + juveniles
     record.marine_deaths = at_sea * (1 - survival)
-    record.commercial_catch = at_sea * survival * commercial_harvest
-    record.bycatch_deaths = at_sea * survival * (1 - commercial_harvest) * bycatch
-    survival *= (1 - commercial_harvest) * (1 - bycatch)
-    record.old_age_deaths = (cohorts[IMMATURE, -1] + adults[-1]) * survival
+    record.commercial_catch = at_sea * survival * harvest
+    record.bycatch_deaths = at_sea * survival * (1 - harvest) * year.bycatch
+    record.old_age_deaths = (cohorts[IMMATURE, -1] + adults[-1]) * _survival(year)
 
+
+@kernel
+def _survival(year: Year) -> float:
+    """Of natural deaths and both fisheries."""
+    return year.marine_survival * ((1 - year.commercial_harvest) * (1 - year.bycatch))
+
+
+@kernel
+def year_at_sea(cohorts: np.ndarray, adults: np.ndarray, juveniles: float, year: Year) -> None:
+    """Turn `cohorts` into next spring's, given the adults (by age) and juveniles from the river."""
+    survival, maturity = _survival(year), year.maturity
     for age in range(maturity.size - 1, -1, -1):
         young = (cohorts[IMMATURE, age - 1] if age > 0 else juveniles) * survival
         cohorts[FIRST_TIME, age] = young * maturity[age]

@@ -78,10 +78,9 @@ def route_luck(fish_key: int, fork: int) -> float:
 
 
 @kernel
-def passes(
-    fish_key: int, barrier: int, day: int, waited: int, rule: int, chance: float, allowed: int
-) -> bool:
+def passes(fish_key: int, barrier: int, day: int, waited: int, way: tuple[int, float, int]) -> bool:
     """Whether today's attempt succeeds, after `waited` failed ones."""
+    rule, chance, allowed = way
     if rule == ONCE:
         ever = _draw(fish_key, _EVER, barrier, 0) < chance
         return ever and waited >= int(_draw(fish_key, _WHEN, barrier, 0) * allowed)

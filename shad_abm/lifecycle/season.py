@@ -24,6 +24,7 @@ class Season(NamedTuple):
 class Timing(NamedTuple):
     """What shapes every season of a run."""
 
+    days_before: int  # between 1 January and the first day of the model's year
     first_day: int
     last_day: int
     arrival_exponent: float
@@ -34,19 +35,20 @@ class Timing(NamedTuple):
 
 def timing_of(life: LifeHistory, days_before: int, day_length_h: np.ndarray) -> Timing:
     return Timing(
-        (life.arrival_first_day - 1 - days_before) % DAYS,
-        (life.arrival_last_day - 1 - days_before) % DAYS,
-        float(life.arrival_exponent),
-        float(life.season_tail_share),
-        float(mean_of(life.spawn_end_degree_days)),
-        day_length_h,
+        days_before=days_before,
+        first_day=(life.arrival_first_day - 1 - days_before) % DAYS,
+        last_day=(life.arrival_last_day - 1 - days_before) % DAYS,
+        arrival_exponent=float(life.arrival_exponent),
+        tail_share=float(life.season_tail_share),
+        end_degree_days=float(mean_of(life.spawn_end_degree_days)),
+        day_length_h=day_length_h,
     )
 
 
 @kernel
 def season_of(timing: Timing, temperature_c: np.ndarray, arrival: np.ndarray) -> Season:
     """The season that these temperatures and arrival coefficients (by sex) make."""
-    first_day, last_day, exponent, tail_share, end_degree_days, day_length_h = timing
+    _, first_day, last_day, exponent, tail_share, end_degree_days, day_length_h = timing
     degree_days = np.zeros(DAYS + 1)
     for day in range(DAYS):
         degree_days[day + 1] = degree_days[day] + temperature_c[day]

@@ -1,8 +1,12 @@
 """Spawning: who survives to lay, how many eggs each unit keeps, and the juveniles they yield."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from shad_abm.common.compiling import kernel
+from shad_abm.lifecycle.life_history import LifeHistory
+from shad_abm.lifecycle.this_year import Year
 from shad_abm.lifecycle.traits import ALIVE, REMOVED, Fish
 from shad_abm.river.network import Network
 
@@ -37,28 +41,35 @@ UNIT_YEAR = np.dtype(
 )
 
 
+class Breeding(NamedTuple):
+    """What holds for spawning and rearing in every year."""
+
+    lays_from_arrival: bool
+    eggs_spill: bool
+    capacity_eggs_per_female: float
+    mass_law: tuple[float, ...]  # a and b of males, then of females
+
+
+def breeding_of(life: LifeHistory) -> Breeding:
+    return Breeding(
+        lays_from_arrival=life.spawning_days == "residence",
+        eggs_spill=life.capacity == "spill",
+        capacity_eggs_per_female=float(life.capacity_eggs_per_female),
+        mass_law=tuple(map(float, (*life.mass_male, *life.mass_female))),
+    )
+
+
 @kernel
 def spawn(
-    fish: Fish,
-    fish_per_agent: float,
-    river: Network,
-    prespawn_survival: np.ndarray,
-    postspawn_survival: np.ndarray,
-    harvest: float,
-    from_arrival: bool,
-    units: np.ndarray,
-    length_mm: np.ndarray,
-    mass_law: tuple[float, ...],
+    fish: Fish, river: Network, breeding: Breeding, year: Year
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Record spawners, deaths and eggs in `units`.
-
-    Args:
-        length_mm: This year's, by sex and age.
-        mass_law: a and b of males, then of females.
+    """Record spawners, deaths and eggs in the year's units.
 
     Returns:
         The spent adults by unit and age, and the agents' grams by unit, fate and sex.
     """
+    units, length_mm, fish_per_agent = year.units, year.length_mm, year.fish_per_agent
+    mass_law, from_arrival = breeding.mass_law, breeding.lays_from_arrival
     n_ages = length_mm.shape[1]
     usual_g = np.empty((2, n_ages))
     for sex in range(2):
@@ -83,6 +94,15 @@ def spawn(
         elif fish.fate[i] == REMOVED:
             units[unit].removed += fish_per_agent
 
+    return _survive_spawning(agents, eggs, year), grams
+
+
+@kernel
+def _survive_spawning(agents: np.ndarray, eggs: np.ndarray, year: Year) -> np.ndarray:
+    """The spent adults by unit and age, from the living agents (by unit, sex and age)."""
+    units, fish_per_agent, harvest = year.units, year.fish_per_agent, year.inriver_harvest
+    prespawn_survival, postspawn_survival = year.prespawn_survival, year.postspawn_survival
+    n_ages = agents.shape[2]
     spent = np.zeros((units.size, n_ages))
     for unit in range(units.size):
         record = units[unit]
@@ -98,31 +118,24 @@ def spawn(
                 record.spawners += spawners
                 record.postspawn += spawners * (1 - postspawn_survival[sex])
                 spent[unit, age] += spawners * postspawn_survival[sex]
-    return spent, grams
+    return spent
 
 
 @kernel
-def rear(
-    river: Network,
-    units: np.ndarray,
-    eggs_per_potential_fish: float,
-    spill: bool,
-    downstream_shares: np.ndarray,
-    egg_survival: float,
-    eggs_per_larva: float,
-    larval_index: np.ndarray,
-) -> np.ndarray:
+def rear(river: Network, breeding: Breeding, larval_index: np.ndarray, year: Year) -> np.ndarray:
     """Cap each unit's eggs by its habitat; return its juveniles, as a single class.
 
     Stocked larvae count as the eggs that would have yielded them, and share the cap with wild ones.
     A wild egg is *worth* the `larval_index` of the unit where it was laid, unless that is empty.
     """
+    units = year.units
+    eggs_per_potential_fish = year.female_share * breeding.capacity_eggs_per_female
     surplus = np.zeros((units.size, 3))  # all eggs, the hatchery's among them, the rest's worth
     hatchery_kept, worth_kept = np.zeros(units.size), np.zeros(larval_index.size)
     for unit in range(units.size):
         record = units[unit]
         record.egg_capacity = river.units[unit].potential * eggs_per_potential_fish
-        stocked = record.stocked_larvae * eggs_per_larva
+        stocked = record.stocked_larvae * year.eggs_per_larva
         eggs = record.eggs_laid + stocked
         record.eggs_kept = min(eggs, record.egg_capacity)
         if stocked > 0:
@@ -132,14 +145,14 @@ def rear(
         if larval_index.size and eggs > 0:
             worth = larval_index[unit] * (record.eggs_laid / eggs)
             worth_kept[unit], surplus[unit, 2] = record.eggs_kept * worth, surplus[unit, 0] * worth
-    if spill:
-        _spill(river, units, downstream_shares, surplus, hatchery_kept, worth_kept)
+    if breeding.eggs_spill:
+        _spill(river, year, surplus, hatchery_kept, worth_kept)
     juveniles = np.empty((units.size, 1))
     for unit in range(units.size):
         record = units[unit]
         eggs = worth_kept[unit] + hatchery_kept[unit] if larval_index.size else record.eggs_kept
-        juveniles[unit, 0] = record.juveniles = eggs * egg_survival
-        record.hatchery_juveniles = hatchery_kept[unit] * egg_survival
+        juveniles[unit, 0] = record.juveniles = eggs * year.egg_survival
+        record.hatchery_juveniles = hatchery_kept[unit] * year.egg_survival
         record.eggs_kept = max(0.0, record.eggs_kept - hatchery_kept[unit])
     return juveniles
 
@@ -147,13 +160,13 @@ def rear(
 @kernel
 def _spill(
     river: Network,
-    units: np.ndarray,
-    downstream_shares: np.ndarray,
+    year: Year,
     surplus: np.ndarray,
     hatchery_kept: np.ndarray,
     worth_kept: np.ndarray,
 ) -> None:
     """Let surplus eggs drift down the river into whatever room is left, nearest first."""
+    units, downstream_shares = year.units, year.downstream_share
     adrift, stocked = np.zeros(river.stretches.size), np.zeros(river.stretches.size)
     worth = np.zeros(river.stretches.size)
     for unit in range(units.size):

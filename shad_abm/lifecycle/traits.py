@@ -9,6 +9,7 @@ from shad_abm.common.compiling import kernel
 from shad_abm.environment.temperature import DAYS
 from shad_abm.lifecycle.life_history import LifeHistory
 from shad_abm.lifecycle.season import Season
+from shad_abm.lifecycle.this_year import Year
 from shad_abm.parameters.luck import branch, process, rank, uniform
 from shad_abm.parameters.values import N_QUANTILES, quantiles
 from shad_abm.river.network import NONE
@@ -70,19 +71,10 @@ def trait_tables(life: LifeHistory) -> TraitTables:
 
 
 @kernel
-def deal(
-    fish: Fish,
-    run: np.ndarray,
-    tables: TraitTables,
-    season: Season,
-    female_share: float,
-    length_mm: np.ndarray,
-    entry: int,
-    year_key: int,
-) -> None:
-    """Fill every row of `fish` from the run (by spawning history and age)."""
-    _deal_ages(fish, run, uniform(branch(year_key, _AGES)))
-    traits = branch(year_key, _TRAITS)
+def deal(fish: Fish, tables: TraitTables, season: Season, year: Year) -> None:
+    """Fill in the traits of every row of `fish` from the year's run."""
+    _deal_ages(fish, year.run, uniform(branch(year.key, _AGES)))
+    traits = branch(year.key, _TRAITS)
     # Short loops that each read one table are quicker than one loop that reads them all.
     _draw(fish.speed_bl_s, tables.speed_bl_s, traits, _SPEED)
     _draw(fish.tortuosity, tables.tortuosity, traits, _TORTUOSITY)
@@ -94,9 +86,9 @@ def deal(
 
     arrival_days = _arrival_days(season.arrived_by)
     for i in range(fish.age.size):
-        fish.female[i] = female = uniform(_luck(traits, _SEX, i)) < female_share
+        fish.female[i] = female = uniform(_luck(traits, _SEX, i)) < year.female_share
         sex = np.uint64(female)
-        fish.length_mm[i] = length_mm[sex, fish.age[i] - 1]
+        fish.length_mm[i] = year.length_mm[sex, fish.age[i] - 1]
         fish.arrival_day[i] = arrival_days[sex, rank(_luck(traits, _ARRIVAL, i))]
 
     by_evening = season.degree_days[1:]
@@ -109,6 +101,11 @@ def deal(
         end = _day_reaching(season.degree_days[arrival] + to_end, by_evening, shortcuts)
         fish.spawn_start_day[i] = max(arrival, start)
         fish.spawn_end_day[i] = max(arrival, start, end)
+
+
+@kernel
+def line_up(fish: Fish, entry: int) -> None:
+    """Put every fish, alive and with no dam behind it, at the reach where the run enters."""
     fish.reach[:] = entry
     fish.heading[:] = NONE
     fish.days_at_dam[:] = 0

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shad_abm.common.memo import by_identity
 from shad_abm.lifecycle.passage import FISHWAY, OPEN, RULE_OF, days_allowed, passage_chance
 from shad_abm.parameters.luck import draw_yearly, process
 from shad_abm.parameters.values import Distribution
@@ -12,6 +13,8 @@ from shad_abm.river.river import River
 from shad_abm.scenario.layers import periods
 from shad_abm.scenario.settings import BY_CHANNEL, Settings
 from shad_abm.scenario.stocking_plan import draw_stocking
+
+_periods = by_identity(periods)  # They are the same for every replicate.
 
 
 class Rates(NamedTuple):
@@ -31,7 +34,7 @@ class Rates(NamedTuple):
 
 
 def draw_rates(river: River, settings: Settings, key: int) -> Rates:
-    (_, first), *later = periods(river, settings)
+    (_, first), *later = _periods(river, settings)
     rates = _unchanging(river, first, key)
     for year, in_force in later:
         for array, changed in zip(rates, _unchanging(river, in_force, key), strict=True):
@@ -73,14 +76,17 @@ def _unchanging(river: River, settings: Settings, key: int) -> Rates:
         draw_shares(river.junctions[name], getattr(settings, name), name, n_links, key, years)
         for name in BY_CHANNEL
     )
-    inriver, commercial, bycatch = (
-        draw_yearly(getattr(settings, name), key, name, years)
-        for name in ("inriver_harvest", "commercial_harvest", "bycatch")
-    )
-    standing = np.tile([settings.covers("downstream", b) for b in barriers], (years, 1)).astype(
-        bool
-    )
+    standing = np.array([settings.covers("downstream", barrier) for barrier in barriers], bool)
     larvae, rules = draw_stocking(river, settings, key)
+    fisheries = ("inriver_harvest", "commercial_harvest", "bycatch")
     return Rates(
-        fishways, standing, adult, juvenile, up, down, inriver, commercial, bycatch, larvae, rules
+        fishways=fishways,
+        standing=np.tile(standing, (years, 1)),
+        adult_survival=adult,
+        juvenile_survival=juvenile,
+        upstream_share=up,
+        downstream_share=down,
+        planned_larvae=larvae,
+        stocking_rules=rules,
+        **{name: draw_yearly(getattr(settings, name), key, name, years) for name in fisheries},
     )

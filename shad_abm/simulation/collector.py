@@ -19,7 +19,7 @@ class YearlyCollector(mesa.DataCollector):
     """
 
     def __init__(self, units: Iterable[str], seed: int, replicate: int) -> None:
-        super().__init__({"year": "_years_done"})
+        super().__init__({"year": "years_done"})
         # batch_run returns no tables, so where fish spawn is among the model's columns.
         results = [*_TOTALS, *(f"spawners_{unit}" for unit in units), "hatchery_share"]
         self._row: list[Any] = [*[None] * len(results), seed, replicate]

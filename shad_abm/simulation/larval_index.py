@@ -10,7 +10,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from shad_abm.common.compiling import as_python
 from shad_abm.common.errors import InputError
+from shad_abm.common.memo import by_identity
 from shad_abm.environment.climate import Climate, Weather, weather_for
 from shad_abm.environment.temperature import DAYS
 from shad_abm.lifecycle.larval.constants import LarvalConstants
@@ -22,14 +24,8 @@ from shad_abm.parameters.luck import replicate_key
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import periods, river_defaults, weather_of
 from shad_abm.scenario.settings import BY_CHANNEL, Management, Settings
-from shad_abm.simulation.year import (
-    World,
-    gather,
-    live_all_years,
-    new_world,
-    spawn_and_return,
-    swim_up,
-)
+from shad_abm.simulation.spring import Spring
+from shad_abm.simulation.year import World, live_all_years, new_world, spawn_and_return, this_year
 
 REFERENCE_YEARS = 4000
 _REFERENCE_AGENTS = 1000
@@ -61,15 +57,18 @@ class LarvalIndex:
         world.larval_index[:] = np.minimum(survival / self._reference, most)
 
 
+_index_for = by_identity(LarvalIndex)
+
+
 def live(river: River, settings: Settings, key: int) -> World:
     """A replicate of plain spawners, run to its end."""
     world = new_world(river, settings, key)
     if settings.larval_survival == "off":
         live_all_years(world)
         return world
-    index = LarvalIndex(river, settings)
+    index = _index_for(river, settings)
     for year in range(settings.years):
-        swim_up(world, year, gather(world, year), 0, DAYS - 1)
+        Spring(river, settings, world, year).swim_until(DAYS - 1)
         index.set_for(world, year)
         spawn_and_return(world, year)
     return world
@@ -78,8 +77,8 @@ def live(river: River, settings: Settings, key: int) -> World:
 def _survival(nursery: Nursery, pools: np.ndarray, world: World, year: int) -> np.ndarray:
     if world.log.fish_per_agent[year] == 0:
         return np.zeros(world.river.units.size)
-    temperature_c = world.temperature_c[year]
-    return nursery.survival_by_unit(world.fish, temperature_c, pools, world.lays_from_arrival)
+    temperature_c, from_arrival = world.temperature_c[year], world.breeding.lays_from_arrival
+    return nursery.survival_by_unit(world.fish, temperature_c, pools, from_arrival)
 
 
 def reference_survival(river: River, settings: Settings) -> float:
@@ -119,15 +118,13 @@ def _reference(
     nursery = Nursery(river, constants, weather.days_before)
     pools, young = nursery.pools(), np.zeros(years)
     for year in range(years):
-        swim_up(world, year, gather(world, year), 0, DAYS - 1)
+        Spring(river, settings, world, year).swim_until(DAYS - 1)
         spawn_and_return(world, year)
         # Rearing the eggs again weights each place by the eggs that its habitat keeps.
-        units, routes = world.log.units[year].copy(), world.rates.downstream_share[year]
-        room = world.conditions.female_share[year] * world.capacity_eggs_per_female
+        again = as_python(this_year)(world, year)
+        again = again._replace(units=again.units.copy(), egg_survival=1.0)
         survival = _survival(nursery, pools, world, year)
-        young[year] = rear(
-            world.river, units, room, world.eggs_spill, routes, 1.0, 0.0, survival
-        ).sum()
+        young[year] = rear(world.river, world.breeding, survival, again).sum()
     # Survival is by the egg, since years of many eggs tend to be poor ones. It is taken block by
     # block, lest the first years of a dwindling run outweigh the rest.
     young, eggs = (

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError
-from shad_abm.lifecycle.traits import ALIVE, Fish
 from shad_abm.river.river import River
 from shad_abm.scenario.settings import Settings
+from shad_abm.simulation.spring import Spring
 
 MOST_TRACKED_AGENT_YEARS = 500_000
 _FATES = np.array(["alive", "killed_going_up", "removed"])
@@ -23,30 +23,25 @@ def check_trackable(settings: Settings) -> None:
         )
 
 
-def migrating(fish: Fish, day: int) -> np.ndarray:
-    """The rows of the fish that may move on this day."""
-    in_season = (fish.arrival_day <= day) & (day <= fish.spawn_start_day)
-    return np.flatnonzero(in_season & (fish.fate == ALIVE))
-
-
 class Tracker:
-    def __init__(self, river: River, settings: Settings, days_before: int) -> None:
+    def __init__(self, river: River, settings: Settings) -> None:
         check_trackable(settings)
-        self._settings, self._first_day = settings, days_before + 1
         self._places = pd.DataFrame([river.graph.nodes[reach] for reach in river.layout.reaches])
         self._traits: list[pd.DataFrame] = []
         self._positions = [np.empty((4, 0), np.int32)]
 
-    def note_day(self, year: int, day: int, rows: np.ndarray, fish: Fish) -> None:
-        columns = np.broadcast_arrays(year, rows, day + self._first_day, fish.reach[rows])
+    def note_day(self, spring: Spring, rows: np.ndarray) -> None:
+        date, reach = spring.first_date + spring.day, spring.fish.reach[rows]
+        columns = np.broadcast_arrays(spring.year + 1, rows, date, reach)
         self._positions.append(np.array(columns, np.int32))
 
-    def note_year(self, year: int, fish: Fish, fish_per_agent: float) -> None:
+    def note_year(self, spring: Spring) -> None:
+        year, fish, fish_per_agent = spring.year + 1, spring.fish, spring.fish_per_agent
         table = pd.DataFrame({"year": year, "agent": range(fish.age.size), "fish": fish_per_agent})
         for name, values in fish._asdict().items():
             if name not in _WORKING_STATE:
-                table[name] = values + self._first_day if name in _DAYS else values.copy()
-        table["mass_g"] = self._settings.mass_g(fish.length_mm, fish.female)
+                table[name] = values + spring.first_date if name in _DAYS else values.copy()
+        table["mass_g"] = spring.settings.mass_g(fish.length_mm, fish.female)
         table["fate"] = _FATES[fish.fate]
         table = self._placed(table, fish.reach)
         self._traits.append(table if fish_per_agent > 0 else table.iloc[:0])

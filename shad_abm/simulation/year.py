@@ -4,18 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shad_abm.common.callbacks import NOBODY
 from shad_abm.common.compiling import kernel
 from shad_abm.environment.daylight import day_lengths_h
 from shad_abm.environment.temperature import DAYS
-from shad_abm.lifecycle.cargo import record_cargo, shares_reaching_sea
+from shad_abm.lifecycle.cargo import record_cargo
 from shad_abm.lifecycle.conditions import Conditions, draw_conditions
-from shad_abm.lifecycle.descent import descend
+from shad_abm.lifecycle.descent import AtSea, WayDown, descend
 from shad_abm.lifecycle.hatchery import hatchery_part, release
-from shad_abm.lifecycle.migration import migrate
-from shad_abm.lifecycle.ocean import IMMATURE, OCEAN_YEAR, starting_cohorts, year_at_sea
+from shad_abm.lifecycle.migration import Ascent, migrate
+from shad_abm.lifecycle.ocean import IMMATURE, record_ocean, starting_cohorts, year_at_sea
+from shad_abm.lifecycle.passage import MIGRATION
 from shad_abm.lifecycle.season import Season, Timing, season_of, timing_of
-from shad_abm.lifecycle.spawning import rear, spawn
-from shad_abm.lifecycle.traits import Fish, TraitTables, blank_fish, deal, trait_tables
+from shad_abm.lifecycle.spawning import Breeding, breeding_of, rear, spawn
+from shad_abm.lifecycle.this_year import Year
+from shad_abm.lifecycle.traits import Fish, TraitTables, blank_fish, deal, line_up, trait_tables
 from shad_abm.parameters.luck import branch
 from shad_abm.river.network import Network
 from shad_abm.river.river import River
@@ -36,10 +39,7 @@ class World(NamedTuple):
     timing: Timing
     traits: TraitTables
     maturity: np.ndarray
-    lays_from_arrival: bool
-    eggs_spill: bool
-    capacity_eggs_per_female: float
-    mass_law: tuple[float, ...]
+    breeding: Breeding
     larval_index: np.ndarray  # by unit; empty unless larval_survival is on
     cohorts: np.ndarray
     hatchery_cohorts: np.ndarray  # the part of `cohorts` that was stocked
@@ -62,10 +62,7 @@ def new_world(river: River, settings: Settings, key: int) -> World:
         timing=timing_of(settings, weather.days_before, daylight_h),
         traits=trait_tables(settings),
         maturity=np.array(settings.maturity, float),
-        lays_from_arrival=settings.spawning_days == "residence",
-        eggs_spill=settings.capacity == "spill",
-        capacity_eggs_per_female=float(settings.capacity_eggs_per_female),
-        mass_law=tuple(map(float, (*settings.mass_male, *settings.mass_female))),
+        breeding=breeding_of(settings),
         larval_index=np.ones(len(river.units) if settings.larval_survival == "on" else 0),
         cohorts=cohorts,
         hatchery_cohorts=np.zeros_like(cohorts),
@@ -76,91 +73,111 @@ def new_world(river: River, settings: Settings, key: int) -> World:
 
 @kernel
 def live_all_years(world: World) -> None:
-    for year in range(world.log.year.size):
-        season = gather(world, year)
-        swim_up(world, year, season, 0, DAYS - 1)
-        spawn_and_return(world, year)
+    for number in range(world.log.year.size):
+        season = gather(world, number)
+        if world.log.fish_per_agent[number] > 0:
+            migrate(ascent_of(world, number, season), 0, DAYS - 1)
+        spawn_and_return(world, number)
 
 
 @kernel
-def gather(world: World, year: int) -> Season:
+def gather(world: World, number: int) -> Season:
     """Spring: the mature fish gather at the mouth, and the river's warmth calls them in."""
-    now, log = world.conditions, world.log
-    _take_census(world.cohorts, world.fish.age.size, log, year)
-    season = season_of(world.timing, world.temperature_c[year], now.arrival[year])
-    if log.fish_per_agent[year] > 0:
-        deal(
-            world.fish, log.run[year], world.traits, season, now.female_share[year],
-            now.length_mm[year], world.river.entry, branch(world.key, year),
-        )  # fmt: skip
+    _take_census(world.cohorts, world.fish.age.size, world.log, number)
+    year = this_year(world, number)
+    season = season_of(world.timing, world.temperature_c[number], world.conditions.arrival[number])
+    if year.fish_per_agent > 0:
+        deal(world.fish, world.traits, season, year)
+        line_up(world.fish, world.river.entry)
     return season
 
 
 @kernel
-def swim_up(world: World, year: int, season: Season, first_day: int, last_day: int) -> None:
-    """They choose routes and try dams, day by day, until they start to spawn."""
-    if world.log.fish_per_agent[year] > 0:
-        migrate(
-            world.fish, world.river, season, world.rates.fishways[year],
-            world.rates.upstream_share[year], world.log.tallies[year], branch(world.key, year),
-            first_day, last_day,
-        )  # fmt: skip
-
-
-@kernel
-def spawn_and_return(world: World, year: int) -> None:
+def spawn_and_return(world: World, number: int) -> None:
     """They spawn where they stopped; adults and juveniles go down; all spend a year at sea."""
-    river, now, rates, log = world.river, world.conditions, world.rates, world.log
-    units, routes = log.units[year], rates.downstream_share[year]
-    spent, grams = spawn(
-        world.fish, log.fish_per_agent[year], river, now.prespawn_survival[year],
-        now.postspawn_survival[year], rates.inriver_harvest[year], world.lays_from_arrival,
-        units, now.length_mm[year], world.mass_law,
-    )  # fmt: skip
-    egg_room = now.female_share[year] * world.capacity_eggs_per_female
-    rules = rates.stocking_rules
-    release(rates.planned_larvae[year], rules, log.spawners[year], log.hatchery, year, units)
-    young = rear(
-        river, units, egg_room, world.eggs_spill, routes, now.egg_survival[year],
-        rules[year].eggs_per_larva, world.larval_index,
-    )  # fmt: skip
-    adults = descend(river, spent, routes, rates.adult_survival[year], log.adult_deaths[year])
-    young = descend(river, young, routes, rates.juvenile_survival[year], log.juvenile_deaths[year])
-    _keep_books(world, year, grams, adults)
-    year_at_sea(
-        world.cohorts, adults, young[0], world.maturity, now.marine_survival[year],
-        rates.commercial_harvest[year], rates.bycatch[year], log.ocean, year,
-    )  # fmt: skip
+    year, river = this_year(world, number), world.river
+    adults_way, juveniles_way = _ways_down(world.rates, world.log, number)
+
+    spent, grams = spawn(world.fish, river, world.breeding, year)
+    release(year, world.rates.stocking_rules, world.log.hatchery)
+    young = rear(river, world.breeding, world.larval_index, year)
+    adults = descend(spent, river, adults_way)
+    juveniles = descend(young, river, juveniles_way)
+
+    record_cargo(grams, adults.share, juveniles.share, year)
+    record_ocean(world.log.ocean[number], world.cohorts, adults.fish, juveniles.fish[0], year)
+    _follow_hatchery(world, adults, juveniles, year)
+    year_at_sea(world.cohorts, adults.fish, juveniles.fish[0], year)
 
 
 @kernel
-def _take_census(cohorts: np.ndarray, n_agents: int, log: History, year: int) -> None:
+def this_year(world: World, number: int) -> Year:
+    now, rates, log = world.conditions, world.rates, world.log
+    return Year(
+        number=number,
+        key=branch(world.key, number),
+        run=log.run[number],
+        spawners=log.spawners[number],
+        fish_per_agent=log.fish_per_agent[number],
+        female_share=now.female_share[number],
+        length_mm=now.length_mm[number],
+        prespawn_survival=now.prespawn_survival[number],
+        postspawn_survival=now.postspawn_survival[number],
+        inriver_harvest=rates.inriver_harvest[number],
+        planned_larvae=rates.planned_larvae[number],
+        eggs_per_larva=rates.stocking_rules[number]["eggs_per_larva"],
+        egg_survival=now.egg_survival[number],
+        downstream_share=rates.downstream_share[number],
+        marine_survival=now.marine_survival[number],
+        commercial_harvest=rates.commercial_harvest[number],
+        bycatch=rates.bycatch[number],
+        maturity=world.maturity,
+        units=log.units[number],
+    )
+
+
+@kernel
+def ascent_of(world: World, number: int, season: Season) -> Ascent:
+    return Ascent(
+        fish=world.fish,
+        river=world.river,
+        drive_km=season.drive_km,
+        daylight=season.daylight,
+        fishways=world.rates.fishways[number],
+        route_shares=world.rates.upstream_share[number],
+        tallies=world.log.tallies[number],
+        key=branch(branch(world.key, number), MIGRATION),
+        route_chooser=NOBODY,
+        passage_judge=NOBODY,
+    )
+
+
+@kernel
+def _ways_down(rates: Rates, log: History, number: int) -> tuple[WayDown, WayDown]:
+    """Of adults, and of juveniles."""
+    shares = rates.downstream_share[number]
+    return (
+        WayDown(shares, rates.adult_survival[number], log.adult_deaths[number]),
+        WayDown(shares, rates.juvenile_survival[number], log.juvenile_deaths[number]),
+    )
+
+
+@kernel
+def _take_census(cohorts: np.ndarray, n_agents: int, log: History, number: int) -> None:
     for history in range(IMMATURE):
         for age in range(cohorts.shape[1]):
-            log.run[year, history, age] = cohorts[history, age]
-            log.spawners[year] += cohorts[history, age]
-    log.fish_per_agent[year] = log.spawners[year] / n_agents
+            log.run[number, history, age] = cohorts[history, age]
+            log.spawners[number] += cohorts[history, age]
+    log.fish_per_agent[number] = log.spawners[number] / n_agents
 
 
 @kernel
-def _keep_books(world: World, year: int, grams: np.ndarray, adults: np.ndarray) -> None:
-    """The mass that fish carry, and the hatchery's part of the cohorts."""
-    river, now, rates, log = world.river, world.conditions, world.rates, world.log
-    units, routes = log.units[year], rates.downstream_share[year]
-    record_cargo(
-        grams, log.fish_per_agent[year], now.prespawn_survival[year], now.postspawn_survival[year],
-        rates.inriver_harvest[year], shares_reaching_sea(river, routes, rates.adult_survival[year]),
-        units,
-    )  # fmt: skip
-    to_sea, stocked_young = shares_reaching_sea(river, routes, rates.juvenile_survival[year]), 0.0
-    for unit in range(units.size):
-        units[unit].juveniles_to_sea = units[unit].juveniles * to_sea[unit]
-        stocked_young += units[unit].hatchery_juveniles * to_sea[unit]
-    if log.hatchery[year].begun:
-        hatchery = world.hatchery_cohorts
-        log.hatchery[year].spawners = min(hatchery[:IMMATURE].sum(), log.spawners[year])
-        year_at_sea(
-            hatchery, hatchery_part(adults, hatchery, world.cohorts), stocked_young, world.maturity,
-            now.marine_survival[year], rates.commercial_harvest[year], rates.bycatch[year],
-            np.empty(1, OCEAN_YEAR), 0,
-        )  # fmt: skip
+def _follow_hatchery(world: World, adults: AtSea, juveniles: AtSea, year: Year) -> None:
+    """Take the hatchery's part of the cohorts through the same year at sea."""
+    record, hatchery = world.log.hatchery[year.number], world.hatchery_cohorts
+    if record.begun:
+        record.spawners = min(hatchery[:IMMATURE].sum(), year.spawners)
+        young = 0.0
+        for unit in range(year.units.size):
+            young += year.units[unit].hatchery_juveniles * juveniles.share[unit]
+        year_at_sea(hatchery, hatchery_part(adults.fish, hatchery, world.cohorts), young, year)

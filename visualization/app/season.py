@@ -37,14 +37,14 @@ class Season:
 
     def _step(self) -> None:
         self.model.step()
-        self._reaches[self.model._day_index] = self.model._world.fish.reach
+        self._reaches[self.model.spring.day] = self.model.spring.fish.reach
 
     def _river_is_empty(self) -> bool:
         return bool(np.isin(states(self.model), (ABSENT, SPENT)).all())
 
     @property
     def year_is_over(self) -> bool:
-        return self.model._days_done == DAYS
+        return self.model.years_done == self.model.year
 
     def next_day(self) -> None:
         """The next day with a fish in the river, or else the year's end."""
@@ -66,9 +66,9 @@ class Season:
             today = f"{date_of(model.day)}, {model.temperature_c:.1f} °C"
             return Frame(
                 f"Year {model.year}: {'where they spawned' if self.year_is_over else today}",
-                f"In the river: {in_river * model._fish_per_agent:,.0f} fish "
+                f"In the river: {in_river * model.spring.fish_per_agent:,.0f} fish "
                 f"({in_river:,} agents), "
-                f"of a run of {state.size * model._fish_per_agent:,.0f}.",
+                f"of a run of {state.size * model.spring.fish_per_agent:,.0f}.",
                 river_svg(model, agent),
                 self._traits(agent, state[agent]),
                 self._track(agent),
@@ -76,14 +76,14 @@ class Season:
             )
 
     def _traits(self, agent: int, state: int) -> Shown:
-        model, fish = self.model, self.model._world.fish
-        if model._fish_per_agent == 0:
+        model, fish = self.model, self.model.spring.fish
+        if model.spring.fish_per_agent == 0:
             return Shown("There is no run this year.", ["", ""], [])
-        first = model._days_before + 1
-        now = "At sea" if fish.arrival_day[agent] > model._day_index else "Killed going up"
+        first = model.spring.first_date
+        now = "At sea" if fish.arrival_day[agent] > model.spring.day else "Killed going up"
         rows = [
             ["Now", now if state == ABSENT else list(STATES.values())[state][0]],
-            ["Stands for", f"{model._fish_per_agent:,.1f} fish"],
+            ["Stands for", f"{model.spring.fish_per_agent:,.1f} fish"],
             ["Sex, age", f"{'Female' if fish.female[agent] else 'Male'}, {fish.age[agent]}"],
             ["Spawning", "Repeat" if fish.repeat_spawner[agent] else "First time"],
             ["Length", f"{fish.length_mm[agent]:.0f} mm"],
@@ -95,12 +95,13 @@ class Season:
         return Shown("", ["", ""], rows)
 
     def _track(self, agent: int) -> str:
-        model, fish = self.model, self.model._world.fish
+        model, fish = self.model, self.model.spring.fish
         first, last = int(fish.arrival_day[agent]), int(fish.spawn_start_day[agent])
-        swum = self._reaches[first : min(last, model._day_index) + 1, agent]
-        if not swum.size or model._fish_per_agent == 0:
+        swum = self._reaches[first : min(last, model.spring.day) + 1, agent]
+        if not swum.size or model.spring.fish_per_agent == 0:
             return ""
-        kms = [model.river.layout.reaches[reach][1] for reach in (model._world.river.entry, *swum)]
+        layout = model.river.layout
+        kms = [layout.reaches[reach][1] for reach in (layout.network.entry, *swum)]
         low, rise = min(kms), max(max(kms) - min(kms), 1)
         points = " ".join(
             f"{52 + 150 * i / (last - first + 1):.1f},{100 - 85 * (km - low) / rise:.1f}"
