@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from shad_abm.questions.sensitivity.question import sensitivity
     from shad_abm.questions.standard.question import standard
     from shad_abm.questions.sweep import sweep
+    from shad_abm.questions.turbine import turbine
     from shad_abm.river.river import River, load_river
     from shad_abm.scenario.own_river import import_river
 
@@ -59,6 +60,7 @@ _HOMES = {
     "standard": "questions.standard.question",
     "stocking": "companions.stocking.question",
     "sweep": "questions.sweep",
+    "turbine": "questions.turbine",
 }
 __all__ = [
     "Findings",
@@ -86,6 +88,7 @@ __all__ = [
     "standard",
     "stocking",
     "sweep",
+    "turbine",
 ]
 
 # Python started in a checkout imports this folder rather than the installed copy, and there

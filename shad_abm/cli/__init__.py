@@ -18,6 +18,7 @@ from shad_abm.cli import (
     salmon,
     stocking,
     studies,
+    turbine,
 )
 from shad_abm.common.errors import InputError, InputWarning, WorkError
 from shad_abm.common.version import __version__
@@ -33,6 +34,7 @@ _app.command("run")(run.run)
 _app.command("repeat")(repeat.repeat)
 for _name in ("sweep", "standard", "compare", "rank", "sensitivity", "reproduce", "report"):
     _app.command(_name)(getattr(studies, _name))
+_app.command("turbine")(turbine.turbine)
 _app.command("stocking")(stocking.stocking)
 _app.command("coast")(coast.coast)
 _app.command("salmon")(salmon.salmon)

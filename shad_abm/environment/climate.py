@@ -79,23 +79,31 @@ class Weather(NamedTuple):
     in_order: bool = False
     warming_c_per_decade: float = 0.0
     notes: tuple[str, ...] = ()
+    calendar_years: tuple[int, ...] = ()  # in which the rows of years_c start
 
     def draw_c(self, key: int, years: int) -> np.ndarray:
         """One replicate's temperatures, by year and day."""
         warming_c = self.warming_c_per_decade * np.arange(years) / 10
         if self.years_c is None:
             return generate_c(self.normals, self.days_before, warming_c, key)
-        rows = np.arange(years)
-        if not self.in_order:
-            luck = draw_yearly(_ANY_YEAR, key, "temperature_year", years)
-            rows = (luck * len(self.years_c)).astype(int)
-        return np.maximum(self.years_c[rows] + warming_c[:, None], 0.0)
+        return np.maximum(self.years_c[self.draw_rows(key, years)] + warming_c[:, None], 0.0)
+
+    def draw_rows(self, key: int, years: int) -> np.ndarray:
+        """Which of a record's whole years each of a replicate's years takes."""
+        if self.in_order:
+            return np.arange(years)
+        return any_rows(key, "temperature_year", years, len(self.calendar_years))
 
     def usual_c(self) -> np.ndarray:
         """An average year, before warming."""
         if self.years_c is None:
             return np.roll(daily_normals_c(self.normals), -self.days_before)
         return self.years_c.mean(axis=0)
+
+
+def any_rows(key: int, name: str, years: int, n_rows: int) -> np.ndarray:
+    """For each year, one of a table's rows at random."""
+    return (draw_yearly(_ANY_YEAR, key, name, years) * n_rows).astype(int)
 
 
 def weather_for(normals: Normals, climate: Climate, window: tuple[int, int], years: int) -> Weather:
@@ -188,7 +196,8 @@ def _from_record(
             )
         how = f"Temperatures follow {source} in every replicate, with {first} as year 1."
     years_c = np.ascontiguousarray(table.to_numpy(float)).reshape(-1, DAYS)
-    return Weather(days_before, rivers, years_c, use == "sequence", 0.0, _told(how, record, notes))
+    told, dated = _told(how, record, notes), tuple(table.index.tolist())
+    return Weather(days_before, rivers, years_c, use == "sequence", 0.0, told, dated)
 
 
 def _told(how: str, record: Record, notes: list[str]) -> tuple[str, ...]:

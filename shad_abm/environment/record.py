@@ -5,13 +5,16 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import match
+
+if TYPE_CHECKING:
+    from shad_abm.environment.gauges.gauge import Gauge
 
 READING = ("file", "site", "column", "unit", "date_order", "century", "sheet")
 _STORED = {"name", "first_date", "daily_c", "notes"}
@@ -62,11 +65,8 @@ def as_record(value: object) -> Record | None:
     return Record(str(value["name"]), first_date, daily_c.tobytes(), notes)
 
 
-def read_record(source: object, folder: Path = Path()) -> Record | None:
+def gauge_from(source: object, folder: Path) -> "Gauge":
     """From a file, a Series, a Gauge, or a table of a `file` and how to read it."""
-    stored = isinstance(source, Mapping) and "daily_c" in source
-    if stored or source is None or isinstance(source, Record):
-        return as_record(source)
     # Most runs have no gauge, and need not load its readers.
     from shad_abm.environment.gauges.gauge import Gauge
     from shad_abm.environment.gauges.read import read_gauge
@@ -79,7 +79,15 @@ def read_record(source: object, folder: Path = Path()) -> Record | None:
         source = options.pop("file")
     if isinstance(source, str | os.PathLike):
         source = folder / Path(source).expanduser()
-    gauge = source if isinstance(source, Gauge) else read_gauge(source, **options)  # type: ignore[arg-type]
+    return source if isinstance(source, Gauge) else read_gauge(source, **options)  # type: ignore[arg-type]
+
+
+def read_record(source: object, folder: Path = Path()) -> Record | None:
+    """From its stored form, or from anything that `gauge_from` takes."""
+    stored = isinstance(source, Mapping) and "daily_c" in source
+    if stored or source is None or isinstance(source, Record):
+        return as_record(source)
+    gauge = gauge_from(source, folder)
     if gauge.temperature_c.empty:
         raise InputError(
             f"{gauge.name} holds discharge but no water temperature. Give a record that has "

@@ -12,6 +12,7 @@ from shad_abm.lifecycle.life_history import LifeHistory
 from shad_abm.lifecycle.nutrients import Nutrients
 from shad_abm.parameters.declare import ALL, Declared, choices_of, declaration
 from shad_abm.scenario.settings import BY_CHANNEL, BY_DAM, BY_UNIT, Management, Options
+from shad_abm.works.turbines import Passage
 
 COMPANIONS = ("stocking", "coast", "salmon", "larvae")
 _GROUPS: dict[str, type[Declared]] = {
@@ -38,6 +39,8 @@ def groups(companion: str | None = None) -> dict[str, type[Declared]]:
     """The parameters of the main model, or of a companion, by title."""
     if companion is None:
         return _GROUPS
+    if companion == "turbine":  # Its report lists its inputs, as a companion's does.
+        return {companion: Passage}
     companion = match("companion model", companion, COMPANIONS)
     return {companion: import_module(f"shad_abm.companions.{companion}.parameters").Parameters}
 
