@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from shad_abm.questions.turbine import turbine
     from shad_abm.river.river import River, load_river
     from shad_abm.scenario.own_river import import_river
+    from shad_abm.scenario.species import Species, load_species
 
 _HOMES = {
     "Findings": "findings.findings",
@@ -43,12 +44,14 @@ _HOMES = {
     "River": "river.river",
     "ShadModel": "model",
     "Spawner": "agents",
+    "Species": "scenario.species",
     "WorkError": "common.errors",
     "coast": "companions.coast.question",
     "compare": "questions.compare",
     "import_river": "scenario.own_river",
     "larvae": "companions.larvae.question",
     "load_river": "river.river",
+    "load_species": "scenario.species",
     "rank": "questions.rank",
     "read_gauge": "environment.gauges.read",
     "repeat": "questions.run.question",
@@ -71,12 +74,14 @@ __all__ = [
     "River",
     "ShadModel",
     "Spawner",
+    "Species",
     "WorkError",
     "coast",
     "compare",
     "import_river",
     "larvae",
     "load_river",
+    "load_species",
     "rank",
     "read_gauge",
     "repeat",
@@ -92,7 +97,7 @@ __all__ = [
 ]
 
 # Python started in a checkout imports this folder rather than the installed copy, and there
-# rivers/ and visualization/ lie beside the package instead of inside it.
+# rivers/, species/ and visualization/ lie beside the package instead of inside it.
 if not _Path(__file__).with_name("rivers").is_dir():
     __path__.append(str(_Path(__file__).parent.parent))
 

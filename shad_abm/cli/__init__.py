@@ -16,6 +16,7 @@ from shad_abm.cli import (
     rivers,
     run,
     salmon,
+    species,
     stocking,
     studies,
     turbine,
@@ -42,6 +43,7 @@ _app.command("larvae")(larvae.larvae)
 _app.command("app")(_browser.app)
 _app.command("parameters")(parameters.parameters)
 _app.add_typer(rivers.app, name="rivers")
+_app.add_typer(species.app, name="species")
 _app.command("gauge")(gauge.gauge)
 
 

@@ -132,6 +132,8 @@ def _resumed(folder: Path, manifest: Mapping[str, Any], overwrite: bool) -> Stor
 
 
 def _differences(key: str, saved: Any, wanted: Any) -> list[str]:
+    if key == "river" and isinstance(saved, dict):  # A later release may add keys to it.
+        return [key] * any(saved[name] != wanted.get(name) for name in saved)
     if key not in ("parameters", "asked") or not isinstance(saved, dict):
         return [key]
     # A parameter that a later release adds is absent here, and is no difference.

@@ -6,18 +6,25 @@ import numpy as np
 
 from shad_abm.common.errors import InputError
 from shad_abm.parameters.declare import SHARE, Declared, Number, Numbers, Uncertain, Whole, declare
-from shad_abm.parameters.values import mean_of, uncertain
+from shad_abm.parameters.values import extremes, mean_of, uncertain
+from shad_abm.river.habitat import FISH_PER
 
 PAPER = "Stich et al. 2019"
 PACKAGE = "shadia, June 2018"
 STOCKING_PAPER = "Bailey & Zydlewski 2013"
 OURS = "this model"
 MOST_AGES = 50
+ADULTS_PER_ACRE = FISH_PER["acres"]
 # Any longer, and the two days have more likely been swapped.
 _LONGEST_WINTER_WINDOW_DAYS = 210
 _CORRELATION = (-1.0, 1.0)
 _DEGREE_DAYS = (0.0, 10_000.0)
 _EGGS = (0.0, 1e8)
+_HERRING_MODEL = "anadrofish 2.3.2"
+USED_BY_FECUNDITY = {
+    "batches": ("batch_eggs_first", "batch_eggs_repeat", "batch_interval_days", "spawning_days"),
+    "yearly": ("yearly_eggs", "yearly_eggs_multiples"),
+}
 
 
 def _yearly_share(default: str, description: str) -> Uncertain:
@@ -63,6 +70,13 @@ class LifeHistory(Declared):
 
     female_share: Uncertain = _yearly_share("beta(100, 100)", "Share of spawners that are female")
     marine_survival: Uncertain = _yearly_share("beta(12, 8)", "Survival of a year at sea")
+    marine_mortality_by_age: Numbers = declare(
+        (),
+        "Instantaneous mortality at sea in the year that ends at each age from 1, as a multiple "
+        "of that which marine_survival gives. If empty, all ages fare alike",
+        bounds=(0, 100),
+        source=OURS,
+    )
     prespawn_survival: Uncertain = _yearly_share("beta(1000, 50)", "Survival to spawn, per sex")
     postspawn_survival: Uncertain = _yearly_share("beta(200, 50)", "Survival of spawning, per sex")
     egg_survival: Uncertain = _yearly_share(
@@ -133,6 +147,13 @@ class LifeHistory(Declared):
     mass_male: Numbers = declare(
         (9.51e-5, 2.678209), "a and b of mass in g = a * mm^b", bounds=(0, 10), source=PAPER
     )
+    total_length: Numbers = declare(
+        (1, 0),
+        "Slope and intercept of total length on fork length in mm, if growth, mass and "
+        "yearly_eggs are in total length",
+        bounds=(-100, 100),
+        source=OURS,
+    )
 
     speed_bl_s: Uncertain = _each_fish(
         "uniform(0.7, 1.7)", "Ground speed", "body lengths a second", (0, 100)
@@ -159,6 +180,23 @@ class LifeHistory(Declared):
         "Days on which a female lays: from the start of spawning, or from her arrival",
         source=f"{PACKAGE}; calibrated",
     )
+    fecundity: Literal["batches", "yearly"] = declare(
+        "batches",
+        "A female lays batches for as long as she spawns, or one number of eggs a year",
+        source=f"{PAPER}; yearly: {_HERRING_MODEL}",
+    )
+    yearly_eggs: Numbers = declare(
+        (),
+        "With yearly fecundity, a and b of eggs = a * mm^b",
+        bounds=_EGGS,
+        source=_HERRING_MODEL,
+    )
+    yearly_eggs_multiples: Numbers = declare(
+        (1,),
+        "Equally likely multiples of yearly_eggs, of which each female draws one",
+        bounds=(0, 100),
+        source=_HERRING_MODEL,
+    )
     batch_eggs_first: Uncertain = _each_fish(
         "negative_binomial(20000, 10)", "Batch of a first-time spawner", "eggs", _EGGS
     )
@@ -167,6 +205,14 @@ class LifeHistory(Declared):
     )
     batch_interval_days: Uncertain = _each_fish(
         "normal(2.49, 0.27)", "Time between batches", "days", (0.1, 365)
+    )
+    adults_per_acre: Number = declare(
+        ADULTS_PER_ACRE,
+        "Adults that an acre of habitat can produce. It scales every unit's production potential, "
+        "unless the river file gives this species a habitat of its own in fish",
+        unit="fish",
+        bounds=(0, 1e6),
+        source="shadia 2.1.0",
     )
     capacity_eggs_per_female: Number = declare(
         24_170,
@@ -186,7 +232,9 @@ class LifeHistory(Declared):
         ages = len(self.maturity)
         if not 1 <= ages <= MOST_AGES:
             raise InputError(f"maturity: give from 1 to {MOST_AGES} values, one for each age.")
-        lengths = {"start_repeat_share": ages}
+        lengths = {"start_repeat_share": ages, "total_length": 2}
+        lengths |= {"marine_mortality_by_age": ages} if self.marine_mortality_by_age else {}
+        lengths |= {"yearly_eggs": 2} if self.fecundity == "yearly" else {}
         for sex in ("female", "male"):
             lengths |= {f"mass_{sex}": 2, f"arrival_correlation_{sex}": 1}
             lengths |= {f"growth_correlation_{sex}": 3}
@@ -194,6 +242,7 @@ class LifeHistory(Declared):
             if len(getattr(self, name)) != length:
                 description = LifeHistory.model_fields[name].description
                 raise InputError(f"{name}: give {length} value(s). {description}.")
+        self._check_sizes()
         for name in ("growth_correlation_female", "growth_correlation_male"):
             a, b, c = getattr(self, name)
             if 1 + 2 * a * b * c - a * a - b * b - c * c < -1e-12:
@@ -212,6 +261,26 @@ class LifeHistory(Declared):
                 f"spawn_start_degree_days ({start:g})."
             )
 
+    def _check_sizes(self) -> None:
+        if not 1 <= self.total_length[0] <= 2:
+            raise InputError("total_length: the slope must lie from 1 to 2, as in [1.13, 0.3].")
+        if self.fecundity == "yearly":
+            if not 1 <= len(self.yearly_eggs_multiples) <= 100:
+                raise InputError("yearly_eggs_multiples: give from 1 to 100 values, such as [1].")
+            a, b = self.yearly_eggs
+            if b > 10 or a * extremes(self.growth_max_mm_female)[1] ** b > _EGGS[1]:
+                raise InputError(
+                    f"yearly_eggs: the largest female would lay over {_EGGS[1]:,.0f} eggs. Give a, "
+                    "then b, for a length in mm."
+                )
+
+    def total_length_mm(self, fork_length_mm: np.ndarray) -> np.ndarray:
+        """The length in which growth, mass and yearly_eggs are given."""
+        slope, intercept = self.total_length
+        return np.maximum(slope * fork_length_mm + intercept, 0)
+
     def mass_g(self, length_mm: np.ndarray, female: np.ndarray) -> np.ndarray:
+        """From fork length."""
         (a_f, b_f), (a_m, b_m) = self.mass_female, self.mass_male
-        return np.where(female, a_f * length_mm**b_f, a_m * length_mm**b_m)
+        total_mm = self.total_length_mm(length_mm)
+        return np.where(female, a_f * total_mm**b_f, a_m * total_mm**b_m)

@@ -5,6 +5,14 @@ from shad_abm.common.names import folded, unknown
 FISH = "fish"
 # The densities of shadia 2.1.0. Each is a round figure, so acres and hectares differ by 1%.
 FISH_PER = {FISH: 1.0, "hectares": 250.0, "acres": 100.0, "km2": 25_000.0, "m2": 0.025}
+ACRES_PER_KM2 = 247.105
+KM2_PER = {
+    "km2": 1.0,
+    "hectares": 0.01,
+    "acres": 1 / ACRES_PER_KM2,
+    "m2": 1e-6,
+    FISH: 1 / FISH_PER["km2"],
+}
 
 
 def _squares(*lengths: str) -> list[str]:

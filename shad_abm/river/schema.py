@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, model_validator
+from pydantic import AfterValidator, ValidationInfo, field_validator, model_validator
 
-from shad_abm.common.errors import InputError
-from shad_abm.common.names import folded, slug
+from shad_abm.common.errors import InputError, located
+from shad_abm.common.names import folded, slug, unknown
 from shad_abm.environment.temperature import Normals
 from shad_abm.parameters.declare import (
     ALL,
@@ -105,6 +105,31 @@ class Unit(Named):
     habitat: Number = declare(..., "Habitat, in the river's habitat_unit", bounds=(0, MOST_HABITAT))
 
 
+class SpeciesOnRiver(Declared):
+    """What a river holds for one species, under `[species.NAME]`."""
+
+    region: Text | None = None
+    habitat: dict[Text, Number] | None = declare(
+        None, "Its own habitat by unit; a unit that is left out has none", bounds=(0, MOST_HABITAT)
+    )
+    habitat_unit: Annotated[Text, AfterValidator(unit_spelt)] | None = None
+    habitat_is_a_guess: bool = False
+    sources: tuple[Text, ...] = ()
+    assumptions: tuple[Text, ...] = ()
+    defaults: dict[str, Any] = declare({}, "Its target, its rates at dams, and other parameters")
+
+
+def _by_unit_id(amounts: Mapping[str, float], units: tuple[Unit, ...]) -> dict[str, float]:
+    ids, found = {folded(unit.id): unit.id for unit in units}, {}
+    for key, amount in amounts.items():
+        if folded(key) not in ids:
+            raise unknown("unit with the id", key, ids.values())
+        if ids[folded(key)] in found:
+            raise InputError(f"{key} is given twice. Keep one.")
+        found[ids[folded(key)]] = amount
+    return found
+
+
 class RiverFile(Declared):
     name: Name
     latitude_deg: Number = declare(..., "Latitude", unit="degrees north", bounds=LATITUDES)
@@ -123,6 +148,28 @@ class RiverFile(Declared):
     # Parameters are declared above this layer, so shad_abm.scenario checks these two.
     defaults: dict[str, Any] = declare({}, "Parameters that differ on this river")
     scenarios: dict[str, dict[str, Any]] = declare({}, "Named sets of parameters")
+    species: dict[Id, SpeciesOnRiver] = declare({}, "What differs for each species")
+
+    @field_validator("species", mode="before")
+    @classmethod
+    def _species_differ(cls, given: Any) -> Any:
+        if isinstance(given, Mapping) and len(set(map(folded, given))) < len(given):
+            raise InputError("a species is given twice. Keep one.")
+        return given
+
+    @field_validator("species")
+    @classmethod
+    def _habitat_by_unit_id(
+        cls, species: dict[str, SpeciesOnRiver], info: ValidationInfo
+    ) -> dict[str, SpeciesOnRiver]:
+        if "units" not in info.data:  # They are at fault, and that is what gets reported.
+            return species
+        for name, own in species.items():
+            if own.habitat is not None:
+                with located(f"{name}: habitat"):
+                    habitat = _by_unit_id(own.habitat, info.data["units"])
+                species[name] = own.model_copy(update={"habitat": habitat})
+        return species
 
     @model_validator(mode="after")
     def _density_needs_an_area(self) -> Self:

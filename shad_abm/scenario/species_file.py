@@ -1,0 +1,105 @@
+"""The species file's keys. `docs/species.md` describes them for users."""
+
+from collections.abc import Mapping
+from typing import Any, Literal, Self
+
+from pydantic import model_validator
+
+from shad_abm.common.errors import InputError
+from shad_abm.common.names import folded
+from shad_abm.lifecycle.life_history import LifeHistory
+from shad_abm.lifecycle.nutrients import Nutrients
+from shad_abm.lifecycle.sea import SeaEffects
+from shad_abm.parameters.declare import Declared, Names, Numbers, Text, declare
+from shad_abm.river.schema import Id, Name
+
+FORMAT_VERSION = 1
+MOST_REGIONS = 100
+BASES = {
+    "measured": "measured in fish",
+    "peer": "taken from another model",
+    "choice": "our choice, or the file's author's",
+}
+
+
+def _by_sex(*names: str) -> list[str]:
+    return [f"{name}_{sex}" for name in names for sex in ("female", "male")]
+
+
+# Spelt out, so that a parameter that a later release adds does not make older files incomplete.
+NEEDED = (
+    *("maturity", "start_repeat_share", "start_age_1", "female_share", "marine_survival"),
+    *("prespawn_survival", "postspawn_survival", "egg_survival", "hatch_share"),
+    *("arrival_first_day", "arrival_last_day", "arrival_exponent", "season_tail_share"),
+    *_by_sex("arrival_intercept", "arrival_slope", "arrival_correlation", "growth_max_mm"),
+    *_by_sex("growth_rate", "growth_t0", "growth_correlation", "mass", "mass_loss"),
+    *("speed_bl_s", "tortuosity", "spawn_start_degree_days", "spawn_end_degree_days"),
+    *("fecundity", "capacity_eggs_per_female", "adults_per_acre", "juvenile_mass_g"),
+    *("adult_nitrogen", "adult_phosphorus", "juvenile_nitrogen", "juvenile_phosphorus"),
+)
+NEEDED_FOR_EGGS = ("batch_eggs_first", "batch_eggs_repeat", "batch_interval_days", "yearly_eggs")
+
+
+class Biology(SeaEffects, Nutrients, LifeHistory):
+    """The parameters that a species file can set."""
+
+    _noun = "life-history parameter"
+    _hint = "`shad-abm species show` lists them. Passage and targets belong in the river file."
+
+
+class Region(Declared):
+    name: Name
+    latitudes: Numbers = declare(..., "Southern and northern edge", unit="degrees", bounds=(0, 90))
+    also: Names = ()  # other spellings
+
+    @model_validator(mode="after")
+    def _has_two_edges(self) -> Self:
+        if len(self.latitudes) != 2 or self.latitudes[0] >= self.latitudes[1]:
+            raise InputError("latitudes: give the southern edge, then the northern: [40, 43].")
+        return self
+
+
+class Group(Declared):
+    """Values that share a source. In a file they stand beside `basis` and `source`."""
+
+    region: Text | None = None
+    basis: Literal["measured", "peer", "choice"]
+    source: Name
+    values: dict[str, Any]
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _gather_values(cls, given: Any, validate: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return validate(given)
+        about = {k: v for k, v in given.items() if folded(k) in ("region", "basis", "source")}
+        values = {k: v for k, v in given.items() if k not in about}
+        for key, mend in (
+            ("source", "Say where the figures come from"),
+            ("basis", f"Give one of {', '.join(BASES)}"),
+        ):
+            if key not in map(folded, about):
+                raise InputError(f"{', '.join(values) or 'the group'}: {key} is missing. {mend}.")
+        return validate({**about, "values": values})
+
+    def document(self) -> dict[str, Any]:
+        return self.model_dump(exclude={"values"}, exclude_none=True) | self.values
+
+
+class SpeciesFile(Declared):
+    name: Name
+    fish: Id | None = None
+    based_on: Text | None = None
+    description: Text = ""
+    cautions: tuple[Text, ...] = ()
+    regions: dict[Name, Region] = declare({}, "Regions, by their codes")
+    values: tuple[Group, ...] = ()
+    coast: tuple[Group, ...] = ()
+
+    @model_validator(mode="after")
+    def _regions_differ(self) -> Self:
+        if len(self.regions) > MOST_REGIONS:
+            raise InputError(f"regions: there are more than the limit of {MOST_REGIONS}.")
+        if len(set(map(folded, self.regions))) < len(self.regions):
+            raise InputError("regions: two differ only in case or spacing. Change one.")
+        return self

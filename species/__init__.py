@@ -1,0 +1,1 @@
+"""The built-in species, as data. `docs/species.md` describes the files."""
