@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from shad_abm.findings.report import report
     from shad_abm.model import ShadModel
     from shad_abm.questions.compare import compare
+    from shad_abm.questions.counts import counts
     from shad_abm.questions.rank import rank
     from shad_abm.questions.reproduce.question import reproduce
     from shad_abm.questions.run.projection import Projection
@@ -48,6 +49,7 @@ _HOMES = {
     "WorkError": "common.errors",
     "coast": "companions.coast.question",
     "compare": "questions.compare",
+    "counts": "questions.counts",
     "import_river": "scenario.own_river",
     "larvae": "companions.larvae.question",
     "load_river": "river.river",
@@ -78,6 +80,7 @@ __all__ = [
     "WorkError",
     "coast",
     "compare",
+    "counts",
     "import_river",
     "larvae",
     "load_river",

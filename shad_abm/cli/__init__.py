@@ -9,6 +9,7 @@ import typer
 from shad_abm.cli import app as _browser
 from shad_abm.cli import (
     coast,
+    counts,
     gauge,
     larvae,
     parameters,
@@ -45,6 +46,7 @@ _app.command("parameters")(parameters.parameters)
 _app.add_typer(rivers.app, name="rivers")
 _app.add_typer(species.app, name="species")
 _app.command("gauge")(gauge.gauge)
+_app.command("counts")(counts.counts)
 
 
 def _show_version(asked: bool) -> None:

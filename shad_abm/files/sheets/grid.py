@@ -27,6 +27,7 @@ class Grid(NamedTuple):
     widths: np.ndarray | None = None
     ends_midline: bool = False
     stored: pd.DataFrame | None = None
+    below: tuple[str, ...] = ()
 
 
 def heads_a_table(cells: list[str], is_header: IsHeader) -> bool:

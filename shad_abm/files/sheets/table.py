@@ -10,6 +10,7 @@ import pandas as pd
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded
 from shad_abm.files.reading import decode, read_bytes
+from shad_abm.files.sheets.footer import split_footer
 from shad_abm.files.sheets.grid import Grid, IsHeader
 from shad_abm.files.sheets.numbers import decimal_marks, parse_numbers
 from shad_abm.files.sheets.text import text_grids
@@ -36,6 +37,8 @@ class Sheet:
     separator: str = ""
     stored: pd.DataFrame | None = field(default=None, repr=False)
     """The cells that a workbook holds as numbers, which no spelling can confuse."""
+    below: tuple[str, ...] = ()
+    """The lines of prose at the end of a text file, if `notes_below` was asked for."""
 
     def numbers(
         self,
@@ -84,13 +87,14 @@ def read_sheets(
     most_bytes: int,
     sheet: str | None = None,
     optional: Callable[[str], bool] = lambda heading: False,
+    notes_below: bool = False,
 ) -> list[Sheet]:
     """The tables that stand one below another in a file.
 
     A column that is `optional` may be left off the end of a row, and may repeat a heading.
     """
     with located(path):
-        grids = _grids(path, is_header, most_bytes, sheet)
+        grids = _grids(path, is_header, most_bytes, sheet, notes_below)
         sheets = [_as_sheet(grid, optional) for grid in grids]
         filled = [table for table in sheets if len(table.cells)]
         if not filled:
@@ -98,7 +102,9 @@ def read_sheets(
     return filled
 
 
-def _grids(path: Path, is_header: IsHeader, most_bytes: int, sheet: str | None) -> Iterator[Grid]:
+def _grids(
+    path: Path, is_header: IsHeader, most_bytes: int, sheet: str | None, notes_below: bool
+) -> Iterator[Grid]:
     data = read_bytes(path, most_bytes)
     if data.startswith(b"PK\x03\x04"):
         return workbook_grids(data, is_header, most_bytes, sheet)
@@ -112,7 +118,8 @@ def _grids(path: Path, is_header: IsHeader, most_bytes: int, sheet: str | None) 
         raise InputError(f"is damaged, or is not a table. {_SAVE_AS}")
     if text[:200].lstrip().startswith(("<!", "<?", "<html", "{", "[{")):
         raise InputError("is a web page, XML or JSON, not a table. Download it as CSV.")
-    return text_grids(text, is_header)
+    text, below = split_footer(text) if notes_below else (text, ())
+    return (grid._replace(below=below) for grid in text_grids(text, is_header))
 
 
 def _as_sheet(grid: Grid, optional: Callable[[str], bool]) -> Sheet:
@@ -138,7 +145,7 @@ def _as_sheet(grid: Grid, optional: Callable[[str], bool]) -> Sheet:
         return frame[list(places.values())].set_axis(list(places), axis="columns")
 
     stored = None if grid.stored is None else headed(grid.stored)
-    return Sheet(headed(grid.cells), grid.above, grid.separator, stored)
+    return Sheet(headed(grid.cells), grid.above, grid.separator, stored, below=grid.below)
 
 
 def _check_widths(grid: Grid, optional: Callable[[str], bool]) -> None:

@@ -1,0 +1,1 @@
+"""What was seen in a river: tables of fish counts and of ages, as agencies publish them."""

@@ -1,0 +1,277 @@
+"""From records to a count for each dam and year, and whether that count is of the whole run."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from shad_abm.common.errors import InputError
+from shad_abm.common.plain import counted, percent
+from shad_abm.observations.table import listed
+
+PLACE = ["river", "dam"]
+SEASON = [*PLACE, "year"]
+DAY = pd.Timedelta(days=1)
+# A year is partly counted if its gaps would hold this share of its fish, at the rates beside them;
+MOST_IN_GAPS = 0.05
+# or if this share came in the first or last week, so that the run was under way;
+MOST_IN_AN_END_WEEK = 0.25
+# or if, in the dam's other years, this share came before its first date or after its last.
+MOST_OUTSIDE = 0.25
+_SAYS_PARTIAL = re.compile(
+    r"(?i)(?<!not )\b(partial\w*|partly|part of|incomplete|as of|to date|ytd|so far|in progress"
+    r"|at least|minimum|undercount\w*|(ended|stopped|closed|shut( down)?) early|started late)\b"
+)
+
+
+class Season(NamedTuple):
+    """The counts at one dam in one year. Each is of the days from its `start` to its `date`."""
+
+    key: tuple[str, str, int]
+    counts: pd.DataFrame
+    note: str
+
+
+def place_name(river: str, dam: str) -> str:
+    return dam or river or "the dam"
+
+
+def one_for_each(records: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """A record for each dam and year, or date. Parts are added up; rivals are refused."""
+    coded = records["count"].isin([-99, -999, -9999, -99999]) & (
+        records["date"].isna() | (records["count"] < -99)
+    )
+    if coded.any():
+        notes.append(f"{records.loc[coded, 'count'].iloc[0]:.0f} was read as no count.")
+        records = records.assign(count=records["count"].mask(coded))
+    keys = [*SEASON, "date"]
+    same = records.duplicated([*keys, "part", "count"])
+    if (copies := same & records["count"].notna()).any():
+        first = records.loc[copies, "row"].iloc[0]
+        notes.append(
+            f"{counted(copies.sum(), 'row')}, from row {first}, repeated an earlier count, "
+            "which was read only once."
+        )
+    records = records[~same]
+    filled = records.dropna(subset="count")
+    if (rivals := filled.duplicated([*keys, "part"], keep=False)).any():
+        _, pair = next(iter(filled[rivals].groupby([*keys, "part"], dropna=False, sort=False)))
+        first = pair.iloc[0]
+        time = f"in {first['year']}" if pd.isna(first["date"]) else f"on {first['date']:%Y-%m-%d}"
+        raise InputError(
+            f"rows {first['row']} and {pair['row'].iloc[1]} give different counts for "
+            f"{place_name(first['river'], first['dam'])} {time}. Delete one. If they are of "
+            "different dams or species, or are to be added up, tell them apart in a column headed "
+            "dam, species, ladder or time."
+        )
+    records = records.assign(date=records["date"].dt.normalize())
+    if not records.duplicated(keys).any():
+        return records
+    notes.append("Counts of one dam and date, by ladder, hour or sex, were added up.")
+    holes = records["count"].isna() & records["date"].isna() & (records["part"] != "")
+    records["note"] = records["note"].mask(holes, "incomplete: one of its parts is blank")
+    groups = records.groupby(keys, dropna=False, sort=False)
+    firsts = groups[["row", "heading", "period", "running"]].first()
+    note = groups["note"].agg(_joined) if records["note"].any() else ""
+    return firsts.assign(count=groups["count"].sum(min_count=1), note=note).reset_index()
+
+
+def _joined(remarks: pd.Series) -> str:
+    return "; ".join(dict.fromkeys(filter(None, remarks)))
+
+
+def yearly_and_dated(records: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The tables of `Counts`, from records that are one for each dam and year, or date."""
+    rows, dated = [], []
+    for (river, dam), here in records.groupby(PLACE, sort=False):
+        filled = here.dropna(subset="count")
+        has_dates = filled["date"].notna()
+        # Where each year has one date, that is its label, such as 1 January.
+        if here["year"].nunique() > 1 and not here["year"].duplicated().any():
+            has_dates[:] = False
+        for record in filled[~has_dates].itertuples():
+            _check_not_negative(record.count, f"row {record.row}")
+            partial = _SAYS_PARTIAL.search(record.note) is not None
+            rows.append((river, dam, record.year, record.count, partial, record.note))
+        in_season = here[here["date"].notna() & here["year"].isin(filled.loc[has_dates, "year"])]
+        seasons = list(_seasons(in_season, notes))
+        curves = {season.key: _curve(season.counts) for season in seasons}
+        for season in seasons:
+            total = season.counts["count"].sum()
+            _check_not_negative(total, f"{place_name(river, dam)} in {season.key[2]}")
+            others = [curve for key, curve in curves.items() if key != season.key and curve[-1]]
+            lack = _lacking(season.counts, others)
+            note = "; ".join(filter(None, [lack, season.note]))
+            rows.append((*season.key, total, bool(lack), note))
+            dated.append(season.counts.assign(river=river, dam=dam, year=season.key[2]))
+    yearly = pd.DataFrame(rows, columns=[*SEASON, "count", "partial", "note"])
+    if (twice := yearly.duplicated(SEASON)).any():
+        river, dam, year = yearly.loc[twice, SEASON].iloc[0]
+        raise InputError(
+            f"has both dated counts and a yearly one for {place_name(river, dam)} in {year}. "
+            "Keep one kind."
+        )
+    columns = [*SEASON, "start", "date", "count"]
+    types = {"year": int, "start": "datetime64[s]", "date": "datetime64[s]", "count": float}
+    by_date = pd.concat(dated, ignore_index=True) if dated else pd.DataFrame(columns=columns)
+    return yearly, by_date[columns].astype(types)
+
+
+def _check_not_negative(count: float, where: str) -> None:
+    if count < 0:
+        raise InputError(
+            f"{where}: a year's count cannot be {count:,.0f}. Correct it, or write NC if there "
+            "was no count."
+        )
+
+
+def spans(years: list[int]) -> str:
+    """'1982, 1983, 1984, 1990' as '1982 to 1984 and 1990'."""
+    runs = np.split(np.array(years), np.flatnonzero(np.diff(years) != 1) + 1)
+    named = [[f"{r[0]} to {r[-1]}"] if len(r) > 2 else [*map(str, r)] for r in runs]
+    return listed([name for names in named for name in names], 12)
+
+
+def _seasons(records: pd.DataFrame, notes: list[str]) -> Iterator[Season]:
+    if records.empty:
+        return
+    records = records.sort_values("date")
+    steps = records.groupby("year")["date"].diff().dropna().dt.days
+    period = records["period"].iloc[0]
+    if not period and len(steps) > 1 and steps.min() > 3 and (steps % 7 == 0).mean() > 0.6:
+        period = "week"
+    elif not period and len(steps) > 1 and steps.min() >= 28 and steps.median() <= 31:
+        period = "month"
+        records["date"] += pd.offsets.MonthEnd(0)
+    filled = records.dropna(subset="count")
+    running = _are_running(filled, period, notes)
+    if running:
+        notes.append("The counts are running totals, so each year's count is its last.")
+    elif period:
+        notes.append(f"Each count was read as all the fish of the {period} that ends on its date.")
+    if not running and (below := filled["count"] < 0).any():
+        notes.append(
+            "Negative counts were kept, as days on which more fish fell back than went up."
+            if below.mean() < 0.5
+            else "Most counts are negative. Check that this is the right column."
+        )
+    for key, season in filled.groupby(SEASON, sort=True):
+        date, count = season["date"], season["count"]
+        if running:
+            _check_rising(season)
+            start, count = date.shift() + DAY, count.diff().fillna(count)
+        elif period == "month":
+            start = date - (date.dt.day - 1) * DAY
+        else:
+            start = date - DAY * (6 if period == "week" else 0)
+            start = start.mask(start <= date.shift(), date.shift() + DAY)
+        counts = pd.DataFrame({"start": start, "date": date, "count": count})
+        said = _joined(season["note"])
+        yield Season(key, counts, said if len(said) < 200 else "")
+
+
+def _are_running(filled: pd.DataFrame, period: str, notes: list[str]) -> bool:
+    said = filled["running"].iloc[0]
+    if not pd.isna(said):
+        return bool(said)
+    changes = filled.groupby("year")["count"].diff().dropna()
+    # A run rises and falls. Counts that only rise are totals, or a season that was cut short.
+    if (changes < 0).mean() > 0.05 or (changes > 0).sum() < (4 if period else 10):
+        return False
+    heading = filled["heading"].iloc[0]
+    if not period:
+        raise InputError(
+            f"the counts under {heading!r} do not fall as the run ends, so they could be running "
+            "totals or daily counts. Add 'running total' or 'daily' to that heading."
+        )
+    notes.append(
+        f"The counts under {heading!r} rise through each season, so they were taken for running "
+        f"totals. If they are not, add '{period}ly' to the heading."
+    )
+    return True
+
+
+def _check_rising(season: pd.DataFrame) -> None:
+    """A running total may be corrected a little, but one that drops is not a running total."""
+    count = season["count"]
+    if (drops := count < 0.9 * count.cummax() - 5).any():
+        row = season[drops].iloc[0]
+        raise InputError(
+            f"row {row['row']}: the running total falls to {row['count']:,.0f} from "
+            f"{count.cummax()[drops].iloc[0]:,.0f}. Correct it, or write NC if there was no count. "
+            "If these are not running totals, head the column 'count'."
+        )
+
+
+def _curve(counts: pd.DataFrame) -> np.ndarray:
+    """The fish that had come by the end of each day of the year, from day 0 to day 366."""
+    ends = counts["date"].dt.day_of_year.to_numpy()
+    starts = counts["start"].fillna(counts["date"] - 6 * DAY).dt.day_of_year.to_numpy()
+    totals = counts["count"].clip(lower=0).cumsum().to_numpy()
+    days = np.column_stack([np.where(starts <= ends, starts, 1) - 1, ends]).ravel()
+    fish = np.column_stack([np.r_[0, totals[:-1]], totals]).ravel()
+    return np.interp(np.arange(367), days, fish)
+
+
+def _lacking(counts: pd.DataFrame, other_years: list[np.ndarray]) -> str:
+    """Why a season's count falls short of its run, or nothing if it does not."""
+    first, last = counts["start"].iloc[0], counts["date"].iloc[-1]
+    began, ended = (None if pd.isna(first) else first.day_of_year), last.day_of_year
+    curve = _curve(counts)
+    total = curve[-1]
+
+    def share(curve: np.ndarray, after: int, until: int) -> float:
+        return (curve[min(until, 366)] - curve[max(after, 0)]) / curve[-1]
+
+    # A handful of fish says nothing of the shape of a run.
+    shaped = total >= 50 and (began is not None or len(counts) > 1)
+    stop = f"counting ends on {last.day} {last:%B}"
+    if shaped and ended < 365 and (late := share(curve, ended - 7, ended)) > MOST_IN_AN_END_WEEK:
+        return f"{stop}, with {percent(late)} of the fish in the last week"
+    if (
+        other_years
+        and (late := np.median([share(c, ended, 366) for c in other_years])) > MOST_OUTSIDE
+    ):
+        return f"{stop}, and in other years {percent(late)} of the fish came later"
+    if began is not None and began > 1:
+        start = f"counting starts on {first.day} {first:%B}"
+        if shaped and (early := share(curve, began - 1, began + 6)) > MOST_IN_AN_END_WEEK:
+            return f"{start}, with {percent(early)} of the fish in the first week"
+        if other_years and (
+            (early := np.median([share(c, 0, began - 1) for c in other_years])) > MOST_OUTSIDE
+        ):
+            return f"{start}, and in other years {percent(early)} of the fish came earlier"
+    gaps = ((counts["start"] - counts["date"].shift()).dt.days - 1).fillna(0)
+    rate = counts["count"].clip(lower=0) / ((counts["date"] - counts["start"]).dt.days + 1)
+    # A long gap between two small counts may hide the whole run, which other years can show.
+    missed = (gaps * (rate + rate.shift()) / 2).sum()
+    ends = counts["date"].dt.day_of_year.shift()[gaps > 0].astype(int)
+    hidden = [
+        sum(share(c, end, end + int(gap)) for end, gap in zip(ends, gaps[gaps > 0], strict=True))
+        for c in other_years
+    ]
+    likely = missed / (total + missed) if missed else 0.0
+    if hidden and np.median(hidden) > MOST_OUTSIDE:
+        likely = max(likely, float(np.median(hidden)))
+    if likely > MOST_IN_GAPS:
+        return (
+            f"no count on {counted(int(gaps.sum()), 'day')}, which may have held "
+            f"{percent(likely)} of the fish"
+        )
+    return ""
+
+
+def half_way(dated: pd.DataFrame) -> pd.DataFrame:
+    """For each dam and year, `half_by`: the day by the end of which half of its fish had come."""
+    rows = []
+    for (river, dam, year), counts in dated.groupby(SEASON):
+        curve = _curve(counts)
+        # A first running total that already holds half of the fish does not say when they came.
+        early = pd.isna(counts["start"].iloc[0]) and counts["count"].iloc[0] > curve[-1] / 2
+        if curve[-1] and not early:
+            day = int(np.argmax(curve >= curve[-1] / 2))
+            rows.append((river, dam, year, pd.Timestamp(year, 1, 1) + (day - 1) * DAY))
+    halves = pd.DataFrame(rows, columns=[*SEASON, "half_by"])
+    return halves.astype({"year": int, "half_by": "datetime64[s]"})
