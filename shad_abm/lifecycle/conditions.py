@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
+from shad_abm.lifecycle.adjustments import recruitment_factors
 from shad_abm.lifecycle.life_history import LifeHistory
 from shad_abm.parameters.luck import draw_yearly
 from shad_abm.parameters.values import N_QUANTILES, STANDARD_NORMAL, quantiles
@@ -27,7 +28,9 @@ class Conditions(NamedTuple):
     length_mm: np.ndarray  # year, sex, age from 1
 
 
-def draw_conditions(life: LifeHistory, key: int, years: int) -> Conditions:
+def draw_conditions(
+    life: LifeHistory, key: int, years: int, recruitment_score: float | None = None
+) -> Conditions:
     def yearly(name: str, place: int = 0) -> np.ndarray:
         return draw_yearly(getattr(life, name), key, name, years, place)
 
@@ -50,13 +53,16 @@ def draw_conditions(life: LifeHistory, key: int, years: int) -> Conditions:
     growth = fitted("growth", ("max_mm", "rate", "t0"))
     max_mm, rate, t0 = np.split(growth, 3, axis=2)
     ages = np.arange(1, len(life.maturity) + 1)
+    arrival = fitted("arrival", ("intercept", "slope"))
+    arrival[:, :, 0] -= life.arrival_shift_c * arrival[:, :, 1]
+    recruitment = recruitment_factors(life, key, years, recruitment_score)
     return Conditions(
         female_share=yearly("female_share"),
         marine_survival=yearly("marine_survival"),
-        egg_survival=yearly("egg_survival"),
+        egg_survival=np.minimum(yearly("egg_survival") * recruitment, 1.0),
         prespawn_survival=by_sex("prespawn_survival"),
         postspawn_survival=by_sex("postspawn_survival"),
-        arrival=fitted("arrival", ("intercept", "slope")),
+        arrival=arrival,
         growth=growth,
         length_mm=max_mm * (1 - np.exp(-rate * (ages - t0))),
     )

@@ -5,7 +5,8 @@ from typing import Literal
 import numpy as np
 
 from shad_abm.common.errors import InputError
-from shad_abm.parameters.declare import SHARE, Declared, Number, Numbers, Uncertain, Whole, declare
+from shad_abm.lifecycle.adjustments import Adjustments
+from shad_abm.parameters.declare import SHARE, Number, Numbers, Uncertain, Whole, declare
 from shad_abm.parameters.values import extremes, mean_of, uncertain
 from shad_abm.river.habitat import FISH_PER
 
@@ -47,7 +48,7 @@ def _correlations(default: tuple[float, ...], description: str) -> Numbers:
     return declare(default, description, bounds=_CORRELATION, source=PACKAGE)
 
 
-class LifeHistory(Declared):
+class LifeHistory(Adjustments):
     maturity: Numbers = declare(
         (0, 0, 0, 0.01, 0.33, 0.84, 0.97, 0.99, 1),
         "Chance that an immature fish matures, by age from 1; its length sets the oldest age",

@@ -20,8 +20,12 @@ from shad_abm.parameters.luck import branch
 from shad_abm.river.network import NONE, Network
 
 # Counts of agents, not of fish: integers add up to the same total in any order of stepping.
+# `dates` is the sum of the days on which they passed.
 TALLY = np.dtype(
-    [(name, np.int64) for name in ("arrived", "passed", "in_time", "delay_days", "killed")],
+    [
+        (name, np.int64)
+        for name in ("arrived", "passed", "in_time", "delay_days", "killed", "dates")
+    ],
     align=True,
 )
 _KM_A_DAY_PER_MM_A_SECOND = 86_400 / 1e6
@@ -107,6 +111,7 @@ def _swim(ascent: Ascent, row: int, days: tuple[int, int], allowance_km: int) ->
             if link.barrier != NONE and (crosses or waiting or rule == DAILY_IF_MOTIVATED):
                 crosses = crosses and _attempt(ascent, row, key, link.barrier, day)
                 _tally(ascent, row, key, link.barrier, crosses)
+                ascent.tallies[link.barrier].dates += day * crosses
             if not crosses:
                 willing = 0
                 break

@@ -17,7 +17,7 @@ class Season(NamedTuple):
 
     degree_days: np.ndarray  # the sum of temperatures before each day, and after the last
     arrived_by: np.ndarray  # sex, day: the share that has arrived by that day's end
-    drive_km: np.ndarray  # by day: -1 / ln(motivation), the scale of a fish's unbroken swim
+    drive_km: np.ndarray  # by day: -swim_multiplier / ln(motivation), the scale of an unbroken swim
     daylight: float  # as a share of 24 hours
 
 
@@ -31,6 +31,7 @@ class Timing(NamedTuple):
     tail_share: float
     end_degree_days: float
     day_length_h: np.ndarray
+    swim_multiplier: float
 
 
 def timing_of(life: LifeHistory, days_before: int, day_length_h: np.ndarray) -> Timing:
@@ -42,13 +43,14 @@ def timing_of(life: LifeHistory, days_before: int, day_length_h: np.ndarray) -> 
         tail_share=float(life.season_tail_share),
         end_degree_days=float(mean_of(life.spawn_end_degree_days)),
         day_length_h=day_length_h,
+        swim_multiplier=float(life.swim_multiplier),
     )
 
 
 @kernel
 def season_of(timing: Timing, temperature_c: np.ndarray, arrival: np.ndarray) -> Season:
     """The season that these temperatures and arrival coefficients (by sex) make."""
-    _, first_day, last_day, exponent, tail_share, end_degree_days, day_length_h = timing
+    _, first_day, last_day, exponent, tail_share, end_degree_days, day_length_h, swim = timing
     degree_days = np.zeros(DAYS + 1)
     for day in range(DAYS):
         degree_days[day + 1] = degree_days[day] + temperature_c[day]
@@ -81,7 +83,7 @@ def season_of(timing: Timing, temperature_c: np.ndarray, arrival: np.ndarray) ->
         for day in range(opens, DAYS):
             motivation = 1 - (degree_days[day + 1] - degree_days[opens + 1]) / warmth
             if motivation < 1:
-                drive_km[day] = -1 / math.log(motivation) if motivation > 0 else 0.0
+                drive_km[day] = -swim / math.log(motivation) if motivation > 0 else 0.0
     return Season(degree_days, arrived_by, drive_km, day_length_h[opens : closes + 1].mean() / 24)
 
 

@@ -69,6 +69,12 @@ _FAMILIES = {
         lambda _, sd: sd >= 0,
         lambda mean, sd: mean + sd * special.ndtri(LEVELS),
     ),
+    "lognormal": _Family(
+        ("median", "sd"),
+        "median above 0 and sd, that of the logarithm, from 0 to 100",
+        lambda median, sd: median > 0 and 0 <= sd <= 100,
+        lambda median, sd: median * np.exp(sd * special.ndtri(LEVELS)),
+    ),
     "beta": _Family(
         ("a", "b"),
         "both above 0",

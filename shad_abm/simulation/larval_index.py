@@ -15,6 +15,7 @@ from shad_abm.common.errors import InputError
 from shad_abm.common.memo import by_identity
 from shad_abm.environment.climate import Climate, Weather, weather_for
 from shad_abm.environment.temperature import DAYS
+from shad_abm.lifecycle.adjustments import Adjustments
 from shad_abm.lifecycle.larval.constants import LarvalConstants
 from shad_abm.lifecycle.larval.nursery import Nursery
 from shad_abm.lifecycle.larval.options import PRESENT_YEARS
@@ -37,6 +38,7 @@ _LEAST_SURVIVAL = 1e-6
 # These set how many fish there are, not where and when they spawn, and are often varied in studies.
 _ABUNDANCE = ("marine_survival", "egg_survival", "prespawn_survival", "postspawn_survival")
 _HABITS = {name for name in LifeHistory.model_fields if name not in (*_ABUNDANCE, "start_age_1")}
+_HABITS -= set(Adjustments.model_fields)  # A fit gives each replicate its own.
 
 
 class LarvalIndex:

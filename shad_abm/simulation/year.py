@@ -13,7 +13,7 @@ from shad_abm.lifecycle.conditions import Conditions, draw_conditions
 from shad_abm.lifecycle.descent import AtSea, WayDown, descend
 from shad_abm.lifecycle.hatchery import hatchery_part, release
 from shad_abm.lifecycle.migration import Ascent, migrate
-from shad_abm.lifecycle.ocean import IMMATURE, record_ocean, starting_cohorts, year_at_sea
+from shad_abm.lifecycle.ocean import IMMATURE, record_ocean, year_at_sea
 from shad_abm.lifecycle.passage import MIGRATION
 from shad_abm.lifecycle.season import Season, Timing, season_of, timing_of
 from shad_abm.lifecycle.spawning import Breeding, breeding_of, rear, spawn
@@ -26,6 +26,7 @@ from shad_abm.scenario.layers import weather_of
 from shad_abm.scenario.rates import Rates, draw_rates
 from shad_abm.scenario.settings import Settings
 from shad_abm.simulation.history import History
+from shad_abm.simulation.start import network_of, start_of
 
 
 class World(NamedTuple):
@@ -48,16 +49,16 @@ class World(NamedTuple):
 
 
 def new_world(river: River, settings: Settings, key: int) -> World:
+    settings, cohorts, recruitment_score = start_of(settings, key)
     weather = weather_of(river, settings)
     daylight_h = day_lengths_h(river.file.latitude_deg, weather.days_before)
-    cohorts = starting_cohorts(settings, settings.start_run, key)
     log = History.blank(river, settings.years, len(settings.maturity))
     log.note_nutrients(settings)
     return World(
         key=key,
-        river=river.layout.network,
+        river=network_of(river, settings),
         temperature_c=weather.draw_c(key, settings.years),
-        conditions=draw_conditions(settings, key, settings.years),
+        conditions=draw_conditions(settings, key, settings.years, recruitment_score),
         rates=draw_rates(river, settings, key),
         timing=timing_of(settings, weather.days_before, daylight_h),
         traits=trait_tables(settings),

@@ -1,0 +1,84 @@
+"""Adjustments that bring a life history into line with one river. A fit estimates them.
+
+At their defaults they change nothing.
+"""
+
+import numpy as np
+
+from shad_abm.parameters.declare import Declared, Number, declare
+from shad_abm.parameters.luck import draw_yearly
+from shad_abm.parameters.values import STANDARD_NORMAL
+
+_SOURCE = "this model; see docs/fitting.md"
+
+
+class Adjustments(Declared):
+    productivity_multiplier: Number = declare(
+        1.0, "Multiplies egg_survival", bounds=(0, 1e4), source=_SOURCE
+    )
+    habitat_multiplier: Number = declare(
+        1.0, "Multiplies every unit's production potential", bounds=(0, 1e6), source=_SOURCE
+    )
+    swim_multiplier: Number = declare(
+        1.0,
+        "Multiplies the distance that a fish swims in a day before its motivation fails. Its "
+        "speed still limits it",
+        bounds=(1e-3, 1e4),
+        source=_SOURCE,
+    )
+    recruitment_sd: Number = declare(
+        0.0,
+        "Standard deviation of the log of a yearly factor on egg_survival, whose mean is 1",
+        bounds=(0, 10),
+        source=_SOURCE,
+    )
+    recruitment_autocorrelation: Number = declare(
+        0.0,
+        "Correlation of the log of that factor with the last year's",
+        bounds=(-1, 1),
+        source=_SOURCE,
+    )
+    maturity_shift_years: Number = declare(
+        0.0,
+        "Fish mature this much later than maturity says, or earlier if it is negative",
+        unit="years",
+        bounds=(-20, 20),
+        source=_SOURCE,
+    )
+    arrival_shift_c: Number = declare(
+        0.0,
+        "Fish wait for water this much warmer before they arrive, or cooler if it is negative",
+        unit="°C",
+        bounds=(-30, 30),
+        source=_SOURCE,
+    )
+
+
+def recruitment_factors(
+    given: Adjustments, key: int, years: int, last_score: float | None = None
+) -> np.ndarray:
+    """What multiplies each year's egg survival.
+
+    Args:
+        last_score: The standard score of the year before the first, if it is known.
+    """
+    sd, kept = given.recruitment_sd, given.recruitment_autocorrelation
+    if sd == 0:
+        return np.full(years, given.productivity_multiplier)
+    scores = draw_yearly(STANDARD_NORMAL, key, "recruitment", years)
+    for year in range(years):
+        if last_score is not None:
+            scores[year] = kept * last_score + (1 - kept**2) ** 0.5 * scores[year]
+        last_score = scores[year]
+    return given.productivity_multiplier * np.exp(sd * scores - sd**2 / 2)
+
+
+def shifted_maturity(maturity: tuple[float, ...], shift_years: float) -> tuple[float, ...]:
+    """The chances of maturing when the share that is mature by each age comes so much later."""
+    if shift_years == 0:
+        return maturity
+    ages = np.arange(len(maturity) + 1)
+    immature = np.cumprod([1.0, *(1 - np.array(maturity))])
+    immature = np.array([1.0, *np.interp(ages[1:] - shift_years, ages, immature)])
+    stay = np.divide(immature[1:], immature[:-1], np.zeros(ages.size - 1), where=immature[:-1] > 0)
+    return tuple(np.clip(1 - stay, 0, 1).tolist())
