@@ -7,9 +7,10 @@ import warnings
 
 import solara
 
+from shad_abm.findings.late_means import means_of
 from shad_abm.model import ShadModel
 from shad_abm.visualization.app.widgets import Picture, picture
-from shad_abm.visualization.figures.projection import means_of, plot_ages, plot_losses, plot_units
+from shad_abm.visualization.figures.projection import plot_ages, plot_losses, plot_units
 from shad_abm.visualization.figures.style import BLUE, figure_of, fish_axis, mark_target, new_axes
 from shad_abm.visualization.river_view import date_of, river_svg
 

@@ -8,6 +8,7 @@ from html import escape
 
 import numpy as np
 
+from shad_abm.common.plain import shortened
 from shad_abm.environment.temperature import DAYS
 from shad_abm.lifecycle.traits import ALIVE
 from shad_abm.model import ShadModel
@@ -87,10 +88,6 @@ _page_of = lru_cache(maxsize=16)(_Page)
 
 def _text(x: object, y: object, words: str, style: str = "") -> str:
     return f'<text x="{x}" y="{y}" dominant-baseline="central" {style}>{escape(words)}</text>'
-
-
-def _short(name: str, longest: int = 30) -> str:
-    return name if len(name) <= longest else f"{name[: longest - 1]}…"
 
 
 def river_svg(model: ShadModel, followed: int | None = None) -> str:
@@ -176,21 +173,20 @@ def _table(model: ShadModel, page: _Page, state: np.ndarray) -> Iterator[str]:
         y = page.y(site.y)
         yield f'<path d="M{page.x(site.x):g} {y:g}H{page.left - 6:g}" stroke="#DDD"/>'
         if branch := site.leaving or site.rejoining:
-            words = (
-                f"{_short(river.channels[branch].name)} {'leaves' if site.leaving else 'rejoins'}"
-            )
+            verb = "leaves" if site.leaving else "rejoins"
+            words = f"{shortened(river.channels[branch].name, 30)} {verb}"
             yield from cells(y, [words], f'fill="{BLUE}" font-style="italic"')
             continue
         texts = [f"km {site.km}", "", ""]
         if site.barrier:
             barrier, i = river.barriers[site.barrier], river.layout.barrier_numbers[site.barrier]
             gone = barrier.kind == "dam" and not _stands(model, site)
-            texts = [_short(barrier.name + " (removed)" * gone)]
+            texts = [shortened(barrier.name + " (removed)" * gone, 30)]
             texts += [f"{count * weight:,.0f}" for count in (waiting[i], tallies["passed"][i])]
         if site.unit:
             # A short id is what tables and papers call the unit; a long one is a name's stand-in.
             unit = site.unit if len(site.unit) <= 4 else river.units[site.unit].name
-            texts += [_short(unit, 22), f"{spawners[site.unit] * weight:,.0f}"]
+            texts += [shortened(unit, 22), f"{spawners[site.unit] * weight:,.0f}"]
         yield from cells(y, texts)
 
 

@@ -1,5 +1,6 @@
 """The commands that answer a question with many runs."""
 
+import os
 import re
 import sys
 from collections.abc import Iterator
@@ -11,6 +12,7 @@ from typer import Argument, Exit, Option
 import shad_abm
 from shad_abm.cli import options
 from shad_abm.cli.model_options import gather, with_model_options
+from shad_abm.common.errors import InputError
 from shad_abm.common.splice import spliced
 
 
@@ -127,33 +129,43 @@ def compare(
     scenarios: Annotated[
         list[str],
         Argument(
-            metavar="SCENARIO...", help='A name, a file, "default", or KEY=VALUE pairs in quotes.'
+            metavar="[RIVER] SCENARIO...",
+            help='Each is a name, a file, "default", or in quotes [NAME:] KEY=VALUE pairs.',
         ),
     ],
     river: Annotated[str | None, _text("RIVER", "A built-in river, or a river file.")] = None,
+    scenario: options.Scenario = None,
     parameters: dict[str, Any],
     replicates: Replicates = None,
     how: dict[str, Any],
     as_json: options.Json = False,
 ) -> None:
-    """Set scenarios against the first, on the same luck.
+    """Set scenarios against the first, on the same random numbers.
 
     \b
     Example:
-      shad-abm compare "upstream=0.9 hours=48" "upstream=0.9" plan.toml --downstream 95%
+      shad-abm compare default "New screen: downstream.milford=0.98" plan.toml --downstream 90%
     """
-    given = [_scenario(text) for text in scenarios]
-    options.show_findings(
-        shad_abm.compare(given, river, replicates=replicates, **how, **parameters), as_json
-    )
+    from shad_abm.scenario.file import names_a_river
+
+    if names_a_river(scenarios[0]):
+        if river is not None:
+            raise InputError(f"two rivers are given, {scenarios[0]} and {river}. Keep one.")
+        river, *scenarios = scenarios
+    how |= {"scenario": scenario, "replicates": replicates}
+    findings = shad_abm.compare(list(map(_scenario, scenarios)), river, **how, **parameters)
+    options.show_findings(findings, as_json)
 
 
 def _scenario(text: str) -> Any:
-    if "=" not in text or text.casefold().endswith(".toml"):
-        return text
+    # A colon after an equals sign belongs to a value, as in changes=10:remove=weldon.
+    named = None if os.path.isfile(text) else re.fullmatch(r"([^=]+?):(?![\\/])\s*(.+)", text, re.S)  # noqa: PTH113
+    name, text = ({"name": named[1].strip()}, named[2]) if named else ({}, text)
+    if "=" not in text or (text.casefold().endswith(".toml") and "scenario=" not in text):
+        return name | {"scenario": text}
     pairs = re.split(r"[\s,;]+(?=[\w.-]+=)", text.strip())
     base = dict(pair.split("=", 1) for pair in pairs if pair.startswith("scenario="))
-    return base | gather([pair for pair in pairs if not pair.startswith("scenario=")])
+    return name | base | gather([pair for pair in pairs if not pair.startswith("scenario=")])
 
 
 @with_model_options

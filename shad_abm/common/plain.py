@@ -50,6 +50,18 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + "s" * (count != 1)
 
 
+def listed(words: Iterable[str], last: str = "and") -> str:
+    *rest, end = list(words) or [""]
+    comma = "," * any(f" {last} " in each for each in rest)
+    return f"{', '.join(rest)}{comma} {last} {end}" if rest else end
+
+
+def shortened(name: str, longest: int) -> str:
+    """Cut in the middle, since names that start alike often differ at the end."""
+    tail = longest // 3
+    return name if len(name) <= longest else f"{name[: longest - tail - 1]}…{name[-tail:]}"
+
+
 def wrapped(text: str, first: str = "") -> str:
     return textwrap.fill(
         text,

@@ -12,7 +12,7 @@ from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded
 from shad_abm.common.plain import setting
 from shad_abm.environment.record import read_record
-from shad_abm.parameters.declare import ALL, declaration, field_name
+from shad_abm.parameters.declare import ALL, choices_of, declaration, field_name
 from shad_abm.parameters.values import number
 from shad_abm.scenario.settings import BY_PLACE, Settings
 
@@ -53,14 +53,6 @@ class Axis(NamedTuple):
         if self.name == "temperature" and value:
             return str(value["name"])
         return "none" if value in (None, []) else setting(value)
-
-    def __str__(self) -> str:
-        cells = [setting(self.cell(value)) for value in self.values]
-        if self.continuous:
-            return f"{self.label} from {cells[0]} to {cells[1]}"
-        if len(cells) > 5:
-            return f"{self.label} at {len(cells):,} values from {cells[0]} to {cells[-1]}"
-        return f"{self.label} at {(', ' if self.numeric else '; ').join(cells)}"
 
 
 def split(parameters: Mapping[str, Any]) -> tuple[dict[str, Any], list[Axis]]:
@@ -164,13 +156,11 @@ def _check_count(count: int) -> None:
 
 
 def _checked(name: str, place: str | None, value: Any) -> Any:
-    """The value as a file would hold it."""
-    if (
-        isinstance(value, str)
-        and name in ("remove", "temperature")
-        and folded(value) in ("", "none")
-    ):
-        value = [] if name == "remove" else None
+    """The value as a file would hold it, or None to leave the option out."""
+    says_none = value is None or (isinstance(value, str) and folded(value) in ("", "none"))
+    # At a dam, "none" could as well mean that no fish pass.
+    if says_none and place is None and "none" not in choices_of(Settings, name):
+        return [] if name == "remove" else None
     if name == "temperature":
         with located(name):
             value = read_record(value.strip() if isinstance(value, str) else value)

@@ -1,6 +1,5 @@
 """The points of a study, and the runs that are made at each."""
 
-import copy
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
@@ -11,86 +10,79 @@ import numpy as np
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.plain import counted, setting
 from shad_abm.experiment.axes import MOST_POINTS, Axis, split
-from shad_abm.experiment.replicates import Study
-from shad_abm.experiment.runs import MOST_RUNS, Case, with_values
+from shad_abm.experiment.replicates import Point, Study
+from shad_abm.experiment.runs import MOST_RUNS, Case
 from shad_abm.parameters.declare import ALL
-from shad_abm.river.river import River
-from shad_abm.scenario.layers import by_id, replaced_in
+from shad_abm.scenario.layers import places_by_id, replaced_in
 from shad_abm.scenario.request import Request, RiverLike, prepare
-from shad_abm.scenario.settings import BY_DAM, BY_UNIT
+from shad_abm.scenario.settings import BY_DAM
 
-_CHECKED_POINTS = 500
-_ADD_UP = ("remove", "changes")
+_SPREAD_POINTS = 500
+_ADD_UP = ("changes", "remove")
+
+
+def point_of(axes: Sequence[Axis], values: Sequence[Any]) -> Point:
+    """The layers that give each axis its value. Removal is last, so it takes a dam out whole."""
+    layer: dict[str, Any] = {}
+    for axis, value in zip(axes, values, strict=True):
+        if axis.place is None:
+            layer[axis.name] = value
+        else:
+            layer.setdefault(axis.name, {})[axis.place] = value
+    last = [{name: layer.pop(name)} for name in _ADD_UP if name in layer]
+    return [layer, *last]
 
 
 class Space:
-    """What varies, and the fixed values that share its layer."""
+    """What varies about a request."""
 
-    def __init__(self, river: River, fixed: Mapping[str, Any], axes: Sequence[Axis]) -> None:
-        self.axes = [axis._replace(place=_id(river, axis.name, axis.place)) for axis in axes]
-        # A catchment's value would wipe out the dams' own, were they not set again beside it.
-        self._beside: dict[str, Any] = {
-            axis.name: {_id(river, axis.name, place): v for place, v in fixed[axis.name].items()}
-            for axis in axes
-            if axis.name in fixed
-        }
-        if any(axis.name == "remove" for axis in axes):  # It would clear them too.
-            self._beside = {
-                n: v for n, v in fixed.items() if n in (*BY_DAM, "changes")
-            } | self._beside
-        self.labels = labels = [axis.label for axis in self.axes]
-        for axis in self.axes:
-            if labels.count(axis.label) > 1 or axis.place in self._beside.get(axis.name, ()):
-                raise InputError(f"{axis.label} is given twice. Keep one.")
+    def __init__(self, request: Request, axes: Sequence[Axis]) -> None:
+        self.request, self.axes = request, []
+        for axis in axes:
+            if axis.place is not None:
+                with located(axis.name):
+                    (place,) = places_by_id(axis.name, {axis.place: None}, request.river)
+                axis = axis._replace(place=place)
+            self.axes.append(axis)
+        self.labels = [axis.label for axis in self.axes]
 
-    def layer(self, point: Sequence[Any]) -> dict[str, Any]:
-        """The parameters that put a study at this point, which has a value for each axis."""
-        values: dict[str, Any] = {name: copy.copy(own) for name, own in self._beside.items()}
-        for axis, value in zip(self.axes, point, strict=True):
-            if axis.place is None:
-                values[axis.name] = value
-            else:
-                values.setdefault(axis.name, {})[axis.place] = value
-        return values
+    def point(self, values: Sequence[Any]) -> Point:
+        return point_of(self.axes, values)
 
-    def named(self, point: Sequence[Any]) -> str:
-        pairs = zip(self.axes, point, strict=True)
-        return ", ".join(f"{axis.label} = {setting(axis.cell(value))}" for axis, value in pairs)
+    def in_force(self, values: Sequence[Any]) -> list[Any]:
+        """The values, with what the river or the scenario gives in place of an option left out."""
+        below = self.request.beneath[-1]
+        return [
+            below.model_dump(mode="json", include={axis.name})[axis.name] if v is None else v
+            for axis, v in zip(self.axes, values, strict=True)
+        ]
+
+    def cells(self, values: Sequence[Any]) -> dict[str, float | str]:
+        """A point's columns in a table."""
+        pairs = zip(self.axes, self.in_force(values), strict=True)
+        return {axis.label: axis.cell(value) for axis, value in pairs}
+
+    def named(self, values: Sequence[Any]) -> str:
+        return ", ".join(f"{label} = {setting(v)}" for label, v in self.cells(values).items())
 
 
-def _id(river: River, name: str, place: str | None) -> str | None:
-    if place is None:
-        return None
-    parts: Mapping[str, Any]
-    parts, what = (river.barriers, "dam") if name in BY_DAM else (river.channels, "channel")
-    if name in BY_UNIT:
-        parts, what = river.units, "unit"
-    with located(name):
-        return next(iter(by_id({place: None}, parts.values(), what)))
-
-
-def prepare_space(
-    river: RiverLike, scenario: object, parameters: Mapping[str, Any]
-) -> tuple[Request, Space]:
-    """The request, at the first value of each axis, and what varies from there."""
+def prepare_space(river: RiverLike, scenario: object, parameters: Mapping[str, Any]) -> Space:
+    """What varies, about the request that the fixed parameters make."""
     fixed, axes = split(parameters)
     # Some fixed values make sense only beside those that vary, so one of each stands in.
-    start = {name: dict(v) if name in (*BY_DAM, *BY_UNIT) else v for name, v in fixed.items()}
-    for axis in axes:
-        if axis.place is None and axis.name not in _ADD_UP:
-            start[axis.name] = axis.values[0]
-        elif axis.place == ALL:
-            start.setdefault(axis.name, {})[ALL] = axis.values[0]
-    request = prepare(river, scenario, start)
-    space, dams = Space(request.river, fixed, axes), request.river.barriers.values()
+    whole = [axis for axis in axes if axis.place in (None, ALL)]
+    first = point_of(whole, [axis.values[0] for axis in whole])[0]
+    space = Space(request := prepare(river, scenario, fixed, first), axes)
+    dams = request.river.barriers.values()
     for axis in space.axes:
-        if axis.label in BY_DAM and not any(
-            request.settings.covers(axis.name, dam) for dam in dams
-        ):
+        named = axis.place not in (None, ALL) and axis.place in request.options.get(axis.name, ())
+        if named or space.labels.count(axis.label) > 1:
+            raise InputError(f"{axis.label} is given twice. Keep one.")
+        if axis.label in BY_DAM and not any(request.settings.covers(axis.name, d) for d in dams):
             raise InputError(f"{axis.name} would vary, but covers no standing dam. Give one value.")
         if replaced_in(request.settings, axis.label) == 1:
             raise InputError(f"{axis.label} varies, but a change in year 1 replaces it. Drop that.")
-    return request, space
+    return space
 
 
 class Design:
@@ -114,12 +106,22 @@ class Design:
                 f"{MOST_RUNS:,} runs. Take larger steps, fewer replicates or fewer --samples."
             )
 
+    def spread(self) -> Iterator[tuple[list[Any], Study]]:
+        """Every point's values and study. Of a large design, enough to show all that it does."""
+        numbers = np.unique(np.linspace(0, self.points - 1, _SPREAD_POINTS).round())
+        chosen = [self.values(int(number)) for number in numbers]
+        for i, axis in enumerate(self.space.axes if self.points > _SPREAD_POINTS else ()):
+            seen = [values[i] for values in chosen]
+            missed = [] if axis.numeric else [v for v in axis.values if v not in seen]
+            chosen += [[*chosen[0][:i], value, *chosen[0][i + 1 :]] for value in missed]
+        for values in chosen:
+            with located(f"at {self.space.named(values)}"):
+                study = self.study.at(self.space.point(values))
+            yield values, study
+
     def check(self) -> None:
-        """Try the settings of every point or, in a large design, of points spread through it."""
-        for number in np.unique(np.linspace(0, self.points - 1, _CHECKED_POINTS).round()):
-            point = self.point(int(number))
-            with located(f"at {self.space.named(point)}"):
-                with_values(self.study, self.space.layer(point))
+        for _ in self.spread():
+            pass
 
     @cached_property
     def _levels(self) -> np.ndarray:
@@ -128,7 +130,7 @@ class Design:
         luck = np.random.default_rng(self.study.seed)
         return qmc.LatinHypercube(len(self._sizes), rng=luck).random(self.points)
 
-    def point(self, number: int) -> list[Any]:
+    def values(self, number: int) -> list[Any]:
         axes = self.space.axes
         if self.samples:
             return [axis.at(level) for axis, level in zip(axes, self._levels[number], strict=True)]
@@ -141,7 +143,5 @@ class Design:
         for number in range(runs.start // n, (runs.stop - 1) // n + 1):
             first, stop = max(runs.start, number * n), min(runs.stop, (number + 1) * n)
             shift = number * n if self.paired else 0
-            yield (
-                number,
-                Case(self.space.layer(self.point(number)), range(first - shift, stop - shift)),
-            )
+            point = self.space.point(self.values(number))
+            yield number, Case(point, range(first - shift, stop - shift))

@@ -17,7 +17,7 @@ import loky
 from shad_abm.common.errors import InputError, InputWarning, WorkError
 from shad_abm.common.extras import optional
 from shad_abm.parameters.declare import whole_in
-from shad_abm.scenario.request import MOST_WORKERS
+from shad_abm.scenario.file import MOST_WORKERS
 
 _Result = TypeVar("_Result")
 # Work is counted in agent-years. A worker takes as long to start as about this much of it.

@@ -1,9 +1,9 @@
 """Running the replicates of one scenario, in batches."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from shad_abm.agents import Spawner
 from shad_abm.experiment.pool import Pool
@@ -11,11 +11,13 @@ from shad_abm.model import ShadModel
 from shad_abm.parameters.luck import replicate_key
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import periods
+from shad_abm.scenario.request import Request
 from shad_abm.scenario.settings import Settings
 from shad_abm.simulation.history import TABLES, History, tidy
 from shad_abm.simulation.larval_index import live
 from shad_abm.simulation.year import World
 
+Point = Sequence[Mapping[str, Any]]  # layers of options, as `Request.at` takes them
 # Work is counted in agent-years.
 _A_BATCH = 1_000_000
 _OVERHEAD_OF_A_YEAR = 500
@@ -27,11 +29,21 @@ _SLOWER_AGENT_BY_AGENT = 100
 class Study:
     """Everything that decides the results of a projection."""
 
-    river: River
-    settings: Settings
+    request: Request
     seed: int
     replicates: int
     spawner_class: type[Spawner] = Spawner
+
+    @property
+    def river(self) -> River:
+        return self.request.river
+
+    @property
+    def settings(self) -> Settings:
+        return self.request.settings
+
+    def at(self, point: Point) -> "Study":
+        return replace(self, request=self.request.at(*point)) if point else self
 
     def world(self, replicate: int) -> World:
         """What `simulate` would leave. Plain spawners need no Mesa model around their years."""

@@ -1,7 +1,6 @@
 """Single runs as rows of figures, and the tasks that carry them to workers and back."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
@@ -13,9 +12,8 @@ from shad_abm.common.compiling import FINGERPRINT
 from shad_abm.common.errors import InputError, WorkError
 from shad_abm.common.version import __version__
 from shad_abm.experiment.pool import Pool
-from shad_abm.experiment.replicates import Study
+from shad_abm.experiment.replicates import Point, Study
 from shad_abm.lifecycle.ocean import REPEAT
-from shad_abm.scenario.layers import resolve
 from shad_abm.simulation.history import LAST_YEARS, REPEAT_AGES, ratio
 from shad_abm.simulation.year import World
 
@@ -27,9 +25,9 @@ _A_TASK = 20_000_000  # agent-years: about two seconds
 
 
 class Case(NamedTuple):
-    """Replicates of a study, with `values` laid over its settings."""
+    """Replicates of a study at one point."""
 
-    values: dict[str, Any]
+    point: Point
     replicates: range
 
 
@@ -48,10 +46,6 @@ def outcome(world: World, study: Study) -> Row:
         "hatchery_spawners": float(log.hatchery["spawners"][late].sum() / run.size),
         "run_by_year": log.spawners,
     }
-
-
-def with_values(study: Study, values: dict[str, Any]) -> Study:
-    return replace(study, settings=resolve(study.river, study.settings, values))
 
 
 def check_size(runs: int) -> None:
@@ -89,7 +83,7 @@ def _rows(base: Study, measure: Measure, case: Case) -> Iterator[Row]:
     study = None
     for replicate in case.replicates:
         try:
-            study = study or with_values(base, case.values)
+            study = study or base.at(case.point)
             yield {"replicate": replicate, **measure(study.world(replicate), study)}
         except Exception as error:
             yield {"replicate": replicate, "error": f"{type(error).__name__}: {error}"}
@@ -107,31 +101,29 @@ class Runner(NamedTuple):
         sent, rows = packed(study), []
         done = self.pool.map(task(sent, measure, batch) for batch in batches)
         for batch, part in zip(batches, done, strict=True):
-            asked = (values for values, replicates in batch for _ in replicates)
-            for values, row in zip(asked, part, strict=True):
+            asked = (point for point, replicates in batch for _ in replicates)
+            for point, row in zip(asked, part, strict=True):
                 if "error" in row:
                     raise WorkError(
                         f"replicate {row['replicate']} of seed {study.seed} failed"
-                        f"{f' with {values}' if values else ''}: {row['error']}"
+                        f"{f' with {list(point)}' if any(point) else ''}: {row['error']}"
                     )
             rows += part
             self.advance(len(part))
         return rows
 
-    def paired(
-        self, study: Study, measure: Measure, variants: Sequence[dict[str, Any]]
-    ) -> list[pd.DataFrame]:
-        """A table for each variant, with the same replicates in each."""
+    def paired(self, study: Study, measure: Measure, points: Sequence[Point]) -> list[pd.DataFrame]:
+        """A table for each point, with the same replicates in each."""
         n = study.replicates
-        rows = self.rows(study, measure, [Case(values, range(n)) for values in variants])
+        rows = self.rows(study, measure, [Case(point, range(n)) for point in points])
         return [pd.DataFrame(rows[start : start + n]) for start in range(0, len(rows), n)]
 
 
 def _batches(cases: Sequence[Case], size: int) -> Iterator[list[Case]]:
     batch, room = [], size
-    for values, replicates in cases:
+    for point, replicates in cases:
         while replicates:
-            batch.append(Case(values, replicates[:room]))
+            batch.append(Case(point, replicates[:room]))
             replicates, room = replicates[room:], room - len(replicates[:room])
             if room == 0:
                 yield batch

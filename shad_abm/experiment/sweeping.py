@@ -1,7 +1,7 @@
 """Filling a sweep's store, and summarizing it a part at a time."""
 
 import csv
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -12,14 +12,12 @@ from shad_abm.common.errors import InputError
 from shad_abm.common.plain import inert
 from shad_abm.experiment.design import Design
 from shad_abm.experiment.goal import run_figures
-from shad_abm.experiment.runs import Measure, Row, Runner, packed, task, with_values
+from shad_abm.experiment.replicates import Study
+from shad_abm.experiment.runs import Measure, Row, Runner, packed, task
 from shad_abm.experiment.store import FAILED, SUMMARY, Store, written_whole
-from shad_abm.parameters.declare import ALL
-from shad_abm.parameters.values import as_written
 from shad_abm.simulation.history import LAST_YEARS, ratio
 from shad_abm.simulation.year import new_world
 
-_ALWAYS_SHOWN = ("upstream", "downstream", "hours")
 _NAMED_FAILURES = 5
 
 
@@ -38,8 +36,7 @@ def _table(design: Design, runs: range, rows: Sequence[Row], schema: pa.Schema) 
     n = design.study.replicates
     labelled = []
     for number, group in groupby(zip(runs, rows, strict=True), lambda pair: pair[0] // n):
-        pairs = zip(design.space.axes, design.point(number), strict=True)
-        cells = {"point": number, **{axis.label: axis.cell(value) for axis, value in pairs}}
+        cells = {"point": number, **design.space.cells(design.values(number))}
         labelled += [row | cells for _, row in group]
     return pa.Table.from_pylist(labelled, schema)
 
@@ -78,22 +75,34 @@ def fill(
         runner.advance(len(rows))
 
 
-def write_summary(design: Design, store: Store) -> tuple[int, list[str]]:
-    """Write a row for each point. Return how many runs failed, and the first few in words."""
-    failed, named, standards = 0, list[str](), _standards(design)
+def write_summary(
+    design: Design, store: Store, columns_of: Callable[[Study], Row]
+) -> tuple[int, list[str]]:
+    """Write a row for each point. Return how many runs failed, and the first few in words.
+
+    Args:
+        columns_of: The columns that say what a point's study ran with.
+    """
+    failed, named = 0, list[str]()
+    headings = dict.fromkeys(name for _, study in design.spread() for name in columns_of(study))
     with (
         written_whole(store.folder / SUMMARY) as draft,
         draft.open("w", encoding="utf-8", newline="") as file,
     ):
         writer = csv.writer(file, lineterminator="\n")
         for number, runs in groupby(_saved_runs(store), lambda row: row["point"]):
-            summary, failures = _point(design, number, runs, standards)
+            values = design.values(number)
+            study = design.study.at(design.space.point(values))
+            figures, failures = _figures(study, runs)
+            ran = columns_of(study)
+            summary = {name: ran.get(name) for name in headings} | design.space.cells(values)
+            summary |= figures | {"failed": len(failures), "point": number}
             writer.writerows([summary] * (number == 0) + [map(inert, summary.values())])
             if failures:
                 _note_failures(store, number, failures, first=not failed)
             failed += len(failures)
             for row in failures[: _NAMED_FAILURES - len(named)]:
-                place = design.space.named(design.point(number))
+                place = design.space.named(values)
                 named.append(f"Replicate {row['replicate']} at {place}: {row['error']}")
     return failed, named
 
@@ -115,23 +124,8 @@ def _saved_runs(store: Store) -> Iterator[Row]:
         yield from table.drop_columns(lists).to_pylist()
 
 
-def _standards(design: Design) -> dict[str, Any]:
-    """Year 1's standards: the catchment's, unless no dam takes it, and any that dams have."""
-    study = with_values(design.study, design.space.layer(design.point(0)))
-    shown, own = dict[str, Any](), dict[str, Any]()
-    for name in _ALWAYS_SHOWN:
-        values, dams = getattr(study.settings, name), study.river.barriers.values()
-        taken = any(study.settings.covers(name, dam) and dam.id not in values for dam in dams)
-        shown[name] = as_written(values[ALL]) if taken or "remove" in design.space.labels else None
-        own |= {f"{name}.{id_}": as_written(v) for id_, v in values.items() if id_ != ALL}
-    return shown | own
-
-
-def _point(
-    design: Design, number: int, runs: Iterator[Row], standards: dict[str, Any]
-) -> tuple[dict[str, Any], list[Row]]:
-    settings, point = design.study.settings, design.point(number)
-    units = [f"unit_{id_}" for id_ in design.study.river.units]
+def _figures(study: Study, runs: Iterator[Row]) -> tuple[dict[str, Any], list[Row]]:
+    units = [f"unit_{id_}" for id_ in study.river.units]
     late, failures, sums = [], [], np.zeros(2 + len(units))
     from_hatchery = np.zeros(2)
     for row in runs:
@@ -143,17 +137,12 @@ def _point(
         sums += [row["repeat_share"] * aged, aged, *(row[unit] for unit in units)]
         from_hatchery += [row["hatchery_spawners"], row["spawners"]]
 
-    summary = dict(standards)
-    summary |= {a.label: a.cell(value) for a, value in zip(design.space.axes, point, strict=True)}
-    summary["replicates"] = len(late)
     names = ["spawners_mean", "spawners_se", "spawners_low", "spawners_high", "p_target"]
     names += ["repeat_share", *units, "hatchery_share"]
     figures: list[Any] = [None] * len(names)
     if late:
-        target = design.space.layer(point).get("target", settings.target)
-        spread, p_target = run_figures(np.array(late), target)
+        spread, p_target = run_figures(np.array(late), study.settings.target)
         figures = [*spread.values(), p_target, float(ratio(*sums[:2]))]
         figures += (sums[2:] / len(late)).tolist()
         figures.append(float(ratio(*from_hatchery)))
-    summary |= dict(zip(names, figures, strict=True))
-    return summary | {"failed": len(failures), "point": number}, failures
+    return {"replicates": len(late), **dict(zip(names, figures, strict=True))}, failures

@@ -46,10 +46,12 @@ class Story:
     answer: Sequence[str]
     tables: Sequence[Shown] = field(default_factory=list)
     notes: Sequence[str] = field(default_factory=list)
+    lead: Sequence[str] = field(default_factory=list)  # what must be read before the answer
 
     def __str__(self) -> str:
         notes = "\n".join(["Notes", *(wrapped(note, "- ") for note in self.notes)])
-        parts = [*map(wrapped, (self.title, self.question, *self.answer)), *map(str, self.tables)]
+        words = (self.title, self.question, *self.lead, *self.answer)
+        parts = [*map(wrapped, words), *(str(table) for table in self.tables if table.rows)]
         return "\n\n".join([*parts, notes] if self.notes else parts)
 
 
@@ -75,7 +77,7 @@ class Findings:
         self._main = main  # A way to the first table that leaves larger ones unread.
         self.summary: dict[str, Any] = summary | {
             "answer": " ".join(story.answer),
-            "notes": list(story.notes),
+            "notes": [*story.lead, *story.notes],
         }
         self.folder: Path | None = None
 

@@ -1,27 +1,39 @@
 """What a reader must be told beside the numbers, lest they be taken for something else."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import pairwise
 
-from shad_abm.common.plain import counted, percent, setting
+from shad_abm.common.plain import counted, listed, percent
 from shad_abm.environment.temperature import DAYS
+from shad_abm.findings import labels
 from shad_abm.findings.larval_notes import larval_notes
 from shad_abm.lifecycle.passage import days_allowed, share_in_time
 from shad_abm.parameters.declare import ALL
 from shad_abm.parameters.values import mean_of
 from shad_abm.river.river import River
 from shad_abm.river.schema import Barrier
-from shad_abm.scenario.layers import periods, weather_of
+from shad_abm.scenario.layers import periods, river_defaults, weather_of
+from shad_abm.scenario.request import Request
 from shad_abm.scenario.settings import BY_DAM, Settings
 from shad_abm.scenario.stocking_plan import is_stocked
 from shad_abm.simulation.history import LAST_YEARS
 
 _FEW_AGENTS = 500
+REPLACED = "value for all dams replaces"
+
+
+# What a river's assumptions speak of, that a run may have set otherwise.
+_SPOKEN_OF = {
+    "temperature": r"^(water )?temperatures?\b",
+    "timing_rule": r"timing.rule",
+    "capacity": r"\(capacity `\w+`\)\.$",
+}
 
 
 def _listed(barriers: Iterable[Barrier]) -> str:
-    *rest, last = (barrier.name for barrier in barriers)
-    return f"{', '.join(rest)} and {last}" if rest else last
+    return listed(barrier.name for barrier in barriers)
 
 
 def _set_by_name(settings: Settings, barrier: Barrier) -> bool:
@@ -47,31 +59,55 @@ def not_covered(river: River, settings: Settings) -> dict[str, list[str]]:
     }
 
 
+def replaced_rates(request: Request) -> list[str]:
+    """Where a value for all dams has replaced rates that dams had of their own."""
+    river, found = request.river, []
+    by_year = periods(river, request.settings)
+    earlier = (river_defaults(river), *request.beneath, request.settings)
+    steps = [(1, earlier, by_year[0][1])]
+    steps += [(year, (before,), now) for (_, before), (year, now) in pairwise(by_year)]
+    for year, below, now in steps:
+        for name in BY_DAM:
+            had = {id_ for each in below for id_ in getattr(each, name)} - {ALL}
+            if lost := had - set(getattr(now, name)) - set(now.remove):
+                what, dams = labels.noun(river, now, name, lost), labels.dam_names(river, lost)
+                found.append(
+                    f"{f'From year {year}, one' if year > 1 else 'One'} {REPLACED} "
+                    f"the {what} that had been given for {dams}. To keep a dam's own rate, give it "
+                    "by name beside the value for all."
+                )
+    return found
+
+
+def assumptions(river: River, settings: Settings) -> list[str]:
+    """The river's, less those about something that this run set otherwise."""
+    usual = river_defaults(river)
+    stale = [p for name, p in _SPOKEN_OF.items() if getattr(settings, name) != getattr(usual, name)]
+    return [said for said in river.assumptions if not any(re.search(p, said, re.I) for p in stale)]
+
+
 def notes(river: River, settings: Settings) -> list[str]:
     all_years = [in_force for _, in_force in periods(river, settings)]
-    found = [*_changes(settings), *_coverage(river, all_years[-1])]
+    found = [*_changes(river, settings), *_coverage(river, all_years[-1])]
     found += dict.fromkeys(note for each in all_years for note in _timing(river, each))
     found += dict.fromkeys(_stocking(all_years))
     found += _weather(river, settings)
     found += larval_notes(settings)
     if settings.n_agents < _FEW_AGENTS:
         found.append("Few agents bias the run low. Use 1,000 or more for figures that you quote.")
-    return [*found, river.file.validation]
+    return list(filter(None, [*found, river.file.validation]))
 
 
-def _changes(settings: Settings) -> Iterable[str]:
+def _changes(river: River, settings: Settings) -> Iterable[str]:
+    by_year = dict(periods(river, settings))
     for year, values in settings.changes:
-        what = "; ".join(f"{name} = {setting(value)}" for name, value in values.items())
+        what = labels.change_in_words(river, {"year": year, **values}, by_year.get(year))
         if year > settings.years:
-            yield f"The run ends before this change of year {year}, so it has no effect: {what}."
+            yield f"The run ends before this change, so it has no effect: {what}."
         else:
-            yield f"From year {year}: {what}."
-    acting = [year for year, _ in settings.changes if 1 < year <= settings.years]
-    if acting:
-        late = acting[-1] > settings.years - LAST_YEARS + 1
-        yield "The standards shown are those of the last year." + late * (
-            f" The figures mix years before and after the change of year {acting[-1]}."
-        )
+            yield f"{labels.capitalized(what)}."
+    if (last := max(by_year)) > max(1, settings.years - LAST_YEARS + 1):
+        yield f"The figures mix years before and after the change of year {last}."
 
 
 def _stocking(all_years: list[Settings]) -> Iterable[str]:
@@ -123,7 +159,7 @@ def _coverage(river: River, settings: Settings) -> Iterable[str]:
     if trucked := [b for b in standing if b.kind == "dam" and not settings.holds_fish(b)]:
         yield (
             f"The upstream standard does not cover {_listed(trucked)}, where fish are trucked and "
-            f"all pass. To change that, set one by name (upstream {trucked[0].id}=0.5)."
+            "all pass. To change that, set the dam's upstream passage by name."
         )
     if idle := [b for b in standing if b.kind != "dam" and not _set_by_name(settings, b)]:
         yield f"No standard covers what is not a dam, unless it is set by name: {_listed(idle)}."
@@ -151,13 +187,18 @@ def _timing(river: River, settings: Settings) -> Iterable[str]:
         share, hours = (mean_of(settings.value_at(n, barrier)) for n in ("upstream", "hours"))
         if hours != 24 and share > 0:
             standards[share, hours].append(barrier)
+    if rule == "once" and any(map(settings.holds_fish, river.barriers.values())):
+        yield (
+            "Under the `once` timing rule, upstream passage is the share of the season's fish that "
+            "ever pass a dam, of those that try it. They pass within the time allowed."
+        )
     discounted = rule in ("published", "power")
     if discounted and not standards and any(map(settings.holds_fish, river.barriers.values())):
         yield (
             f"Under the `{rule}` timing rule, waning motivation holds fish back at dams as in open "
             "river, so fewer pass in time than the standard says. `exact` passes the stated share."
         )
-    for (share, hours), barriers in standards.items():
+    for (share, hours), barriers in standards.items() if rule != "once" else ():
         days = int(days_allowed(hours))
         if discounted or hours != 24 * days:
             where = f" at {_listed(barriers)}" if len(barriers) < 4 else ""

@@ -26,7 +26,8 @@ from shad_abm.files.output import free_path, write_file
 from shad_abm.files.reading import MOST_DOCUMENT_BYTES, read_bytes
 from shad_abm.findings import run_words
 from shad_abm.findings.findings import Shown, Story
-from shad_abm.questions.setup import changed, late_years
+from shad_abm.findings.labels import described, late_years
+from shad_abm.findings.notes import REPLACED, assumptions
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import restore
 from shad_abm.scenario.reference import declarations
@@ -79,6 +80,7 @@ def report(
                 (_image(source, figure["file"]), figure["caption"]) for figure in told["figures"]
             ],
             river=river and river.file,
+            assumed=assumptions(river, restore(river, record["parameters"])) if river else [],
             limits=record.get("limits"),
             parameters=_parameters(record),
             provenance=_provenance(path, record),
@@ -99,7 +101,7 @@ def _study_story(folder: Path) -> dict[str, Any]:
     if not (folder / FINDINGS).is_file():
         raise InputError(f"{folder}: this study is not finished. Run its command again.")
     told = read_json(folder / FINDINGS, FINDINGS_FORMAT, FORMAT_VERSION, _TOLD, _DAMAGED)
-    return {key: told[key] for key in _TOLD}
+    return {key: told[key] for key in _TOLD} | {"lead": told.get("lead", [])}
 
 
 def _run_story(folder: Path, record: dict[str, Any], river: River) -> dict[str, Any]:
@@ -118,18 +120,17 @@ def _run_story(folder: Path, record: dict[str, Any], river: River) -> dict[str, 
         answer.append(f"The target of {summary['target']:,.0f} is met in {met} of years.")
     if summary["stocking"]["total_larvae"]:
         answer.append(f"Hatchery fish are {percent(summary['hatchery_share'])} of the run.")
-    planned = settings.changes and f"the changes from year {settings.changes[0].year} noted below"
-    own = "; and ".join(filter(None, [changed(river, settings), planned or ""]))
     story = Story(
         f"{river.name}: the projected run",
-        f"How large is the run in {when}, with {own or 'the river at its defaults'}?",
+        f"How large is the run in {when}, with {described(river, settings)}?",
         answer,
         [
             Shown(*run_words.units_table(river, summary)),
             Shown(*run_words.dams_table(summary)),
             Shown(*run_words.nutrients_table(summary)),
         ],
-        summary["notes"],
+        [note for note in summary["notes"] if REPLACED not in note],
+        [note for note in summary["notes"] if REPLACED in note],
     )
     caption = f"The run by year, over {counted(summary['replicates'], 'replicate')}."
     return asdict(story) | {"figures": [{"file": "run.png", "caption": caption}]}

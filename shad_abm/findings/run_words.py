@@ -2,19 +2,15 @@
 
 from typing import Any
 
-from shad_abm.common.plain import counted, fish, percent, setting, table, wrapped
+from shad_abm.common.plain import counted, fish, percent, table, wrapped
 from shad_abm.experiment.replicates import Study
-from shad_abm.parameters.declare import ALL
+from shad_abm.findings import labels
+from shad_abm.findings.notes import replaced_rates
 from shad_abm.river.river import River
-from shad_abm.scenario.layers import river_defaults
-from shad_abm.scenario.settings import BY_DAM
+from shad_abm.scenario.layers import periods
 
 _Table = tuple[str, list[str], list[list[str]], int]  # caption, headings, rows, columns of words
-_SHOWN_ELSEWHERE = {
-    *("upstream", "hours", "downstream", "juvenile_downstream", "remove"),
-    *("years", "n_agents", "timing_rule", "target"),
-    *("changes", "temperature", "temperature_use", "temperature_years"),
-}
+_SHOWN_ELSEWHERE = ("years", "n_agents", "target", "temperature", "temperature_use")
 
 
 def describe(study: Study, summary: dict[str, Any]) -> str:
@@ -23,9 +19,13 @@ def describe(study: Study, summary: dict[str, Any]) -> str:
         f"{counted(summary['last_year'], 'year')}, {counted(summary['n_agents'], 'agent')}, "
         f"seed {study.seed}"
     )
-    notes = [wrapped(note, "- ") for note in summary["notes"] if note]
+    lead = replaced_rates(study.request)
+    (_, first), *_ = periods(study.river, study.settings)
+    other = "; ".join(labels.others(study.river, first, _SHOWN_ELSEWHERE))
+    notes = [wrapped(note, "- ") for note in summary["notes"] if note not in lead]
     sections = [
-        "\n".join([wrapped(heading), *_other_settings(study)]),
+        "\n".join([wrapped(heading), *[wrapped(other, "With ")] * bool(other)]),
+        *map(wrapped, lead),
         _run(summary),
         *(
             f"{caption}\n{table(headings, rows, left)}"
@@ -41,36 +41,13 @@ def describe(study: Study, summary: dict[str, Any]) -> str:
     return "\n\n".join(filter(None, sections))
 
 
-def _other_settings(study: Study) -> list[str]:
-    usual = river_defaults(study.river).model_dump(mode="json")
-    changed = [
-        f"{name} = {setting(value)}"
-        for name, value in study.settings.model_dump(mode="json").items()
-        if name not in _SHOWN_ELSEWHERE and value != usual[name]
-    ]
-    return [wrapped("; ".join(changed), "With ")] if changed else []
-
-
-def standard_in_words(study: Study) -> str:
-    """The catchment's standard in a sentence, for a figure that may be seen without the summary."""
-    settings, usual = study.settings, river_defaults(study.river)
-    up, hours, down = (getattr(settings, n)[ALL] for n in ("upstream", "hours", "downstream"))
-    words = f"{_share(up)} up within {setting(hours)} h; {_share(down)} survive going down"
-    by_name = any(set(getattr(settings, name)) - {ALL} for name in BY_DAM) or settings.remove
-    unsaid = (settings.juvenile_downstream, settings.changes, settings.temperature)
-    more = by_name or any(unsaid) or settings.timing_rule != usual.timing_rule
-    return (
-        f"{words}{'; further settings in the summary' if more or _other_settings(study) else ''}."
-    )
-
-
 def _run(summary: dict[str, Any]) -> str:
-    run, first, last = summary["spawners"], summary["first_year"], summary["last_year"]
+    run = summary["spawners"]
     error = (
         "one replicate proves little" if run["se"] is None else f"standard error {fish(run['se'])}"
     )
     lines = [
-        f"The run at the mouth, {f'years {first}-{last}' if first < last else 'year 1'}",
+        f"The run at the mouth, {labels.late_years(summary['last_year'])}",
         f"  Mean             {fish(run['mean'])} fish ({error})",
         f"  95% of years     {fish(run['low'])} to {fish(run['high'])}",
     ]
@@ -111,10 +88,6 @@ def nutrients_table(summary: dict[str, Any]) -> _Table:
     return "What the fish carry, kg a year", [*headings, "Carried out\nby juveniles"], rows, 1
 
 
-def _share(value: object) -> str:
-    return f"{100 * value:.6g}%" if isinstance(value, float) else str(value)
-
-
 def dams_table(summary: dict[str, Any]) -> _Table:
     rows = []
     for dam in summary["dams"].values():
@@ -122,8 +95,10 @@ def dams_table(summary: dict[str, Any]) -> _Table:
         if standard["upstream"] is None:
             up = "removed" if dam["removed"] else "all pass"
         else:
-            up = f"{_share(standard['upstream'])} in {setting(standard['hours'])} h"
-        down = "/".join(_share(standard[name]) for name in ("downstream", "juvenile_downstream"))
+            up = labels.passage(standard["upstream"], standard["hours"], summary["timing_rule"])
+        down = "/".join(
+            labels.amount(name, standard[name]) for name in ("downstream", "juvenile_downstream")
+        )
         results = [
             percent(dam["passed"]),
             percent(dam["within_standard"]),
@@ -134,4 +109,4 @@ def dams_table(summary: dict[str, Any]) -> _Table:
         )
     headings = ["Dam", "Upstream\nstandard", "Survival down\nadult/juvenile", "Fish that\nreach it"]
     headings += ["Passed", "In\ntime", "Delay,\ndays"]
-    return "At the dams", headings, rows, 3
+    return f"At the dams, with the standards of year {summary['last_year']}", headings, rows, 3

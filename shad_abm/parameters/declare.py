@@ -42,6 +42,7 @@ class Declaration(NamedTuple):
     unit: str
     bounds: tuple[float, float]
     source: str
+    label: str
 
 
 def declare(
@@ -51,10 +52,14 @@ def declare(
     unit: str = "",
     bounds: tuple[float, float] = (-math.inf, math.inf),
     source: str = "",
+    label: str = "",
 ) -> Any:
-    """A pydantic field that carries its Declaration. A default of `...` makes it required."""
+    """A pydantic field that carries its Declaration. A default of `...` makes it required.
+
+    `label` is what people call it within a sentence, where its name in words would not do.
+    """
     field: Any = Field(default, description=description)
-    field.metadata.append(Declaration(unit, bounds, source))
+    field.metadata.append(Declaration(unit, bounds, source, label))
     return field
 
 
@@ -164,6 +169,11 @@ def choices_of(group: type[Declared], name: str) -> tuple[str, ...]:
 def declaration(group: type[Declared], name: str) -> Declaration | None:
     found = (m for m in group.model_fields[name].metadata if isinstance(m, Declaration))
     return next(found, None)
+
+
+def label_of(group: type[Declared], name: str) -> str:
+    declared = declaration(group, name) if name in group.model_fields else None
+    return (declared and declared.label) or name.replace("_", " ")
 
 
 def check_bounds(value: object, bounds: tuple[float, float]) -> None:

@@ -1,118 +1,136 @@
-"""`compare`: scenarios side by side, on the same luck."""
+"""`compare`: scenarios side by side, on the same random numbers."""
 
+import os
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from shad_abm.agents import Spawner
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded
-from shad_abm.common.plain import fish, percent, setting
-from shad_abm.experiment.goal import REPEAT_SHARE, RUN, Estimate, Goal, estimate
+from shad_abm.common.plain import fish, listed, percent, setting
+from shad_abm.experiment.goal import RUN, Estimate, Goal, estimate
 from shad_abm.experiment.manifest import manifest_of
 from shad_abm.experiment.replicates import Study
 from shad_abm.experiment.runs import outcome
-from shad_abm.findings.findings import Drawings, Findings, Shown, Story, saving
-from shad_abm.parameters.declare import ALL, field_name
-from shad_abm.questions import setup
-from shad_abm.scenario.request import Request, RiverLike, is_scenario_file, prepare
-from shad_abm.scenario.settings import BY_PLACE, Settings
+from shad_abm.findings import labels
+from shad_abm.findings.cautions import cautions_of, paired_note
+from shad_abm.findings.differences import differences, with_interval
+from shad_abm.findings.findings import Drawings, Findings, Shown, Story
+from shad_abm.parameters.declare import field_name
+from shad_abm.questions.setup import How, about, question
+from shad_abm.river.river import River, load_river
+from shad_abm.scenario.file import is_scenario_file, read_scenario
+from shad_abm.scenario.request import Request, RiverLike, prepare
+from shad_abm.scenario.settings import Settings
 
 _MOST_SCENARIOS = 20
 _FILES = ("differences.csv", "scenarios.csv", "years.csv", "compare.png")
-_FISH, _SHARE = Goal(RUN), Goal(REPEAT_SHARE)
+_FISH = Goal(RUN)
 _Figures = dict[str, dict[str, Estimate]]  # by scenario and quantity
 
 
+class _Option(NamedTuple):
+    request: Request
+    name: str | None  # if its author gave it one
+
+
+@question()
 def compare(
     scenarios: Mapping[str, Any] | Sequence[Any],
     river: RiverLike = None,
     *,
-    replicates: int | None = None,
-    seed: int | None = None,
-    workers: int | None = None,
-    scheduler: Any = None,
-    out: setup.Out = None,
-    overwrite: bool = False,
-    progress: bool = False,
-    spawner_class: type[Spawner] = Spawner,
+    how: How,
     **parameters: Any,
 ) -> Findings:
-    """Run scenarios on the same random numbers, and set each against the first.
+    """Run scenarios on the same random numbers, 200 times each, and set each against the first.
 
     Args:
-        scenarios: A list, or a dict by label. Each is a scenario's name, a scenario file,
-            "default", or a dict of parameters.
+        scenarios: A list, or a dict by name. Each is a scenario's name, a scenario file,
+            "default", or a dict of parameters, which may have a `name` and a `scenario`. The
+            last two kinds start from the `scenario` argument, if there is one.
         **parameters: Shared by all. They override names and files, and dicts override them.
-        replicates: Runs of each. By default 200. The rest are as for `sweep`.
     """
-    requests = _requests(scenarios, river, parameters)
+    given: Any = scenarios
+    if isinstance(given, str | River | os.PathLike) and isinstance(river, Mapping | list | tuple):
+        given, river = river, given  # The river came first, as it does in other studies.
+    options = _options(given, river, how.scenario, parameters)
+    requests = [option.request for option in options.values()]
     # All must share one seed and one count, so the first file that gives each has its way.
-    stated = {k: v for each in reversed(requests.values()) for k, v in each.stated.items()}
-    first = next(iter(requests.values()))._replace(stated=stated)
-    study = setup.study_of(
-        first, first.choose("replicates", replicates, 200), seed, spawner_class, 2
-    )
-    studies = {n: replace(study, river=r.river, settings=r.settings) for n, r in requests.items()}
-    means = setup.means_of(first, workers, scheduler, progress)
-    with saving("compare", out, overwrite, _FILES) as keep:
-        with means.runner(study, study.replicates * len(studies)) as runner:
-            runs = {label: runner.paired(each, outcome, [{}])[0] for label, each in studies.items()}
-        written = {label: each.settings.model_dump(mode="json") for label, each in studies.items()}
+    stated = {k: v for request in reversed(requests) for k, v in request.stated.items()}
+    job = how.start(replace(requests[0], stated=stated), 200)
+    studies = {key: replace(job.study, request=each.request) for key, each in options.items()}
+    with job.saving("compare", _FILES) as keep:
+        with job.runner(job.study.replicates * len(studies)) as runner:
+            runs = {key: runner.paired(each, outcome, [()])[0] for key, each in studies.items()}
+        written = {key: each.settings.model_dump(mode="json") for key, each in studies.items()}
         varied = [k for w in written.values() for k in w if w[k] != next(iter(written.values()))[k]]
-        rivers = {n: s.river.document() for n, s in studies.items() if s.river is not study.river}
+        rivers = {
+            k: s.river.document() for k, s in studies.items() if s.river is not job.study.river
+        }
         asked = {"scenarios": written, "other_rivers": rivers}
-        return keep(_findings(studies, runs), manifest_of("compare", study, varied, asked))
+        findings = _findings(studies, _names(options), runs)
+        return keep(findings, manifest_of("compare", job.study, varied, asked))
 
 
-def _requests(scenarios: Any, river: RiverLike, shared: dict[str, Any]) -> dict[str, Request]:
+def _options(
+    scenarios: Any, river: RiverLike, start: Any, shared: dict[str, Any]
+) -> dict[str, _Option]:
+    """Each option, under the key that tables and the summary give it."""
     if isinstance(scenarios, str) or not 2 <= len(scenarios) <= _MOST_SCENARIOS:
         raise InputError(f"give from 2 to {_MOST_SCENARIOS} scenarios to compare.")
     given = scenarios.items() if isinstance(scenarios, Mapping) else [(None, s) for s in scenarios]
-    requests: dict[str, Request] = {}
-    files = (prepare(None, s, shared) for _, s in given if is_scenario_file(s))
-    # What names no river takes that of the first file that does.
-    usual = river or next((each.river for each in files if "river" in each.stated), None)
-    for label, scenario in given:
-        if isinstance(scenario, Mapping):
-            base = prepare(usual, scenario.get("scenario"), shared)
-            with located(label or "scenario"):
-                own = {field_name(Settings, k): v for k, v in scenario.items() if k != "scenario"}
-                request = prepare(base.river, base.settings, _beside_shared(own, shared))
-            values = setup.fixed_values(request.settings)
-            words = [
-                scenario.get("scenario"),
-                *(f"{name} = {setting(values[name])}" for name in own),
-            ]
-            label = label or "; ".join(map(str, filter(None, words))) or "default"
-        else:
-            request = prepare(
-                river if is_scenario_file(scenario) else usual,
-                None if folded(scenario) == "default" else scenario,
-                shared,
-            )
-            name = Path(scenario).stem if is_scenario_file(scenario) else scenario
-            label = label or request.stated.get("name") or name
-        label = " ".join(str(label).split())
-        requests[f"{label} ({len(requests) + 1})" if label in requests else label] = request
-    if len(years := {request.settings.years for request in requests.values()}) > 1:
+    parts = []
+    for name, scenario in given:
+        own = dict(scenario) if isinstance(scenario, Mapping) else {"scenario": scenario}
+        base, called = own.pop("scenario", None), own.pop("name", None)
+        is_default = base is None or (isinstance(base, str) and folded(base) == "default")
+        parts.append((name or called, None if is_default else base, own))
+
+    # What names no river takes that of the first file that does, and equal rivers are one.
+    files = [read_scenario(start if base is None else base) for _, base, _ in parts]
+    rivers = [load_river(river) if river is not None else file and file.river() for file in files]
+    usual = next(filter(None, rivers), None) or load_river()
+    options: dict[str, _Option] = {}
+    for (name, base, own), its in zip(parts, rivers, strict=True):
+        on = its if its and its.document() != usual.document() else usual
+        with located(name or "scenario") if own else nullcontext():
+            request = prepare(on, start if base is None else base, shared, own)
+        if not own and base is not None and not name:
+            stem = Path(base).stem if is_scenario_file(base) else base
+            name = request.stated.get("name") or (stem if isinstance(stem, str) else None)
+        key = " ".join(str(name or _key(request, base, own)).split())
+        key = f"{key} ({len(options) + 1})" if key in options else key
+        options[key] = _Option(request, key if name else None)
+    if len(years := {each.request.settings.years for each in options.values()}) > 1:
         raise InputError(f"the scenarios run for different years: {sorted(years)}. Give --years.")
-    return requests
+    return options
 
 
-def _beside_shared(own: dict[str, Any], shared: dict[str, Any]) -> dict[str, Any]:
-    """One scenario's catchment value must not wipe out a dam's value that all of them share."""
-    merged = dict(own)
-    for name in set(own) & set(BY_PLACE):
-        mine = own[name] if isinstance(own[name], Mapping) else {ALL: own[name]}
-        common = shared[name] if isinstance(shared.get(name), Mapping) else {}
-        taken = {ALL, *map(folded, mine)}
-        merged[name] = {**{k: v for k, v in common.items() if folded(k) not in taken}, **mine}
-    return merged
+def _key(request: Request, base: Any, own: Mapping[str, Any]) -> str:
+    """Programs look an unnamed option up by this, so it keeps the parameters' own names."""
+    names, record = [field_name(Settings, key) for key in own], request.settings.temperature
+    values = request.settings.model_dump(mode="json") | {"temperature": record and record.name}
+    words = [] if base is None or isinstance(base, Mapping) else [str(base)]
+    return "; ".join(words + [f"{name} = {setting(values[name])}" for name in names]) or "default"
+
+
+def _names(options: Mapping[str, _Option]) -> dict[str, str]:
+    """What people call each: its name, or else how it differs from the first."""
+    first, names = next(iter(options.values())).request, {}
+    for key, (request, name) in options.items():
+        if name is None and request is first:
+            name = "Baseline"
+        elif name is None and request.river is first.river:
+            name = differences(first.river, first.settings, request.settings)
+        names[key] = (
+            name or f"{request.river.name}: {labels.described(request.river, request.settings)}"
+        )
+    return names
 
 
 def _figures(runs: pd.DataFrame) -> dict[str, Estimate]:
@@ -124,111 +142,120 @@ def _figures(runs: pd.DataFrame) -> dict[str, Estimate]:
     return found | {name: estimate(runs[name]) for name in runs if name.startswith("unit_")}
 
 
-def _differences(figures: _Figures) -> pd.DataFrame:
-    (_, base), *others = figures.items()
+def _differences(studies: Mapping[str, Study], figures: _Figures) -> pd.DataFrame:
+    (first, base), *others = figures.items()
     rows = []
-    for label, found in others:
-        for name in (name for name in found if name in base):
+    for key, found in others:
+        # Two rivers may give one id to quite different units.
+        alike = studies[key].river.units.keys() == studies[first].river.units.keys()
+        for name in (n for n in found if n in base and (alike or not n.startswith("unit_"))):
             gap = found[name] - base[name]
             # How many times more replicates the same interval would take without shared luck.
             apart, paired = found[name].pulls.var() + base[name].pulls.var(), gap.pulls.var()
             gain = apart / paired if paired > 1e-12 * apart else None
-            rows.append((label, name, base[name].value, found[name].value, *gap[:3], gain))
-    names = [
-        "scenario",
-        "quantity",
-        "baseline",
-        "value",
-        "difference",
-        "low",
-        "high",
-        "pairing_gain",
-    ]
-    return pd.DataFrame(rows, columns=names).astype({"pairing_gain": float})
+            rows.append((key, name, base[name].value, found[name].value, *gap[:3], gain))
+    names = ["scenario", "quantity", "baseline", "value", "difference", "low", "high"]
+    return pd.DataFrame(rows, columns=[*names, "pairing_gain"]).astype({"pairing_gain": float})
 
 
 def _by_year(runs: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    by_year = {label: np.stack(rows["run_by_year"]) for label, rows in runs.items()}
+    by_year = {key: np.stack(rows["run_by_year"]) for key, rows in runs.items()}
     base = next(iter(by_year.values()))
     rows = [
-        (label, year, run.mean(), *estimate(run - first)[:3])
-        for label, each in by_year.items()
+        (key, year, run.mean(), *estimate(run - first)[:3])
+        for key, each in by_year.items()
         for year, (run, first) in enumerate(zip(each.T, base.T, strict=True), 1)
     ]
     return pd.DataFrame(rows, columns=["scenario", "year", "spawners", "difference", "low", "high"])
 
 
-def _findings(studies: Mapping[str, Study], runs: Mapping[str, pd.DataFrame]) -> Findings:
+def _findings(
+    studies: Mapping[str, Study], names: Mapping[str, str], runs: Mapping[str, pd.DataFrame]
+) -> Findings:
     (base, study), *_ = studies.items()
-    figures = {label: _figures(rows) for label, rows in runs.items()}
-    means = {label: {k: e.value for k, e in found.items()} for label, found in figures.items()}
+    figures = {key: _figures(rows) for key, rows in runs.items()}
+    means = {key: {k: e.value for k, e in found.items()} for key, found in figures.items()}
     tables = {
-        "differences": _differences(figures),
-        "scenarios": pd.DataFrame([{"scenario": label, **row} for label, row in means.items()]),
+        "differences": _differences(studies, figures),
+        "scenarios": pd.DataFrame([{"scenario": key, **row} for key, row in means.items()]),
         "years": _by_year(runs),
     }
     rivers = dict.fromkeys(each.river.name for each in studies.values())
-    when = setup.late_years(study.settings.years)
-    answer = [f"Under {base}, the mean run is {fish(means[base]['spawners'])}."]
-    for label in list(studies)[1:]:
-        gap = figures[label]["spawners"] - figures[base]["spawners"]
+    numbered = {key: f"{number}. {name}" for number, (key, name) in enumerate(names.items(), 1)}
+    answer = [f"Under option 1 ({names[base]}), the mean run is {fish(means[base]['spawners'])}."]
+    for number, key in enumerate(list(studies)[1:], 2):
+        gap = figures[key]["spawners"] - figures[base]["spawners"]
         unsure = " That could be chance." * (gap.low < 0 < gap.high)
         answer.append(
-            f"Under {label}, it is {fish(means[label]['spawners'])}: a difference of "
-            f"{setup.with_interval(_FISH, gap)}.{unsure}"
+            f"Under option {number} ({names[key]}), it is {fish(means[key]['spawners'])}: a "
+            f"difference of {with_interval(_FISH, gap)}.{unsure}"
         )
+    settings = [
+        [
+            numbered[key],
+            f"{each.river.name}: " * (len(rivers) > 1)
+            + labels.described(each.river, each.settings),
+        ]
+        for key, each in studies.items()
+    ]
+    lead, notes = cautions_of(
+        studies.values(), lambda of: f"Option{'s' * (len(of) > 1)} {listed(str(n + 1) for n in of)}"
+    )
+    when = labels.late_years(study.settings.years)
     story = Story(
         f"{' and '.join(rivers)}: {len(studies)} scenarios compared",
-        f"How does the run in {when} differ between these scenarios?",
+        f"How does the run in {when} differ between these options?",
         answer,
-        [_settings_table(studies), *(_table(base, label, figures) for label in list(studies)[1:])],
-        [setup.paired_note(study), f"Seed {study.seed}.", *_notes(studies)],
+        [
+            _side_by_side(numbered, figures),
+            Shown("What each option was run with", ["Option", "Settings"], settings, 2),
+            _by_unit(study.river, list(studies), tables["differences"], figures),
+        ],
+        [paired_note(study), f"Seed {study.seed}.", *notes],
+        lead,
     )
-    differences = tables["differences"].astype(object)
-    rows = differences.where(differences.notna(), None).to_dict("records")
-    summary = setup.about(study) | {"baseline": base, "scenarios": means, "differences": rows}
+    gaps = tables["differences"].astype(object)
+    rows = gaps.where(gaps.notna(), None).to_dict("records")
+    summary = about(study) | {"baseline": base, "scenarios": means, "differences": rows}
 
     def draw() -> Drawings:
         from shad_abm.visualization.figures.comparison import plot_scenarios
 
-        figure = plot_scenarios(tables["years"], study.settings.target, story.title)
+        targets = {each.settings.target for each in studies.values()}
+        years = tables["years"].assign(scenario=tables["years"]["scenario"].map(numbered))
+        figure = plot_scenarios(years, targets.pop() if len(targets) == 1 else None, story.title)
         caption = "Mean runs, and their differences from the first with 95% confidence bands."
         return {"compare": (caption, figure)}
 
-    return Findings(story, summary, lambda: tables, draw)
+    return Findings(story, summary | {"names": dict(names)}, lambda: tables, draw)
 
 
-def _notes(studies: Mapping[str, Study]) -> list[str]:
-    """Each caution once, with the scenarios that it is for unless it is for all."""
-    whose: dict[str, list[str]] = {}
-    for label, study in studies.items():
-        for note in setup.cautions(study):
-            whose.setdefault(note, []).append(label)
-    return [n if len(of) == len(studies) else f"{' and '.join(of)}: {n}" for n, of in whose.items()]
+def _side_by_side(names: Mapping[str, str], figures: _Figures) -> Shown:
+    first, rows = next(iter(figures.values())), []
+    shares = {"p_target": "Years above\ntarget", "repeat_share": "Repeat share,\nages 5-7"}
+    shares = {k: words for k, words in shares.items() if any(k in f for f in figures.values())}
+    for key, found in figures.items():
+        gap = "-" if found is first else with_interval(_FISH, found["spawners"] - first["spawners"])
+        cells = [percent(found[name].value) if name in found else "-" for name in shares]
+        rows.append([names[key], fish(found["spawners"].value), gap, *cells])
+    headings = ["Option", "Mean run", "Difference from the first\n(95% interval)", *shares.values()]
+    return Shown("The options side by side", headings, rows)
 
 
-def _settings_table(studies: Mapping[str, Study]) -> Shown:
-    several_rivers = len({study.river.name for study in studies.values()}) > 1
+def _by_unit(river: River, keys: list[str], gaps: pd.DataFrame, figures: _Figures) -> Shown:
     rows = []
-    for label, study in studies.items():
-        parts = [study.river.name * several_rivers, setup.changed(study.river, study.settings)]
-        parts.append("later changes, as noted" * bool(study.settings.changes))
-        rows.append([label, "; ".join(filter(None, parts)) or "the defaults"])
-    return Shown("The scenarios", ["Scenario", "Settings"], rows, 2)
-
-
-def _table(base: str, label: str, figures: _Figures) -> Shown:
-    words = {"spawners": "Run at the mouth", "p_target": "Years above target"}
-    words["repeat_share"] = "Repeat share, ages 5-7"
-    rows = []
-    for name, found in figures[label].items():
-        if (first := figures[base].get(name)) is not None:
-            is_share = name in ("p_target", "repeat_share")
-            amounts = map(percent if is_share else fish, (first.value, found.value))
-            gap = setup.with_interval(_SHARE if is_share else _FISH, found - first)
-            rows.append([words.get(name, name.replace("unit_", "Unit ", 1)), *amounts, gap])
-    return Shown(
-        f"Under {label}, against the first",
-        ["", "First", "This", "Difference (95% interval)"],
-        rows,
-    )
+    for key, name in gaps[["scenario", "quantity"]].itertuples(index=False):
+        if name.startswith("unit_"):
+            first, found = figures[keys[0]][name], figures[key][name]
+            place = [str(keys.index(key) + 1), river.units[name.removeprefix("unit_")].name]
+            rows.append(
+                [*place, fish(first.value), fish(found.value), with_interval(_FISH, found - first)]
+            )
+    headings = [
+        "Option",
+        "Unit",
+        "Under\nthe first",
+        "Under\nthis one",
+        "Difference (95% interval)",
+    ]
+    return Shown("Where the fish spawn", headings, rows, 2)

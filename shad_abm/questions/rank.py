@@ -7,20 +7,22 @@ from typing import Any
 
 import pandas as pd
 
-from shad_abm.agents import Spawner
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import match
-from shad_abm.common.plain import setting
+from shad_abm.common.plain import listed
 from shad_abm.experiment.goal import RUN, Estimate, Goal, goal_of
 from shad_abm.experiment.manifest import manifest_of
 from shad_abm.experiment.replicates import Study
-from shad_abm.findings.findings import Drawings, Findings, Shown, Story, saving
-from shad_abm.parameters.declare import ALL
+from shad_abm.findings.cautions import cautions_of, held_fixed, paired_note
+from shad_abm.findings.differences import with_interval
+from shad_abm.findings.findings import Drawings, Findings, Shown, Story
+from shad_abm.findings.labels import amount, late_years, noun
+from shad_abm.parameters.declare import ALL, label_of
 from shad_abm.parameters.values import as_written, mean_of
-from shad_abm.questions import setup
+from shad_abm.questions.setup import How, about, question, title
 from shad_abm.river.schema import Barrier
 from shad_abm.scenario.layers import periods
-from shad_abm.scenario.request import Request, RiverLike, prepare
+from shad_abm.scenario.request import RiverLike, prepare
 from shad_abm.scenario.settings import BY_DAM, GOING_UP, Management, Settings
 
 _ACTIONS = {"improve": "Improving", "remove": "Removing"}
@@ -29,24 +31,19 @@ _MORE_IS_BETTER = ("upstream", "downstream", "juvenile_downstream")
 _Gains = dict[tuple[str, str], tuple[Estimate, Estimate]]  # by action and dam: alone, given others
 
 
+@question()
 def rank(
     river: RiverLike = None,
     *,
     action: str = "both",
     improve: Mapping[str, Any] | None = None,
     goal: str = RUN,
-    scenario: Any = None,
-    replicates: int | None = None,
-    seed: int | None = None,
-    workers: int | None = None,
-    scheduler: Any = None,
-    out: setup.Out = None,
-    overwrite: bool = False,
-    progress: bool = False,
-    spawner_class: type[Spawner] = Spawner,
+    how: How,
     **parameters: Any,
 ) -> Findings:
     """Rank the dams by what acting at each gains: alone, and once all the others are done.
+
+    Each case has 100 replicates, unless you give another number.
 
     Args:
         action: "improve", "remove" or "both".
@@ -54,14 +51,10 @@ def rank(
             `{"upstream": 1, "hours": 24, "downstream": 1}`.
         goal: "run", "repeat_share", or the id of a unit whose spawners count.
         **parameters: The river as it is today.
-        replicates: Runs of each case. By default 100. The rest are as for `sweep`.
     """
     action = match("action", action, [*_ACTIONS, "both"])
-    request = prepare(river, scenario, parameters)
-    study = setup.study_of(
-        request, request.choose("replicates", replicates, 100), seed, spawner_class, 2
-    )
-    means = setup.means_of(request, workers, scheduler, progress)
+    job = how.start(prepare(river, how.scenario, parameters), 100)
+    study = job.study
     aim, better = goal_of(study.river, goal), _improvement(improve)
     dams = [b for b in study.river.barriers.values() if study.settings.covers("downstream", b)]
     if not dams:
@@ -79,14 +72,14 @@ def rank(
         for dam in dams
     }
     cases = list(dict.fromkeys(text for four in plan.values() for text in four))
-    with saving("rank", out, overwrite, ("dams.csv", "rank.png")) as keep:
-        with means.runner(study, study.replicates * len(cases)) as runner:
-            runs = runner.paired(study, aim, [json.loads(text) for text in cases])
+    with job.saving("rank", ("dams.csv", "rank.png")) as keep:
+        with job.runner(study.replicates * len(cases)) as runner:
+            runs = runner.paired(study, aim, [[json.loads(text)] for text in cases])
         found = dict(zip(cases, map(aim.estimate, runs), strict=True))
         gains = {
             key: (found[a] - found[b], found[c] - found[d]) for key, (a, b, c, d) in plan.items()
         }
-        findings = _findings(request, study, aim, better, found["{}"], gains)
+        findings = _findings(study, aim, better, found["{}"], gains)
         asked = {"action": action, "improve": better, "goal": aim.quantity}
         return keep(findings, manifest_of("rank", study, [], asked))
 
@@ -126,7 +119,6 @@ def _is_worse(settings: Settings, dam: Barrier, name: str, than: float) -> bool:
 
 
 def _findings(
-    request: Request,
     study: Study,
     goal: Goal,
     better: dict[str, float],
@@ -140,7 +132,7 @@ def _findings(
     rows = [(act, id_, names[id_], *a[:3], *b[:3]) for (act, id_), (a, b) in gains.items()]
     table = pd.DataFrame(rows, columns=columns)
 
-    when = setup.late_years(study.settings.years)
+    when = late_years(study.settings.years)
     answer, shown = [f"As things are, the mean is {goal.amount(today.value)}."], []
     figures = [rows[columns[3:]].to_numpy().tolist() for _, rows in table.groupby("action")]
     actions = {action: _ACTIONS[action] for action in table["action"]}
@@ -154,27 +146,32 @@ def _findings(
         }
         answer.append(_verdict(doing, goal, mine))
         cells = [
-            [name, *(setup.with_interval(goal, gain) for gain in pair)]
-            for name, pair in mine.items()
+            [name, *(with_interval(goal, gain) for gain in pair)] for name, pair in mine.items()
         ]
         caption = f"{doing} one dam: the gain, with its 95% interval"
         shown.append(Shown(caption, ["Dam", "Alone", "Given all the others"], cells))
-    achieved = "; ".join(f"{name} = {setting(value)}" for name, value in better.items())
+    nouns = {name: noun(study.river, Settings(), name) for name in better}
+    if "juvenile_downstream" in better:
+        nouns["downstream"] = label_of(Settings, "downstream")
+    achieved = listed(f"{nouns[name]} {amount(name, value)}" for name, value in better.items())
+    cautions = cautions_of([study])
     notes = [
         f"An improved dam has {achieved} from year 1, unless it already does better. Removal ends "
         "a dam's delay and deaths, and leaves the habitat as it is.",
         "Gains do not add up, because each dam's worth depends on the others.",
-        setup.paired_note(study),
-        *setup.method_notes(request, study, ()),
+        paired_note(study),
+        *held_fixed(study),
+        *cautions.notes,
     ]
     story = Story(
-        setup.title(study, "dams ranked"),
+        title(study, "dams ranked"),
         f"At which dam would action gain the most {goal.noun} in {when}?",
         answer,
         shown,
         notes,
+        cautions.lead,
     )
-    summary = setup.about(study) | {"goal": goal.quantity, "baseline": today.value}
+    summary = about(study) | {"goal": goal.quantity, "baseline": today.value}
     summary |= {"improve": better, "dams": table.to_dict("records")}
 
     def draw() -> Drawings:
@@ -194,7 +191,7 @@ def _verdict(doing: str, goal: Goal, gains: Mapping[str, tuple[Estimate, Estimat
     if all(gain.value == 0 for pair in gains.values() for gain in pair):
         return (
             f"{doing} a dam changes nothing in these years. Dams are perfect by default, so check "
-            "that you gave today's rates, as in --upstream 0.5 --downstream 0.9."
+            "that you gave today's rates, such as upstream passage of 50%."
         )
     sentences = []
     for i, how in enumerate(("alone", "once all the others are done")):
@@ -210,6 +207,6 @@ def _verdict(doing: str, goal: Goal, gains: Mapping[str, tuple[Estimate, Estimat
             else ""
         )
         sentences.append(
-            f"{doing} {name} gains the most {how}: {setup.with_interval(goal, best)}{close}."
+            f"{doing} {name} gains the most {how}: {with_interval(goal, best)}{close}."
         )
     return " ".join(sentences)

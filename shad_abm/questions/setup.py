@@ -1,70 +1,121 @@
-"""What every question does first, and the words that they share."""
+"""The arguments that every study takes, and what it does with them before it runs."""
 
 import os
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+import warnings
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
 
 from shad_abm.agents import Spawner
-from shad_abm.common.plain import counted, setting
+from shad_abm.common.errors import InputWarning
 from shad_abm.common.progress import progress_bar
-from shad_abm.experiment.goal import Estimate, Goal
+from shad_abm.common.splice import spliced
+from shad_abm.experiment.manifest import MANIFEST
 from shad_abm.experiment.pool import count_workers, open_pool
 from shad_abm.experiment.replicates import Study
 from shad_abm.experiment.runs import Runner, check_size
-from shad_abm.findings.notes import notes
+from shad_abm.experiment.store import saved_manifest
+from shad_abm.files.folder import folder_path
+from shad_abm.findings.findings import Findings, Keep, saving
 from shad_abm.model import check_spawner_class
-from shad_abm.parameters.declare import ALL, whole_in
+from shad_abm.parameters.declare import whole_in
 from shad_abm.parameters.luck import as_seed
-from shad_abm.river.river import River
-from shad_abm.scenario.layers import replaced_in, river_defaults
-from shad_abm.scenario.request import MOST_REPLICATES, Request
-from shad_abm.scenario.settings import BY_DAM, Settings
-from shad_abm.simulation.history import LAST_YEARS
+from shad_abm.scenario.file import MOST_REPLICATES
+from shad_abm.scenario.request import Request
 
 Out = str | os.PathLike[str] | None
-_PERFECT, _VARIED = Settings(), object()
 
 
-def study_of(
-    request: Request,
-    replicates: object,
-    seed: object,
-    spawner_class: type[Spawner],
-    fewest: int = 1,
-) -> Study:
-    check_spawner_class(spawner_class)
-    count = whole_in("replicates", replicates, (fewest, MOST_REPLICATES))
-    seed = as_seed(request.choose("seed", seed))
-    return Study(request.river, request.settings, seed, count, spawner_class)
+@dataclass(frozen=True)
+class How:
+    """The arguments that all studies share.
+
+    Args:
+        scenario: One of the river's named scenarios, a scenario file, or a dict with its keys.
+        replicates: Runs of each case.
+        seed: Without one here or in the scenario, one is drawn and reported.
+        workers: Processes to use. By default all cores, or fewer if the job is small.
+        scheduler: A Dask client, or a scheduler's address, to do the runs.
+        out: A new or empty folder for the results. By default the scenario's, or none.
+        overwrite: Replace the results that `out` holds.
+        progress: Show a progress bar on standard error.
+        spawner_class: A subclass of `Spawner`, for fish that behave in your own way.
+    """
+
+    scenario: Any = None
+    replicates: int | None = None
+    seed: int | None = None
+    workers: int | None = None
+    scheduler: Any = None
+    out: Out = None
+    overwrite: bool = False
+    progress: bool = False
+    spawner_class: type[Spawner] = Spawner
+
+    def start(
+        self, request: Request, replicates: int, *, fewest: int = 2, resumes: bool = False
+    ) -> "Job":
+        """Settle what the caller left open, from the scenario file or else `replicates`."""
+        check_spawner_class(self.spawner_class)
+        count = request.choose("replicates", self.replicates, replicates)
+        count = whole_in("replicates", count, (fewest, MOST_REPLICATES))
+        how = replace(self, workers=request.choose("workers", self.workers))
+        count_workers(how.workers, 0)
+        if self.out is None:
+            how = replace(how, out=self._free(request.stated.get("out"), resumes))
+        seed = request.choose("seed", self.seed)
+        if seed is None and resumes and how.out is not None and not self.overwrite:
+            seed = (saved_manifest(how.out) or {}).get("seed")  # It must find its own again.
+        return Job(Study(request, as_seed(seed), count, self.spawner_class), how)
+
+    def _free(self, out: Out, resumes: bool) -> Out:
+        """One scenario file serves many commands, so its folder may hold another's results."""
+        if out is None or self.overwrite or not folder_path(out).is_dir():
+            return out
+        held = {path.name for path in folder_path(out).iterdir()}
+        if not held or (resumes and {MANIFEST, "parts"} <= held):
+            return out
+        message = f"The scenario's folder, {out}, is in use, so nothing is saved. Give --out DIR."
+        warnings.warn(message, InputWarning, stacklevel=2)
+        return None
 
 
-class Means(NamedTuple):
-    """How a study is carried out. None of this bears on its results."""
+@dataclass(frozen=True)
+class Job:
+    """A study that is ready to run."""
 
-    workers: int | None
-    scheduler: object
-    progress: bool
+    study: Study
+    how: How
 
     @contextmanager
-    def runner(self, study: Study, runs: int, done: int = 0) -> Iterator[Runner]:
+    def runner(self, runs: int, done: int = 0) -> Iterator[Runner]:
         check_size(runs)
-        work = study.work_a_replicate * (runs - done)
+        how, work = self.how, self.study.work_a_replicate * (runs - done)
         with (
-            open_pool(self.workers, self.scheduler, work, study.compile) as pool,
-            progress_bar("Runs", runs, self.progress, done) as advance,
+            open_pool(how.workers, how.scheduler, work, self.study.compile) as pool,
+            progress_bar("Runs", runs, how.progress, done) as advance,
         ):
             yield Runner(pool, advance)
 
-
-def means_of(request: Request, workers: int | None, scheduler: object, progress: bool) -> Means:
-    workers = request.choose("workers", workers)
-    count_workers(workers, 0)
-    return Means(workers, scheduler, progress)
+    def saving(self, kind: str, files: Iterable[str]) -> AbstractContextManager[Keep]:
+        return saving(kind, self.how.out, self.how.overwrite, files)
 
 
-def title(study: Study, what: str) -> str:
-    return f"{study.river.name}: {what}"
+def question(
+    without: Collection[str] = (),
+) -> Callable[[Callable[..., Findings]], Callable[..., Findings]]:
+    """Offer the fields of `How` as a function's own arguments. It gets them as `how`."""
+
+    def decorate(function: Callable[..., Findings]) -> Callable[..., Findings]:
+        offered = spliced("how", How, without)(function)
+        shared = str(How.__doc__).partition("Args:\n")[2].splitlines()
+        lines = [f"{line}\n" for line in shared if line.strip().split(":")[0] not in ("", *without)]
+        own, _, rest = str(function.__doc__).partition("Args:\n")
+        offered.__doc__ = f"{own}Args:\n{''.join(lines)}{rest}"
+        return offered
+
+    return decorate
 
 
 def about(study: Study) -> dict[str, Any]:
@@ -72,82 +123,5 @@ def about(study: Study) -> dict[str, Any]:
     return {"river": study.river.name, "seed": study.seed, "replicates": study.replicates}
 
 
-def late_years(years: int, span: int = LAST_YEARS) -> str:
-    first = max(1, years - span + 1)
-    return f"years {first}-{years}" if first < years else f"year {years}"
-
-
-def changed(river: River, settings: Settings, varied: Collection[str] = ()) -> str:
-    """The settings that a reader would not assume, in words, less the labels in `varied`."""
-    usual, values = river_defaults(river), fixed_values(settings, varied)
-    del values["changes"]
-    return "; ".join(
-        f"{name} = {setting(value)}"
-        for name, value in values.items()
-        # The rates at dams are told even where the river file gave them.
-        if getattr(settings, name) != getattr(_PERFECT if name in BY_DAM else usual, name)
-    )
-
-
-def fixed_values(settings: Settings, varied: Collection[str] = ()) -> dict[str, Any]:
-    values = settings.model_dump(mode="json")
-    values["temperature"] = settings.temperature and settings.temperature.name
-    for label in varied:
-        name, _, place = label.partition(".")
-        if isinstance(values.get(name), dict):
-            values[name].pop(place or ALL, None)
-        if not isinstance(values.get(name), dict) or not values[name]:
-            values[name] = _VARIED
-    return {name: v for name, v in values.items() if v is not _VARIED or name == "changes"}
-
-
-def cautions(study: Study, *tried: Settings) -> list[str]:
-    """What `run` would note of these settings."""
-    found = dict.fromkeys(n for each in tried or [study.settings] for n in notes(study.river, each))
-    validation = study.river.file.validation
-    return list(filter(None, [*(note for note in found if note != validation), validation]))
-
-
-def method_notes(
-    request: Request, study: Study, varied: Collection[str], *tried: Settings
-) -> list[str]:
-    """What was held fixed or overridden, and the cautions for the settings `tried`."""
-    settings = tried[0] if tried else study.settings
-    fixed = changed(study.river, settings, varied)
-    held = f"Held fixed: {fixed}. All else is" if fixed else "All that is not varied is"
-    found = [f"{held} at the river's defaults. Seed {study.seed}."]
-    for name in BY_DAM:
-        lost = set(getattr(request.earlier, name)) - set(getattr(settings, name))
-        if dams := [
-            b.name for b in study.river.barriers.values() if b.id in lost - set(settings.remove)
-        ]:
-            found.append(
-                f"The catchment's {name} replaces what the river or the scenario gave "
-                f"{', '.join(dams)}. To keep a dam's value, give it as an option."
-            )
-    for label in varied:
-        if year := replaced_in(settings, label):
-            found.append(f"{label} is varied only until year {year}, when a change replaces it.")
-    return [*found, *cautions(study, *tried)]
-
-
-def paired_note(study: Study) -> str:
-    return (
-        f"Every case was run on the same {counted(study.replicates, 'replicate')}, so they share "
-        "their luck. Intervals are 95% confidence intervals for the simulation's own noise. They "
-        "leave out error in the model and its parameters."
-    )
-
-
-def signed(goal: Goal, value: float) -> str:
-    if goal.is_share:
-        return f"{100 * value:+.1f} points"
-    if abs(value) < 10:
-        return f"{round(value, 2):+.2g}" if round(value, 2) else "0"
-    return f"{'+' if value > 0 else '-'}{goal.amount(abs(value))}"
-
-
-def with_interval(goal: Goal, found: Estimate) -> str:
-    ends = (max(found.low, -1), min(found.high, 1)) if goal.is_share else (found.low, found.high)
-    low, high = (signed(goal, end).removesuffix(" points") for end in ends)
-    return f"{signed(goal, found.value)} ({low} to {high})"
+def title(study: Study, what: str) -> str:
+    return f"{study.river.name}: {what}"

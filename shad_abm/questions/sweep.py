@@ -3,6 +3,7 @@
 import csv
 import io
 import tempfile
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
@@ -12,71 +13,62 @@ from typing import Any
 import pandas as pd
 import pyarrow.csv
 
-from shad_abm.agents import Spawner
 from shad_abm.common.errors import InputError, WorkError
-from shad_abm.common.plain import counted, fish, percent, setting
+from shad_abm.common.plain import counted, fish, listed, percent
 from shad_abm.experiment.axes import MOST_POINTS
 from shad_abm.experiment.design import Design, prepare_space
 from shad_abm.experiment.manifest import manifest_of
-from shad_abm.experiment.runs import Measure, outcome, runs_a_task, with_values
-from shad_abm.experiment.store import PARTS, SUMMARY, Store, open_store, saved_manifest
+from shad_abm.experiment.runs import Measure, outcome, runs_a_task
+from shad_abm.experiment.store import PARTS, SUMMARY, Store, open_store
 from shad_abm.experiment.sweeping import fill, parts_to_do, write_summary
+from shad_abm.findings.axis_words import AxisWords
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story, write_words_and_figures
+from shad_abm.findings.labels import capitalized, columns, late_years
 from shad_abm.parameters.declare import whole_in
-from shad_abm.questions import setup
-from shad_abm.scenario.request import Request, RiverLike
+from shad_abm.questions.setup import How, Job, about, question, title
+from shad_abm.scenario.request import RiverLike
 
 _MOST_UNSAVED_RUNS = 100_000
 _SHOWN_POINTS = 400
 _DRAWN_POINTS = 20_000
 
 
+@question()
 def sweep(
     river: RiverLike = None,
     *,
-    scenario: Any = None,
     samples: int | None = None,
-    replicates: int | None = None,
     paired: bool | None = None,
-    seed: int | None = None,
-    workers: int | None = None,
-    scheduler: Any = None,
-    out: setup.Out = None,
-    overwrite: bool = False,
-    progress: bool = False,
-    spawner_class: type[Spawner] = Spawner,
+    how: How,
     **parameters: Any,
 ) -> Findings:
     """Run every combination of some parameters, or a Latin hypercube sample of them.
 
+    Each point has 100 replicates on a grid, and 1 with `samples`. With `out`, the same call
+    resumes a sweep that was cut short.
+
     Args:
-        **parameters: As for `run`. One that is a list, or text such as "0.1:1:0.1", is varied.
         samples: Draw this many points instead of the full grid. "0.1:1" is then a range.
-        replicates: Runs at each point. By default 100 on a grid, and 1 with `samples`.
-        paired: Whether all points share their luck. By default, on a grid only.
-        scheduler: A Dask client, or a scheduler's address, to do the runs.
-        out: The folder for the results. The same call resumes a sweep that was cut short.
+        paired: Whether all points use the same random numbers. By default, on a grid only.
+        **parameters: As for `run`. One that is a list, or text such as "0.1:1:0.1", is varied.
 
     Returns:
         Findings whose `table` has a row for each point. A run that fails is counted in
         `summary["failed"]` and named in the notes; it does not stop the others.
     """
-    request, space = prepare_space(river, scenario, parameters)
+    space = prepare_space(river, how.scenario, parameters)
     if not space.axes:
         raise InputError("nothing varies. Give a list or a range, such as --upstream 0.1:1:0.1.")
     samples = None if samples is None else whole_in("samples", samples, (1, MOST_POINTS))
-    replicates = request.choose("replicates", replicates, 1 if samples else 100)
-    seed = seed_to_resume(request.choose("seed", seed), out, overwrite)
-    study = setup.study_of(request, replicates, seed, spawner_class)
-    means = setup.means_of(request, workers, scheduler, progress)
-    design = Design(study, space, samples, samples is None if paired is None else bool(paired))
-    if out is None and design.runs > _MOST_UNSAVED_RUNS:
+    job = how.start(space.request, 1 if samples else 100, fewest=1, resumes=True)
+    design = Design(job.study, space, samples, samples is None if paired is None else bool(paired))
+    if job.how.out is None and design.runs > _MOST_UNSAVED_RUNS:
         raise InputError(f"{design.runs:,} runs are too many to risk unsaved. Add --out DIR.")
     design.check()
 
-    with swept(design, outcome, means, out, overwrite) as store:
-        findings = describe(request, design, store)
-        if out is None:
+    with swept(design, outcome, job) as store:
+        findings = describe(design, store)
+        if job.how.out is None:
             _ = findings.table, findings.tables  # Read before the temporary folder goes.
         else:
             write_words_and_figures(findings, store.folder)
@@ -84,18 +76,10 @@ def sweep(
     return findings
 
 
-def seed_to_resume(seed: int | None, out: setup.Out, overwrite: bool) -> int | None:
-    """A command that gave no seed must find its own again."""
-    saved = None if seed is not None or out is None or overwrite else saved_manifest(out)
-    return seed if saved is None else saved.get("seed")
-
-
 @contextmanager
-def swept(
-    design: Design, measure: Measure, means: setup.Means, out: setup.Out, overwrite: bool
-) -> Iterator[Store]:
+def swept(design: Design, measure: Measure, job: Job) -> Iterator[Store]:
     """Do whatever runs the folder lacks, and hold it while the caller reads them."""
-    axes = design.space.axes
+    axes, out, overwrite = design.space.axes, job.how.out, job.how.overwrite
     asked = {
         "axes": [axis._asdict() for axis in axes],
         "samples": design.samples,
@@ -113,7 +97,7 @@ def swept(
         done = design.runs - sum(len(store.runs_of(part)) for part in to_do)
         try:
             store.drop_derived(stale=bool(to_do))
-            with means.runner(design.study, design.runs, done) as runner:
+            with job.runner(design.runs, done) as runner:
                 fill(design, measure, store, to_do, runner)
             yield store
         except OSError as error:
@@ -125,37 +109,35 @@ def swept(
             raise
 
 
-def describe(request: Request, design: Design, store: Store) -> Findings:
-    study, axes = design.study, design.space.axes
-    failed, failures = write_summary(design, store)
-    path, labels = store.folder / SUMMARY, [axis.label for axis in axes]
+def describe(design: Design, store: Store) -> Findings:
+    study, words = design.study, AxisWords(design)
+    failed, failures = write_summary(design, store, lambda at: columns(at.river, at.settings))
+    path, labels = store.folder / SUMMARY, design.space.labels
     head = _read(path, _SHOWN_POINTS)
     # A figure of an enormous sweep shows an even sample of its points.
     stride = -(-design.points // _DRAWN_POINTS)
     drawn = _read(path, stride=stride)
 
-    years = "the last ten years" if "years" in labels else setup.late_years(study.settings.years)
+    years = "the last ten years" if "years" in labels else late_years(study.settings.years)
     kind = "sampled point" if design.samples else "point"
     made = f"{counted(design.points, kind)} of {counted(study.replicates, 'replicate')}"
-    ends = [design.space.layer(design.point(n)) for n in (0, design.points - 1)]
     notes = [f"{counted(failed, 'run')} failed, and the figures leave that out. See failed.csv."]
     notes = notes * bool(failed) + failures
     notes.append(
-        "All points share their luck, so differences between them are surer than each figure."
+        "All points use the same random numbers, so differences are surer than each figure."
         if design.paired
         else "Each point has replicates of its own, so their errors are independent."
     )
-    notes += setup.method_notes(
-        request, study, labels, *(with_values(study, end).settings for end in ends)
-    )
+    cautions = words.cautions()
     story = Story(
-        setup.title(study, f"a sweep of {made}"),
-        f"How does the run in {years} change with {'; and with '.join(map(str, axes))}?",
-        _answer(design, path),
-        [_shown(design, head)],
-        notes,
+        title(study, f"a sweep of {made}"),
+        f"How does the run in {years} change with {listed(words.ranges())}?",
+        _answer(design, words, path),
+        [_shown(design, words, head)],
+        notes + cautions.notes,
+        cautions.lead,
     )
-    summary = setup.about(study) | {"points": design.points, "runs": design.runs, "failed": failed}
+    summary = about(study) | {"points": design.points, "runs": design.runs, "failed": failed}
     whole = head.astype(object).where(head.notna(), None).to_dict("records")
     summary |= {"varied": labels, "rows": whole if design.points <= _SHOWN_POINTS else None}
 
@@ -164,7 +146,11 @@ def describe(request: Request, design: Design, store: Store) -> Findings:
 
         target = None if "target" in labels else study.settings.target
         grid = design.samples is None and stride == 1
-        figure = plot_sweep(drawn, labels, target, grid, f"{study.river.name}: mean run, {years}")
+        # Shares are drawn as percentages, under their names in words.
+        names = {k: capitalized(v) + ", %" * (k in words.shares) for k, v in words.nouns.items()}
+        rows = drawn.assign(**{label: (100 * drawn[label]).round(9) for label in words.shares})
+        heading = title(study, f"mean run, {years}")
+        figure = plot_sweep(rows.rename(columns=names), list(names.values()), target, grid, heading)
         return {"sweep": (f"The mean run at the mouth in {years}, from {made}.", figure)}
 
     def tables() -> dict[str, pd.DataFrame]:
@@ -182,7 +168,7 @@ def _read(path: Path, stop: int | None = None, stride: int = 1) -> Any:
     return table.to_pandas().astype(blank)
 
 
-def _answer(design: Design, path: Path) -> list[str]:
+def _answer(design: Design, words: AxisWords, path: Path) -> list[str]:
     extremes, target, met = list[tuple[float, int]](), design.study.settings.target, 0
     with path.open(encoding="utf-8", newline="") as file:
         for row in filter(lambda row: row["spawners_mean"], csv.DictReader(file)):
@@ -192,7 +178,7 @@ def _answer(design: Design, path: Path) -> list[str]:
     if not extremes:
         return ["Every run failed."]
     least, most = (
-        f"{fish(mean)} ({design.space.named(design.point(point))})" for mean, point in extremes
+        f"{fish(mean)} ({words.point(design.values(point))})" for mean, point in extremes
     )
     answer = f"The mean run ranges from {least} to {most}."
     if target is not None and all(axis.name != "target" for axis in design.space.axes):
@@ -200,22 +186,19 @@ def _answer(design: Design, path: Path) -> list[str]:
     return [answer]
 
 
-def _shown(design: Design, rows: pd.DataFrame) -> Shown:
-    columns = {
+def _shown(design: Design, words: AxisWords, rows: pd.DataFrame) -> Shown:
+    figures = {
         "spawners_mean": ("Mean\nrun", fish),
         "spawners_se": ("Standard\nerror", fish),
         "p_target": ("Years above\ntarget", percent),
         "repeat_share": ("Repeat\nshare", percent),
     }
-    columns = {name: how for name, how in columns.items() if rows[name].notna().any()}
-    labels = [axis.label for axis in design.space.axes]
+    figures = {name: how for name, how in figures.items() if rows[name].notna().any()}
     cells = [
-        [
-            setting(float(f"{row[n]:.6g}")) if isinstance(row[n], float) else setting(row[n])
-            for n in labels
-        ]
-        + ["-" if pd.isna(row[name]) else words(row[name]) for name, (_, words) in columns.items()]
+        words.amounts(design.values(row["point"]))
+        + ["-" if pd.isna(row[name]) else said(row[name]) for name, (_, said) in figures.items()]
         for row in rows.to_dict("records")
     ]
     part = f"The first {len(rows)} points" if len(rows) < design.points else "Each point"
-    return Shown(part, [*labels, *(heading for heading, _ in columns.values())], cells, len(labels))
+    varied = [textwrap.fill(capitalized(noun), 20) for noun in words.nouns.values()]
+    return Shown(part, [*varied, *(heading for heading, _ in figures.values())], cells, len(varied))

@@ -1,39 +1,37 @@
-"""Private: how what a manager decides combines with a river's defaults, year by year."""
+"""Layers of settings, and the one rule by which a later layer lies over an earlier one."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded, match, unknown
 from shad_abm.environment.climate import Weather, weather_for
-from shad_abm.parameters.declare import ALL, field_name
+from shad_abm.parameters.declare import ALL
 from shad_abm.river.network import check_shares
 from shad_abm.river.river import River
-from shad_abm.scenario.settings import BY_CHANNEL, BY_DAM, BY_UNIT, GOING_UP, Change, Settings
+from shad_abm.scenario.settings import (
+    BY_CHANNEL,
+    BY_DAM,
+    BY_PLACE,
+    BY_UNIT,
+    GOING_UP,
+    Change,
+    Settings,
+)
 from shad_abm.scenario.stocking_plan import check_stocking
+
+Layer = dict[str, Any]  # parameters under their declared names, and places under their ids
 
 
 def named(river: River, scenario: object) -> Settings:
     """The river's defaults, under one of its scenarios if that is not None."""
-    if isinstance(scenario, Settings):
-        return scenario
     if scenario is None:
         return river_defaults(river)
     what, hint = f"scenario of the {river.name} called", "Or give a scenario file."
     name = match(what, scenario, river.file.scenarios, hint)
     with located(f"{river.origin}: scenario {name!r}"):
         return overlay(river_defaults(river), river.file.scenarios[name], river)
-
-
-def resolve(river: River, scenario: object, parameters: Mapping[str, Any]) -> Settings:
-    """Lay the scenario over the river's defaults, and the user's parameters over both."""
-    settings = named(river, scenario)
-    given = {k: v for k, v in parameters.items() if field_name(Settings, k) and v is not None}
-    if given or settings is not scenario:
-        settings = overlay(settings, given, river)
-        check(settings, river)
-    return settings
 
 
 def restore(river: River, parameters: Mapping[str, Any]) -> Settings:
@@ -48,12 +46,12 @@ def periods(river: River, settings: Settings) -> list[tuple[int, Settings]]:
     if not settings.changes:
         return [(1, settings)]
     now = settings.model_copy(update={"changes": ()})
-    in_force = {1: now}
+    by_year = {1: now}
     for year, values in settings.changes:
         if year <= settings.years:
             with located(f"changes: year {year}"):
-                in_force[year] = now = overlay(now, values, river)
-    return list(in_force.items())
+                by_year[year] = now = overlay(now, values, river)
+    return list(by_year.items())
 
 
 def replaced_in(settings: Settings, label: str) -> int | None:
@@ -83,89 +81,95 @@ def river_defaults(river: River) -> Settings:
 
 
 def overlay(base: Settings, values: Mapping[str, Any], river: River) -> Settings:
-    """`base` with `values` in force.
+    """`base` with `values`, as someone wrote them, in force."""
+    return in_force(base, layer_of(values, river), river)
 
-    A catchment's value replaces what earlier layers gave the dams that it covers, and removal
-    clears a dam's earlier values. Within one layer, a dam's own value wins. Changes add to
-    those of earlier layers.
-    """
-    layer = Settings.parse(values)
-    update = {name: getattr(layer, name) for name in layer.model_fields_set}
-    with located("remove"):
-        removed = _dams_to_remove(layer.remove, river)
-    update["remove"] = tuple(id_ for id_ in river.barriers if id_ in removed or id_ in base.remove)
-    for name in BY_DAM:
-        with located(name):
-            given = by_id(update.get(name, {}), river.barriers.values(), "dam")
-            for id_ in given if name in (*GOING_UP, "upstream_mortality") else ():
-                if id_ != ALL and river.barriers[id_].kind == "intake":
-                    raise InputError(f"{id_} is a water intake, which acts only going down.")
-        kept = {
-            id_: value
-            for id_, value in getattr(base, name).items()
-            if id_ == ALL
-            or not (id_ in removed or (ALL in given and base.covers(name, river.barriers[id_])))
-        }
-        update[name] = kept | given
-    for name in BY_CHANNEL:
-        shares = getattr(base, name)
-        with located(name):
-            given = by_id(update.get(name, {}), map(river.channels.get, shares), "such channel as")
-            if ALL in given:
-                raise InputError(f"name the channel that it is for: {', '.join(shares) or 'none'}.")
-        update[name] = shares | given
-    for name in update.keys() & BY_UNIT:
-        with located(name):
-            given = by_id(update[name], river.units.values(), "unit")
-        update[name] = given if ALL in given else getattr(base, name) | given
-    by_year = {year: _without(removed, values) for year, values in base.changes}
-    for change in layer.changes:
-        later = _change_by_id(change, river, base)
-        by_year[change.year] = _merged(by_year.get(change.year, {}), later, river, base)
-    update["changes"] = tuple(Change(*entry) for entry in sorted(by_year.items()) if entry[1])
+
+def in_force(base: Settings, layer: Layer, river: River) -> Settings:
+    """`base` under a layer, whose values for the whole river replace those of single places."""
+
+    def replaces(name: str, id_: str) -> bool:
+        return name in BY_UNIT or base.covers(name, river.barriers[id_])
+
+    update = laid(dict(base), layer, replaces)
+    update["remove"] = tuple(id_ for id_ in river.barriers if id_ in update["remove"])
     return base.model_copy(update=update)
 
 
-def _change_by_id(change: Change, river: River, base: Settings) -> dict[str, Any]:
-    """Its values, checked against the river, with its dams and channels under their ids."""
-    values = dict(change.values)
-    with located(f"changes: year {change.year}"):
-        overlay(base.model_copy(update={"changes": ()}), values, river)
-    for name in values:
-        if name == "remove":
-            values[name] = sorted(_dams_to_remove(values[name], river))
-        elif name in (*BY_DAM, *BY_CHANNEL):
-            parts = river.barriers if name in BY_DAM else river.channels
-            values[name] = by_id(values[name], parts.values(), "")
-        elif name in BY_UNIT:
-            values[name] = by_id(values[name], river.units.values(), "")
-    return values
+def laid(below: Layer, above: Layer, replaces: Callable[[str, str], bool]) -> Layer:
+    """Two layers as one.
 
-
-def _without(dams: set[str], values: Mapping[str, Any]) -> dict[str, Any]:
-    """A change's values, less what they set at dams that a later layer has removed."""
-    kept = dict(values)
-    for name in set(kept) & set(BY_DAM):
-        kept[name] = {id_: value for id_, value in kept[name].items() if id_ not in dams}
-    return {name: value for name, value in kept.items() if value != {}}
-
-
-def _merged(
-    earlier: dict[str, Any], later: dict[str, Any], river: River, base: Settings
-) -> dict[str, Any]:
-    """Two layers' changes of one year, as one."""
-    values = _without(set(later.get("remove", ())), earlier)
-    for name, value in later.items():
-        own = values.get(name, {})
-        if name == "remove":
+    Removals add up, and clear what was set below at those dams. A value for all places clears
+    those that it `replaces`. Changes of one year are layers too, and follow the same rule.
+    """
+    layer = _without(set(above.get("remove", ())), below)
+    for name, value in above.items():
+        own = layer.get(name)
+        if own and name == "remove":
             value = sorted({*own, *value})
-        elif isinstance(value, dict) and ALL in value and name in BY_DAM:
-            spared = (d for d in own if d != ALL and not base.covers(name, river.barriers[d]))
-            value = {id_: own[id_] for id_ in spared} | value
-        elif isinstance(value, dict) and ALL not in value:
-            value = own | value
-        values[name] = value
-    return values
+        elif own and name == "changes":
+            years = dict(own)
+            years |= {year: laid(years.get(year, {}), new, replaces) for year, new in value}
+            value = _changes(years)
+        elif own and name in BY_PLACE:
+            cleared = [id_ for id_ in own if ALL in value and id_ != ALL and replaces(name, id_)]
+            value = {id_: rate for id_, rate in own.items() if id_ not in cleared} | value
+        layer[name] = value
+    return layer
+
+
+def _without(dams: set[str], layer: Layer) -> Layer:
+    kept = dict(layer)
+    for name in kept.keys() & BY_DAM if dams else ():
+        kept[name] = {id_: value for id_, value in kept[name].items() if id_ not in dams}
+    if dams and "changes" in kept:
+        kept["changes"] = _changes({year: _without(dams, then) for year, then in kept["changes"]})
+    return kept
+
+
+def _changes(years: Mapping[int, Layer]) -> tuple[Change, ...]:
+    left = {year: {n: v for n, v in years[year].items() if v != {}} for year in sorted(years)}
+    return tuple(Change(year, values) for year, values in left.items() if values)
+
+
+def layer_of(values: Mapping[str, Any], river: River) -> Layer:
+    """What someone wrote, checked against the declarations and the river."""
+    parsed = Settings.parse(values)
+    return _under_ids({n: v for n, v in parsed if n in parsed.model_fields_set}, river)
+
+
+def _under_ids(values: Layer, river: River) -> Layer:
+    layer = dict(values)
+    for name, value in values.items():
+        with located(name):
+            if name == "remove":
+                layer[name] = sorted(_dams_to_remove(value, river))
+            elif name in BY_PLACE:
+                layer[name] = places_by_id(name, value, river)
+            elif name == "changes":
+                years = {}
+                for year, then in value:
+                    with located(f"year {year}"):
+                        years[year] = _under_ids(then, river)
+                layer[name] = _changes(years)
+    return layer
+
+
+def places_by_id(name: str, values: Mapping[str, Any], river: River) -> dict[str, Any]:
+    """One parameter's values, under the ids of the dams, channels or units that they are for."""
+    if name in BY_UNIT:
+        return by_id(values, river.units.values(), "unit")
+    if name in BY_CHANNEL:
+        shares = river.shares(name)
+        given = by_id(values, map(river.channels.get, shares), "such channel as")
+        if ALL in given:
+            raise InputError(f"name the channel that it is for: {', '.join(shares) or 'none'}.")
+        return given
+    given = by_id(values, river.barriers.values(), "dam")
+    for id_ in given.keys() - {ALL} if name in (*GOING_UP, "upstream_mortality") else ():
+        if river.barriers[id_].kind == "intake":
+            raise InputError(f"{id_} is a water intake, which acts only going down.")
+    return given
 
 
 def by_id(values: Mapping[str, Any], parts: Iterable[Any], what: str) -> dict[str, Any]:
@@ -202,9 +206,9 @@ def check(settings: Settings, river: River) -> None:
     """Refuse values that are wrong only together."""
     settings.check_life_history()
     weather_of(river, settings)
-    for year, in_force in periods(river, settings):
-        check_stocking(river, in_force, f"changes: year {year}: " if year > 1 else "")
+    for year, then in periods(river, settings):
+        check_stocking(river, then, f"changes: year {year}: " if year > 1 else "")
         for name, junctions in river.junctions.items():
-            if getattr(in_force, name) != river.shares(name):
+            if getattr(then, name) != river.shares(name):
                 label = f"changes: year {year}: {name}" if year > 1 else name
-                check_shares(junctions, getattr(in_force, name), label)
+                check_shares(junctions, getattr(then, name), label)

@@ -11,7 +11,7 @@ from shad_abm.files.output import free_path, write_file
 from shad_abm.river.importing.importer import ImportOptions, draft_river
 from shad_abm.river.report import bullets
 from shad_abm.river.river import River
-from shad_abm.scenario.layers import resolve
+from shad_abm.scenario.request import prepare
 
 _PathLike = str | os.PathLike[str]
 
@@ -20,7 +20,7 @@ def check_river(river: River) -> None:
     """Refuse a river whose defaults, or any of whose scenarios, could not be run."""
     for name in (None, *river.file.scenarios):
         try:
-            resolve(river, name, {})
+            prepare(river, name)
         except InputError as error:
             # A fault that shows only once the layers are combined does not know its place.
             if str(error).startswith(f"{river.origin}: "):

@@ -43,12 +43,12 @@ BY_UNIT = ("stocked_larvae",)
 BY_PLACE = (*BY_DAM, *BY_CHANNEL, *BY_UNIT)
 
 
-def _by_dam(default: float, description: str, source: str = PAPER) -> ByPlace:
-    return declare({ALL: default}, description, bounds=SHARE, source=source)
+def _by_dam(default: float, description: str, label: str, source: str = PAPER) -> ByPlace:
+    return declare({ALL: default}, description, bounds=SHARE, source=source, label=label)
 
 
-def _catch(description: str) -> Uncertain:
-    return declare(0.0, description, bounds=SHARE, source=PAPER)
+def _catch(description: str, label: str = "") -> Uncertain:
+    return declare(0.0, description, bounds=SHARE, source=PAPER, label=label)
 
 
 class Management(Declared):
@@ -57,29 +57,59 @@ class Management(Declared):
     _noun: ClassVar[str] = "parameter"
     _hint: ClassVar[str] = "`shad-abm parameters` lists them all."
 
-    upstream: ByPlace = _by_dam(1.0, "Share of fish that must pass a dam within the time")
-    hours: ByPlace = declare(
-        {ALL: 24.0}, "Time allowed to pass a dam", unit="hours", bounds=(1, 8760), source=PAPER
+    upstream: ByPlace = _by_dam(
+        1.0, "Share of fish that must pass a dam within the time", "upstream passage"
     )
-    upstream_mortality: ByPlace = _by_dam(0.0, "Share that dies of passing up", OURS)
-    downstream: ByPlace = _by_dam(1.0, "Survival of adults going down through a dam")
+    hours: ByPlace = declare(
+        {ALL: 24.0},
+        "Time allowed to pass a dam",
+        unit="hours",
+        bounds=(1, 8760),
+        source=PAPER,
+        label="time allowed",
+    )
+    upstream_mortality: ByPlace = _by_dam(
+        0.0, "Share that dies of passing up", "mortality going up", OURS
+    )
+    downstream: ByPlace = _by_dam(
+        1.0,
+        "Survival going down through a dam, of adults and, unless they have their own, juveniles",
+        "downstream survival of adults",
+    )
     juvenile_downstream: ByPlace = declare(
         {},
         "Survival of juveniles going down; where not given, that of adults",
+        label="downstream survival of juveniles",
         bounds=SHARE,
         source=PAPER,
     )
-    indirect_mortality: ByPlace = _by_dam(0.0, "Further share that dies in the river, per dam")
-    latent_mortality: ByPlace = _by_dam(0.0, "Further share that dies in the estuary, per dam")
-    remove: Names = declare((), "Dams that are taken out, or `all`", source=OURS)
-    inriver_harvest: Uncertain = _catch("Share of the run that is caught before it spawns")
+    indirect_mortality: ByPlace = _by_dam(
+        0.0, "Further share that dies in the river, per dam", "indirect mortality"
+    )
+    latent_mortality: ByPlace = _by_dam(
+        0.0, "Further share that dies in the estuary, per dam", "latent mortality"
+    )
+    remove: Names = declare(
+        (), "Dams that are taken out, or `all`", source=OURS, label="dams removed"
+    )
+    inriver_harvest: Uncertain = _catch(
+        "Share of the run that is caught before it spawns", "harvest in the river"
+    )
     commercial_harvest: Uncertain = _catch("Share of all fish at sea that is caught each year")
     bycatch: Uncertain = _catch("Share of all fish at sea that dies as bycatch each year")
     upstream_share: ByPlace = declare(
-        {}, "Share that turns into a channel at its fork", bounds=SHARE, source="the river file"
+        {},
+        "Share that turns into a channel at its fork",
+        label="share going up",
+        bounds=SHARE,
+        source="the river file",
     )
     downstream_share: ByPlace = declare(
-        {}, "Share that goes down a side channel", bounds=SHARE, source="the river file"
+        {},
+        "Share that goes down a side channel",
+        label="share going down",
+        bounds=SHARE,
+        source="the river file",
     )
     stocked_larvae: ByPlace = declare(
         {},
@@ -213,9 +243,19 @@ Changes = Annotated[
 class Options(Declared):
     """The question that is asked of the model."""
 
-    years: Whole = declare(50, "Years to project", unit="years", bounds=(1, MOST_YEARS))
+    years: Whole = declare(
+        50,
+        "Years to project",
+        label="length of the projection",
+        unit="years",
+        bounds=(1, MOST_YEARS),
+    )
     n_agents: Whole = declare(
-        1000, "Agents that stand for each year's run", unit="agents", bounds=(1, MOST_AGENTS)
+        1000,
+        "Agents that stand for each year's run",
+        unit="agents",
+        label="agents a year",
+        bounds=(1, MOST_AGENTS),
     )
     timing_rule: Literal["published", "exact", "once", "power"] = declare(
         "published",
@@ -223,7 +263,11 @@ class Options(Declared):
         source=f"published, power: shadia; exact, once: {OURS}",
     )
     start_run: Number | None = declare(
-        None, "Run in year 1, to which the starting cohorts scale", unit="fish", bounds=(0, 1e12)
+        None,
+        "Run in year 1, to which the starting cohorts scale",
+        label="starting run",
+        unit="fish",
+        bounds=(0, 1e12),
     )
     target: Number | None = declare(
         None, "Recovery target for the run", unit="fish", bounds=(0, 1e12), source="the river file"

@@ -29,10 +29,10 @@ def test_changes_of_one_year_do_not_depend_on_their_order():
 def test_a_least_standard_states_the_rates_that_were_in_force():
     found = shad_abm.standard(MILLS, solve="upstream", target=100, **SMALL)
     text = " ".join(str(found).split())
-    assert "downstream survival of 80% to 85% (by dam)" in text
-    assert "replaces what the river or the scenario gave d1, d2" in text
+    assert "downstream survival of adults and juveniles 80% to 85% (by dam)" in text
+    assert text.index("upstream passage that had been given for d1 and d2") < text.index("95% conf")
     later = shad_abm.standard(changes={5: {"upstream": 0.05}}, **SMALL)
-    assert "passage of 5% within 24 hours by the last year" in " ".join(str(later).split())
+    assert "passage within 24 hours 5% by the last year" in " ".join(str(later).split())
 
 
 def test_a_sweep_shows_what_it_held_fixed():
@@ -40,13 +40,13 @@ def test_a_sweep_shows_what_it_held_fixed():
     assert row[["upstream", "downstream"]].isna().all()
     assert (row["upstream.d1"], row["downstream.d2"]) == (0.4, 0.85)
     notes = shad_abm.sweep(upstream={"all": 0.3, "milford": [0.5, 0.9]}, **SMALL).summary["notes"]
-    assert any("Held fixed: upstream = 0.3;" in note for note in notes)
+    assert any("upstream passage within 24 hours 30% at" in note for note in notes)
 
 
 def test_a_sweep_over_removal_equals_the_run():
     fixed = {"downstream": {"weldon": 0.3}, "changes": {3: {"upstream": {"weldon": 0.2}}}}
     rows = shad_abm.sweep(remove=[[], ["weldon"]], **fixed, **SMALL).table
-    assert list(rows["spawners_mean"]) == [mean(**fixed), mean(remove="weldon", **fixed)]
+    assert list(rows["spawners_mean"]) == [mean(**fixed), mean(remove="weldon")]
 
 
 def test_a_change_that_replaces_what_varies_is_told_or_refused():

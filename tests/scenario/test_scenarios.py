@@ -107,7 +107,7 @@ def test_a_file_gives_what_the_options_give_and_options_override_it(cli, file):
     assert (summary["seed"], summary["replicates"]) == (8, 3)
     assert summary["dams"]["milford"]["standard"]["downstream"] == 0.5
     assert summary["dams"]["west_enfield"]["removed"]
-    assert "From year 12: remove = west_enfield." in summary["notes"]
+    assert "From year 12, West Enfield removed." in summary["notes"]
 
 
 def test_a_run_with_changes_repeats_without_its_file(cli, file, tmp_path):

@@ -14,11 +14,12 @@ import tomli_w
 
 from shad_abm.common.errors import InputError, InputWarning
 from shad_abm.common.names import slug
+from shad_abm.findings.labels import described
 from shad_abm.parameters.declare import ALL
-from shad_abm.questions.setup import changed
 from shad_abm.river.river import River, built_in_rivers, load_river
-from shad_abm.scenario.layers import resolve, river_defaults
-from shad_abm.scenario.request import FORMAT_VERSION
+from shad_abm.scenario.file import FORMAT_VERSION
+from shad_abm.scenario.layers import river_defaults
+from shad_abm.scenario.request import Request, prepare
 from shad_abm.scenario.settings import BY_DAM, Settings
 
 MOST_UPLOAD_BYTES = 20_000_000
@@ -45,8 +46,12 @@ class Choices:
         }
 
     @cached_property
+    def request(self) -> Request:
+        return prepare(self.river, None, self.parameters)
+
+    @property
     def settings(self) -> Settings:
-        return resolve(self.river, None, self.parameters)
+        return self.request.settings
 
     @property
     def built_in(self) -> str | None:
@@ -76,7 +81,7 @@ class Choices:
         return replace(self, values={k: v for k, v in self.values.items() if k not in BY_DAM})
 
     def in_words(self, replicates: bool = True, but: Collection[str] = ()) -> str:
-        own = changed(self.river, self.settings, but) or "the river's defaults"
+        own = described(self.river, self.settings, but)
         count = f", {self.replicates} replicate{'s' * (self.replicates > 1)}" * replicates
         return f"{self.river.name}, seed {self.seed}{count}: {own}."
 
@@ -119,7 +124,7 @@ def read_upload(upload: Mapping[str, Any], read: Callable[[Path], _Read]) -> tup
 
 def read_river(path: Path) -> River:
     river = load_river(path)
-    resolve(river, None, {})
+    prepare(river)
     size = max(len(river.barriers), len(river.units)) + 2 * len(river.channels)
     if size > MOST_ROWS:
         raise InputError(

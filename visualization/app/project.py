@@ -13,17 +13,19 @@ from shad_abm.common.plain import fish, percent
 from shad_abm.common.progress import progress_bar
 from shad_abm.experiment.goal import RUN, Goal, estimate
 from shad_abm.experiment.replicates import Batch, Study
+from shad_abm.findings.differences import with_interval
 from shad_abm.findings.findings import Shown
+from shad_abm.findings.labels import late_years
+from shad_abm.findings.late_means import means_of
 from shad_abm.findings.run_words import dams_table
 from shad_abm.questions.run.projection import Projection
 from shad_abm.questions.run.summary import Summarizer
-from shad_abm.questions.setup import late_years, with_interval
 from shad_abm.simulation.history import LAST_YEARS, History
 from shad_abm.visualization.app.choices import Choices
 from shad_abm.visualization.app.downloads import zipped
 from shad_abm.visualization.app.jobs import Job, JobBar
 from shad_abm.visualization.app.widgets import Picture, button, notes, picture, table, tag
-from shad_abm.visualization.figures.projection import means_of, plot_ages, plot_losses, plot_units
+from shad_abm.visualization.figures.projection import plot_ages, plot_losses, plot_units
 from shad_abm.visualization.figures.run import plot_run
 from shad_abm.visualization.figures.style import legend_below
 
@@ -39,7 +41,7 @@ class Projected:
 
 def project(choices: Choices) -> Iterator[Projected]:
     """The projection so far, now and then, and at last the whole."""
-    study = Study(choices.river, choices.settings, choices.seed, choices.replicates)
+    study = Study(choices.request, choices.seed, choices.replicates)
     done: list[History] = []
     show_at = time.monotonic() + _SHOW_AFTER_S
     with progress_bar("Replicates", choices.replicates, show=False) as advance:
@@ -54,7 +56,7 @@ def project(choices: Choices) -> Iterator[Projected]:
 
 
 def _projected(choices: Choices, history: History) -> Projected:
-    study = Study(choices.river, choices.settings, choices.seed, choices.replicates)
+    study = Study(choices.request, choices.seed, choices.replicates)
     summarizer = Summarizer(study)
     summarizer.add(Batch(range(study.replicates), history, {}))
     means = means_of(history, study.river)

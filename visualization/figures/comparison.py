@@ -29,7 +29,7 @@ def plot_scenarios(years: pd.DataFrame, target: float | None, title: str) -> Fig
     scenarios = years.groupby("scenario", sort=False)
     for i, ((name, rows), style) in enumerate(zip(scenarios, cycle(LINES))):
         marker = "o" if len(rows) == 1 else None
-        runs.plot(rows["year"], rows["spawners"], label=as_text(name), marker=marker, **style)
+        runs.plot(rows["year"], rows["spawners"], label=as_text(name, 130), marker=marker, **style)
         if i:
             gaps.plot(rows["year"], rows["difference"], marker=marker, **style)
             gaps.fill_between(
@@ -47,7 +47,8 @@ def plot_scenarios(years: pd.DataFrame, target: float | None, title: str) -> Fig
     gaps.set(xlabel="Year", ylabel="Difference from the first scenario")
     gaps.yaxis.set_major_formatter("{x:,.0f}")
     gaps.grid(axis="y", alpha=0.25)
-    figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=9)
+    wide = max(map(len, years["scenario"])) > 50
+    figure.legend(loc="outside lower center", ncols=1 if wide else 2, frameon=False, fontsize=9)
     return figure
 
 

@@ -2,14 +2,11 @@
 
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from shad_abm.river.river import River
-from shad_abm.simulation.history import LAST_YEARS, History, tidy
 from shad_abm.visualization.figures.style import (
     BLUE,
     GREY,
@@ -21,12 +18,6 @@ from shad_abm.visualization.figures.style import (
 )
 
 _MOST_BARS = 12
-_NATURAL = {
-    "prespawn": "Before spawning",
-    "postspawn": "After spawning",
-    "inriver_harvest": "Caught in the river",
-    "removed": "Removed",
-}
 
 
 class Means(NamedTuple):
@@ -36,25 +27,6 @@ class Means(NamedTuple):
     ages: pd.DataFrame
     losses: pd.Series
     when: str
-
-
-def means_of(history: History, river: River) -> Means:
-    last = int(history.year.max())
-    late = history.rows(history.year > last - LAST_YEARS)
-    ledger = tidy("ledger", late, river).query("fate != 'back_at_sea'")
-    ledger = ledger.groupby(["fate", "place"])["fish"].sum() / late.year.size
-    causes = [
-        _NATURAL.get(fate)
-        or f"{river.barriers[place].name}, going {'up' if fate == 'upstream_mortality' else 'down'}"
-        for fate, place in ledger.index
-    ]
-    ages = pd.DataFrame(late.run.mean(axis=0).T, columns=["First time", "Repeat"])
-    return Means(
-        pd.Series(late.units["spawners"].mean(axis=0), list(river.units)),
-        ages.set_axis(ages.index + 1),
-        ledger.groupby(np.array(causes, str)).sum().sort_values(ascending=False),
-        f"years {late.year.min()}-{last}" if last > 1 else "year 1",
-    )
 
 
 def _small(title: str, means: Means) -> Axes:
@@ -68,8 +40,7 @@ def _bars(axes: Axes, fish: pd.Series, label: str) -> None:
         shown = fish.index.isin(fish.nlargest(_MOST_BARS - 1).index)
         fish = pd.concat([fish[shown], pd.Series({f"{(~shown).sum()} others": fish[~shown].sum()})])
     axes.barh(range(len(fish)), fish, color=BLUE)
-    names = [name if len(name) <= 30 else f"{name[:17]}…{name[-12:]}" for name in fish.index]
-    axes.set_yticks(range(len(fish)), map(as_text, names), fontsize=9)
+    axes.set_yticks(range(len(fish)), [as_text(name, 30) for name in fish.index], fontsize=9)
     axes.set(
         xlabel=label, ylim=(max(len(fish), 4) - 0.4, -0.6), xlim=(0, max(axes.get_xlim()[1], 1))
     )

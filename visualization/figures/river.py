@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.plain import shortened
 from shad_abm.river.report import amount, habitat_in_words, share_in_words
 from shad_abm.river.river import River, load_river
 from shad_abm.river.schematic import Schematic, Site, lay_out
@@ -79,7 +80,7 @@ def plot_river(river: River | str | os.PathLike[str] | Mapping[str, Any] = "peno
 
 
 def _short(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+    return shortened(name, _LONGEST_NAME)
 
 
 def _label(river: River, site: Site) -> str:

@@ -1,13 +1,14 @@
 """The run through time."""
 
+from typing import Any, Protocol
+
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from shad_abm.common.plain import counted
-from shad_abm.findings.run_words import standard_in_words
-from shad_abm.questions.run.projection import Projection
 from shad_abm.visualization.figures.style import (
     BLUE,
     SKY,
@@ -20,7 +21,17 @@ from shad_abm.visualization.figures.style import (
 )
 
 
-def plot_run(projection: Projection, ax: Axes | None = None) -> Figure:
+class Projected(Protocol):
+    """What `shad_abm.run` returns."""
+
+    summary: dict[str, Any]
+    spawners: pd.DataFrame
+
+    @property
+    def caption(self) -> str: ...
+
+
+def plot_run(projection: Projected, ax: Axes | None = None) -> Figure:
     """Draw the mean run by year, the spread of the replicates and the target.
 
     Args:
@@ -43,7 +54,5 @@ def plot_run(projection: Projection, ax: Axes | None = None) -> Figure:
     fish_axis(axes)
     legend_below(axes)
     made = f"{counted(summary['replicates'], 'replicate')}, seed {summary['seed']}."
-    add_title(
-        axes, f"{summary['river']}: projected run", f"{standard_in_words(projection.study)} {made}"
-    )
+    add_title(axes, f"{summary['river']}: projected run", f"{projection.caption} {made}")
     return figure_of(axes)

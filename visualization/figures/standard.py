@@ -3,7 +3,6 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from shad_abm.experiment.search import Least
 from shad_abm.visualization.figures.style import (
     BLUE,
     GREEN,
@@ -22,12 +21,14 @@ _PERCENT = "{x:.0%}"
 
 def plot_response(
     response: pd.DataFrame,
-    found: Least,
+    least: tuple[float | None, float | None, float | None],
     level: float,
     percent: bool,
     labels: tuple[str, str],
     titles: tuple[str, str],
 ) -> Figure:
+    """`least` is the answer, and the two ends of its interval."""
+    minimum, low, high = least
     axes, x = new_axes(), response.iloc[:, 0]
     axes.plot(x, response["response"], color=BLUE, marker=".", label="Values tried", clip_on=False)
     axes.fill_between(
@@ -40,11 +41,11 @@ def plot_response(
         label="95% confidence",
     )
     axes.axhline(level, color=VERMILION, linestyle="--", label="Goal")
-    if found.minimum is not None:
-        axes.axvline(found.minimum, color=GREEN, label=f"Least: {100 * found.minimum:g}%")
+    if minimum is not None:
+        axes.axvline(minimum, color=GREEN, label=f"Least: {100 * minimum:g}%")
         axes.axvspan(
-            found.low or 0,
-            1 if found.high is None else found.high,
+            low or 0,
+            1 if high is None else high,
             color=GREEN,
             alpha=0.15,
             linewidth=0,

@@ -7,6 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from shad_abm.common.plain import shortened
+
 BLUE, SKY, VERMILION, GREEN, GREY = "#0072B2", "#56B4E9", "#D55E00", "#009E73", "#555555"
 ORANGE, PURPLE = "#E69F00", "#CC79A7"
 # Lines differ in dash as well as colour, so that they survive a photocopier.
@@ -40,9 +42,9 @@ def new_panels(
     return figure, panels
 
 
-def as_text(name: object) -> str:
+def as_text(name: object, longest: int = 80) -> str:
     """A user's words as a label: short, and taken neither for a formula nor for a hidden line."""
-    text = str(name) if len(str(name)) <= 60 else f"{str(name)[:57]}..."
+    text = shortened(str(name), longest)
     return " " * text.startswith("_") + text.replace("$", r"\$")
 
 

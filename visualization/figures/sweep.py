@@ -1,5 +1,6 @@
 """The mean run over what a sweep varied."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -56,11 +57,15 @@ def plot_sweep(
             )
     for axes, name in zip(panels, varied, strict=False):
         mark_target(axes, target)
-        axes.set(xlabel=name, ylabel=_RUN)
+        axes.set(xlabel=_label(name), ylabel=_RUN)
         fish_axis(axes)
     if panels[0].get_legend_handles_labels()[0]:
         panels[0].legend(frameon=False, fontsize=9)
     return figure
+
+
+def _label(name: str) -> str:
+    return textwrap.fill(as_text(name, 120), 48)
 
 
 def _is_scale(values: pd.Series) -> bool:
@@ -98,7 +103,7 @@ def surfaces(
     levels = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(lowest, heights.max() or 10)
     for axes, (name, rows) in zip(panels, groups.items(), strict=True):
         table = rows.pivot_table(index=y, columns=x, values=z)
-        axes.set(xlabel=x, ylabel=y, title=name)
+        axes.set(xlabel=_label(x), ylabel=_label(y), title=name)
         surface = (table.columns, table.index, table.to_numpy())
         filled: Any = axes.contourf(*surface, levels=levels, cmap="cividis")
         if marked is not None and rows[z].min() < marked < rows[z].max():

@@ -180,7 +180,7 @@ def _plot_rivers(
         part = undammed.iloc[number * each : (number + 1) * each]
         rows = rivers.assign(y=rivers["river"].map({n: i for i, n in enumerate(part["river"])}))
         keys = bars(axes, rows.dropna(subset="y"))
-        names = [as_text(n if len(n) <= 26 else f"{n[:24]}...") for n in part["river"]]
+        names = [as_text(n, 26) for n in part["river"]]
         axes.set_yticks(range(len(part)), names, fontsize=8 if crowded else 10)
         axes.set(ylim=(each - 0.4, -0.6), xlabel=label)
         axes.xaxis.set_major_locator(MaxNLocator(4 if n_panels > 1 else 6, steps=[1, 2, 5, 10]))

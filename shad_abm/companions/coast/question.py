@@ -23,7 +23,7 @@ from shad_abm.lifecycle.nutrients import SUBSTANCES
 from shad_abm.parameters.declare import field_name, whole_in
 from shad_abm.parameters.luck import as_seed
 from shad_abm.questions.setup import Out
-from shad_abm.scenario.request import MOST_REPLICATES
+from shad_abm.scenario.file import MOST_REPLICATES
 
 _REPLICATES = 1000
 _FIGURES = ("habitat", "regions", "rivers", "coast", "nutrients")

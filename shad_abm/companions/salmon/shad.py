@@ -18,7 +18,7 @@ from shad_abm.parameters.declare import SHARE, Declared, Number, declare
 from shad_abm.questions.compare import compare
 from shad_abm.river.river import River, load_river
 from shad_abm.river.schema import Barrier
-from shad_abm.scenario.request import river_beside
+from shad_abm.scenario.file import river_beside
 
 _USUAL = ("95%/96%/48", "90%/90%/48", "75%/80%/48")
 _MOST_STANDARDS, _SHAD_REPLICATES = 12, 100

@@ -1,12 +1,10 @@
 """`reproduce`: the study of Stich, Sheehan & Zydlewski (2019), run again."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from shad_abm.agents import Spawner
 from shad_abm.common.errors import WorkError
 from shad_abm.common.extras import optional
 from shad_abm.common.plain import counted
@@ -19,12 +17,13 @@ from shad_abm.files.folder import folder_path
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story, saving
 from shad_abm.parameters.declare import whole_in
 from shad_abm.parameters.luck import replicate_key
-from shad_abm.questions import setup
 from shad_abm.questions.reproduce.claims import PAPER, claims
 from shad_abm.questions.sensitivity.question import METHODS, PAPERS_DESIGN, response_in_words
 from shad_abm.questions.sensitivity.regression import both_responses, detailed_outcome
-from shad_abm.questions.sweep import describe, seed_to_resume, swept
-from shad_abm.scenario.layers import resolve, weather_of
+from shad_abm.questions.setup import How, about, question, title
+from shad_abm.questions.sweep import describe, swept
+from shad_abm.scenario.layers import weather_of
+from shad_abm.scenario.request import prepare
 from shad_abm.simulation.history import LAST_YEARS, ratio
 from shad_abm.simulation.year import World
 
@@ -35,42 +34,42 @@ _FILES = ["claims.csv", "coefficients.csv", "grid.csv"]
 _FILES += [f"figure_{number}.png" for number in range(5, 11)]
 
 
+@question(without=("scenario", "spawner_class"))
 def reproduce(
     *,
     runs: int = 50_000,
-    seed: int | None = None,
-    workers: int | None = None,
-    scheduler: Any = None,
-    out: setup.Out = None,
-    overwrite: bool = False,
-    progress: bool = False,
+    how: How,
 ) -> Findings:
     """Run the paper's design, and set each of its claims beside our value.
 
     Args:
-        runs: Shared evenly among its 200 standards. The rest are as for `sweep`.
+        runs: Shared evenly among its 200 standards. `replicates` is another name for it.
     """
     optional("statsmodels", "analysis")
-    runs = whole_in("runs", runs, (2 * _CELLS, 200_000))
-    request, space = prepare_space(PAPER["river"], None, PAPERS_DESIGN)
-    parts = None if out is None else folder_path(out) / _SWEEP
-    study = setup.study_of(request, runs // _CELLS, seed_to_resume(seed, parts, overwrite), Spawner)
-    means = setup.means_of(request, workers, scheduler, progress)
+    runs = whole_in(
+        "runs", runs if how.replicates is None else how.replicates, (2 * _CELLS, 200_000)
+    )
+    space = prepare_space(PAPER["river"], None, PAPERS_DESIGN)
+    parts = None if how.out is None else folder_path(how.out) / _SWEEP
+    job = replace(how, out=parts, replicates=None).start(
+        space.request, runs // _CELLS, resumes=True
+    )
+    study = job.study
     design = Design(study, space, None, paired=False)
     few = replace(study, replicates=min(PAPER["scenario_runs"], max(20, runs // 20)))
     named = {
-        "no_dams": resolve(study.river, PAPER["no_dams"], {}),
-        "no_dams_48": resolve(study.river, PAPER["no_dams"], {"hours": 48}),
-        "no_passage": resolve(study.river, PAPER["no_passage"], {}),
+        "no_dams": prepare(study.river, PAPER["no_dams"]),
+        "no_dams_48": prepare(study.river, PAPER["no_dams"], {"hours": 48}),
+        "no_passage": prepare(study.river, PAPER["no_passage"]),
     }
-    with saving("reproduce", out, overwrite, _FILES, spare=_SWEEP) as keep:
-        with swept(design, detailed_outcome, means, parts, overwrite) as store:
-            with means.runner(study, few.replicates * len(named)) as runner:
+    with saving("reproduce", how.out, how.overwrite, _FILES, spare=_SWEEP) as keep:
+        with swept(design, detailed_outcome, job) as store:
+            with job.runner(few.replicates * len(named)) as runner:
                 scenarios = {
-                    name: runner.paired(replace(few, settings=settings), _spread, [{}])[0]
-                    for name, settings in named.items()
+                    name: runner.paired(replace(few, request=request), _spread, [()])[0]
+                    for name, request in named.items()
                 }
-            swept_findings = describe(request, design, store)
+            swept_findings = describe(design, store)
             if swept_findings.summary["failed"]:
                 raise WorkError(" ".join(swept_findings.summary["notes"][:2]))
             grid, cells, columns = swept_findings.table, *_saved_runs(store)
@@ -130,7 +129,7 @@ def _findings(
         shown.append(Shown(caption, ["Input", "Ours", "SE", "Paper"], figures))
     first = claimed.iloc[0]
     story = Story(
-        setup.title(study, f"the published study, from {counted(design.runs, 'run')}"),
+        title(study, f"the published study, from {counted(design.runs, 'run')}"),
         "Does this model give the results of Stich, Sheehan & Zydlewski (2019)?",
         [
             f"With no dams our mean run is {first['ours']}, and the paper's {first['paper']}. "
@@ -153,7 +152,7 @@ def _findings(
         pd.concat(effects, names=["response", None]).reset_index(0).reset_index(drop=True)
     )
     tables = {"claims": claimed, "coefficients": coefficients, "grid": grid}
-    summary = setup.about(study) | {"runs": design.runs, "claims": claimed.to_dict("records")}
+    summary = about(study) | {"runs": design.runs, "claims": claimed.to_dict("records")}
     summary["responses"] = {
         name: dict(zip(rows["input"], rows["coefficient"], strict=True))
         for name, rows in effects.items()

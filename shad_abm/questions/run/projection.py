@@ -9,6 +9,7 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError
 from shad_abm.experiment.replicates import Study
+from shad_abm.findings.labels import caption
 from shad_abm.findings.run_words import describe
 from shad_abm.model import ShadModel
 from shad_abm.river.river import River
@@ -49,6 +50,11 @@ class Projection:
     def parameters(self) -> dict[str, Any]:
         """A copy of every parameter in force."""
         return self.study.settings.model_dump(mode="json")
+
+    @property
+    def caption(self) -> str:
+        """What was run, in a sentence."""
+        return caption(self.river, self.study.settings)
 
     def _table(self, name: str) -> pd.DataFrame:
         if self._history is None:

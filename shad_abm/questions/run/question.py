@@ -11,7 +11,7 @@ from typing import Any
 from shad_abm.agents import Spawner
 from shad_abm.common.errors import InputError, InputWarning, located
 from shad_abm.common.progress import progress_bar
-from shad_abm.experiment import record as _record
+from shad_abm.experiment import record as records
 from shad_abm.experiment.pool import count_workers, open_pool
 from shad_abm.experiment.replicates import Study, run_batches
 from shad_abm.files.folder import result_folder
@@ -21,14 +21,15 @@ from shad_abm.parameters.luck import as_seed
 from shad_abm.questions.run.projection import Projection
 from shad_abm.questions.run.summary import Summarizer
 from shad_abm.river.river import River
+from shad_abm.scenario.file import MOST_REPLICATES
 from shad_abm.scenario.layers import restore
-from shad_abm.scenario.request import MOST_REPLICATES, RiverLike, prepare
+from shad_abm.scenario.request import RiverLike, prepare
 from shad_abm.simulation.history import TABLES, History
 from shad_abm.simulation.tracks import check_trackable
 
 _TRACKED = ("agents", "tracks")
 _FILES = [f"{name}.csv" for name in (*TABLES, *_TRACKED)]
-_FILES += ["summary.txt", "summary.json", "run.png", _record.RECORD]
+_FILES += ["summary.txt", "summary.json", "run.png", records.RECORD]
 _MOST_KEPT_BYTES = 2e9
 _PathLike = str | os.PathLike[str]
 
@@ -73,7 +74,7 @@ def run(
     replicates = request.choose("replicates", replicates, 200)
     replicates = whole_in("replicates", replicates, (1, MOST_REPLICATES))
     seed = as_seed(request.choose("seed", seed))
-    study = Study(request.river, request.settings, seed, replicates, spawner_class)
+    study = Study(request, seed, replicates, spawner_class)
     work = study.work_a_replicate * replicates
     workers = count_workers(request.choose("workers", workers), work)
     if track and out is None:
@@ -119,11 +120,11 @@ def repeat(
     The result's `summary["identical"]` says whether every replicate's run came out the same, to
     the last bit; if not, a warning says what has changed. Other arguments are as for `run`.
     """
-    path = Path(record) / _record.RECORD if Path(record).is_dir() else Path(record)
-    saved = _record.read_record(path)
+    path = Path(record) / records.RECORD if Path(record).is_dir() else Path(record)
+    saved = records.read_record(path)
     check_spawner_class(spawner_class)
     with located(path):
-        if saved.get("spawner_class") != _record.class_name(spawner_class):
+        if saved.get("spawner_class") != records.class_name(spawner_class):
             raise InputError(
                 f"this run used the class {saved.get('spawner_class') or 'Spawner'}. "
                 "Repeat it from Python, giving that as spawner_class."
@@ -143,7 +144,7 @@ def repeat(
         progress=progress,
         spawner_class=spawner_class,
     )
-    same = _record.fingerprint(projection.spawners.to_numpy()) == saved.get("spawners_sha256")
+    same = records.fingerprint(projection.spawners.to_numpy()) == saved.get("spawners_sha256")
     projection.summary["identical"] = same
     if not same:
         warnings.warn(_why_different(path, saved["versions"]), InputWarning, stacklevel=2)
@@ -152,7 +153,7 @@ def repeat(
 
 def _why_different(path: Path, then: Mapping[str, str]) -> str:
     changed = [
-        f"{name} {then.get(name)}" for name, v in _record.versions().items() if then.get(name) != v
+        f"{name} {then.get(name)}" for name, v in records.versions().items() if then.get(name) != v
     ]
     cause = (
         f"It was made with {', '.join(changed)}; install those to repeat it exactly."
@@ -186,6 +187,6 @@ def _write_the_rest(folder: Path, projection: Projection, track: bool) -> None:
         getattr(projection, name).to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
     plot_run(projection).savefig(folder / "run.png", dpi=150)
     _append(folder, "summary.txt", f"{projection}\n")
-    record = _record.record_of(projection.study, projection.spawners.to_numpy(), track)
-    for name, document in (("summary.json", projection.summary), (_record.RECORD, record)):
+    record = records.record_of(projection.study, projection.spawners.to_numpy(), track)
+    for name, document in (("summary.json", projection.summary), (records.RECORD, record)):
         _append(folder, name, json.dumps(document, indent=2, allow_nan=False) + "\n")

@@ -8,7 +8,7 @@ import numpy as np
 from shad_abm.common.plain import fish
 from shad_abm.experiment.goal import run_figures
 from shad_abm.experiment.replicates import Batch, Study
-from shad_abm.findings.notes import not_covered, notes, reported_barriers
+from shad_abm.findings.notes import not_covered, notes, replaced_rates, reported_barriers
 from shad_abm.lifecycle.nutrients import SUBSTANCES, Flows
 from shad_abm.lifecycle.ocean import REPEAT
 from shad_abm.parameters.values import as_written
@@ -74,7 +74,11 @@ class Summarizer:
                 for substance in SUBSTANCES
             },
             "not_covered": not_covered(study.river, study.final_settings),
-            "notes": [*self._drift(), *notes(study.river, study.settings)],
+            "notes": [
+                *replaced_rates(study.request),
+                *self._drift(),
+                *notes(study.river, study.settings),
+            ],
         }
 
     def _drift(self) -> list[str]:

@@ -47,7 +47,7 @@ class Plan:
         # The runs of a block share their luck, or it would pass for an effect of every input.
         self.cases = [
             Case(
-                space.layer([axis.at(x) for axis, x in zip(space.axes, row, strict=True)]),
+                space.point([axis.at(x) for axis, x in zip(space.axes, row, strict=True)]),
                 range(i // block, i // block + 1),
             )
             for i, row in enumerate(self._levels)

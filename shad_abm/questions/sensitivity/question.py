@@ -1,29 +1,31 @@
 """`sensitivity`: which inputs matter most."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from shad_abm.agents import Spawner
 from shad_abm.common.errors import InputError
 from shad_abm.common.extras import optional
-from shad_abm.common.names import match
-from shad_abm.common.plain import counted
-from shad_abm.experiment.axes import split
+from shad_abm.common.names import folded, match
+from shad_abm.common.plain import counted, listed
 from shad_abm.experiment.design import Design, prepare_space
 from shad_abm.experiment.goal import goal_of
 from shad_abm.experiment.manifest import manifest_of
-from shad_abm.experiment.replicates import Study
-from shad_abm.experiment.runs import stacked, with_values
-from shad_abm.findings.findings import Drawings, Findings, Shown, Story, saving
-from shad_abm.parameters.declare import ALL, whole_in
-from shad_abm.questions import setup
+from shad_abm.experiment.runs import stacked
+from shad_abm.findings.axis_words import AxisWords
+from shad_abm.findings.findings import Drawings, Findings, Shown, Story
+from shad_abm.findings.labels import late_years
+from shad_abm.parameters.declare import ALL, field_name, whole_in
 from shad_abm.questions.sensitivity import indices
 from shad_abm.questions.sensitivity.regression import both_responses, detailed_outcome
+from shad_abm.questions.setup import How, question, title
 from shad_abm.river.river import River
 from shad_abm.scenario.request import RiverLike
+from shad_abm.scenario.settings import Settings
 
 PAPERS_DESIGN = {"upstream": "0.1:1:0.1", "downstream": "0.1:1:0.1", "hours": "24,48"}
 _RANGES = {"upstream": "0.1:1", "downstream": "0.1:1", "hours": "24:48"}
@@ -53,20 +55,14 @@ METHODS = {
 }
 
 
+@question()
 def sensitivity(
     river: RiverLike = None,
     *,
     method: str = "regression",
     goal: str | None = None,
     runs: int = 4000,
-    scenario: Any = None,
-    seed: int | None = None,
-    workers: int | None = None,
-    scheduler: Any = None,
-    out: setup.Out = None,
-    overwrite: bool = False,
-    progress: bool = False,
-    spawner_class: type[Spawner] = Spawner,
+    how: How,
     **parameters: Any,
 ) -> Findings:
     """Measure how the run, and one unit's spawners, respond to each input.
@@ -74,37 +70,37 @@ def sensitivity(
     Args:
         method: "regression" (the paper's), "sobol" or "morris".
         goal: The unit of the second response. By default, the top of the main stem.
-        runs: The most runs to make.
+        runs: The most runs to make. `replicates` is another name for it.
         **parameters: A list, or a range such as "0.5:0.7", makes one an input. `upstream`,
-            `downstream` and `hours` are inputs unless you fix them. The rest are as for `sweep`.
+            `downstream` and `hours` are inputs unless you fix them.
     """
     method = match("method", method, METHODS)
     optional("statsmodels" if method == "regression" else "SALib", "analysis")
-    runs = whole_in("runs", runs, _RUNS)
+    runs = whole_in("runs", runs if how.replicates is None else how.replicates, _RUNS)
     usual = PAPERS_DESIGN if method == "regression" else _RANGES
-    request, space = prepare_space(river, scenario, _with_standards(parameters, usual))
+    space = prepare_space(river, how.scenario, _with_standards(parameters, usual))
     for axis in space.axes:
         if not axis.numeric or axis.name in ("years", "target"):
             raise InputError(f"{axis.label} cannot be an input. Give it one value, or use sweep.")
     if not space.axes:
         raise InputError("nothing varies. Give a range, such as --set marine_survival=0.5:0.7.")
-    study = setup.study_of(request, 1, seed, spawner_class)
+    job = replace(how, replicates=1).start(space.request, 1, fewest=1)
+    study = job.study
     if study.settings.years < 2:
         raise InputError("years: the run responds to nothing in year 1. Give more.")
-    means = setup.means_of(request, workers, scheduler, progress)
     unit = top_unit(study.river) if goal is None else goal_of(study.river, goal).quantity
     if unit not in study.river.units:
         raise InputError(f"goal: the run is always a response. Name a unit, not {goal!r}.")
     design = Design(study, space, runs, paired=False)
     design.check()
 
-    with saving("sensitivity", out, overwrite, ("effects.csv", "sensitivity.png")) as keep:
+    with job.saving("sensitivity", ("effects.csv", "sensitivity.png")) as keep:
         if method == "regression":
-            with means.runner(study, runs) as runner:
+            with job.runner(runs) as runner:
                 rows = runner.rows(
                     study, detailed_outcome, [case for _, case in design.cases(range(runs))]
                 )
-            points = np.array([design.point(number) for number in range(runs)], float)
+            points = np.array([design.values(number) for number in range(runs)], float)
             varied = {axis.label: points[:, i] for i, axis in enumerate(space.axes)}
             columns = {
                 name: stacked(rows, name) for name, value in rows[0].items() if np.ndim(value)
@@ -113,15 +109,9 @@ def sensitivity(
         else:
             plan = indices.Plan(method, space, runs, study.seed)
             runs = len(plan.cases)
-            with means.runner(study, runs) as runner:
+            with job.runner(runs) as runner:
                 effects, notes = plan.indices(runner, study, unit)
-        last = with_values(study, space.layer([axis.values[-1] for axis in space.axes]))
-        notes += [
-            METHODS[method][2],
-            *setup.method_notes(request, study, space.labels, last.settings),
-        ]
-        inputs = "; ".join(map(str, space.axes))
-        findings = _findings(study, method, runs, inputs, effects, notes)
+        findings = _findings(design, method, runs, effects, [*notes, METHODS[method][2]])
         asked = {
             "method": method,
             "runs": runs,
@@ -132,14 +122,13 @@ def sensitivity(
 
 
 def _with_standards(parameters: Mapping[str, Any], usual: Mapping[str, str]) -> dict[str, Any]:
-    fixed, axes = split(parameters)
-    given = {name for name in usual if ALL in fixed.get(name, ())} | {a.name for a in axes}
-    added = {
-        name: {**fixed.get(name, {}), ALL: text}
-        for name, text in usual.items()
-        if name not in given
-    }
-    return {**parameters, **added}
+    """The standards are inputs at every dam that the caller says nothing of."""
+    given = {field_name(Settings, key): v for key, v in parameters.items() if v is not None}
+    for name, text in usual.items():
+        own = given.get(name, {})
+        if isinstance(own, Mapping) and ALL not in map(folded, own):
+            given[name] = {**own, ALL: text}
+    return given
 
 
 def top_unit(river: River) -> str:
@@ -153,20 +142,23 @@ def response_in_words(response: str) -> str:
 
 
 def _findings(
-    study: Study,
-    method: str,
-    runs: int,
-    inputs: str,
-    effects: dict[str, pd.DataFrame],
-    notes: list[str],
+    design: Design, method: str, runs: int, effects: dict[str, pd.DataFrame], notes: list[str]
 ) -> Findings:
+    study, varied = design.study, AxisWords(design)
     key, label, _ = METHODS[method]
     if not effects:
         raise InputError(f"{' '.join(notes[:3])} Widen the ranges, or give more runs.")
     table = pd.concat(effects, names=["response", None]).reset_index(0).reset_index(drop=True)
     digits = ",.0f" if method == "morris" else ".3f"
-    answer, shown = [], []
-    for response, rows in effects.items():
+    # The years' own draws are inputs too, and have no label but their names.
+    named = {
+        response: rows.assign(
+            input=[varied.nouns.get(n) or re.sub("[_.]", " ", n) for n in rows["input"]]
+        )
+        for response, rows in effects.items()
+    }
+    answer, shown, cautions = [], [], varied.cautions()
+    for response, rows in named.items():
         words = response_in_words(response)
         top = ", ".join(
             f"{row['input']} ({row[key]:{digits}})" for _, row in rows.head(3).iterrows()
@@ -177,12 +169,14 @@ def _findings(
             name.replace("_", " ").capitalize().replace("Se", "SE") for name in rows.columns
         ]
         shown.append(Shown(f"Effects on {words}", headings, cells))
+    inputs = listed(varied.ranges())
     story = Story(
-        setup.title(study, f"sensitivity by {method}, from {counted(runs, 'run')}"),
-        f"Which inputs matter most in {setup.late_years(study.settings.years)}, over {inputs}?",
+        title(study, f"sensitivity by {method}, from {counted(runs, 'run')}"),
+        f"Which inputs matter most in {late_years(study.settings.years)}, over {inputs}?",
         answer,
         shown,
-        notes,
+        notes + cautions.notes,
+        cautions.lead,
     )
     by_response = {
         name: dict(zip(rows["input"], rows[key], strict=True)) for name, rows in effects.items()
@@ -202,7 +196,7 @@ def _findings(
                     "margin": 1.96 * rows["se"] if "se" in rows else rows[f"{key}_margin"],
                 }
             )
-            for name, rows in effects.items()
+            for name, rows in named.items()
         }
         caption = "The largest effects, with 95% confidence intervals."
         return {"sensitivity": (caption, plot_effects(panels, label, story.title))}

@@ -8,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from shad_abm.agents import Spawner
 from shad_abm.common.errors import InputError, InputWarning, located
 from shad_abm.common.names import match
 from shad_abm.experiment.axes import Axis, split
@@ -16,12 +15,13 @@ from shad_abm.experiment.design import Space
 from shad_abm.experiment.goal import RUN, Estimate, Goal, goal_of
 from shad_abm.experiment.manifest import manifest_of
 from shad_abm.experiment.replicates import Study
-from shad_abm.experiment.runs import Runner, with_values
+from shad_abm.experiment.runs import Runner
 from shad_abm.experiment.search import Curve, least, search
-from shad_abm.findings.findings import Drawings, Findings, Story, saving
+from shad_abm.findings.cautions import cautions_of, held_fixed, paired_note
+from shad_abm.findings.findings import Drawings, Findings, Story
 from shad_abm.parameters.declare import ALL, SHARE, check_bounds, whole_in
 from shad_abm.parameters.values import number
-from shad_abm.questions import setup
+from shad_abm.questions.setup import How, about, question, title
 from shad_abm.questions.standard.words import Asked
 from shad_abm.scenario.layers import by_id, replaced_in
 from shad_abm.scenario.request import Request, RiverLike, prepare
@@ -33,6 +33,7 @@ _USUAL_TRIES = 17
 _FILES = ("response.csv", "frontier.csv", "standard.png", "frontier.png")
 
 
+@question()
 def standard(
     river: RiverLike = None,
     *,
@@ -43,15 +44,7 @@ def standard(
     probability: float | str | None = None,
     by_year: int | None = None,
     frontier: bool = False,
-    scenario: Any = None,
-    replicates: int | None = None,
-    seed: int | None = None,
-    workers: int | None = None,
-    scheduler: Any = None,
-    out: setup.Out = None,
-    overwrite: bool = False,
-    progress: bool = False,
-    spawner_class: type[Spawner] = Spawner,
+    how: How,
     **parameters: Any,
 ) -> Findings:
     """Find the least standard that meets a goal, with its confidence interval.
@@ -64,7 +57,7 @@ def standard(
         probability: The share of years that must reach it. By default, the mean must.
         by_year: Judge this one year. By default, the last ten.
         frontier: Also solve at each level of the other direction's standard, from 0.1 to 1.
-        replicates: Runs at each value tried. By default 200. The rest are as for `sweep`.
+        **parameters: As for `run`.
 
     Returns:
         Findings whose `summary["minimum"]` is None if the goal is out of reach.
@@ -77,20 +70,18 @@ def standard(
         if "years" in fixed:
             raise InputError("by_year sets how long the runs are. Drop years.")
         fixed["years"] = whole_in("by_year", by_year, (1, MOST_YEARS))
-    request = prepare(river, scenario, fixed)
-    study = setup.study_of(
-        request, request.choose("replicates", replicates, 200), seed, spawner_class, fewest=2
-    )
-    means = setup.means_of(request, workers, scheduler, progress)
+    request = prepare(river, how.scenario, fixed)
+    job = how.start(request, 200)
+    study = job.study
     other = "downstream" if solve == "upstream" else "upstream"
-    line = _space(request, fixed, [solve], dam)
-    plane = _space(request, fixed, [other, solve], dam) if frontier else None
+    line = _space(request, [solve], dam)
+    plane = _space(request, [other, solve], dam) if frontier else None
     aim, wanted = _aim(request, goal, target, probability, by_year)
     asked = Asked(study, line.axes[0], other, aim, *wanted)
 
     runs = study.replicates * _USUAL_TRIES * (1 + frontier * len(_FRONTIER))
-    with saving("standard", out, overwrite, _FILES) as keep:
-        with means.runner(study, runs) as runner:
+    with job.saving("standard", _FILES) as keep:
+        with job.runner(runs) as runner:
             curve = search(partial(_respond, runner, study, aim, line, []), asked.level)
             curves = {
                 x: search(partial(_respond, runner, study, aim, plane, [x]), asked.level)
@@ -98,16 +89,15 @@ def standard(
                 if plane is not None
             }
         found = least(curve, asked.level)
-        values = line.layer([found.best_at if found.minimum is None else found.minimum])
-        tried = with_values(
-            study, values | ({"target": asked.target} if aim.quantity == RUN else {})
-        )
-        findings = _findings(request, asked, tried, curve, curves)
-        question = {"frontier": frontier, **asked.summary()}
-        return keep(findings, manifest_of("standard", tried, line.labels, question))
+        point = line.point([found.best_at if found.minimum is None else found.minimum])
+        tried = study.at([*point, {"target": asked.target} if aim.quantity == RUN else {}])
+        edge = [study.at(plane.point([1.0, 1.0]))] if plane else []
+        findings = _findings(asked, [tried, *edge], curve, curves)
+        record = {"frontier": frontier, **asked.summary()}
+        return keep(findings, manifest_of("standard", tried, line.labels, record))
 
 
-def _space(request: Request, fixed: dict[str, Any], names: Sequence[str], dam: str | None) -> Space:
+def _space(request: Request, names: Sequence[str], dam: str | None) -> Space:
     river, settings = request.river, request.settings
     with located("dam"):
         (place,) = by_id({dam or ALL: None}, river.barriers.values(), "dam")
@@ -115,19 +105,17 @@ def _space(request: Request, fixed: dict[str, Any], names: Sequence[str], dam: s
         raise InputError(
             f"dam: {place} is removed, so it has no standard. Keep it, or name another."
         )
-    beside = {}
     for name in names:
         if place == ALL and not any(settings.covers(name, b) for b in river.barriers.values()):
             raise InputError(f"{name}: no standing dam is covered, so there is nothing to solve.")
         if year := replaced_in(settings, name if place == ALL else f"{name}.{place}"):
             raise InputError(f"{name} is solved for, but changes in year {year}. Drop the change.")
-        beside[name] = by_id(fixed.get(name, {}), river.barriers.values(), "dam")
-        if beside[name].pop(place, None) is not None and len(names) == 1:
+        if place in request.options.get(name, ()) and len(names) == 1:
             warnings.warn(
                 f"{name} is solved for, so its value is not used.", InputWarning, stacklevel=3
             )
-    space = Space(river, beside, [Axis(name, place, (0.0, 1.0), True) for name in names])
-    with_values(Study(river, settings, 0, 1), space.layer([1.0] * len(names)))
+    space = Space(request, [Axis(name, place, (0.0, 1.0), True) for name in names])
+    request.at(*space.point([1.0] * len(names)))
     return space
 
 
@@ -155,13 +143,14 @@ def _aim(
 def _respond(
     runner: Runner, study: Study, goal: Goal, space: Space, held: list[float], xs: Sequence[float]
 ) -> list[Estimate]:
-    variants = [space.layer([*held, x]) for x in xs]
-    return [goal.estimate(rows) for rows in runner.paired(study, goal, variants)]
+    points = [space.point([*held, x]) for x in xs]
+    return [goal.estimate(rows) for rows in runner.paired(study, goal, points)]
 
 
 def _findings(
-    request: Request, asked: Asked, tried: Study, curve: Curve, curves: dict[float, Curve]
+    asked: Asked, cases: list[Study], curve: Curve, curves: dict[float, Curve]
 ) -> Findings:
+    """`cases` are the study at the answer and, if there is one, on the frontier."""
     study, solve, found = asked.study, asked.axis.name, least(curve, asked.level)
     edge = {x: least(each, asked.level) for x, each in curves.items()}
     response = pd.DataFrame(
@@ -176,17 +165,18 @@ def _findings(
     if edge:
         tables["frontier"] = pd.DataFrame(rows, dtype=float)
 
-    settings = tried.final_settings
-    notes = [*asked.cautions(settings), setup.paired_note(study)]
-    notes += setup.method_notes(request, study, [asked.axis.label], tried.settings)
+    settings = cases[0].final_settings
+    cautions = cautions_of(cases, lambda of: "On the frontier" if of[0] else "At the answer")
+    notes = [paired_note(study), *held_fixed(cases[0], [asked.axis.label]), *cautions.notes]
     story = Story(
-        setup.title(study, f"the least {asked.noun}"),
+        title(study, f"the least {asked.noun}"),
         asked.question(settings),
         asked.answer(curve, found),
         [asked.response_table(curve), *([asked.frontier_table(edge)] if edge else [])],
         notes,
+        cautions.lead,
     )
-    summary = setup.about(study) | asked.summary() | found._asdict()
+    summary = about(study) | asked.summary() | found._asdict()
     summary |= {"best": curve[found.best_at].value, "frontier": rows or None}
 
     def draw() -> Drawings:
@@ -194,7 +184,12 @@ def _findings(
 
         percent = asked.probability is not None or asked.goal.is_share
         figure = plot_response(
-            response, found, asked.level, percent, asked.labels(), (story.title, story.question)
+            response,
+            found[:3],
+            asked.level,
+            percent,
+            asked.axis_labels(),
+            (story.title, story.question),
         )
         drawn = {
             "standard": (f"The response to {asked.noun}, with its 95% confidence band.", figure)

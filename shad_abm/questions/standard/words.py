@@ -1,24 +1,17 @@
 """A least standard, worded for a manager."""
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from shad_abm.common.plain import percent, setting
+from shad_abm.common.plain import percent
 from shad_abm.experiment.axes import Axis
 from shad_abm.experiment.goal import Goal
 from shad_abm.experiment.replicates import Study
 from shad_abm.experiment.search import Curve, Least
+from shad_abm.findings import labels
 from shad_abm.findings.findings import Shown
+from shad_abm.findings.labels import late_years
 from shad_abm.parameters.declare import ALL
-from shad_abm.parameters.values import as_written, mean_of
-from shad_abm.questions.setup import late_years
 from shad_abm.scenario.settings import Settings
-
-NOUNS = {
-    "upstream": "upstream passage",
-    "downstream": "downstream survival",
-    "juvenile_downstream": "juvenile downstream survival",
-}
 
 
 def share(value: float | None) -> str:
@@ -45,7 +38,13 @@ class Asked(NamedTuple):
 
     @property
     def noun(self) -> str:
-        return NOUNS[self.axis.name]
+        return self._noun(self.axis.name)
+
+    def _noun(self, name: str) -> str:
+        place = str(self.axis.place)
+        return labels.noun(
+            self.study.river, self.study.at([{name: {place: 1}}]).final_settings, name, [place]
+        )
 
     @property
     def _where(self) -> str:
@@ -75,50 +74,31 @@ class Asked(NamedTuple):
             "last_year": years,
         }
 
-    def labels(self) -> tuple[str, str]:
+    def axis_labels(self) -> tuple[str, str]:
         response = f"{self.goal.noun[0].upper()}{self.goal.noun[1:]}, {self._when}"
         if self.probability is not None:
             response = f"Chance of {self._target} or more, {self._when}"
         return f"{self.noun.capitalize()} {self._where}", response
 
     def frontier_labels(self) -> tuple[str, str]:
-        return f"{NOUNS[self.other].capitalize()} {self._where}", f"Least {self.noun}"
-
-    def _held(self, settings: Settings, name: str, place: str = ALL) -> str:
-        """The values that the dams really have."""
-        dams = [
-            dam
-            for dam in self.study.river.barriers.values()
-            if place in (ALL, dam.id) and settings.applies(name.removeprefix("juvenile_"), dam)
-        ]
-        values = sorted({settings.value_at(name, dam) for dam in dams}, key=mean_of)
-        values = values or [getattr(settings, name.removeprefix("juvenile_"))[ALL]]
-        ends = (values[0], values[-1]) if len(values) > 1 else values
-        words = (share(v) if isinstance(v, float) and name != "hours" else setting(v) for v in ends)
-        return " to ".join(words) + " hours" * (name == "hours") + " (by dam)" * (len(values) > 1)
+        return f"{self._noun(self.other).capitalize()} {self._where}", f"Least {self.noun}"
 
     def question(self, settings: Settings) -> str:
         aim = f"a mean of {self._target} {self.goal.noun}"
         if self.probability is not None:
             aim = f"a {share(self.probability)} chance of {self._target} {self.goal.noun}"
-        place = str(self.axis.place)
-        what, given = self.noun, f"{NOUNS[self.other]} of {self._held(settings, self.other)}"
-        if self.other == "upstream":
-            given += f" within {self._held(settings, 'hours')}"
-        else:
-            what += f" within {self._held(settings, 'hours', place)}"
-        if settings.juvenile_downstream and self.axis.name != "juvenile_downstream":
-            given += f" and juvenile survival of {self._held(settings, 'juvenile_downstream')}"
-        elif self.axis.name == "juvenile_downstream":
-            given += f" and adult survival of {self._held(settings, 'downstream')}"
-        given += " by the last year" * bool(self.study.settings.changes)
-        own = [
-            b.name
-            for b in self.study.river.barriers.values()
-            if b.kind == "dam" and b.id in getattr(settings, self.axis.name)
-        ]
-        what += f" {self._where}" + f" but {' and '.join(own)}" * bool(place == ALL and own)
-        return f"What is the least {what} that gives {aim} in {self._when}, with {given}?"
+        river, name = self.study.river, self.axis.name
+        own = set(getattr(settings, name)) - {ALL} if self.axis.place == ALL else set()
+        but = f" but {labels.dam_names(river, own)}" * bool(own)
+        season = ", as a share of the season's fish," * (
+            name == "upstream" and settings.timing_rule == "once"
+        )
+        given = "; ".join(labels.standards(river, settings, [self.axis.label], brief=True))
+        given += " by the last year" * bool(given and self.study.settings.changes)
+        return (
+            f"What is the least {self.noun} {self._where}{but}{season} that gives {aim} in "
+            f"{self._when}{f', with {given}' if given else ''}?"
+        )
 
     def answer(self, curve: Curve, found: Least) -> list[str]:
         best = curve[found.best_at]
@@ -142,22 +122,6 @@ class Asked(NamedTuple):
             )
         return lines
 
-    def cautions(self, settings: Settings) -> Iterator[str]:
-        name, river = self.axis.name, self.study.river
-        if self.axis.place == ALL and (own := set(getattr(settings, name)) - {ALL}):
-            values = {
-                id_: as_written(getattr(settings, name)[id_])
-                for id_ in river.barriers
-                if id_ in own
-            }
-            yield f"These keep their own {self.noun}: {setting(values)}."
-        if name == "downstream":
-            yield (
-                "Juveniles keep the survival that you gave them, where you gave one."
-                if settings.juvenile_downstream
-                else "Adults and juveniles both take this survival."
-            )
-
     def response_table(self, curve: Curve) -> Shown:
         rows = [
             [
@@ -177,5 +141,5 @@ class Asked(NamedTuple):
             [share(x), "out of reach" if e.minimum is None else share(e.minimum), interval(e)]
             for x, e in edge.items()
         ]
-        headings = [NOUNS[self.other].capitalize(), f"Least {self.noun}", "95% interval"]
+        headings = [self._noun(self.other).capitalize(), f"Least {self.noun}", "95% interval"]
         return Shown("The frontier", headings, rows, 0)

@@ -1,0 +1,76 @@
+"""The notes of a whole study: each once, with the cases that it is true of."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import NamedTuple
+
+from shad_abm.common.plain import counted, listed
+from shad_abm.experiment.replicates import Study
+from shad_abm.findings import labels
+from shad_abm.findings.notes import notes, replaced_rates
+from shad_abm.scenario.layers import replaced_in
+
+_MOST_ALIKE = 3
+
+
+class Cautions(NamedTuple):
+    lead: list[str]  # what goes above the result
+    notes: list[str]
+
+
+def cautions_of(
+    cases: Iterable[Study], which: Callable[[Sequence[int]], str] = lambda _: "In some cases"
+) -> Cautions:
+    """What `run` would say of each case. `which` words the numbers of those that a note is for."""
+    lead, told, count = defaultdict(list), defaultdict(list), 0
+    for count, study in enumerate(cases, 1):
+        for sentence in replaced_rates(study.request):
+            lead[sentence].append(count - 1)
+        for sentence in dict.fromkeys(notes(study.river, study.settings)):
+            told[sentence].append(count - 1)
+    return Cautions(*(_each_once(said, count, which) for said in (lead, told)))
+
+
+def _each_once(
+    said: dict[str, list[int]], count: int, which: Callable[[Sequence[int]], str]
+) -> list[str]:
+    alike = defaultdict(list)
+    for sentence in said:
+        alike[re.sub(r"\d[\d.,e+-]*", "#", sentence)].append(sentence)
+    found = []
+    for group in alike.values():
+        if len(group) > _MOST_ALIKE:  # They differ only in their figures.
+            found.append(f"{which(said[group[0]])}: {group[0]}")
+            found.append(f"{which(said[group[-1]])}: {group[-1]} The like holds at other values.")
+            continue
+        found += [s if len(said[s]) == count else f"{which(said[s])}: {s}" for s in group]
+    return found
+
+
+def held_fixed(study: Study, varied: Collection[str] = ()) -> list[str]:
+    """What every case shares, and what ends the varying early."""
+    fixed = labels.described(study.river, study.settings, varied)
+    found = [f"Held fixed: {fixed}. All else is at the river's defaults. Seed {study.seed}."]
+    for label in varied:
+        what = labels.capitalized(labels.varied_noun(study.river, study.settings, label))
+        name, _, place = label.partition(".")
+        if year := replaced_in(study.settings, label):
+            found.append(f"{what} is varied only until year {year}, when a change replaces it.")
+        values = getattr(study.settings, name)
+        if (
+            name in labels.STANDARDS
+            and not place
+            and (own := set(values) & {*study.river.barriers})
+        ):
+            dams = listed(study.river.barriers[id_].name for id_ in values if id_ in own)
+            found.append(f"{what} is not varied for all dams at {dams}, set by name.")
+    return found
+
+
+def paired_note(study: Study) -> str:
+    return (
+        f"Every case was run on the same {counted(study.replicates, 'replicate')} of random "
+        "numbers, so good and bad years fall alike in each. Intervals are 95% confidence intervals "
+        "for the simulation's own noise. They leave out error in the model and its parameters."
+    )

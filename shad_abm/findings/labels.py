@@ -1,0 +1,254 @@
+"""Settings in words. Every caption, label and summary column comes from here, and from what ran.
+
+`varied` is always a collection of labels, such as `upstream` or `upstream.milford`, whose values
+do not hold in every run and so are left unsaid.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import Any
+
+from shad_abm.common.plain import listed, setting
+from shad_abm.parameters.declare import ALL, SHARE, declaration, label_of
+from shad_abm.parameters.values import Distribution, as_written, mean_of
+from shad_abm.river.river import River
+from shad_abm.river.schema import Barrier
+from shad_abm.scenario.layers import periods, river_defaults
+from shad_abm.scenario.settings import BY_DAM, BY_PLACE, BY_UNIT, GOING_UP, Settings
+from shad_abm.simulation.history import LAST_YEARS
+
+STANDARDS = ("upstream", "downstream", "hours", "juvenile_downstream")
+_JUVENILE = "juvenile_downstream"
+_MOST_RATES = 8  # More different rates than this are given as a range.
+_PERFECT = Settings()
+
+
+def late_years(years: int, span: int = LAST_YEARS) -> str:
+    first = max(1, years - span + 1)
+    return f"years {first}-{years}" if first < years else f"year {years}"
+
+
+def amount(name: str, value: Any) -> str:
+    """One value of a parameter, as a percentage or with its unit."""
+    declared = declaration(Settings, name)
+    if value is None or value in ([], (), {}):
+        return "none"
+    if name == "temperature":
+        return str(value["name"] if isinstance(value, Mapping) else value.name)
+    if isinstance(value, Distribution):
+        value = as_written(value)
+    if isinstance(value, bool) or not isinstance(value, int | float) or declared is None:
+        return setting(list(value) if isinstance(value, tuple) else value)
+    if declared.bounds == SHARE:
+        return f"{100 * value:.6g}%"
+    figure = f"{value:,.0f}" if abs(value) >= 1e4 and value == int(value) else f"{value:.6g}"
+    return figure if declared.unit in label_of(Settings, name) else f"{figure} {declared.unit}"
+
+
+def passage(share: Any, hours: Any, timing_rule: str) -> str:
+    """An upstream standard, as its timing rule reads it."""
+    if timing_rule == "once":
+        return f"{amount('upstream', share)} of the season's fish"
+    return f"{amount('upstream', share)} in {setting(as_written(hours))} h"
+
+
+def place_name(river: River, name: str, id_: str) -> str:
+    if name in BY_UNIT:
+        return f"unit {river.units[id_].name}"
+    parts: Mapping[str, Any] = river.barriers if name in BY_DAM else river.channels
+    shared = sum(part.name == parts[id_].name for part in parts.values()) > 1
+    return f"{parts[id_].name} ({id_})" if shared else str(parts[id_].name)
+
+
+def dam_names(river: River, ids: Collection[str]) -> str:
+    """Their names, from the mouth up."""
+    return listed(place_name(river, "upstream", id_) for id_ in river.barriers if id_ in ids)
+
+
+def value_in_words(river: River, name: str, value: Any) -> str:
+    """What one layer gives a parameter."""
+    if name == "remove":
+        known = all(id_ in river.barriers for id_ in value)
+        return (dam_names(river, value) if known else listed(value)) or "none"
+    if name == "changes":
+        return "; ".join(change_in_words(river, dict(each)) for each in value) or "none"
+    if name not in BY_PLACE or not isinstance(value, Mapping):
+        return amount(name, value)
+    whole = "elsewhere" if len(value) > 1 else ""
+    own = [(id_, v) for id_, v in value.items() if id_ != ALL]
+    words = [f"{amount(name, v)} at {_place_or_id(river, name, id_)}" for id_, v in own]
+    words += [f"{amount(name, value[ALL])} {whole}".strip()] if ALL in value else []
+    return listed(words) or "none"
+
+
+def _place_or_id(river: River, name: str, id_: str) -> str:
+    try:
+        return place_name(river, name, id_)
+    except KeyError:  # An axis holds a change as it was typed.
+        return id_
+
+
+def change_in_words(river: River, change: dict[str, Any], then: Settings | None = None) -> str:
+    """A change as a file writes it. `then` is what is in force after it."""
+    parts = []
+    for name, value in change.items():
+        if name == "remove":
+            parts.append(f"{value_in_words(river, name, value)} removed")
+        elif name != "year":
+            places = value if name == "downstream" and ALL not in value else [ALL]
+            what = noun(river, then or _PERFECT, name, places)
+            parts.append(f"{what} {value_in_words(river, name, value)}")
+    return f"from year {change['year']}, {listed(parts)}"
+
+
+def noun(river: River, settings: Settings, name: str, places: Collection[str] = (ALL,)) -> str:
+    """What a parameter is called. Downstream survival says whose it is at those places."""
+    if name != "downstream":
+        return label_of(Settings, name)
+    dams = [dam for dam in _holding(river, settings, name) if ALL in places or dam.id in places]
+    own = [settings.applies(_JUVENILE, dam) for dam in dams]
+    if not any(own):
+        return "downstream survival of adults and juveniles"
+    some = " (and of juveniles without a rate of their own)" * (not all(own))
+    return f"{label_of(Settings, name)}{some}"
+
+
+def varied_noun(river: River, settings: Settings, label: str) -> str:
+    """What a study varies, from its label: "upstream passage at Milford"."""
+    name, _, place = label.partition(".")
+    where = f" at {place_name(river, name, place)}" if place else ""
+    return noun(river, settings, name, [place or ALL]) + where
+
+
+def _holding(river: River, settings: Settings, name: str) -> list[Barrier]:
+    """The barriers at which a parameter acts."""
+    if name in GOING_UP:
+        return list(filter(settings.holds_fish, river.barriers.values()))
+    names = ("downstream", _JUVENILE) if name == _JUVENILE else (name,)
+    return [b for b in river.barriers.values() if any(settings.applies(n, b) for n in names)]
+
+
+def rates(river: River, settings: Settings, name: str, varied: Collection[str] = ()) -> dict:
+    """The value that each barrier really has, by id."""
+    found = {}
+    for barrier in _holding(river, settings, name):
+        source = "downstream" if name == _JUVENILE and not settings.applies(name, barrier) else name
+        own = barrier.id in getattr(settings, source)
+        if f"{source}.{barrier.id}" not in varied and (own or source not in varied):
+            found[barrier.id] = settings.value_at(name, barrier)
+    return found
+
+
+def rates_in_words(river: River, name: str, by_dam: Mapping[str, Any], among: int = 0) -> str:
+    """As "90%", or "20% at Milford and 90% elsewhere", where `among` barriers have a rate."""
+    dams = defaultdict(list)
+    for id_, value in by_dam.items():
+        dams[amount(name, value)].append(id_)
+    if len(dams) == 1 and len(by_dam) >= among:
+        return next(iter(dams))
+    if len(dams) > _MOST_RATES:
+        return rate_range(name, by_dam.values())
+    usual = max(dams, key=lambda words: len(dams[words]))
+    if len(dams[usual]) < 3 or len(by_dam) < among:
+        usual = ""
+    words = [f"{rate} at {dam_names(river, ids)}" for rate, ids in dams.items() if rate != usual]
+    return listed([*words, f"{usual} elsewhere"] if usual else words)
+
+
+def rate_range(name: str, values: Iterable[Any]) -> str:
+    ordered = list(dict.fromkeys(amount(name, value) for value in sorted(values, key=mean_of)))
+    return ordered[0] if len(ordered) == 1 else f"{ordered[0]} to {ordered[-1]} (by dam)"
+
+
+def standards(
+    river: River, settings: Settings, varied: Collection[str] = (), brief: bool = False
+) -> list[str]:
+    """How fish fare at the dams. `brief` gives ranges in place of dams' names."""
+    at = {name: rates(river, settings, name, varied) for name in STANDARDS}
+    words = {}
+    for name, by_dam in at.items():
+        among = len(_holding(river, settings, name))
+        if by_dam and brief and len(by_dam) == among:
+            words[name] = rate_range(name, by_dam.values())
+        elif by_dam:
+            words[name] = rates_in_words(river, name, by_dam, among)
+
+    found, rule = [], None if "timing_rule" in varied else settings.timing_rule
+    if "upstream" in words and rule == "once":
+        found.append(f"upstream passage, as a share of the season's fish, {words['upstream']}")
+        if set(at["hours"].values()) == {_PERFECT.hours[ALL]}:
+            del words["hours"]
+    elif "upstream" in words:
+        in_one = rule is not None and len(set(at["hours"].values())) == 1
+        in_one &= at["hours"].keys() >= at["upstream"].keys()
+        within = f" within {amount('hours', next(iter(at['hours'].values())))}" if in_one else ""
+        found.append(f"upstream passage{within} {words['upstream']}")
+        if in_one:
+            del words["hours"]
+    if "downstream" in words and at["downstream"] == at[_JUVENILE]:
+        found.append(f"downstream survival of adults and juveniles {words.pop('downstream')}")
+        del words[_JUVENILE]
+    rest = [name for name in ("hours", "downstream", _JUVENILE) if name in words]
+    return found + [f"{label_of(Settings, name)} {words[name]}" for name in rest]
+
+
+def others(river: River, settings: Settings, varied: Collection[str] = ()) -> Iterator[str]:
+    """The settings beside the standards that a reader would not assume."""
+    usual = river_defaults(river)
+    if settings.remove:
+        every = not any(settings.covers("downstream", b) for b in river.barriers.values())
+        yield f"{'every dam' if every else dam_names(river, settings.remove)} removed"
+    for name, value in settings:
+        # What acts at dams is told even where the river file gave it.
+        assumed = getattr(_PERFECT if name in BY_DAM else usual, name)
+        if name in (*STANDARDS, "remove", "changes") or value == assumed:
+            continue
+        if name in BY_PLACE:
+            value = {
+                id_: each
+                for id_, each in value.items()
+                if (name if id_ == ALL else f"{name}.{id_}") not in varied
+                and (name in BY_DAM or each != assumed.get(id_))
+            }
+        if value != {} and (name in BY_PLACE or name not in varied):
+            yield f"{label_of(Settings, name)} {value_in_words(river, name, value)}"
+
+
+def described(river: River, settings: Settings, varied: Collection[str] = ()) -> str:
+    """All that a run starts with, and whether it changes."""
+    (_, first), *later = periods(river, settings)
+    parts = [*standards(river, first, varied), *others(river, first, varied)]
+    return "; ".join([*parts, *_changing(later)]) or "the river's defaults"
+
+
+def caption(river: River, settings: Settings) -> str:
+    """The standards in a sentence, for a figure that may be seen without its summary."""
+    (_, first), *later = periods(river, settings)
+    said = [*standards(river, first, brief=True), *_changing(later)]
+    unsaid = list(others(river, first, ("years", "n_agents", "target")))
+    said += unsaid if len("; ".join(unsaid)) < 60 else ["further settings in the summary"]
+    return capitalized("; ".join(said) or "no dam") + "."
+
+
+def _changing(later: list[tuple[int, Settings]]) -> list[str]:
+    return [f"changes from year {year} on" for year, _ in later[:1]]
+
+
+def capitalized(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def columns(river: River, settings: Settings) -> dict[str, Any]:
+    """Year 1's standards for a table: the catchment's, unless no dam takes it, and dams' own."""
+    (_, first), *_ = periods(river, settings)
+    whole, own = dict[str, Any](), dict[str, Any]()
+    for name in STANDARDS:
+        values, dams = getattr(first, name), river.barriers.values()
+        given = set(values)
+        if name == _JUVENILE and ALL not in values:  # They fare as adults do.
+            given |= set(first.downstream)
+            values = first.downstream | values
+        taken = any(first.covers(name, dam) and dam.id not in given for dam in dams)
+        whole[name] = as_written(values[ALL]) if taken else None
+        own |= {f"{name}.{id_}": as_written(v) for id_, v in values.items() if id_ != ALL}
+    return whole | own
