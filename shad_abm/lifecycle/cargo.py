@@ -9,13 +9,16 @@ from shad_abm.lifecycle.traits import ALIVE, KILLED_GOING_UP, REMOVED
 
 @kernel
 def record_cargo(
-    grams: np.ndarray, adults_share: np.ndarray, juveniles_share: np.ndarray, year: Year
+    grams: np.ndarray,
+    adults_shares: tuple[np.ndarray, np.ndarray],
+    juveniles_share: np.ndarray,
+    year: Year,
 ) -> None:
     """Record, under the unit where each fish stopped, its mass on arrival and what became of it.
 
     Args:
         grams: The agents' mass, by unit, fate and sex.
-        adults_share, juveniles_share: The share that reaches the sea, by unit.
+        adults_shares, juveniles_share: The share that reaches the sea by unit; adults' by sex.
     """
     fish_per_agent, harvest = year.fish_per_agent, year.inriver_harvest
     for unit in range(year.units.size):
@@ -28,7 +31,8 @@ def record_cargo(
             ripe_g = alive_g * year.prespawn_survival[sex]
             record.arriving_g += alive_g + removed_g + killed_g
             record.harvested_g += ripe_g * harvest + removed_g
-            surviving_g = ripe_g * (1 - harvest) * year.postspawn_survival[sex] * adults_share[unit]
+            to_sea = adults_shares[sex][unit]
+            surviving_g = ripe_g * (1 - harvest) * year.postspawn_survival[sex] * to_sea
             if sex:
                 record.surviving_females_g += surviving_g
             else:

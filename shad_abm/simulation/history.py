@@ -13,6 +13,7 @@ from shad_abm.lifecycle.nutrients import Flows, Nutrients, biomass_flows, by_sub
 from shad_abm.lifecycle.ocean import FIRST_TIME, OCEAN_YEAR, REPEAT
 from shad_abm.lifecycle.spawning import UNIT_CARGO, UNIT_YEAR
 from shad_abm.river.river import River
+from shad_abm.works.descent import PASSED, SITE_YEAR, STAGES
 
 LAST_YEARS = 10  # Results describe this many years at the end of a run.
 REPEAT_AGES = slice(4, 7)  # The paper's ages for the share of repeat spawners: 5 to 7.
@@ -35,9 +36,14 @@ class History(NamedTuple):
     ocean: np.ndarray
     hatchery: np.ndarray
     nutrients: np.ndarray  # those parameters, so that tables need nothing but the history
+    sites: np.ndarray  # year, dam with works: its record's year and its energy
+    passed: np.ndarray  # year, stage, dam with works: its fish by route
 
     @classmethod
-    def blank(cls, river: River, years: int, n_ages: int) -> "History":
+    def blank(
+        cls, river: River, years: int, n_ages: int, sites: np.ndarray | None = None
+    ) -> "History":
+        sites = np.zeros((years, 0), SITE_YEAR) if sites is None else sites
         deaths = (years, len(river.barriers), len(CAUSES))
         return cls(
             year=np.arange(1, years + 1),
@@ -51,6 +57,8 @@ class History(NamedTuple):
             ocean=np.zeros(years, OCEAN_YEAR),
             hatchery=np.zeros(years, HATCHERY_YEAR),
             nutrients=np.zeros(years, _NUTRIENT_YEAR),
+            sites=sites,
+            passed=np.zeros((years, len(STAGES), sites.shape[1]), PASSED),
         )
 
     def note_nutrients(self, nutrients: Nutrients) -> None:

@@ -25,8 +25,10 @@ from shad_abm.river.river import River
 from shad_abm.scenario.layers import weather_of
 from shad_abm.scenario.rates import Rates, draw_rates
 from shad_abm.scenario.settings import Settings
+from shad_abm.scenario.works_plan import draw_works
 from shad_abm.simulation.history import History
 from shad_abm.simulation.start import network_of, start_of
+from shad_abm.works.descent import ADULT, JUVENILE, Works, adults_down, journey_of, juveniles_down
 
 
 class World(NamedTuple):
@@ -37,6 +39,7 @@ class World(NamedTuple):
     temperature_c: np.ndarray  # year, day
     conditions: Conditions
     rates: Rates
+    works: Works
     timing: Timing
     traits: TraitTables
     maturity: np.ndarray
@@ -52,14 +55,17 @@ def new_world(river: River, settings: Settings, key: int) -> World:
     settings, cohorts, recruitment_score = start_of(settings, key)
     weather = weather_of(river, settings)
     daylight_h = day_lengths_h(river.file.latitude_deg, weather.days_before)
-    log = History.blank(river, settings.years, len(settings.maturity))
+    temperature_c = weather.draw_c(key, settings.years)
+    works, sites = draw_works(river, settings, key, temperature_c)
+    log = History.blank(river, settings.years, len(settings.maturity), sites)
     log.note_nutrients(settings)
     return World(
         key=key,
         river=network_of(river, settings),
-        temperature_c=weather.draw_c(key, settings.years),
+        temperature_c=temperature_c,
         conditions=draw_conditions(settings, key, settings.years, recruitment_score),
         rates=draw_rates(river, settings, key),
+        works=works,
         timing=timing_of(settings, weather.days_before, daylight_h),
         traits=trait_tables(settings),
         maturity=np.array(settings.maturity, float),
@@ -97,18 +103,16 @@ def gather(world: World, number: int) -> Season:
 def spawn_and_return(world: World, number: int) -> None:
     """They spawn where they stopped; adults and juveniles go down; all spend a year at sea."""
     year, river = this_year(world, number), world.river
-    adults_way, juveniles_way = _ways_down(world.rates, world.log, number)
 
     spent, grams = spawn(world.fish, river, world.breeding, year)
     release(year, world.rates.stocking_rules, world.log.hatchery)
     young = rear(river, world.breeding, world.larval_index, year)
-    adults = descend(spent, river, adults_way)
-    juveniles = descend(young, river, juveniles_way)
+    adults, mass_shares, juveniles = _go_down(world, spent, young, year)
 
-    record_cargo(grams, adults.share, juveniles.share, year)
-    record_ocean(world.log.ocean[number], world.cohorts, adults.fish, juveniles.fish[0], year)
+    record_cargo(grams, mass_shares, juveniles.share, year)
+    record_ocean(world.log.ocean[number], world.cohorts, adults, juveniles.fish[0], year)
     _follow_hatchery(world, adults, juveniles, year)
-    year_at_sea(world.cohorts, adults.fish, juveniles.fish[0], year)
+    year_at_sea(world.cohorts, adults, juveniles.fish[0], year)
 
 
 @kernel
@@ -154,6 +158,22 @@ def ascent_of(world: World, number: int, season: Season) -> Ascent:
 
 
 @kernel
+def _go_down(
+    world: World, spent: np.ndarray, young: np.ndarray, year: Year
+) -> tuple[np.ndarray, tuple[np.ndarray, np.ndarray], AtSea]:
+    """What reaches the sea: adults by age, the share of their mass by sex and unit, and young."""
+    river, works, passed = world.river, world.works, world.log.passed
+    adults_way, juveniles_way = _ways_down(world.rates, world.log, year.number)
+    if works.site_of.size == 0:  # With rates alone, all the fish of a unit share their odds.
+        by_rate = descend(spent, river, adults_way)
+        return by_rate.fish, (by_rate.share, by_rate.share), descend(young, river, juveniles_way)
+    journey = journey_of(works, river, adults_way, passed, year.number, ADULT)
+    adults, shares = adults_down(world.fish, works, journey, world.breeding.mass_law, year)
+    journey = journey_of(works, river, juveniles_way, passed, year.number, JUVENILE)
+    return adults, (shares[0], shares[1]), juveniles_down(young, works, journey, year)
+
+
+@kernel
 def _ways_down(rates: Rates, log: History, number: int) -> tuple[WayDown, WayDown]:
     """Of adults, and of juveniles."""
     shares = rates.downstream_share[number]
@@ -173,7 +193,7 @@ def _take_census(cohorts: np.ndarray, n_agents: int, log: History, number: int) 
 
 
 @kernel
-def _follow_hatchery(world: World, adults: AtSea, juveniles: AtSea, year: Year) -> None:
+def _follow_hatchery(world: World, adults: np.ndarray, juveniles: AtSea, year: Year) -> None:
     """Take the hatchery's part of the cohorts through the same year at sea."""
     record, hatchery = world.log.hatchery[year.number], world.hatchery_cohorts
     if record.begun:
@@ -181,4 +201,4 @@ def _follow_hatchery(world: World, adults: AtSea, juveniles: AtSea, year: Year) 
         young = 0.0
         for unit in range(year.units.size):
             young += year.units[unit].hatchery_juveniles * juveniles.share[unit]
-        year_at_sea(hatchery, hatchery_part(adults.fish, hatchery, world.cohorts), young, year)
+        year_at_sea(hatchery, hatchery_part(adults, hatchery, world.cohorts), young, year)

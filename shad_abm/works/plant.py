@@ -9,11 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from shad_abm.works.dates import ALL_YEAR, NONE, on_days
+from shad_abm.works.descent import FIRST_LOAD
 from shad_abm.works.strike import GRAVITY_M_S2, strike_per_m
 from shad_abm.works.turbines import Design
 
-STAGES = ("adult", "juvenile")
-ADULT, JUVENILE = range(2)
 _MW_PER_M_AND_M3_S = GRAVITY_M_S2 / 1000
 
 
@@ -136,14 +135,8 @@ def divide_fish(plant: Plant, water: Water, stage: int) -> Routes:
     return Routes(spill, (1 - spill) * guided, turbines)
 
 
-# A row of `route_table`: the shares that head for each route; the shares that would spill and take
-# the bypass instead, if a rack turned back all that head for the turbines; and then, for each load
-# at which turbines run, the share that heads there and its chance of a strike per metre of fish.
-SPILL, BYPASS, TURBINE, BACK_TO_SPILL, BACK_TO_BYPASS, FIRST_LOAD = range(6)
-
-
 def route_table(plant: Plant, day: list[Shift], stage: int) -> np.ndarray:
-    """A row for each flow, from which the fate of a fish of any length follows."""
+    """A row for each flow, from which `fate` follows for a fish of any length."""
     shares, loads = np.zeros((FIRST_LOAD, *day[0].water.spill.shape)), []
     for water, _, fish_share in day:
         spill, bypass, turbines = (fish_share[stage] * s for s in divide_fish(plant, water, stage))

@@ -7,9 +7,8 @@ from hypothesis import strategies as st
 
 from shad_abm import InputError
 from shad_abm.works.dates import dates, dates_of, days_of, on_days
+from shad_abm.works.descent import ADULT, JUVENILE
 from shad_abm.works.plant import (
-    ADULT,
-    JUVENILE,
     Plant,
     divide_fish,
     divide_water,

@@ -1,0 +1,206 @@
+"""A year's fish going down through dams with works, each on its own day and at its own length."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from shad_abm.common.compiling import bare_kernel, kernel
+from shad_abm.environment.temperature import DAYS
+from shad_abm.lifecycle.descent import CAUSES, AtSea, WayDown
+from shad_abm.lifecycle.this_year import Year
+from shad_abm.lifecycle.traits import ALIVE, Fish
+from shad_abm.river.network import NONE, Network
+
+STAGES = ("adult", "juvenile")
+ADULT, JUVENILE = range(2)
+# A row of a route table: the shares that head for each route; the shares that would spill and take
+# the bypass instead, if a rack turned back all that head for the turbines; and then, for each load
+# at which turbines run, the share that heads there and its chance of a strike per metre of fish.
+SPILL, BYPASS, TURBINE, BACK_TO_SPILL, BACK_TO_BYPASS, FIRST_LOAD = range(6)
+ROUTES = ("spill", "bypass", "turbine", "rack")  # `rack` is the fish that die there
+# How one stage of life fares at one dam. `table` is NONE if a rate holds instead of the works,
+# and `turbine_survival` is NaN if blade strike decides it.
+_CHANCES = ("rack_mortality", "spill_survival", "bypass_survival", "turbine_survival")
+RULE = np.dtype(
+    [("table", np.int64), ("longest_m", float), *((name, float) for name in _CHANCES)], align=True
+)
+# Fish at one dam. Those that `survived` have yet to meet indirect and latent mortality.
+PASSED = np.dtype([(name, float) for name in ("arrived", "survived", *ROUTES)], align=True)
+# A site's year. Energy is lost against the same turbines with no bypass, added spill or shutdown.
+SITE_YEAR = np.dtype(
+    [(name, np.int64) for name in ("barrier", "flow_year")]
+    + [(name, float) for name in ("energy_mwh", "energy_lost_mwh")]
+)
+
+
+class Works(NamedTuple):
+    """A replicate's works. A *site* is a dam that has works in any year; most runs have none."""
+
+    site_of: np.ndarray  # by barrier, or NONE
+    paths: np.ndarray  # by unit: how many links lead to the sea, and then those from the top
+    rules: np.ndarray  # year, stage, site
+    tables: np.ndarray  # table, the record's year, day, column
+    flow_rows: np.ndarray  # by year: which of the record's years it takes
+    juveniles_by_day: np.ndarray  # year, day: the share that goes down
+    deaths_by_day: np.ndarray  # stage, site, day: summed over the years, and filled in here
+    juvenile_length_m: float
+    total_m_per_fork_mm: float
+
+
+NO_WORKS = Works(
+    site_of=np.zeros(0, np.int64),
+    paths=np.zeros((0, 0), np.int32),
+    rules=np.zeros((0, 0, 0), RULE),
+    tables=np.zeros((0, 0, 0, 0)),
+    flow_rows=np.zeros(0, np.int64),
+    juveniles_by_day=np.zeros((0, 0)),
+    deaths_by_day=np.zeros((0, 0, 0)),
+    juvenile_length_m=0.0,
+    total_m_per_fork_mm=0.0,
+)
+
+
+class _Journey(NamedTuple):
+    """What one stage of life meets in one year, and where its fate is tallied."""
+
+    river: Network
+    way: WayDown
+    site_of: np.ndarray
+    paths: np.ndarray
+    rules: np.ndarray  # by site
+    tables: np.ndarray
+    flow_row: int
+    passed: np.ndarray  # by site
+    deaths_by_day: np.ndarray  # site, day
+    passing: np.ndarray  # by stretch; room to work in, which is left at zero
+
+
+@bare_kernel
+def fate(row: np.ndarray, rule: Any, length_m: float) -> tuple[float, float, float, float, float]:
+    """The shares of fish of this length by ROUTES, and their survival, on one day at one dam."""
+    spill, bypass, turbine, rack, struck = row[SPILL], row[BYPASS], row[TURBINE], 0.0, 0.0
+    if length_m > rule["longest_m"]:
+        escape = 1 - rule["rack_mortality"]
+        spill += row[BACK_TO_SPILL] * escape
+        bypass += row[BACK_TO_BYPASS] * escape
+        # Where nothing but the turbines flows, those that are turned back have no way down.
+        has_a_way = row[BACK_TO_SPILL] + row[BACK_TO_BYPASS]
+        trapped = turbine - has_a_way if turbine - has_a_way > 1e-12 else 0.0
+        rack, turbine = trapped + has_a_way * rule["rack_mortality"], 0.0
+    elif np.isnan(rule["turbine_survival"]):
+        for load in range(FIRST_LOAD, row.size, 2):
+            struck += row[load] * min(1.0, row[load + 1] * length_m)
+    else:
+        struck = turbine * (1 - rule["turbine_survival"])
+    alive = spill * rule["spill_survival"] + bypass * rule["bypass_survival"] + (turbine - struck)
+    return spill, bypass, turbine, rack, min(1.0, max(0.0, alive))
+
+
+@bare_kernel
+def _through_dam(journey: _Journey, barrier: int, fish: float, day: int, length_m: float) -> float:
+    """Tally these fish at the barrier, and return the share that is left."""
+    way, site = journey.way, journey.site_of[barrier]
+    left = way.survival[barrier, 0]
+    if site != NONE:
+        rule, passed = journey.rules[site], journey.passed[site]
+        if rule.table != NONE:
+            row = journey.tables[rule.table, journey.flow_row, day]
+            spill, bypass, turbine, rack, left = fate(row, rule, length_m)
+            passed.spill += fish * spill
+            passed.bypass += fish * bypass
+            passed.turbine += fish * turbine
+            passed.rack += fish * rack
+        passed.arrived += fish
+        passed.survived += fish * left
+        journey.deaths_by_day[site, day] += fish * (1 - left)
+    way.deaths[barrier, 0] += fish * (1 - left)
+    for cause in range(1, len(CAUSES)):
+        way.deaths[barrier, cause] += fish * left * (1 - way.survival[barrier, cause])
+        left *= way.survival[barrier, cause]
+    return left
+
+
+@bare_kernel
+def _to_sea(journey: _Journey, unit: int, fish: float, day: int, length_m: float) -> float:
+    """The share that reaches the sea, of fish that leave a unit and meet every dam on one day."""
+    river, passing = journey.river, journey.passing
+    passing[river.units[unit].top_stretch] = 1.0
+    path = journey.paths[unit]
+    for step in range(1, path[0] + 1):
+        link = river.links[path[step]]
+        share = passing[link.above] * journey.way.shares[path[step]]
+        if link.barrier != NONE and share > 0:
+            share *= _through_dam(journey, link.barrier, fish * share, day, length_m)
+        passing[link.below] += share
+    for step in range(1, path[0] + 1):
+        passing[river.links[path[step]].above] = 0.0
+    share, passing[0] = passing[0], 0.0
+    return share
+
+
+@kernel
+def journey_of(
+    works: Works, river: Network, way: WayDown, passed: np.ndarray, year: int, stage: int
+) -> _Journey:
+    return _Journey(
+        river=river,
+        way=way,
+        site_of=works.site_of,
+        paths=works.paths,
+        rules=works.rules[year, stage],
+        tables=works.tables,
+        flow_row=works.flow_rows[year],
+        passed=passed[year, stage],
+        deaths_by_day=works.deaths_by_day[stage],
+        passing=np.zeros(river.stretches.size),
+    )
+
+
+@kernel
+def adults_down(
+    fish: Fish, works: Works, journey: _Journey, mass_law: tuple[float, ...], year: Year
+) -> tuple[np.ndarray, np.ndarray]:
+    """Take each spent adult down on the day that its spawning ends.
+
+    Returns:
+        The fish that reach the sea by age, and the share of their mass that does by sex and unit.
+    """
+    river = journey.river
+    at_sea = np.zeros(year.length_mm.shape[1])
+    leaving, arriving = np.zeros((2, river.units.size)), np.zeros((2, river.units.size))
+    weighed_mm, bulk = np.zeros(2), np.zeros(2)
+    for i in range(fish.age.size if year.fish_per_agent > 0 else 0):
+        if fish.fate[i] != ALIVE:
+            continue
+        sex, unit = int(fish.female[i]), river.stretches[river.stretch_of[fish.reach[i]]].unit
+        spent = year.fish_per_agent * year.prespawn_survival[sex] * (1 - year.inriver_harvest)
+        spent *= year.postspawn_survival[sex]
+        day = min(max(fish.spawn_end_day[i], 0), DAYS - 1)
+        share = _to_sea(journey, unit, spent, day, fish.length_mm[i] * works.total_m_per_fork_mm)
+        at_sea[fish.age[i] - 1] += spent * share
+        # Agents lie in order of age, so a power is seldom needed.
+        if fish.length_mm[i] != weighed_mm[sex]:
+            weighed_mm[sex] = fish.length_mm[i]
+            bulk[sex] = fish.length_mm[i] ** mass_law[2 * sex + 1]
+        leaving[sex, unit] += bulk[sex]
+        arriving[sex, unit] += bulk[sex] * share
+    for sex in range(2):
+        for unit in range(river.units.size):
+            if leaving[sex, unit] > 0:
+                arriving[sex, unit] /= leaving[sex, unit]
+    return at_sea, arriving
+
+
+@kernel
+def juveniles_down(young: np.ndarray, works: Works, journey: _Journey, year: Year) -> AtSea:
+    """Take each day's share of the juveniles down."""
+    at_sea, share = np.zeros(1), np.zeros(young.shape[0])
+    for day in range(DAYS):
+        today = works.juveniles_by_day[year.number, day]
+        for unit in range(share.size if today > 0 else 0):
+            fish = young[unit, 0] * today
+            if fish > 0:
+                alive = _to_sea(journey, unit, fish, day, works.juvenile_length_m)
+                at_sea[0] += fish * alive
+                share[unit] += today * alive
+    return AtSea(at_sea, share)
