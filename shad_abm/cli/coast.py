@@ -15,11 +15,13 @@ def _rate(help_: str) -> Any:
 
 
 def coast(
+    species: options.Species = None,
     habitat: Annotated[
         str | None, Option(metavar="FILE", help="A table of habitat: .rda, CSV or xlsx.")
     ] = None,
     download: Annotated[
-        bool, Option("--download", help="Fetch the published table of 169 rivers, and keep it.")
+        bool,
+        Option("--download", help="Fetch the published table of 169 shad rivers, and keep it."),
     ] = False,
     river: Annotated[
         list[str] | None, Option(metavar="NAME", help="Only this river. Repeatable.")
@@ -42,7 +44,7 @@ def coast(
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
-    """Estimate what dams have cost the shad of the whole coast.
+    """Estimate what dams have cost the shad or the river herring of the whole coast.
 
     Runs every river undammed, dammed and with current passage; without a table, the built-in
     rivers. Your own rates add the scenario `custom`. A PLACE is a river or, on the built-in
@@ -62,7 +64,7 @@ def coast(
     parameters = options.assigned([*given, *(assignments or ())])
     own: dict[str, Any] = {"habitat": habitat, "download": download, "river": river}
     own |= {"replicates": replicates, "seed": seed, "out": out, "overwrite": overwrite}
-    own["progress"] = True
+    own |= {"progress": True, "species": species}
     for name in parameters:
         if folded(name) in own:
             raise InputError(f"--set {name}: that is not a parameter. `--help` lists the options.")

@@ -16,6 +16,10 @@ Scenario = Annotated[
     str | None,
     Option(metavar="NAME_OR_FILE", help="Start from a scenario file, or one such as no-passage."),
 ]
+Species = Annotated[
+    str | None,
+    Option(metavar="NAME_OR_FILE", help="One of `shad-abm species list`, or a species file."),
+]
 Seed = Annotated[int | None, Option(metavar="N", help="Default: a new one, which is reported.")]
 Replicates = Annotated[int | None, Option(metavar="N", help="Times to run it. Default 200.")]
 Workers = Annotated[

@@ -1,21 +1,19 @@
 """The built-in rivers, whose layouts let each dam have its own rates."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from importlib import resources
-from pathlib import Path
 
 import numpy as np
 
-from shad_abm.companions.coast.systems import KM2_PER, RateAt, System
-from shad_abm.files.reading import read_toml, versioned
+from shad_abm.companions.coast.systems import RateAt, System
+from shad_abm.parameters.declare import ALL
 from shad_abm.parameters.values import mean_of
 from shad_abm.river.network import NONE, draw_shares
 from shad_abm.river.river import River, built_in_rivers, load_river
 from shad_abm.river.schema import Barrier
-
-_FORMAT_VERSION = 1
+from shad_abm.scenario.species import Species
+from shad_abm.scenario.species_layer import areas_km2, on_river, region_on
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,14 +64,25 @@ def _routes(river: River, going_up: bool) -> np.ndarray:
     return np.divide(traffic, total, out=evenly, where=total > 0)
 
 
-def mapped(id_: str, river: River, region: str) -> Mapped:
-    units, file = river.units.values(), river.file
-    area_km2 = np.array([unit.habitat for unit in units]) * KM2_PER[file.habitat_unit]
-    segments: dict[str, Sequence[str]] = {"segment": [unit.name for unit in units]}
-    return Mapped(river.name, region, file.latitude_deg, area_km2, segments, id_, river)
+def built_in_systems(species: Species) -> list[System]:
+    """With this species' habitat and regions."""
+    systems: list[System] = []
+    for id_ in built_in_rivers():
+        river = load_river(id_)
+        region, area_km2 = region_on(river, species) or ALL, areas_km2(river, species)
+        segments: dict[str, Sequence[str]] = {"segment": [u.name for u in river.units.values()]}
+        latitude_deg = river.file.latitude_deg
+        systems.append(Mapped(river.name, region, latitude_deg, area_km2, segments, id_, river))
+    return systems
 
 
-def built_in_systems() -> list[System]:
-    path = Path(str(resources.files(__package__) / "regions.toml"))
-    regions = versioned(read_toml(path), _FORMAT_VERSION)["regions"]
-    return [mapped(id_, load_river(id_), regions[id_]) for id_ in built_in_rivers()]
+def habitat_notes(systems: Sequence[System], species: Species) -> Iterator[str]:
+    """Say so where a species' habitat is not known."""
+    own = [on_river(system.river, species) for system in systems if isinstance(system, Mapped)]
+    if not species.is_usual_fish and any(each.habitat is None for each in own):
+        yield f"The habitat of {species.name} is a guess: it is the area that shad can use."
+    if any(each.habitat_is_a_guess for each in own):
+        yield (
+            f"The habitat of {species.name} above each dam is a guess. `shad-abm rivers show "
+            "RIVER` says how it was made."
+        )

@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 from shad_abm.common.errors import InputError, InputWarning
 from shad_abm.common.names import folded
-from shad_abm.companions.coast.systems import KM2_PER
 from shad_abm.environment.gauges.units import M3_PER_FT3
-from shad_abm.river.habitat import FISH
+from shad_abm.river.habitat import FISH, KM2_PER
 from shad_abm.river.importing.columns import KM, MILES, RATE_WORDS, role_of, words
 
 _METRES = {"m", "metre", "metres", "meter", "meters"}
@@ -36,7 +35,7 @@ class _Role(NamedTuple):
 
 _ROLES = {
     "river": _Role("river system", "name", "river", "the river's name"),
-    "region": _Role("region ecoregion", "eco code", "region", "the region (NI, SI or SP)"),
+    "region": _Role("region ecoregion", "eco code", "region", "the region, such as NI"),
     "latitude": _Role(
         "latitude lat",
         "deg degree degrees decimal dd n north mouth",

@@ -6,7 +6,6 @@ import numpy as np
 
 from shad_abm.common.names import slug
 from shad_abm.companions.coast.parameters import Parameters
-from shad_abm.companions.coast.regions import REGIONS
 from shad_abm.parameters.luck import process
 from shad_abm.parameters.values import (
     N_QUANTILES,
@@ -45,7 +44,7 @@ def draw(given: Parameters, region: str, river: str, replicates: int, seed: int)
         levels = (rng.permutation(replicates) + rng.random(replicates)) / replicates
         return quantiles(value)[np.minimum((levels * N_QUANTILES).astype(int), N_QUANTILES - 1)]
 
-    number = list(REGIONS).index(region)
+    number = list(given.region_names()).index(region)
     normal = np.array([values("growth", STANDARD_NORMAL, number, i) for i in range(3)])
     sds = (given.length_limit_sd_mm, given.growth_rate_sd, given.growth_origin_sd)
     spread = np.array([[sd[region]] for sd in sds]) * np.linalg.cholesky(

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,6 @@ from matplotlib.ticker import MaxNLocator
 
 from shad_abm.companions.coast.outcomes import Outcomes
 from shad_abm.companions.coast.passage import CURRENT, CUSTOM, DAMMED, UNDAMMED
-from shad_abm.companions.coast.regions import REGIONS
 from shad_abm.lifecycle.nutrients import SUBSTANCES
 from shad_abm.visualization.figures.style import (
     BLUE,
@@ -34,35 +33,45 @@ _RIVERS_A_PANEL, _MOST_RIVERS = 60, 180
 _BOXES = "Boxes hold half of the replicates and whiskers 95%; the line is the median."
 
 
-def drawings(outcomes: Outcomes, scope: str, year: int) -> dict[str, tuple[str, Figure]]:
-    """Each figure with its caption. `scope` says which rivers they cover."""
-    by_region = outcomes.replicates
+class Subject(NamedTuple):
+    species: str
+    scope: str  # which rivers the figures cover
+    regions: dict[str, str]  # their names, by code
+
+
+def drawings(outcomes: Outcomes, subject: Subject, year: int) -> dict[str, tuple[str, Figure]]:
+    """Each figure with its caption."""
+    species, scope, names = subject
+    by_region, rivers, regions = (
+        table.assign(region=table["region"].map(names))
+        for table in (outcomes.replicates, outcomes.rivers, outcomes.regions)
+    )
     total = by_region.groupby(["scenario", "replicate"], as_index=False)["spawners"].sum()
     run, key = f"Spawners in year {year}", _key_to_boxes(by_region)
     return {
         "coast": (
             f"The total run under each scenario. {key}",
-            _plot_total(total, f"The potential run of {scope}", run),
+            _plot_total(total, f"The potential {species} run of {scope}", run),
         ),
         "regions": (
             f"The run of each region under each scenario. {key}",
-            _plot_regions(by_region, f"The potential run by region, in {scope}", run),
+            _plot_regions(by_region, f"The potential {species} run by region, in {scope}", run),
         ),
         "rivers": (
             "Each river's mean run, by region and from north to south. Every bar starts at zero.",
             _plot_rivers(
-                outcomes.rivers, _run_bars, f"The potential run by river, in {scope}", run
+                rivers, _run_bars, f"The potential {species} run by river, in {scope}", run
             ),
         ),
         "habitat": (
             "Each river's habitat below and above its first dams, by region and from north to "
             "south.",
-            _plot_rivers(outcomes.rivers, _habitat_bars, f"Habitat in {scope}", "Habitat, km²"),
+            _plot_rivers(rivers, _habitat_bars, f"Habitat of {species} in {scope}", "Habitat, km²"),
         ),
         "nutrients": (
             "What adults carry in from the sea (above the line), the part of it that rivers keep "
             "(solid), and what juveniles carry out (below the line).",
-            _plot_nutrients(outcomes.regions, f"What shad carry in and out of {scope}"),
+            _plot_nutrients(regions, f"What {species} carry in and out of {scope}"),
         ),
     }
 
@@ -77,6 +86,10 @@ def _scenarios(table: pd.DataFrame) -> list[str]:
 
 def _keys(scenarios: Iterable[str]) -> list[Patch]:
     return [Patch(color=_COLOURS[name], label=name.capitalize()) for name in scenarios]
+
+
+def _region_ticks(names: list[str]) -> list[str]:
+    return [as_text(textwrap.fill(name, 70 // len(names) + 1)) for name in names]
 
 
 def _titled(width_in: float, height_in: float, title: str) -> Figure:
@@ -129,7 +142,7 @@ def _plot_regions(replicates: pd.DataFrame, title: str, label: str) -> Figure:
     for scenario, row in zip(scenarios, places, strict=True):
         for region, place in zip(regions, row, strict=True):
             _box(axes, replicates[replicates["region"] == region], scenario, place, 0.85 * width)
-    axes.set_xticks(range(len(regions)), [REGIONS[code].capitalize() for code in regions])
+    axes.set_xticks(range(len(regions)), _region_ticks(regions))
     axes.set(xlim=(-0.6, len(regions) - 0.4), ylabel=label)
     fish_axis(axes)
     add_title(axes, title, _key_to_boxes(replicates))
@@ -195,13 +208,13 @@ def _plot_rivers(
 
 def _mark_regions(axes: Axes, regions: list[str]) -> None:
     """Name each region in the margin, and rule a line between two."""
-    for code in dict.fromkeys(regions):
-        first, count = regions.index(code), regions.count(code)
+    for name in dict.fromkeys(regions):
+        first, count = regions.index(name), regions.count(name)
         if first:
             axes.axhline(first - 0.5, color=GREY, linestyle=":", linewidth=1)
         roomy = count >= (12 if len(regions) > 25 else 5)
         axes.annotate(
-            REGIONS[code].capitalize() if roomy else REGIONS[code].capitalize().replace(" ", "\n"),
+            as_text(name if roomy else textwrap.fill(name, 12)),
             (1.01, first + (count - 1) / 2),
             xycoords=("axes fraction", "data"),
             va="center",
@@ -213,8 +226,8 @@ def _mark_regions(axes: Axes, regions: list[str]) -> None:
 
 def _plot_nutrients(regions: pd.DataFrame, title: str) -> Figure:
     figure, scenarios = _titled(8, 8.5, title), _scenarios(regions)
-    codes = list(regions["region"].unique())
-    places, width = _places(len(codes), scenarios)
+    names = list(regions["region"].unique())
+    places, width = _places(len(names), scenarios)
     for axes, substance in zip(figure.subplots(3, sharex=True), SUBSTANCES, strict=True):
         for scenario, x in zip(scenarios, places, strict=True):
             own, colour = regions[regions["scenario"] == scenario], _COLOURS[scenario]
@@ -228,7 +241,7 @@ def _plot_nutrients(regions: pd.DataFrame, title: str) -> Figure:
         axes.set_ylabel(f"{substance.capitalize()}, tonnes a year")
         axes.yaxis.set_major_formatter("{x:,g}")
         axes.spines[["top", "right"]].set_visible(False)
-        axes.set_xticks(range(len(codes)), [REGIONS[code].capitalize() for code in codes])
+        axes.set_xticks(range(len(names)), _region_ticks(names))
     parts = [
         Patch(facecolor="white", edgecolor=GREY, label="Carried in, and out again, by adults"),
         Patch(color=GREY, label="Carried in and kept"),

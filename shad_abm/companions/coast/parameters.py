@@ -12,7 +12,6 @@ from pydantic import AfterValidator, ValidationInfo, field_validator, model_vali
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded
-from shad_abm.companions.coast.regions import REGIONS, region_spelt
 from shad_abm.lifecycle.life_history import MOST_AGES, OURS
 from shad_abm.lifecycle.nutrients import Nutrients
 from shad_abm.parameters.declare import (
@@ -28,10 +27,12 @@ from shad_abm.parameters.declare import (
 )
 from shad_abm.parameters.values import Distribution, uncertain
 from shad_abm.scenario.settings import MOST_YEARS
+from shad_abm.scenario.species import Species, load_species
 
 PAPER = "Zydlewski et al. 2021"
 PACKAGE = "anadrofish 2.3.2"
 _POSTERIOR = f"Summary of the posterior in {PACKAGE}"
+_BY_REGION = "; by region"
 _AGES, _MORTALITY, _POWER = (2, MOST_AGES), (0.0, 5.0), (0.0, 5.0)
 
 
@@ -64,13 +65,14 @@ def _regional(
     unit: str = "",
     source: str = PACKAGE,
 ) -> Any:
-    default = dict(zip(REGIONS, values, strict=True))
-    return declare(default, f"{description}; by region", unit=unit, bounds=bounds, source=source)
+    default = dict(zip(load_species().regions, values, strict=True))
+    return declare(default, description + _BY_REGION, unit=unit, bounds=bounds, source=source)
 
 
 class Parameters(Nutrients):
     _noun: ClassVar[str] = "parameter"
     _hint: ClassVar[str] = "`shad-abm parameters coast` lists them all."
+    regions_from: ClassVar[Species] = load_species()
 
     upstream: _Rates = _own("the share that passes a dam")
     downstream: _Rates = _own("survival of adults going down through a dam")
@@ -150,6 +152,15 @@ class Parameters(Nutrients):
     mortality_male: _Regional = _regional(
         (0.54, 0.54, 0.73), "Instantaneous natural mortality of males", _MORTALITY, "a year"
     )
+    mortality_by_age: _RegionalList = _regional(
+        ((3, 1),) * 3,
+        "Multiples of that mortality in the year that ends at each age from 1; the last holds for "
+        "older fish",
+        (0, 100),
+    )
+    post_spawn_survival: dict[str, Number | None] = _regional(
+        (None,) * 3, "Survival of spawning; if not given, it follows latitude", SHARE
+    )
     spawning_female: _RegionalList = _regional(
         (
             (0, 0, 0, 0.04, 0.69, 0.69, 0.9, 1),
@@ -186,6 +197,9 @@ class Parameters(Nutrients):
     batch_slope: _Regional = _regional((1.39, 1.64, 1.96), "Slope of that line", _POWER)
     length_limit_mm: _Regional = _regional(
         (482.48, 481.319, 458.942), "Von Bertalanffy limit of length", (1, 2000), "mm", _POSTERIOR
+    )
+    male_length_by_age: _RegionalList = _regional(
+        ((1,),) * 3, "A male's length as a multiple of that curve's, by age from 1", (0, 10)
     )
     length_limit_sd_mm: _Regional = _regional(
         (2.968, 1.894, 2.188), "SD of that limit between replicates", (0, 200), "mm", _POSTERIOR
@@ -226,29 +240,48 @@ class Parameters(Nutrients):
         0.8, "Share of a reach that never dries", bounds=SHARE, source=f"{PAPER}, equation 2"
     )
     least_width_m: Number = declare(
-        15.0, "Narrowest reach that shad use", unit="m", bounds=(0, 10_000), source=PAPER
+        15.0, "Narrowest reach that fish use", unit="m", bounds=(0, 10_000), source=PAPER
     )
+
+    @classmethod
+    def region_names(cls) -> dict[str, str]:
+        """By code. A species that has no regions has one for all its rivers."""
+        regions = cls.regions_from.regions
+        return {code: region.name for code, region in regions.items()} or {ALL: "all rivers"}
+
+    @classmethod
+    def region_spelt(cls, text: object) -> str:
+        species = cls.regions_from
+        try:
+            return species.region_spelt(text) if species.regions else ALL
+        except InputError as error:
+            mend = f"Those are the regions of {species.name}; --species chooses another."
+            raise InputError(f"{error} {mend}") from None
+
+    @classmethod
+    def is_regional(cls, name: str) -> bool:
+        return str(cls.model_fields[name].description).endswith(_BY_REGION)
 
     @field_validator("*", mode="before")
     @classmethod
     def _for_every_region(cls, value: Any, info: ValidationInfo) -> Any:
         """One value stands for all regions, and a region that is not named keeps its default."""
         default = cls.model_fields[str(info.field_name)].default
-        if not isinstance(default, dict) or list(default) != list(REGIONS):
+        if not cls.is_regional(str(info.field_name)):
             return value
         named: dict[str, Any] = {}
         for key, item in value.items() if isinstance(value, Mapping) else [(ALL, value)]:
-            place = ALL if folded(key) == ALL else region_spelt(key)
+            place = ALL if folded(key) == ALL else cls.region_spelt(key)
             if place in named:
                 raise InputError(f"{place} is given twice. Keep one.")
             named[place] = item
-        return {code: named.get(code, named.get(ALL, default[code])) for code in REGIONS}
+        return {code: named.get(code, named.get(ALL, default[code])) for code in default}
 
-    @field_validator("spawning_female", "spawning_male")
+    @field_validator("spawning_female", "spawning_male", "mortality_by_age", "male_length_by_age")
     @classmethod
     def _has_an_age(cls, value: _RegionalList) -> _RegionalList:
         if not all(0 < len(shares) <= MOST_AGES for shares in value.values()):
-            raise InputError(f"give a share for each age from 1, and at most {MOST_AGES}.")
+            raise InputError(f"give a value for each age from 1, and at most {MOST_AGES}.")
         return value
 
     @model_validator(mode="after")

@@ -9,12 +9,10 @@ import numpy as np
 
 from shad_abm.companions.coast.draws import Draws, mean_growth
 from shad_abm.companions.coast.parameters import Parameters
-from shad_abm.companions.coast.systems import ACRES_PER_KM2, Access
+from shad_abm.companions.coast.systems import Access
 from shad_abm.lifecycle.nutrients import Flows, biomass_flows
+from shad_abm.river.habitat import ACRES_PER_KM2
 
-# As in the R package: the first year at sea costs three years' mortality, and the starting ages
-# are scaled by one year's more.
-_FIRST_YEAR_MORTALITIES, _START_MORTALITIES = 3, 4
 _GRAMS_PER_TONNE = 1e6
 
 
@@ -27,12 +25,16 @@ class Run(NamedTuple):
 
 
 class Stock:
-    """The life history of a region's shad at one latitude."""
+    """The life history of a region's fish at one latitude."""
 
     def __init__(self, given: Parameters, region: str, latitude_deg: float) -> None:
         def by_sex(name: str) -> np.ndarray:
             pair = [getattr(given, f"{name}_{sex}")[region] for sex in ("female", "male")]
             return np.array(pair, float).reshape(2, 1, 1)
+
+        def by_age(name: str) -> np.ndarray:
+            values = np.array(getattr(given, name)[region], float)
+            return np.take(values, self._ages.astype(int) - 1, mode="clip")
 
         self._given, self._region = given, region
         oldest = by_sex("oldest")
@@ -41,19 +43,20 @@ class Stock:
         self._mortality = by_sex("mortality")
         self._mass_coefficient, self._mass_power = by_sex("mass_coefficient"), by_sex("mass_power")
         self._sex_share = np.reshape([given.female_share, 1 - given.female_share], (2, 1, 1))
-        self._spawning = np.array(
-            [
-                np.take(shares[region], self._ages.astype(int) - 1, mode="clip")
-                for shares in (given.spawning_female, given.spawning_male)
-            ]
-        )
+        self._spawning = np.array([by_age("spawning_female"), by_age("spawning_male")])
+        self._mortality_multiples = by_age("mortality_by_age")
+        male_length = by_age("male_length_by_age")
+        self._length_by_sex = np.array([np.ones_like(male_length), male_length])
         iteroparity = given.iteroparity_per_degree * latitude_deg + given.iteroparity_intercept
         self._post_spawn_survival = np.clip(iteroparity * np.exp(self._mortality), 0, 1)
+        if (survival := given.post_spawn_survival[region]) is not None:
+            self._post_spawn_survival = np.full((2, 1, 1), survival)
 
     def mass_g(self, growth: np.ndarray) -> np.ndarray:
         limit_mm, rate, origin = growth
         grown = 1 - np.exp(-np.maximum(rate, 0) * np.maximum(self._ages - origin, 0))
-        return self._mass_coefficient * (np.maximum(limit_mm, 0) * grown) ** self._mass_power
+        length_mm = np.maximum(limit_mm, 0) * grown * self._length_by_sex
+        return self._mass_coefficient * length_mm**self._mass_power
 
     def eggs(self, draws: Draws) -> np.ndarray:
         """Of one female in one season, by age and replicate."""
@@ -75,11 +78,14 @@ class Stock:
             * draws.juvenile_survival
             * access.juvenile_downstream_survival
         )
-        survival = np.exp(-mortality - given.fishing_mortality)
-        to_next_age = survival * self._alive[:, 1:]
-        to_age_1 = (share * np.exp(-_FIRST_YEAR_MORTALITIES * mortality))[:, 0]
+        first, later = self._mortality_multiples[0, 0], self._mortality_multiples[1:]
+        to_next_age = np.exp(-mortality * later - given.fishing_mortality) * self._alive[:, 1:]
+        to_age_1 = (share * np.exp(-first * mortality))[:, 0]
         returning = self._spawning * self._post_spawn_survival * access.adult_downstream_survival
-        fish = share * np.exp(-_START_MORTALITIES * mortality) * survival ** (self._ages - 1)
+        # As in the R package, the starting ages are scaled by one year's mortality more.
+        survival = np.exp(-mortality - given.fishing_mortality)
+        fish = share * np.exp(-(first + 1) * mortality) * survival ** (self._ages - 1)
+        fish[:, 1:] *= np.exp(-mortality * np.cumsum(later - 1, axis=0))
         fish = fish * self._alive * draws.start_juveniles
         for _ in range(given.years):
             before = spawners.sum(axis=0)

@@ -1,4 +1,4 @@
-"""`coast`: what dams have cost the shad of the whole coast (after Zydlewski et al. 2021)."""
+"""`coast`: what dams have cost the fish of the whole coast (after Zydlewski et al. 2021)."""
 
 import os
 from collections.abc import Iterable
@@ -11,7 +11,8 @@ from shad_abm.common.errors import InputError
 from shad_abm.common.progress import progress_bar
 from shad_abm.companions.coast import download as _download
 from shad_abm.companions.coast import words
-from shad_abm.companions.coast.built_in import built_in_systems
+from shad_abm.companions.coast.built_in import built_in_systems, habitat_notes
+from shad_abm.companions.coast.life_history import parameters_for
 from shad_abm.companions.coast.outcomes import FLOWS, Outcomes, check_size, simulate
 from shad_abm.companions.coast.parameters import Parameters
 from shad_abm.companions.coast.passage import Passage
@@ -24,6 +25,7 @@ from shad_abm.parameters.declare import field_name, whole_in
 from shad_abm.parameters.luck import as_seed
 from shad_abm.questions.setup import Out
 from shad_abm.scenario.file import MOST_REPLICATES
+from shad_abm.scenario.species import Species, SpeciesLike, load_species
 
 _REPLICATES = 1000
 _FIGURES = ("habitat", "regions", "rivers", "coast", "nutrients")
@@ -32,6 +34,7 @@ _FILES = (*(f"{name}.csv" for name in Outcomes._fields), *(f"{name}.png" for nam
 
 def coast(
     *,
+    species: SpeciesLike | None = None,
     habitat: str | os.PathLike[str] | None = None,
     download: bool = False,
     river: str | Iterable[str] | None = None,
@@ -45,9 +48,11 @@ def coast(
     """Project each river's run with no dams, with impassable dams, and with current passage.
 
     Args:
+        species: A built-in species or a species file. By default, American shad. One region's
+            shad cover the rivers of that region.
         habitat: A table of habitat: the R package anadrofish's, or your own. With neither this
             nor `download`, the built-in rivers are used.
-        download: Fetch the published table, or use the copy fetched before.
+        download: Fetch the published table of shad habitat, or use the copy fetched before.
         river: The name of a river, or a list of names. By default, all.
         replicates: Runs of each river under each scenario. By default 1,000.
         seed: By default a new one, which is reported.
@@ -59,7 +64,8 @@ def coast(
         InputError: If the table, a name or a value is at fault.
         WorkError: If the download fails.
     """
-    given = Parameters.parse(
+    fish = load_species() if species is None else load_species(species)
+    given = parameters_for(fish).parse(
         {k: v for k, v in parameters.items() if field_name(Parameters, k) and v is not None}
     )
     asked_for = _REPLICATES if replicates is None else replicates
@@ -67,37 +73,66 @@ def coast(
     count, seed = 1 if given.draws == "means" else count, as_seed(seed)
     if download and habitat is not None:
         raise InputError("--habitat and --download each give the table. Keep one.")
+    if download and not fish.is_usual_fish:
+        raise InputError(
+            f"--download fetches the habitat of {load_species().name}. For {fish.name}, give a "
+            "table with --habitat FILE; docs/coast.md says where to find one."
+        )
     if not isinstance(habitat, str | os.PathLike | None):
         raise InputError(f"habitat: expected a file's path, not {type(habitat).__name__}.")
     names = list(river) if isinstance(river, Iterable) and not isinstance(river, str) else [river]
 
     with saving("coast", out, overwrite, _FILES) as keep:
         path = _download.download_habitat() if download else habitat
-        systems, source = _rivers(path, [str(n) for n in names if n is not None], given)
+        systems, source = _rivers(path, [str(n) for n in names if n is not None], given, fish)
         passage = Passage(given, systems)
         check_size(len(systems) * len(passage.scenarios) * count, given.years)
         with progress_bar("Rivers", len(systems), progress) as advance:
             outcomes = simulate(given, systems, passage, count, seed, advance)
         findings = _findings(given, outcomes, source, count, seed)
-        asked = {"habitat": source.about(), "rivers": [system.name for system in systems]}
-        manifest = companion_manifest("coast", given, seed, asked, words.LIMITS)
+        asked: dict[str, Any] = {
+            "habitat": source.about(),
+            "rivers": [system.name for system in systems],
+        }
+        asked["species"] = fish.id if fish.built_in else fish.document()
+        manifest = companion_manifest("coast", given, seed, asked, words.limits(fish))
         return keep(findings, manifest | {"replicates": count})
 
 
 def _rivers(
-    path: str | os.PathLike[str] | None, names: list[str], given: Parameters
+    path: str | os.PathLike[str] | None, names: list[str], given: Parameters, species: Species
 ) -> tuple[list[System], words.Source]:
     if path is None:
-        systems = built_in_systems()
-        source = words.Source("built-in", None, None, len(systems), [])
-        return chosen(
-            systems, names, "For other rivers, give --habitat FILE or --download."
-        ), source
-    file = Path(path).expanduser()
-    systems, sha256, notes = read_habitat(file, given)
-    kind = "published" if sha256 == _download.SHA256 else "table"
-    source = words.Source(kind, file.name, sha256, len(systems), notes)
-    return chosen(systems, names, f"Name one that is in {file}."), source
+        all_ = built_in_systems(given.regions_from)
+        source = words.Source(species, "built-in", None, None, len(all_), [])
+        hint = "For other rivers, give --habitat FILE or --download."
+    else:
+        file = Path(path).expanduser()
+        all_, sha256, notes = read_habitat(file, given)
+        kind = "published" if sha256 == _download.SHA256 else "table"
+        source = words.Source(species, kind, file.name, sha256, len(all_), notes)
+        hint = f"Name one that is in {file}."
+    systems = _in_its_regions(chosen(all_, names, hint), species, named=bool(names))
+    if path is None:
+        source.notes.extend(habitat_notes(systems, species))
+    return systems, source
+
+
+def _in_its_regions(systems: list[System], species: Species, named: bool) -> list[System]:
+    """Those rivers in which the species lives."""
+    inside = [s for s in systems if s.region in species.regions or not species.regions]
+    regions = " or ".join(species.regions)
+    if named and (outside := [system for system in systems if system not in inside]):
+        raise InputError(
+            f"the {outside[0].name} is in region {outside[0].region}, and {species.name} live in "
+            f"{regions}. Leave it out, or leave out --species."
+        )
+    if not inside:
+        raise InputError(
+            f"{species.name}: none of these rivers is in region {regions}. Give a table that has "
+            "some, with --habitat FILE or --download."
+        )
+    return inside
 
 
 def _by_scenario(rows: pd.DataFrame) -> dict[str, Any]:
@@ -119,6 +154,7 @@ def _findings(
 ) -> Findings:
     story = words.story(given, outcomes, source, replicates, seed)
     summary = _by_scenario(outcomes.coast) | {
+        "species": source.species.id,
         "habitat": source.about(),
         "year": given.years,
         "replicates": replicates,
@@ -134,8 +170,11 @@ def _findings(
     }
 
     def draw() -> Drawings:
-        from shad_abm.companions.coast.figures import drawings
+        from shad_abm.companions.coast.figures import Subject, drawings
 
-        return drawings(outcomes, words.scope(outcomes, source), given.years)
+        scope = words.scope(outcomes, source)
+        return drawings(
+            outcomes, Subject(source.species.name, scope, words.region_labels(given)), given.years
+        )
 
     return Findings(story, summary, outcomes._asdict, draw)

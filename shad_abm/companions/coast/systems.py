@@ -9,17 +9,8 @@ import numpy as np
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded, slug, unknown
-from shad_abm.river.habitat import FISH, FISH_PER
 from shad_abm.river.schema import Barrier
 
-ACRES_PER_KM2 = 247.105
-KM2_PER = {
-    "km2": 1.0,
-    "hectares": 0.01,
-    "acres": 1 / ACRES_PER_KM2,
-    "m2": 1e-6,
-    FISH: 1 / FISH_PER["km2"],
-}
 RATES = ("upstream", "downstream", "juvenile_downstream")
 # One of RATES at a barrier, or at any dam of a river whose dams have no names (None).
 RateAt = Callable[[str, Barrier | None], float]

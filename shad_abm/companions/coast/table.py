@@ -15,7 +15,6 @@ from shad_abm.common.plain import counted
 from shad_abm.companions.coast.columns import Column, assign, is_header
 from shad_abm.companions.coast.parameters import Parameters
 from shad_abm.companions.coast.rda import is_from_r, r_sheet
-from shad_abm.companions.coast.regions import region_spelt
 from shad_abm.companions.coast.systems import Listed, System
 from shad_abm.files.reading import read_bytes
 from shad_abm.files.sheets.table import Sheet, read_sheet
@@ -24,11 +23,9 @@ from shad_abm.river.schema import LATITUDES, MOST_BARRIERS
 MOST_BYTES = 50_000_000
 MOST_ROWS = 500_000
 MOST_RIVERS = 2_000
-MOST_SEGMENT_KM2 = 10_000  # The whole coast has a quarter of this.
+MOST_SEGMENT_KM2 = 20_000  # The largest that is published, on the St. Lawrence, has 14,245.
 _MISSING = ("NA", "N/A", "NaN", "null", "-")
 _TOTALS = ("total", "totals", "grandtotal", "sum")
-# A degree or two wider than the regions' rivers in the published table.
-_USUAL_LATITUDES = {"NI": (40, 54), "SI": (33, 44), "SP": (26, 38)}
 
 
 class Table(NamedTuple):
@@ -115,7 +112,7 @@ class _Reader:
         text, codes = self.text("region"), {}
         for row, spelling in text[text != ""].drop_duplicates().items():
             with located(self.place(row, "region")):
-                codes[spelling] = region_spelt(spelling)
+                codes[spelling] = self.given.region_spelt(spelling)
         return text.map(codes)
 
     def dam_orders(self) -> pd.Series:
@@ -173,11 +170,13 @@ class _Reader:
             f"differs from {region}, which an earlier row gives for {name!r}. Give a river one "
             "region, and two rivers two names.",
         )
-        south, north = _USUAL_LATITUDES[region]
-        if not south <= latitude_deg <= north:
+        usual = self.given.regions_from.regions.get(region)
+        south, north = usual.latitudes if usual else LATITUDES
+        latitude_counts = self.given.post_spawn_survival[region] is None
+        if latitude_counts and not south <= latitude_deg <= north:
             self.warn(
                 f"row {rows.index[0]}: {name!r} is at {latitude_deg:g} degrees north, but region "
-                f"{region} lies from about {south} to {north}. Check both."
+                f"{region} lies from about {south:g} to {north:g}. Check both."
             )
         told = [c for c in ("row", "segment", "dam_order", "width_m") if c in rows]
         area_km2, orders = rows["area_km2"].to_numpy(float), rows["dam_order"].to_numpy()

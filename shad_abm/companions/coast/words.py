@@ -9,23 +9,23 @@ from shad_abm.common.plain import counted, fish, percent, setting
 from shad_abm.companions.coast.outcomes import Outcomes
 from shad_abm.companions.coast.parameters import Parameters
 from shad_abm.companions.coast.passage import CURRENT, CUSTOM, DAMMED, UNDAMMED
-from shad_abm.companions.coast.regions import REGIONS
-from shad_abm.companions.coast.systems import KM2_PER, RATES
+from shad_abm.companions.coast.systems import RATES
 from shad_abm.findings.findings import Shown, Story
 from shad_abm.lifecycle.nutrients import SUBSTANCES
+from shad_abm.river.habitat import KM2_PER
+from shad_abm.scenario.species import USUAL_SPECIES, Species
 
-LIMITS = [
-    "The model is that of Zydlewski et al. (2021), Frontiers in Marine Science 8:734213, with the "
-    "values of their R package anadrofish 2.3.2. It was checked against that paper's results, and "
-    "not against counts of fish.",
+_MODEL = "The model is that of Zydlewski et al. (2021), Frontiers in Marine Science 8:734213"
+_LIMITS = [
     "Its runs are what the habitat could support. They are not estimates of today's runs.",
     "The scenario `current` gives every dam the same hopeful rates, whether or not it has a "
     "fishway. No dam's measured performance is used.",
     "Fish spread in proportion to the habitat that they can reach. Delay, temperature and flow "
     "play no part, and no year differs from another.",
-    "Ranges come from growth, batches of eggs and juvenile survival. They leave out all doubt "
-    "about habitat, passage and adult mortality.",
+    "Ranges come from juvenile survival and, where the species has doubt about them, from growth "
+    "and batches of eggs. They leave out all doubt about habitat, passage and adult mortality.",
 ]
+_MANY_RIVERS = 20
 _CUSTOM = (*RATES, "remove")
 _FLOWS = {
     "carried_in": "carried in by adults",
@@ -36,8 +36,9 @@ _FLOWS = {
 
 
 class Source(NamedTuple):
-    """Where the rivers came from."""
+    """Where the rivers came from, and whose habitat they hold."""
 
+    species: Species
     kind: str  # built-in, published or table
     file: str | None
     sha256: str | None
@@ -46,6 +47,21 @@ class Source(NamedTuple):
 
     def about(self) -> dict[str, Any]:
         return {"source": self.kind, "file": self.file, "sha256": self.sha256}
+
+
+def limits(species: Species) -> list[str]:
+    if species.is_usual_fish:
+        values = (
+            "the values of their R package anadrofish 2.3.2. It was checked against that paper's "
+            "results, and not against counts of fish."
+        )
+    else:
+        values = f"the life history of {species.name}. It was not checked against counts of fish."
+    return [f"{_MODEL}, with {values}", *_LIMITS]
+
+
+def region_labels(given: Parameters) -> dict[str, str]:
+    return {code: name[0].upper() + name[1:] for code, name in given.region_names().items()}
 
 
 def scope(outcomes: Outcomes, source: Source) -> str:
@@ -66,14 +82,14 @@ def story(
     total = outcomes.coast.set_index("scenario")
     tables = [_totals(total, given.years, replicates)]
     if outcomes.regions["region"].nunique() > 1:
-        regions = outcomes.regions.replace({"region": REGIONS})
-        tables.append(_places(regions.assign(region=regions["region"].str.capitalize()), "region"))
+        regions = outcomes.regions["region"].map(region_labels(given))
+        tables.append(_places(outcomes.regions.assign(region=regions), "region"))
     if outcomes.rivers["river"].nunique() > 1:
         tables.append(_places(outcomes.rivers, "river"))
     return Story(
-        f"What dams have cost {scope(outcomes, source)}",
-        "How many shad could the habitat support with no dams (undammed), with dams that pass "
-        "none (dammed), and with passage at every dam (current)?",
+        f"What dams have cost the {source.species.name} of {scope(outcomes, source)}",
+        f"How many {source.species.name} could the habitat support with no dams (undammed), with "
+        "dams that pass none (dammed), and with passage at every dam (current)?",
         list(_answer(total, source)),
         [*tables, _nutrients(total)],
         list(_notes(given, outcomes, source, replicates, seed)),
@@ -100,7 +116,8 @@ def _answer(total: pd.DataFrame, source: Source) -> Iterator[str]:
     if source.file is None:
         yield (
             "No habitat table was given, so this covers built-in rivers only. For the whole "
-            "coast, give one (on the command line, --download or --habitat FILE)."
+            "coast, give one (on the command line, "
+            f"{'--download or ' * source.species.is_usual_fish}--habitat FILE)."
         )
     if habitat[UNDAMMED] == 0:
         yield "There is no habitat, so there are no fish."
@@ -159,11 +176,25 @@ def _nutrients(total: pd.DataFrame) -> Shown:
     return Shown("Tonnes a year", ["", *(name.capitalize() for name in total.index)], rows)
 
 
+def _species_notes(species: Species) -> Iterator[str]:
+    if not species.is_usual_fish:
+        yield (
+            "Current passage is the paper's scenario for shad. Juvenile survival counts for most: "
+            "try others with --set juvenile_survival=VALUE."
+        )
+        yield from species.cautions
+    elif species.id != USUAL_SPECIES:
+        yield (
+            "This model has a published life history for the shad of each region, and uses it in "
+            "place of the [[values]] of a species file."
+        )
+
+
 def _notes(
     given: Parameters, outcomes: Outcomes, source: Source, replicates: int, seed: int
 ) -> Iterator[str]:
     values = given.model_dump(mode="json")
-    defaults = Parameters().model_dump(mode="json")
+    defaults = type(given)().model_dump(mode="json")
 
     def listed(names: Any) -> str:
         return "; ".join(f"{n} = {setting(values[n])}" for n in names if values[n] != defaults[n])
@@ -179,6 +210,12 @@ def _notes(
         yield f"Custom is current passage but for: {own}.{follows * bool(given.downstream)}"
     if changed := listed(name for name in values if name not in _CUSTOM):
         yield f"Changed from the defaults: {changed}."
+    habitat = outcomes.rivers.groupby("river")["habitat_km2"].max()
+    if len(habitat) >= _MANY_RIVERS and habitat.max() > habitat.sum() / 2:
+        yield (
+            f"One river, the {habitat.idxmax()}, has {percent(habitat.max() / habitat.sum())} of "
+            "the habitat, so the totals are mostly its own."
+        )
     unsettled = outcomes.rivers[~outcomes.rivers["settled"]]
     if len(unsettled):
         river, scenario = unsettled[["river", "scenario"]].iloc[0]
@@ -190,13 +227,14 @@ def _notes(
     if source.file is None:
         yield (
             "Habitat is that of the river files, which differs from the paper's; where a file "
-            f"gives it in fish, a km2 is {1 / KM2_PER['fish']:,.0f} of them. Dams at which "
+            f"gives it in shad, a km2 is {1 / KM2_PER['fish']:,.0f} of them. Dams at which "
             "fish are trucked count like any other. This model is not "
             "that of `shad-abm run`, and their runs should not be compared."
         )
     elif source.kind == "published":
         yield "Habitat is the published table, from the R package anadrofish (GPL 3)."
     yield from source.notes
+    yield from _species_notes(source.species)
     yield (
         "Kept is the mass of adults that die in the river, and what survivors spawn and burn. As "
         "in the paper, adults that dams kill on the way down are not added to it."

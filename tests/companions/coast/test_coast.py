@@ -180,7 +180,7 @@ def test_routes_that_rejoin_count_by_their_shares():
 
 
 def test_built_in_rivers_keep_all_their_habitat_and_tell_their_dams_apart():
-    systems, names = built_in_systems(), []
+    systems, names = built_in_systems(shad_abm.load_species()), []
     for system in systems:
         assert system.access(lambda *_: 1.0) == pytest.approx((system.area_km2.sum(), 1, 1))
         for spellings in (system.names, *((dam.id, dam.name) for dam in system.barriers)):
