@@ -3,27 +3,40 @@
 import hashlib
 import re
 from collections.abc import Callable
+from contextlib import suppress
+from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.extending import overload
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _DECORATOR = re.compile(rb"@(bare_)?kernel")
-# Files that have no kernel, but whose constants kernels use.
-_ALSO_COMPILED_IN = ("parameters/values.py", "river/network.py", "lifecycle/this_year.py")
+# Files that have no kernel, but whose constants or tuples kernels use.
+_ALSO_COMPILED_IN = (
+    "lifecycle/conditions.py",
+    "lifecycle/this_year.py",
+    "parameters/values.py",
+    "river/network.py",
+    "scenario/rates.py",
+    "simulation/history.py",
+)
+_OPTIONS = {"error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True}
 
 
-def _fingerprint() -> str:
-    package = Path(__file__).parents[1]
-    paths = sorted(package.rglob("*.py"))
-    sources = [text for text in map(Path.read_bytes, paths) if _DECORATOR.search(text)]
-    sources += [(package / name).read_bytes() for name in _ALSO_COMPILED_IN]
-    return hashlib.sha256(b"".join(sources)).hexdigest()[:10]
+def fingerprint(package: Path) -> str:
+    """Of all that is compiled. It is the same on every system, whatever the line ends."""
+    texts = {
+        path.relative_to(package).as_posix(): path.read_bytes().replace(b"\r\n", b"\n")
+        for path in package.rglob("*.py")
+    }
+    compiled = sorted(n for n in texts if n in _ALSO_COMPILED_IN or _DECORATOR.search(texts[n]))
+    return hashlib.sha256(b"".join(texts[name] for name in compiled)).hexdigest()[:10]
 
 
-FINGERPRINT = _fingerprint()
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "forceinline": True, "nogil": True}
+FINGERPRINT = fingerprint(Path(__file__).parents[1])
 
 
 def kernel(function: _Function) -> _Function:
@@ -38,15 +51,45 @@ def bare_kernel(function: _Function) -> _Function:
 
 def as_python(function: _Function) -> _Function:
     """A kernel's own source, for one that does less work than numba would to take in a World."""
-    return getattr(function, "py_func", function)
+    return getattr(function, "__wrapped__", function)
+
+
+class _Cache(FunctionCache):
+    """A cache that is damaged, or a disk that is full, costs a compilation and nothing more."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # Unpickling a file that was cut short can raise nearly anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
 
 
 def _compiled(function: _Function, options: dict[str, Any]) -> _Function:
+    """Python and other kernels each get their own compilation, if and when they call.
+
+    The code that takes arguments in from Python is slower to compile than most kernels are, and
+    only the few that Python calls need it.
+    """
     # numba notices a change to a kernel's own file, but not to the kernels and constants that it
     # takes from other files, and would go on running the old code. It names its cache after the
     # function, so a name that changes with any of those sources prevents that.
+    name = function.__qualname__
     function.__qualname__ += f"_{FINGERPRINT}"
-    try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # Nowhere to write a cache: compile in each process instead.
-        return cast(_Function, numba.njit(**options)(function))
+    from_python: Any = numba.njit(nogil=True, **options)(function)
+    with suppress(RuntimeError):  # With nowhere to write a cache, each process compiles.
+        from_python._cache = _Cache(function)
+
+    @wraps(function)
+    def call(*arguments: Any, **named: Any) -> Any:
+        return from_python(*arguments, **named)
+
+    call.__qualname__ = name
+    from_kernels: Any = options | {"no_cpython_wrapper": True}
+    overload(call, jit_options=from_kernels, strict=False)(lambda *_, **__: function)
+    return cast(_Function, call)

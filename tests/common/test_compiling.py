@@ -1,0 +1,66 @@
+"""The cache of compiled code, the build's fingerprint, and the wait as the user sees it."""
+
+import runpy
+import shutil
+import time
+from pathlib import Path
+
+import numba
+import pytest
+from numba.core import event
+
+import shad_abm
+from shad_abm.common.compiling import FINGERPRINT, fingerprint
+from shad_abm.common.progress import progress_bar
+
+DOUBLING = """
+from shad_abm.common.compiling import kernel
+@kernel
+def doubled(x):
+    return 2 * x
+"""
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("kept", [0, 0.1, 0.9])
+def test_a_cache_that_was_cut_short_is_made_again(tmp_path, monkeypatch, suffix, kept):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(numba.config, "CACHE_LOCATOR_CLASSES", "", raising=False)
+    (source := tmp_path / "doubling.py").write_text(DOUBLING)
+
+    def compiles():
+        with event.install_recorder("numba:compile") as recorder:
+            assert runpy.run_path(str(source), run_name=__name__)["doubled"](4) == 8
+        return bool(recorder.buffer)
+
+    assert compiles()
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(file.read_bytes()[: int(kept * file.stat().st_size)])
+    assert [compiles(), compiles()] == [True, False]
+
+
+def test_the_fingerprint_follows_the_code_and_not_its_line_ends(tmp_path):
+    copy = tmp_path / "copy"
+    shutil.copytree(Path(shad_abm.__file__).parent, copy, ignore=shutil.ignore_patterns("__pyc*"))
+    for path in copy.rglob("*.py"):
+        path.write_bytes(path.read_bytes().replace(b"\r\n", b"\n").replace(b"\n", b"\r\n"))
+    assert fingerprint(copy) == FINGERPRINT
+    swim = copy / "lifecycle" / "migration.py"
+    swim.write_bytes(swim.read_bytes().replace(b"86_400", b"86_401"))
+    assert fingerprint(copy) != FINGERPRINT
+
+
+def test_the_time_left_leaves_out_the_time_spent_compiling(monkeypatch, capsys):
+    now = [100.0]
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+    with progress_bar("Replicates", 100, show=True) as advance:
+        with event.trigger_event("numba:compile"), event.trigger_event("numba:compile"):
+            now[0] += 30
+        now[0] += 10
+        advance(20)
+        now[0] += 40
+        advance(80)
+    shown = capsys.readouterr().err
+    assert shown.count("Compiling the model") == 1
+    assert "Replicates 20/100, 0:00:40 left" in shown
+    assert "100/100 0:01:20" in shown
