@@ -28,7 +28,8 @@ def cautions_of(
         for sentence in replaced_rates(study.request):
             lead[sentence].append(count - 1)
         for sentence in dict.fromkeys(notes(study.river, study.settings)):
-            told[sentence].append(count - 1)
+            if not sentence.startswith("Removed: "):  # The case's own label says so.
+                told[sentence].append(count - 1)
     return Cautions(*(_each_once(said, count, which) for said in (lead, told)))
 
 
@@ -57,6 +58,8 @@ def held_fixed(study: Study, varied: Collection[str] = ()) -> list[str]:
         name, _, place = label.partition(".")
         if year := replaced_in(study.settings, label):
             found.append(f"{what} is varied only until year {year}, when a change replaces it.")
+        if name == "remove":
+            found.append("Where a dam is removed, nothing that was set for it applies.")
         values = getattr(study.settings, name)
         if (
             name in labels.STANDARDS
@@ -64,7 +67,7 @@ def held_fixed(study: Study, varied: Collection[str] = ()) -> list[str]:
             and (own := set(values) & {*study.river.barriers})
         ):
             dams = listed(study.river.barriers[id_].name for id_ in values if id_ in own)
-            found.append(f"{what} is not varied for all dams at {dams}, set by name.")
+            found.append(f"{what} is varied for all dams but those that are set by name: {dams}.")
     return found
 
 

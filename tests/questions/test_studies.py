@@ -86,7 +86,12 @@ def test_downstream_survival_matters_most_as_in_the_papers_table_3(cli):
 
 
 def test_sobol_and_morris_indices_of_a_product_are_those_solved_by_hand():
-    asked = {"downstream": {"d1": "0:1", "d2": "0:1"}, "upstream": 1, "hours": 24, **REPEATERS}
+    asked = {
+        "downstream": {"all": 1, "d1": "0:1", "d2": "0:1"},
+        "upstream": 1,
+        "hours": 24,
+        **REPEATERS,
+    }
     # For the product of two uniforms, each has a first-order index of 3/7 and a total of 4/7.
     sobol = shad_abm.sensitivity(straight(2), method="sobol", runs=1024, **asked).table
     sobol = sobol.query("response == 'run'")

@@ -1,5 +1,9 @@
 """A study must run, and say that it ran, the settings that `run` would."""
 
+import re
+
+import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 from tiny import assert_same_tables, finished, straight
@@ -76,3 +80,93 @@ def test_overwriting_leaves_no_stale_report_and_no_other_study(tmp_path):
     assert not (tmp_path / "report.html").exists()
     with pytest.raises(InputError, match="made by `run`"):
         shad_abm.sweep(hours=[24, 48], out=tmp_path, overwrite=True, **SMALL)
+
+
+def scenario_file(folder, name, text):
+    (folder / name).write_text(f"format_version = 1\n{text}")
+    return folder / name
+
+
+def test_a_file_that_names_no_river_takes_that_of_the_one_that_does(tmp_path):
+    a = scenario_file(tmp_path, "a.toml", 'river = "connecticut"\nupstream = 0.5\nseed = 8')
+    b = scenario_file(tmp_path, "b.toml", "upstream = {holyoke = 0.9}")
+    small = SMALL | {"seed": None}
+    found = shad_abm.compare([b, {"scenario": a, "hours": 24}], **small).summary
+    assert (found["river"], found["seed"]) == ("Connecticut", 8)
+    alone = shad_abm.run("connecticut", scenario=b, **small | {"seed": 8}).summary
+    assert found["scenarios"]["b"]["spawners"] == approx(alone["spawners"]["mean"])
+
+
+def test_a_point_without_a_record_uses_the_rivers_temperatures(tmp_path):
+    days = pd.date_range("2001-01-01", "2003-12-31")
+    warm = 16 - 11 * np.cos(2 * np.pi * (days.day_of_year - 25) / 365)
+    pd.DataFrame({"date": days, "temperature_c": warm}).to_csv(tmp_path / "warm.csv", index=False)
+    rows = shad_abm.sweep(temperature=f"{tmp_path / 'warm.csv'};none", **SMALL).table
+    assert list(rows["temperature"]) == ["warm.csv", "none"]
+    assert list(rows["spawners_mean"]) == [mean(temperature=tmp_path / "warm.csv"), mean()]
+
+    borrowed = MILLS | {"assumptions": ["Water temperatures are borrowed from the Merrimack."]}
+    shad_abm.run(borrowed, temperature=tmp_path / "warm.csv", out=tmp_path / "run", **SMALL)
+    page = shad_abm.report(tmp_path / "run").read_text(encoding="utf-8")
+    assert "fitted to warm.csv" in page
+    assert "borrowed" not in page
+    assert "achieved exactly" not in page
+
+
+def test_notes_cover_the_points_between_the_first_and_the_last():
+    notes = shad_abm.sweep(upstream=0.75, hours=[24, 48, 72], **SMALL).summary["notes"]
+    assert any(re.match(r"With time allowed 48 hours: .* really passes 54%", n) for n in notes)
+
+
+def test_a_sweeps_columns_follow_a_change_in_year_1():
+    rows = shad_abm.sweep(upstream=[0.5, 0.9], changes={1: {"downstream": 0.7}}, **SMALL).table
+    assert list(rows["downstream"]) == list(rows["juvenile_downstream"]) == [0.7, 0.7]
+
+
+def test_one_dams_range_leaves_the_other_dams_an_input():
+    asked = {"years": 5, "n_agents": 20, "runs": 100, "seed": 1, "method": "morris"}
+    effects = shad_abm.sensitivity(upstream={"milford": "0.2:1"}, **asked).summary["effects"]
+    assert set(effects) == {"upstream", "upstream.milford", "downstream", "hours"}
+
+
+def test_a_scenario_dict_of_a_later_format_is_refused():
+    with pytest.raises(InputError, match="format_version 99"):
+        mean(scenario={"format_version": 99})
+
+
+def test_a_run_says_the_rates_of_its_own_river_and_whose_they_are():
+    found = shad_abm.run(MILLS, timing_rule="once", juvenile_downstream=0.6, **SMALL)
+    assert found.caption.startswith(
+        "Upstream passage, as a share of the season's fish, 30% to 40% (by dam); downstream "
+        "survival of adults 80% to 85% (by dam); downstream survival of juveniles 60%"
+    )
+    assert "40% of the season's fish" in str(found)
+    assert "24 h" not in str(found)
+
+
+def test_replaced_rates_are_told_above_the_result():
+    text = " ".join(str(shad_abm.run(MILLS, downstream={"all": 0.9, "d2": 0.5}, **SMALL)).split())
+    assert text.index("juveniles that had been given for d1.") < text.index("Mean")
+    assert "replaces" not in str(shad_abm.run(MILLS, downstream={"d1": 0.9}, **SMALL))
+    later = shad_abm.run(MILLS, changes={5: {"upstream": 0.9}}, **SMALL).summary["notes"][0]
+    assert later.startswith("From year 5, one value for all dams replaces the upstream passage")
+
+
+def test_options_are_named_or_told_by_what_differs(cli):
+    small = ["--years", 5, "--agents", 20, "--replicates", 2, "--downstream", "80%", "--json"]
+    options = ["default", "New screen: downstream.holyoke=0.98", "downstream.holyoke=0.95"]
+    found = cli("compare", "connecticut", *options, "remove=holyoke", *small).json
+    assert found["river"] == "Connecticut"
+    assert list(found["names"].values()) == [
+        "Baseline",
+        "New screen",
+        "Downstream survival of adults and juveniles at Holyoke raised from 80% to 95%",
+        "Holyoke removed",
+    ]
+
+
+def test_a_study_saves_in_the_scenarios_folder_unless_that_is_in_use(tmp_path):
+    plan = scenario_file(tmp_path, "plan.toml", 'out = "results"\ndownstream = 0.9')
+    assert shad_abm.rank(MILLS, scenario=plan, **SMALL).folder == tmp_path / "results"
+    with pytest.warns(shad_abm.InputWarning, match="is in use, so nothing is saved"):
+        assert shad_abm.sweep(MILLS, scenario=plan, hours=[24, 48], **SMALL).folder is None

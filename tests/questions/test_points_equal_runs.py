@@ -1,0 +1,205 @@
+"""Every point of every study is the single run that a user would expect, and says so.
+
+What a user would expect is worked out here from plain dicts, without the package's layering.
+"""
+
+import itertools
+import re
+import tempfile
+import warnings
+from pathlib import Path
+
+import pandas as pd
+import tomli_w
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from pytest import approx
+from tiny import straight
+
+import shad_abm
+
+DAMS = ["d1", "d2", "d3"]
+RATES = ["upstream", "downstream", "juvenile_downstream"]
+SMALL = {"years": 8, "n_agents": 30, "replicates": 2, "seed": 3, "workers": 1}
+some_dams = st.lists(st.sampled_from(DAMS), max_size=2, unique=True)
+shares = st.sampled_from([0.3, 0.55, 0.8, 0.95])
+by_place = st.dictionaries(st.sampled_from(["all", *DAMS]), shares, min_size=1, max_size=3)
+rates = st.dictionaries(st.sampled_from(RATES), by_place, max_size=3)
+changes = st.lists(
+    st.builds(
+        lambda year, name, value: {"year": year, name: value},
+        st.just(3),
+        st.just("downstream"),
+        by_place,
+    ),
+    max_size=1,
+)
+
+
+@st.composite
+def layers(draw, removing=True):
+    layer = draw(rates)
+    if draw(st.booleans()):
+        layer["start_run"] = draw(st.sampled_from([2000, 9000]))
+    if planned := draw(changes):
+        layer["changes"] = planned
+    if removing and draw(st.integers(0, 3)) == 0:
+        layer["remove"] = ["d3"]
+        layer = without(layer, ["d3"])
+    return layer
+
+
+@st.composite
+def situations(draw):
+    river = straight(3, habitat=5000) | {"defaults": draw(rates) | {"timing_rule": "exact"}}
+    return river, draw(layers()), draw(layers())
+
+
+def without(options, dams):
+    """The options of someone who has taken these dams out."""
+    kept = {}
+    for name, value in options.items():
+        if name == "changes":
+            value = [c for c in (without(change, dams) for change in value) if len(c) > 1]
+        elif name in RATES:
+            value = {place: rate for place, rate in value.items() if place not in dams}
+        if value not in ({}, []):
+            kept[name] = value
+    return kept
+
+
+def typed(options, point):
+    """The options that a user would type for one point."""
+    both = without(options, point.get("remove", ()))
+    for name, value in point.items():
+        if value is None:
+            both.pop(name, None)
+        elif name == "changes" and name in both:
+            both[name] = [typed(both[name][0], value[0])]
+        elif name == "remove":
+            both[name] = [*dict.fromkeys([*both.get(name, ()), *value])]
+        else:
+            both[name] = both.get(name, {}) | value if name in RATES else value
+    return both
+
+
+class Folder:
+    """A river and a scenario file that names it, on disk."""
+
+    def __init__(self, river, scenario):
+        self.scratch = tempfile.TemporaryDirectory()
+        self.file = Path(self.scratch.name, "plan.toml")
+        self.file.with_name("mills.toml").write_text(tomli_w.dumps(river))
+        self.file.write_text(
+            tomli_w.dumps({"format_version": 1, "river": "mills.toml", **scenario})
+        )
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.scratch.cleanup()
+
+    def run(self, options, **other):
+        return shad_abm.run(scenario=self.file, **SMALL | other, **options).summary
+
+    def mean(self, options):
+        return self.run(options)["spawners"]["mean"]
+
+    def first_year(self, options):
+        """The standards that each standing dam starts with."""
+        dams = self.run(options, years=1)["dams"]
+        return {id_: dam["standard"] for id_, dam in dams.items() if not dam["removed"]}
+
+
+def assert_words_say(words, standards):
+    """Read "downstream survival of adults 30% at d1 and 80% elsewhere" back into numbers."""
+    parts = {
+        "upstream": r"upstream passage within 24 hours ([^;]+)",
+        "downstream": r"survival of adults(?: and juveniles)? (\d[^;]+)",
+        "juvenile_downstream": r"survival of (?:adults and )?juveniles (\d[^;]+)",
+    }
+    for (name, pattern), (dam, standard) in itertools.product(parts.items(), standards.items()):
+        groups = re.findall(r"(\d+)%([^%]*?)(?=\d+%|$)", re.search(pattern, words)[1])
+        said = [rate for rate, where in groups if dam in where]
+        said = said or [rate for rate, where in groups if " at " not in where]
+        assert [int(rate) / 100 for rate in said] == [standard[name]], (words, name, dam)
+    assert all(
+        re.search(rf"{dam}[^;%]* removed|every dam", words) for dam in {*DAMS} - {*standards}
+    )
+
+
+@settings(max_examples=20)
+@given(situations(), st.sampled_from(RATES), st.sampled_from(["all", "d1"]), some_dams)
+def test_sweep(situation, name, place, removed):
+    river, scenario, options = situation
+    options = {k: v for k, v in options.items() if k not in ("remove", "start_run")}
+    own = {k: v for k, v in options.pop(name, {}).items() if k != place}
+    axes = {name: own | {place: [0.4, 0.9]}, "start_run": [5000, None]}
+    axes["remove"] = [[], removed or ["d2"]]
+    with Folder(river, scenario) as folder:
+        table = shad_abm.sweep(scenario=folder.file, **SMALL, **options, **axes).table
+        points = itertools.product([0.4, 0.9], axes["start_run"], axes["remove"])
+        for (_, row), (rate, start, gone) in zip(table.iterrows(), points, strict=True):
+            point = typed(options, {name: own | {place: rate}, "start_run": start})
+            point = typed(point, {"remove": gone})
+            assert row["spawners_mean"] == approx(folder.mean(point), rel=1e-12)
+            ran_from = start or scenario.get("start_run")
+            assert str(row["start_run"]).removesuffix(".0") == str(ran_from).lower()
+            for dam, standard in folder.first_year(point).items():
+                for each in RATES:
+                    said = row.get(f"{each}.{dam}")
+                    assert (row[each] if pd.isna(said) else said) == standard[each]
+
+
+@settings(max_examples=30)
+@given(situations(), layers(removing=False), some_dams)
+def test_compare(situation, own, removed):
+    river, scenario, options = situation
+    own = without(own, [*removed, "d3"]) | {"remove": removed}
+    with Folder(river, scenario) as folder:
+        given_ = [folder.file, {"scenario": folder.file, **own}]
+        found = shad_abm.compare(given_, **SMALL, **options)
+        means = [row["spawners"] for row in found.summary["scenarios"].values()]
+        (told,) = (t for t in found.story.tables if t.caption == "What each option was run with")
+        for mean, (_, words), point in zip(
+            means, told.rows, (options, typed(options, own)), strict=True
+        ):
+            assert mean == approx(folder.mean(point), rel=1e-12)
+            assert_words_say(words, folder.first_year(point))
+
+
+@settings(max_examples=15)
+@given(situations())
+def test_rank(situation):
+    river, scenario, options = situation
+    with Folder(river, scenario) as folder:
+        found = shad_abm.rank(scenario=folder.file, **SMALL, **options)
+        today = folder.mean(options)
+        assert found.summary["baseline"] == approx(today, rel=1e-12)
+        # A perfect dam is as good as none, so both actions have the same single run.
+        for row in found.summary["dams"]:
+            gain = folder.mean(typed(options, {"remove": [row["dam"]]})) - today
+            assert row["alone"] == approx(gain, rel=1e-9, abs=1e-9)
+        (held,) = (note for note in found.summary["notes"] if note.startswith("Held fixed"))
+        assert_words_say(held.partition(". All else")[0], folder.first_year(options))
+
+
+@settings(max_examples=15)
+@given(situations(), st.sampled_from(RATES), st.sampled_from([None, "d1"]))
+def test_standard(situation, solve, dam):
+    river, scenario, options = situation
+    assume(solve != "downstream" or "changes" not in scenario | options)
+    with Folder(river, scenario) as folder, warnings.catch_warnings(action="ignore"):
+        found = shad_abm.standard(
+            scenario=folder.file, solve=solve, dam=dam, target=3000, **SMALL, **options
+        )
+        for _, row in found.table.iloc[[0, len(found.table) // 2, -1]].iterrows():
+            point = typed(options, {solve: {dam or "all": row[solve]}})
+            assert row["response"] == approx(folder.mean(point), rel=1e-12)
+        if solve == "downstream":
+            apart = [
+                folder.run(typed(options, {solve: {dam or "all": x}}))["dams"] for x in (0.1, 0.2)
+            ]
+            follow = [apart[0][d]["standard"]["juvenile_downstream"] == 0.1 for d in DAMS]
+            assert ("juveniles" in found.story.title) == any(follow)
