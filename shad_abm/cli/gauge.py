@@ -28,6 +28,16 @@ def check_reading(reading: dict[str, Any], has_record: bool) -> None:
         raise InputError(f"--{flag} says how to read a gauge record. Add --temperature FILE.")
 
 
+def reading_of(kind: str, reading: dict[str, Any], both: bool) -> dict[str, Any]:
+    """How to read a temperature or a discharge. With `both`, --unit goes to the one it suits."""
+    from shad_abm.environment.gauges.headings import unit_in
+
+    unit = unit_in(reading.get("unit", ""))
+    if both and unit and unit.startswith("°") != (kind == "temperature"):
+        return {key: value for key, value in reading.items() if key != "unit"}
+    return reading
+
+
 def gauge(
     file: Annotated[str, Argument(metavar="FILE", help="A USGS download, logger export or table.")],
     site: Site = None,

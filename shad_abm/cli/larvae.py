@@ -85,12 +85,8 @@ def larvae(
 
 
 def _gauges(kind: str, given: list[str] | None, reading: dict[str, Any], both: bool) -> Any:
-    """One record, or a dict of them by km. With `both` kinds, --unit goes to the one it suits."""
-    from shad_abm.environment.gauges.headings import unit_in
-
-    unit = unit_in(reading.get("unit", ""))
-    if both and unit and unit.startswith("°") != (kind == "temperature"):
-        reading = {key: value for key, value in reading.items() if key != "unit"}
+    """One record, or a dict of them by km."""
+    reading = gauge.reading_of(kind, reading, both)
     records = {}
     for text in given or ():
         placed = _PLACED.fullmatch(text)

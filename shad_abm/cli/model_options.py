@@ -59,6 +59,9 @@ TemperatureUse = Annotated[
 TemperatureYears = Annotated[
     str | None, Option(metavar="FROM-TO", help="Use only these years of the record.")
 ]
+Discharge = Annotated[
+    str | None, Option(metavar="FILE", help="A gauge's daily flows, for dams that have works.")
+]
 Warming = Annotated[
     str | None, Option(metavar="RATE", help="°C a decade, or a river's trend such as rcp85.")
 ]
@@ -89,6 +92,7 @@ def _parameters(
     temperature: Temperature = None,
     temperature_use: TemperatureUse = None,
     temperature_years: TemperatureYears = None,
+    discharge: Discharge = None,
     site: gauge.Site = None,
     column: gauge.Column = None,
     unit: gauge.Unit = None,
@@ -100,9 +104,11 @@ def _parameters(
     given = {name: value for name, value in locals().items() if value is not None}
     reading = {name: given.pop(name) for name in gauge.READING if name in given}
     parameters = gather(given.pop("assignments", None), n_agents=given.pop("agents", None), **given)
-    gauge.check_reading(reading, "temperature" in parameters)
-    if reading:
-        parameters["temperature"] = {"file": parameters["temperature"], **reading}
+    records = [name for name in ("temperature", "discharge") if name in parameters]
+    gauge.check_reading(reading, bool(records))
+    for name in records if reading else ():
+        how = gauge.reading_of(name, reading, len(records) > 1)
+        parameters[name] = {"file": parameters[name], **how}
     return parameters
 
 

@@ -11,10 +11,10 @@ import pandas as pd
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded
 from shad_abm.common.plain import setting
-from shad_abm.environment.record import read_record
 from shad_abm.parameters.declare import ALL, choices_of, declaration, field_name
 from shad_abm.parameters.values import number
-from shad_abm.scenario.settings import BY_PLACE, Settings
+from shad_abm.scenario.settings import BY_PLACE, RECORDS, Settings
+from shad_abm.works.parameters import WORKS_IN_WORDS
 
 MOST_POINTS = 1_000_000
 MOST_VALUES = 10_000
@@ -50,7 +50,7 @@ class Axis(NamedTuple):
         """The value as a table holds it."""
         if self.numeric:
             return float(value)
-        if self.name == "temperature" and value:
+        if self.name in RECORDS and value:
             return str(value["name"])
         return "none" if value in (None, []) else setting(value)
 
@@ -96,7 +96,7 @@ def _alternatives(name: str, given: Any) -> tuple[list[Any] | None, bool]:
     if name == "remove" and isinstance(given, list) and all(isinstance(n, str) for n in given):
         given = ",".join(given)
     if isinstance(given, str):
-        if takes_a_list or name in ("temperature", "temperature_years"):
+        if takes_a_list or name in (*RECORDS, "temperature_years", *WORKS_IN_WORDS):
             return (given.split(";") if ";" in given else None), False
         return _from_text(name, given)
     if isinstance(given, Mapping) or not isinstance(given, Iterable):
@@ -161,9 +161,9 @@ def _checked(name: str, place: str | None, value: Any) -> Any:
     # At a dam, "none" could as well mean that no fish pass.
     if says_none and place is None and "none" not in choices_of(Settings, name):
         return [] if name == "remove" else None
-    if name == "temperature":
+    if name in RECORDS:
         with located(name):
-            value = read_record(value.strip() if isinstance(value, str) else value)
+            value = RECORDS[name](value.strip() if isinstance(value, str) else value)
     layer = Settings.parse({name: value if place is None else {place: value}})
     written = layer.model_dump(mode="json", include={name})[name]
     return written if place is None else next(iter(written.values()))

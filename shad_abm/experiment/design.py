@@ -13,11 +13,14 @@ from shad_abm.experiment.axes import MOST_POINTS, Axis, split
 from shad_abm.experiment.replicates import Point, Study
 from shad_abm.experiment.runs import MOST_RUNS, Case
 from shad_abm.parameters.declare import ALL
-from shad_abm.scenario.layers import places_by_id, replaced_in
+from shad_abm.scenario.layers import periods, places_by_id, replaced_in
 from shad_abm.scenario.request import Request, RiverLike, prepare
-from shad_abm.scenario.settings import BY_DAM
+from shad_abm.scenario.settings import BY_DAM, BY_DESIGN, GOING_DOWN
+from shad_abm.works.parameters import WORKS_BY_DAM
+from shad_abm.works.turbines import listed_turbines
 
 _SPREAD_POINTS = 500
+_OF_WORKS = (*WORKS_BY_DAM, *BY_DESIGN)
 _ADD_UP = ("changes", "remove")
 
 
@@ -70,19 +73,44 @@ def prepare_space(river: RiverLike, scenario: object, parameters: Mapping[str, A
     """What varies, about the request that the fixed parameters make."""
     fixed, axes = split(parameters)
     # Some fixed values make sense only beside those that vary, so one of each stands in.
-    whole = [axis for axis in axes if axis.place in (None, ALL)]
+    whole = [axis for axis in axes if axis.place in (None, ALL) or axis.name in _OF_WORKS]
     first = point_of(whole, [axis.values[0] for axis in whole])[0]
     space = Space(request := prepare(river, scenario, fixed, first), axes)
     dams = request.river.barriers.values()
     for axis in space.axes:
-        named = axis.place not in (None, ALL) and axis.place in request.options.get(axis.name, ())
+        named = axis.place not in (None, ALL) and axis.place in places_by_id(
+            axis.name, fixed.get(axis.name, {}), request.river
+        )
         if named or space.labels.count(axis.label) > 1:
             raise InputError(f"{axis.label} is given twice. Keep one.")
         if axis.label in BY_DAM and not any(request.settings.covers(axis.name, d) for d in dams):
-            raise InputError(f"{axis.name} would vary, but covers no standing dam. Give one value.")
+            raise InputError(
+                f"{axis.name} would vary, but covers no standing dam"
+                + (
+                    _with_or_without(axis.name)
+                    if request.settings.turbines
+                    else ". Give one value."
+                )
+            )
+        if axis.name in BY_DESIGN:
+            _check_used(space, str(axis.place).partition(".")[0])
         if replaced_in(request.settings, axis.label) == 1:
             raise InputError(f"{axis.label} varies, but a change in year 1 replaces it. Drop that.")
     return space
+
+
+def _with_or_without(name: str) -> str:
+    if name in GOING_DOWN:
+        return " that has no works. To vary a rate in place of a dam's works, name the dam."
+    return f"{' that has works' * (name in _OF_WORKS)}. Give one value."
+
+
+def _check_used(space: Space, design: str) -> None:
+    years = [then for _, then in periods(space.request.river, space.request.settings)]
+    lists = [listed for then in years for listed in then.turbines.values()]
+    lists += [listed for axis in space.axes if axis.name == "turbines" for listed in axis.values]
+    if not any(design in listed_turbines(listed) for listed in lists):
+        raise InputError(f"the design {design} would vary, but no dam's turbines include it.")
 
 
 class Design:

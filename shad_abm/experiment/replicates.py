@@ -103,5 +103,6 @@ def _run_batch(study: Study, replicates: range, with_csv: bool) -> Batch:
             index=False, header=replicates.start == 0, lineterminator="\n"
         )
         for name in (TABLES if with_csv else ())
+        if name != "works" or history.sites.size
     }
     return Batch(replicates, history, csv)

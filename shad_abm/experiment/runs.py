@@ -13,6 +13,7 @@ from shad_abm.common.errors import InputError, WorkError
 from shad_abm.common.version import __version__
 from shad_abm.experiment.pool import Pool
 from shad_abm.experiment.replicates import Point, Study
+from shad_abm.experiment.works_rows import works_row
 from shad_abm.lifecycle.ocean import REPEAT
 from shad_abm.simulation.history import LAST_YEARS, REPEAT_AGES, ratio
 from shad_abm.simulation.year import World
@@ -45,6 +46,7 @@ def outcome(world: World, study: Study) -> Row:
         **{f"unit_{id_}": fish for id_, fish in zip(study.river.units, units, strict=True)},
         "hatchery_spawners": float(log.hatchery["spawners"][late].sum() / run.size),
         "run_by_year": log.spawners,
+        **works_row(log, study.river),
     }
 
 

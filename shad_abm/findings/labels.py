@@ -14,13 +14,27 @@ from shad_abm.parameters.values import Distribution, as_written, mean_of
 from shad_abm.river.river import River
 from shad_abm.river.schema import Barrier
 from shad_abm.scenario.layers import periods, river_defaults
-from shad_abm.scenario.settings import BY_DAM, BY_PLACE, BY_UNIT, GOING_UP, Settings
+from shad_abm.scenario.settings import (
+    BY_DAM,
+    BY_DESIGN,
+    BY_PLACE,
+    BY_UNIT,
+    BY_WORKS,
+    GOING_DOWN,
+    GOING_UP,
+    RATES,
+    RECORDS,
+    Settings,
+)
 from shad_abm.simulation.history import LAST_YEARS
+from shad_abm.works.parameters import OPERATIONS, WORKS_BY_DAM
+from shad_abm.works.turbines import Design
 
 STANDARDS = ("upstream", "downstream", "hours", "juvenile_downstream")
 _JUVENILE = "juvenile_downstream"
 _MOST_RATES = 8  # More different rates than this are given as a range.
 _PERFECT = Settings()
+_OF_WORKS = frozenset(WORKS_BY_DAM)
 
 
 def late_years(years: int, span: int = LAST_YEARS) -> str:
@@ -33,8 +47,12 @@ def amount(name: str, value: Any) -> str:
     declared = declaration(Settings, name)
     if value is None or value in ([], (), {}):
         return "none"
-    if name == "temperature":
+    if name in GOING_DOWN and value == BY_WORKS:
+        return "works-based"
+    if name in RECORDS:
         return str(value["name"] if isinstance(value, Mapping) else value.name)
+    if name in ("turbines", "shutdown_turbines"):
+        return str(value).replace("_", " ")
     if isinstance(value, Distribution):
         value = as_written(value)
     if isinstance(value, bool) or not isinstance(value, int | float) or declared is None:
@@ -53,6 +71,9 @@ def passage(share: Any, hours: Any, timing_rule: str) -> str:
 
 
 def place_name(river: River, name: str, id_: str) -> str:
+    if name in BY_DESIGN:
+        design, _, key = id_.partition(".")
+        return f"{design.replace('_', ' ')} ({label_of(Design, key)})"
     if name in BY_UNIT:
         return f"unit {river.units[id_].name}"
     parts: Mapping[str, Any] = river.barriers if name in BY_DAM else river.channels
@@ -124,8 +145,14 @@ def _holding(river: River, settings: Settings, name: str) -> list[Barrier]:
     """The barriers at which a parameter acts."""
     if name in GOING_UP:
         return list(filter(settings.holds_fish, river.barriers.values()))
+    if name in _OF_WORKS:
+        return list(filter(settings.has_works, river.barriers.values()))
     names = ("downstream", _JUVENILE) if name == _JUVENILE else (name,)
-    return [b for b in river.barriers.values() if any(settings.applies(n, b) for n in names)]
+    return [
+        b
+        for b in river.barriers.values()
+        if any(settings.applies(n, b) for n in names) or settings.value_at(name, b) == BY_WORKS
+    ]
 
 
 def rates(river: River, settings: Settings, name: str, varied: Collection[str] = ()) -> dict:
@@ -133,7 +160,7 @@ def rates(river: River, settings: Settings, name: str, varied: Collection[str] =
     found = {}
     for barrier in _holding(river, settings, name):
         source = "downstream" if name == _JUVENILE and not settings.applies(name, barrier) else name
-        own = barrier.id in getattr(settings, source)
+        own = barrier.id in getattr(settings, source) or not settings.covers(source, barrier)
         if f"{source}.{barrier.id}" not in varied and (own or source not in varied):
             found[barrier.id] = settings.value_at(name, barrier)
     return found
@@ -156,8 +183,12 @@ def rates_in_words(river: River, name: str, by_dam: Mapping[str, Any], among: in
 
 
 def rate_range(name: str, values: Iterable[Any]) -> str:
-    ordered = list(dict.fromkeys(amount(name, value) for value in sorted(values, key=mean_of)))
-    return ordered[0] if len(ordered) == 1 else f"{ordered[0]} to {ordered[-1]} (by dam)"
+    given = list(values)
+    figures = sorted((value for value in given if value != BY_WORKS), key=mean_of)
+    ordered = list(dict.fromkeys(amount(name, value) for value in figures))
+    said = [f"{ordered[0]} to {ordered[-1]}"] if len(ordered) > 1 else ordered
+    said += [amount(name, BY_WORKS)] * (BY_WORKS in given)
+    return " or ".join(said) + " (by dam)" * (len(ordered) > 1 or len(said) > 1)
 
 
 def standards(
@@ -196,11 +227,12 @@ def others(river: River, settings: Settings, varied: Collection[str] = ()) -> It
     """The settings beside the standards that a reader would not assume."""
     usual = river_defaults(river)
     if settings.remove:
-        every = not any(settings.covers("downstream", b) for b in river.barriers.values())
+        every = not any(settings.stands(b) for b in river.barriers.values())
         yield f"{'every dam' if every else dam_names(river, settings.remove)} removed"
     for name, value in settings:
-        # What acts at dams is told even where the river file gave it.
-        assumed = getattr(_PERFECT if name in BY_DAM else usual, name)
+        # What is done at dams is told even where the river file gave it. Their build is not.
+        done = name in RATES or name in OPERATIONS
+        assumed = getattr(_PERFECT if done else usual, name)
         if name in (*STANDARDS, "remove", "changes") or value == assumed:
             continue
         if name in BY_PLACE:
@@ -208,7 +240,7 @@ def others(river: River, settings: Settings, varied: Collection[str] = ()) -> It
                 id_: each
                 for id_, each in value.items()
                 if (name if id_ == ALL else f"{name}.{id_}") not in varied
-                and (name in BY_DAM or each != assumed.get(id_))
+                and (name in RATES or each != assumed.get(id_))
             }
         if value != {} and (name in BY_PLACE or name not in varied):
             yield f"{label_of(Settings, name)} {value_in_words(river, name, value)}"
@@ -251,4 +283,5 @@ def columns(river: River, settings: Settings) -> dict[str, Any]:
         taken = any(first.covers(name, dam) and dam.id not in given for dam in dams)
         whole[name] = as_written(values[ALL]) if taken else None
         own |= {f"{name}.{id_}": as_written(v) for id_, v in values.items() if id_ != ALL}
+        own |= {f"{name}.{d.id}": BY_WORKS for d in dams if first.value_at(name, d) == BY_WORKS}
     return whole | own

@@ -16,7 +16,7 @@ from shad_abm.river.river import River
 from shad_abm.river.schema import Barrier
 from shad_abm.scenario.layers import periods, river_defaults, weather_of
 from shad_abm.scenario.request import Request
-from shad_abm.scenario.settings import BY_DAM, Settings
+from shad_abm.scenario.settings import BY_DAM, BY_WORKS, RATES, Settings
 from shad_abm.scenario.stocking_plan import is_stocked
 from shad_abm.simulation.history import LAST_YEARS
 
@@ -37,7 +37,7 @@ def _listed(barriers: Iterable[Barrier]) -> str:
 
 
 def _set_by_name(settings: Settings, barrier: Barrier) -> bool:
-    return any(barrier.id in getattr(settings, name) for name in BY_DAM)
+    return any(barrier.id in getattr(settings, name) for name in RATES)
 
 
 def reported_barriers(river: River, settings: Settings) -> list[Barrier]:
@@ -69,7 +69,16 @@ def replaced_rates(request: Request) -> list[str]:
     for year, below, now in steps:
         for name in BY_DAM:
             had = {id_ for each in below for id_ in getattr(each, name)} - {ALL}
-            if lost := had - set(getattr(now, name)) - set(now.remove):
+            lost = had - set(getattr(now, name)) - set(now.remove)
+            if built := {
+                id_ for id_ in lost if now.value_at(name, river.barriers[id_]) == BY_WORKS
+            }:
+                found.append(
+                    f"{f'From year {year}, works' if year > 1 else 'Works'} replace the "
+                    f"{labels.noun(river, now, name, built)} that had been given for "
+                    f"{labels.dam_names(river, built)}."
+                )
+            if lost := lost - built:
                 what, dams = labels.noun(river, now, name, lost), labels.dam_names(river, lost)
                 found.append(
                     f"{f'From year {year}, one' if year > 1 else 'One'} {REPLACED} "

@@ -149,8 +149,6 @@ def _image(folder: Path, name: str) -> str:
 def _parameters(record: dict[str, Any]) -> list[tuple[str, str, str]]:
     declared, rows = declarations(record["kind"] if "limits" in record else None), []
     for name, value in record["parameters"].items():
-        if name == "temperature" and value:
-            value = value["name"]
         places = [
             v.partition(".")[2] for v in record.get("varied", ()) if v.partition(".")[0] == name
         ]

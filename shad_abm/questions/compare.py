@@ -113,8 +113,8 @@ def _options(
 
 def _key(request: Request, base: Any, own: Mapping[str, Any]) -> str:
     """Programs look an unnamed option up by this, so it keeps the parameters' own names."""
-    names, record = [field_name(Settings, key) for key in own], request.settings.temperature
-    values = request.settings.model_dump(mode="json") | {"temperature": record and record.name}
+    names = [field_name(Settings, key) for key in own]
+    values = request.settings.model_dump(mode="json")
     words = [] if base is None or isinstance(base, Mapping) else [str(base)]
     return "; ".join(words + [f"{name} = {setting(values[name])}" for name in names]) or "default"
 

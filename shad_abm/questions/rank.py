@@ -23,7 +23,7 @@ from shad_abm.questions.setup import How, about, question, title
 from shad_abm.river.schema import Barrier
 from shad_abm.scenario.layers import periods
 from shad_abm.scenario.request import RiverLike, prepare
-from shad_abm.scenario.settings import BY_DAM, GOING_UP, Management, Settings
+from shad_abm.scenario.settings import BY_WORKS, GOING_UP, RATES, Management, Settings
 
 _ACTIONS = {"improve": "Improving", "remove": "Removing"}
 _PERFECT = {"upstream": 1.0, "hours": 24.0, "downstream": 1.0}
@@ -56,7 +56,7 @@ def rank(
     job = how.start(prepare(river, how.scenario, parameters), 100)
     study = job.study
     aim, better = goal_of(study.river, goal), _improvement(improve)
-    dams = [b for b in study.river.barriers.values() if study.settings.covers("downstream", b)]
+    dams = [b for b in study.river.barriers.values() if study.settings.stands(b)]
     if not dams:
         raise InputError("there is no standing dam to rank. Choose a river, or scenario, with one.")
 
@@ -88,8 +88,8 @@ def _improvement(given: Mapping[str, Any] | None) -> dict[str, float]:
     with located("improve"):
         values = Management.parse(given or _PERFECT).model_dump(mode="json", exclude_unset=True)
         for name, value in values.items():
-            if name not in BY_DAM or list(value) != [ALL] or isinstance(value[ALL], str):
-                raise InputError(f"give one number for any of {', '.join(BY_DAM)}.")
+            if name not in RATES or list(value) != [ALL] or isinstance(value[ALL], str):
+                raise InputError(f"give one number for any of {', '.join(RATES)}.")
     return {name: value[ALL] for name, value in values.items()}
 
 
@@ -114,6 +114,13 @@ def _improved(study: Study, dams: Sequence[Barrier], better: dict[str, float]) -
 def _is_worse(settings: Settings, dam: Barrier, name: str, than: float) -> bool:
     if name in GOING_UP and not settings.holds_fish(dam):
         return False
+    if settings.value_at(name, dam) == BY_WORKS:
+        if than < 1:
+            raise InputError(
+                f"improve: the works of {dam.name} decide its downstream survival, so "
+                f"{amount(name, than)} may be no improvement. Use 100%, or compare measures there."
+            )
+        return True
     now = mean_of(settings.value_at(name, dam))
     return now < than if name in _MORE_IS_BETTER else now > than
 

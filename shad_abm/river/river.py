@@ -13,6 +13,7 @@ import networkx as nx
 
 from shad_abm.common.errors import InputError, InputWarning, located
 from shad_abm.common.names import folded, unknown
+from shad_abm.environment.discharge import with_discharge_read
 from shad_abm.files.output import write_file
 from shad_abm.files.reading import read_toml, versioned
 from shad_abm.river.graph import build_graph
@@ -113,5 +114,17 @@ def load_river(river: River | str | os.PathLike[str] | Mapping[str, Any] = "peno
         if not Path(river).is_file():
             raise unknown("built-in river", river, built_in_rivers(), "Or give a river file.")
     with located(river):
-        document = read_toml(Path(river))
+        document = _with_records(read_toml(Path(river)), Path(river).expanduser().parent)
     return River(document, str(river))
+
+
+def _with_records(document: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """With any discharge record read in, so that the river no longer needs the files beside it."""
+    whole = dict(document)
+    for key, value in document.items():
+        with located(key):
+            if folded(key) == "defaults":
+                whole[key] = with_discharge_read(value, folder)
+            elif folded(key) == "scenarios" and isinstance(value, Mapping):
+                whole[key] = {name: with_discharge_read(v, folder) for name, v in value.items()}
+    return whole

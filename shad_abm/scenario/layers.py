@@ -10,16 +10,20 @@ from shad_abm.environment.climate import Weather, weather_for
 from shad_abm.parameters.declare import ALL
 from shad_abm.river.network import check_shares
 from shad_abm.river.river import River
+from shad_abm.scenario.plants import check_works
 from shad_abm.scenario.settings import (
     BY_CHANNEL,
     BY_DAM,
+    BY_DESIGN,
     BY_PLACE,
     BY_UNIT,
+    GOING_DOWN,
     GOING_UP,
     Change,
     Settings,
 )
 from shad_abm.scenario.stocking_plan import check_stocking
+from shad_abm.works.turbines import NO_TURBINES, design_place
 
 Layer = dict[str, Any]  # parameters under their declared names, and places under their ids
 
@@ -99,10 +103,14 @@ def in_force(base: Settings, layer: Layer, river: River) -> Settings:
 def laid(below: Layer, above: Layer, replaces: Callable[[str, str], bool]) -> Layer:
     """Two layers as one.
 
-    Removals add up, and clear what was set below at those dams. A value for all places clears
-    those that it `replaces`. Changes of one year are layers too, and follow the same rule.
+    Removals add up, and clear what was set below at those dams; turbines clear a dam's downstream
+    rates. A value for all places clears those that it `replaces`. Changes of one year are layers
+    too, and follow the same rule.
     """
     layer = _without(set(above.get("remove", ())), below)
+    built = {id_ for id_, listed in above.get("turbines", {}).items() if listed != NO_TURBINES}
+    for name in layer.keys() & GOING_DOWN if built else ():
+        layer[name] = {id_: rate for id_, rate in layer[name].items() if id_ not in built - {ALL}}
     for name, value in above.items():
         own = layer.get(name)
         if own and name == "remove":
@@ -157,6 +165,8 @@ def _under_ids(values: Layer, river: River) -> Layer:
 
 def places_by_id(name: str, values: Mapping[str, Any], river: River) -> dict[str, Any]:
     """One parameter's values, under the ids of the dams, channels or units that they are for."""
+    if name in BY_DESIGN:
+        return {design_place(label): value for label, value in values.items()}
     if name in BY_UNIT:
         return by_id(values, river.units.values(), "unit")
     if name in BY_CHANNEL:
@@ -205,8 +215,9 @@ def _dams_to_remove(names: Iterable[str], river: River) -> set[str]:
 def check(settings: Settings, river: River) -> None:
     """Refuse values that are wrong only together."""
     settings.check_life_history()
-    weather_of(river, settings)
-    for year, then in periods(river, settings):
+    by_year = periods(river, settings)
+    check_works(river, by_year, weather_of(river, settings).days_before)
+    for year, then in by_year:
         check_stocking(river, then, f"changes: year {year}: " if year > 1 else "")
         for name, junctions in river.junctions.items():
             if getattr(then, name) != river.shares(name):

@@ -11,7 +11,7 @@ from shad_abm.parameters.values import Distribution
 from shad_abm.river.network import draw_shares
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import periods
-from shad_abm.scenario.settings import BY_CHANNEL, Settings
+from shad_abm.scenario.settings import BY_CHANNEL, BY_WORKS, Settings
 from shad_abm.scenario.stocking_plan import draw_stocking
 
 _periods = by_identity(periods)  # They are the same for every replicate.
@@ -22,7 +22,7 @@ class Rates(NamedTuple):
 
     fishways: np.ndarray  # year, barrier
     standing: np.ndarray  # year, barrier: whether it is a dam that has not been removed
-    adult_survival: np.ndarray  # year, barrier, cause
+    adult_survival: np.ndarray  # year, barrier, cause; NaN where a dam's works decide it
     juvenile_survival: np.ndarray  # year, barrier, cause
     upstream_share: np.ndarray  # year, link
     downstream_share: np.ndarray  # year, link
@@ -54,7 +54,7 @@ def _unchanging(river: River, settings: Settings, key: int) -> Rates:
                 # does not average out over the years. Juveniles share the adults' luck.
                 luck = name.removeprefix("juvenile_")
                 value = draw_yearly(value, key, luck, 1, process(barrier.id))[0]
-            values[i] = value
+            values[i] = np.nan if value == BY_WORKS else value
         return values
 
     hours = at_dams("hours")
@@ -76,7 +76,7 @@ def _unchanging(river: River, settings: Settings, key: int) -> Rates:
         draw_shares(river.junctions[name], getattr(settings, name), name, n_links, key, years)
         for name in BY_CHANNEL
     )
-    standing = np.array([settings.covers("downstream", barrier) for barrier in barriers], bool)
+    standing = np.array([settings.stands(barrier) for barrier in barriers], bool)
     larvae, rules = draw_stocking(river, settings, key)
     fisheries = ("inriver_harvest", "commercial_harvest", "bycatch")
     return Rates(

@@ -12,6 +12,7 @@ from shad_abm.lifecycle.life_history import LifeHistory
 from shad_abm.lifecycle.nutrients import Nutrients
 from shad_abm.parameters.declare import ALL, Declared, choices_of, declaration
 from shad_abm.scenario.settings import BY_CHANNEL, BY_DAM, BY_UNIT, Management, Options
+from shad_abm.works.parameters import DamWorks, WorksOptions
 from shad_abm.works.turbines import Passage
 
 COMPANIONS = ("stocking", "coast", "salmon", "larvae")
@@ -22,6 +23,8 @@ _GROUPS: dict[str, type[Declared]] = {
     "Life history": LifeHistory,
     "Biomass and nutrients": Nutrients,
     "Larval survival": LarvalOptions,
+    "A dam's works": DamWorks,
+    "All dams with works": WorksOptions,
 }
 _SET_BY = dict.fromkeys(BY_DAM, "dam") | dict.fromkeys(BY_CHANNEL, "channel")
 _SET_BY |= dict.fromkeys(BY_UNIT, "unit")

@@ -8,13 +8,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from shad_abm.common.errors import located
-from shad_abm.environment.record import read_record
+from shad_abm.common.errors import InputError, located
 from shad_abm.parameters.declare import field_name
 from shad_abm.river.river import River, load_river
 from shad_abm.scenario.file import read_scenario
-from shad_abm.scenario.layers import Layer, check, in_force, laid, layer_of, named, overlay
-from shad_abm.scenario.settings import Settings
+from shad_abm.scenario.layers import Layer, check, in_force, laid, layer_of, named, overlay, periods
+from shad_abm.scenario.plants import unheeded
+from shad_abm.scenario.settings import RECORDS, Settings
 
 RiverLike = River | str | os.PathLike[str] | Mapping[str, Any] | None
 
@@ -44,14 +44,23 @@ class Request:
         A value of None takes an option back. A removal clears what earlier options set at that
         dam, but a value for all dams does not, since among options a dam's own value wins.
         """
-        options = self.options
+        options, steps = self.options, []
         for values in layers:
             unset = {field_name(Settings, key) for key, value in values.items() if value is None}
             kept = {name: value for name, value in options.items() if name not in unset}
-            options = laid(kept, layer_of(_read(values), self.river), lambda *_: False)
+            layer = layer_of(_read(values), self.river)
+            options = laid(kept, layer, lambda *_: False)
+            steps.append((layer, replace(self, options=options)))
         request = replace(self, options=options)
         check(request.settings, self.river)
+        for layer, step in steps:
+            # A later layer may idle a shared option on purpose, or give it something to act on.
+            if (fault := request._unheeded(layer)) and step._unheeded(layer):
+                raise InputError(fault)
         return request
+
+    def _unheeded(self, layer: Layer) -> str | None:
+        return unheeded(self.river, layer, self.beneath[-1], periods(self.river, self.settings))
 
     def choose(self, name: str, given: Any, otherwise: Any = None) -> Any:
         """An argument wins over the scenario file."""
@@ -77,7 +86,7 @@ def prepare(river: RiverLike, scenario: object = None, *layers: Mapping[str, Any
     with located(file.place):
         base = named(opened, file.stated.get("scenario"))
         # A record that an option replaces need not be at hand, but a study may take options back.
-        unread = {"temperature"} & set(layers[0] if layers else ()) & set(given)
+        unread = RECORDS.keys() & set(layers[0] if layers else ()) & set(given)
         own = overlay(base, _read(file.values, file.folder, unread), opened)
     # With options, only the whole has to hold together, and a fault may not be the file's.
     with nullcontext() if given else located(file.place):
@@ -94,7 +103,7 @@ def _read(
     """The values that are given, with any gauge record read."""
     found = {k: v for k, v in values.items() if v is not None and k not in unread}
     for key in found:
-        if field_name(Settings, key) == "temperature":
-            with located("temperature"):
-                found[key] = read_record(found[key], folder)
+        if (name := field_name(Settings, key)) in RECORDS:
+            with located(name):
+                found[key] = RECORDS[name](found[key], folder)
     return found

@@ -8,6 +8,8 @@ from pydantic import PlainSerializer, PlainValidator
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded
 from shad_abm.environment.climate import Climate
+from shad_abm.environment.discharge import read_discharge
+from shad_abm.environment.record import read_record
 from shad_abm.lifecycle.larval.options import LarvalOptions
 from shad_abm.lifecycle.life_history import OURS, PAPER, STOCKING_PAPER, LifeHistory
 from shad_abm.lifecycle.nutrients import Nutrients
@@ -25,22 +27,23 @@ from shad_abm.parameters.declare import (
     whole_in,
 )
 from shad_abm.river.schema import Barrier
+from shad_abm.works.parameters import AS_ADULTS, WORKS_BY_DAM, DamWorks, WorksOptions
+from shad_abm.works.turbines import NO_TURBINES
 
 MOST_YEARS = 1_000
 MOST_AGENTS = 1_000_000
 MOST_CHANGES = 1_000
 GOING_UP = ("upstream", "hours")
-BY_DAM = (
-    *GOING_UP,
-    "upstream_mortality",
-    "downstream",
-    "juvenile_downstream",
-    "indirect_mortality",
-    "latent_mortality",
-)
+GOING_DOWN = ("downstream", "juvenile_downstream")
+RATES = (*GOING_UP, "upstream_mortality", *GOING_DOWN, "indirect_mortality", "latent_mortality")
+BY_DAM = (*RATES, *WORKS_BY_DAM)
 BY_CHANNEL = ("upstream_share", "downstream_share")
 BY_UNIT = ("stocked_larvae",)
-BY_PLACE = (*BY_DAM, *BY_CHANNEL, *BY_UNIT)
+BY_DESIGN = ("turbine_designs",)
+BY_PLACE = (*BY_DAM, *BY_CHANNEL, *BY_UNIT, *BY_DESIGN)
+# Parameters that hold a gauge's record, and what reads each from a file in a folder.
+RECORDS = {"temperature": read_record, "discharge": read_discharge}
+BY_WORKS = "works"  # The value of downstream survival at a dam whose works decide it.
 
 
 def _by_dam(default: float, description: str, label: str, source: str = PAPER) -> ByPlace:
@@ -51,8 +54,8 @@ def _catch(description: str, label: str = "") -> Uncertain:
     return declare(0.0, description, bounds=SHARE, source=PAPER, label=label)
 
 
-class Management(Declared):
-    """Standards at the dams, fishing and stocking."""
+class Management(DamWorks):
+    """Standards and works at the dams, fishing and stocking."""
 
     _noun: ClassVar[str] = "parameter"
     _hint: ClassVar[str] = "`shad-abm parameters` lists them all."
@@ -146,27 +149,39 @@ class Management(Declared):
         values = getattr(self, name)
         return barrier.id in values or (ALL in values and self.covers(name, barrier))
 
+    def stands(self, barrier: Barrier) -> bool:
+        """Whether it is a dam that has not been removed."""
+        return barrier.kind == "dam" and barrier.id not in self.remove
+
+    def has_works(self, barrier: Barrier) -> bool:
+        return self.turbines.get(barrier.id, NO_TURBINES) != NO_TURBINES and self.stands(barrier)
+
     def covers(self, name: str, barrier: Barrier) -> bool:
         """Whether the catchment's value of `name` reaches this barrier."""
+        if name in _OF_WORKS:
+            return self.has_works(barrier)
         trucked = barrier.trucked and name in GOING_UP
-        return barrier.kind == "dam" and not trucked and barrier.id not in self.remove
+        by_works = name in GOING_DOWN and self.has_works(barrier)
+        return self.stands(barrier) and not trucked and not by_works
 
     def value_at(self, name: str, barrier: Barrier) -> Any:
-        """The value of a by-dam parameter at one barrier."""
+        """The value of a by-dam parameter at one barrier. Downstream survival may be BY_WORKS."""
         if self.applies(name, barrier):
             values = getattr(self, name)
             return values[barrier.id if barrier.id in values else ALL]
-        if name == "juvenile_downstream":
-            return self.value_at("downstream", barrier)
+        if name == "juvenile_downstream" or name in AS_ADULTS:
+            return self.value_at(name.removeprefix("juvenile_"), barrier)
         if name == "hours":  # The time still judges a barrier that only has a share set by name.
             return self.hours[ALL]
-        return _HARMLESS[name]
+        return BY_WORKS if name == "downstream" and self.has_works(barrier) else _HARMLESS[name]
 
     def holds_fish(self, barrier: Barrier) -> bool:
         """Whether the timing rule applies there. If not, fish pass as in open river."""
         return any(self.applies(name, barrier) for name in GOING_UP)
 
 
+_OF_WORKS = frozenset(WORKS_BY_DAM) - {"turbines"}
+_CHANGEABLE = [name for name in Management.model_fields if name not in WORKS_BY_DAM]
 _HARMLESS = {name: Management.model_fields[name].default.get(ALL) for name in BY_DAM}
 
 
@@ -228,7 +243,7 @@ def _change(entry: Mapping[str, Any]) -> Change:
             if name not in Management.model_fields:
                 raise InputError(
                     f"{name} holds for the whole run, so move it out of this change. These can "
-                    f"change: {', '.join(Management.model_fields)}."
+                    f"change: a dam's works, {', '.join(_CHANGEABLE)}."
                 )
         return Change(year, Management.parse(values).model_dump(mode="json", exclude_unset=True))
 
@@ -277,7 +292,7 @@ class Options(Declared):
     )
 
 
-class Settings(LarvalOptions, Nutrients, LifeHistory, Climate, Options, Management):
+class Settings(WorksOptions, LarvalOptions, Nutrients, LifeHistory, Climate, Options, Management):
     """Every parameter of a run, with dams, channels and units under their ids."""
 
     _noun: ClassVar[str] = Management._noun

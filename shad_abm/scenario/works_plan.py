@@ -1,14 +1,154 @@
 """The works as numbers: each year's routes, survival and energy at each dam that has them."""
 
+from functools import lru_cache
+from typing import NamedTuple
+
 import numpy as np
 
+from shad_abm.common.memo import by_identity
+from shad_abm.environment.discharge import Discharge, flow_years
+from shad_abm.environment.temperature import DAYS
+from shad_abm.parameters.luck import draw_yearly, process
+from shad_abm.parameters.values import Distribution, mean_of
+from shad_abm.river.network import NONE
 from shad_abm.river.river import River
+from shad_abm.river.schema import Barrier
+from shad_abm.scenario.layers import periods, weather_of
+from shad_abm.scenario.plants import PREFIXES, given_at, plants_of, stages_by_works
 from shad_abm.scenario.settings import Settings
-from shad_abm.works.descent import NO_WORKS, SITE_YEAR, Works
+from shad_abm.works.descent import NO_WORKS, RULE, SITE_YEAR, STAGES, Works
+from shad_abm.works.exits import juveniles_by_day
+from shad_abm.works.plant import Plant, energy_mwh, route_table, shifts
+
+_ROUNDING_M = 1e-9  # A fish that is exactly as wide as a rack's gap gets through.
+
+
+class _Period(NamedTuple):
+    first_year: int
+    settings: Settings
+    plants: dict[str, Plant]
+
+
+def _schedule(river: River, settings: Settings) -> list[_Period]:
+    return [_Period(year, then, plants_of(river, then)) for year, then in periods(river, settings)]
+
+
+schedule = by_identity(_schedule)  # It is the same for every replicate.
+
+
+def sites_of(river: River, settings: Settings) -> list[Barrier]:
+    """The dams that have works in any year."""
+    if settings.discharge is None:
+        return []
+    ids = {id_ for period in schedule(river, settings) for id_ in period.plants}
+    return [dam for dam in river.barriers.values() if dam.id in ids]
+
+
+def rule_at(settings: Settings, dam: Barrier, stage: int, key: int | None) -> tuple[float, ...]:
+    """A RULE, less its table. Without a key, uncertain values are at their means."""
+
+    def chance(name: str, prefix: str = PREFIXES[stage]) -> float:
+        value = given_at(settings, prefix + name, dam)
+        if isinstance(value, Distribution) and key is not None:
+            # As for a rate: one draw a replicate, in which juveniles share the adults' luck.
+            return float(draw_yearly(value, key, name, 1, process(dam.id))[0])
+        return np.nan if value is None else mean_of(value)
+
+    gap_mm = given_at(settings, "rack_gap_mm", dam) or np.inf
+    return (
+        gap_mm / 1000 / settings.body_width_ratio + _ROUNDING_M,
+        chance("rack_mortality", ""),
+        *map(chance, ("spill_survival", "bypass_survival", "turbine_survival")),
+    )
 
 
 def draw_works(
     river: River, settings: Settings, key: int, temperature_c: np.ndarray
 ) -> tuple[Works, np.ndarray]:
-    """One replicate's works, and SITE_YEAR by year and site. No setting describes any yet."""
-    return NO_WORKS, np.zeros((settings.years, 0), SITE_YEAR)
+    """One replicate's works, and SITE_YEAR by year and site."""
+    years, sites = settings.years, sites_of(river, settings)
+    by_year = np.zeros((years, len(sites)), SITE_YEAR)
+    if not sites or settings.discharge is None:
+        return NO_WORKS, by_year
+    weather = weather_of(river, settings)
+    record = flow_years(settings.discharge, weather.days_before)
+    flow_rows = record.draw_rows(weather, key, years)
+    eras = schedule(river, settings)
+    plants = tuple(dict.fromkeys(plant for era in eras for plant in era.plants.values()))
+    tables, made_mwh, lost_mwh = _worked_out(plants, settings.discharge, weather.days_before)
+
+    numbers = [river.layout.barrier_numbers[dam.id] for dam in sites]
+    site_of = np.full(len(river.barriers), NONE, np.int64)
+    site_of[numbers] = range(len(sites))
+    by_year["barrier"] = numbers
+    by_year["flow_year"] = np.array(record.calendar_years)[flow_rows, None]
+    rules = np.zeros((years, len(STAGES), len(sites)), RULE)
+    rules["table"] = NONE
+    for era, end in zip(eras, [*(era.first_year - 1 for era in eras[1:]), years], strict=True):
+        span = slice(era.first_year - 1, end)
+        for site, dam in enumerate(sites):
+            if dam.id not in era.plants:
+                continue
+            number = plants.index(era.plants[dam.id])
+            by_year["energy_mwh"][span, site] = made_mwh[number, flow_rows[span]]
+            by_year["energy_lost_mwh"][span, site] = lost_mwh[number, flow_rows[span]]
+            for stage in np.flatnonzero(stages_by_works(era.settings, dam)).tolist():
+                table = number * len(STAGES) + stage
+                rules[span, stage, site] = (table, *rule_at(era.settings, dam, stage, key))
+    works = Works(
+        site_of=site_of,
+        paths=_paths(river),
+        rules=rules,
+        tables=tables,
+        flow_rows=flow_rows.astype(np.int64),
+        juveniles_by_day=juveniles_by_day(settings, temperature_c, weather.days_before),
+        deaths_by_day=np.zeros((len(STAGES), len(sites), DAYS)),
+        juvenile_length_m=settings.juvenile_length_mm / 1000,
+        total_m_per_fork_mm=settings.total_length_ratio / 1000,
+    )
+    return works, by_year
+
+
+@lru_cache(maxsize=2)
+def _worked_out(
+    plants: tuple[Plant, ...], record: Discharge, days_before: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Route tables by plant and stage, and energy made and lost by plant and the record's year."""
+    each = [_one_plant(plant, record, days_before) for plant in plants]
+    routes = [table for by_stage, _ in each for table in by_stage]
+    tables = np.zeros((len(routes), *routes[0].shape[:2], max(t.shape[2] for t in routes)))
+    for number, table in enumerate(routes):
+        tables[number, :, :, : table.shape[2]] = table
+    made_mwh = np.array([mwh for _, mwh in each])
+    most_mwh = np.array([_most_mwh(plant.unhindered(), record, days_before) for plant in plants])
+    return tables, made_mwh, most_mwh - made_mwh
+
+
+@lru_cache(maxsize=24)
+def _one_plant(
+    plant: Plant, record: Discharge, days_before: int
+) -> tuple[list[np.ndarray], np.ndarray]:
+    day = shifts(
+        plant, flow_years(record, days_before).flow_m3_s * plant.gauge_multiple, days_before
+    )
+    tables = [route_table(plant, day, stage) for stage in range(len(STAGES))]
+    return tables, energy_mwh(plant, day).sum(axis=1)
+
+
+@lru_cache(maxsize=256)
+def _most_mwh(plant: Plant, record: Discharge, days_before: int) -> np.ndarray:
+    flow_m3_s = flow_years(record, days_before).flow_m3_s * plant.gauge_multiple
+    return energy_mwh(plant, shifts(plant, flow_m3_s, days_before)).sum(axis=1)
+
+
+@lru_cache(maxsize=8)
+def _paths(river: River) -> np.ndarray:
+    network = river.layout.network
+    below: list[set[int]] = [set() for _ in network.stretches]
+    for number, link in enumerate(network.links):
+        below[link["above"]] |= below[link["below"]] | {number}
+    each = [sorted(below[top], reverse=True) for top in network.units["top_stretch"]]
+    paths = np.zeros((len(each), max(map(len, each)) + 1), np.int32)
+    for unit, path in enumerate(each):
+        paths[unit, : len(path) + 1] = [len(path), *path]
+    return paths

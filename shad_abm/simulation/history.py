@@ -13,10 +13,11 @@ from shad_abm.lifecycle.nutrients import Flows, Nutrients, biomass_flows, by_sub
 from shad_abm.lifecycle.ocean import FIRST_TIME, OCEAN_YEAR, REPEAT
 from shad_abm.lifecycle.spawning import UNIT_CARGO, UNIT_YEAR
 from shad_abm.river.river import River
-from shad_abm.works.descent import PASSED, SITE_YEAR, STAGES
+from shad_abm.works.descent import PASSED, ROUTES, SITE_YEAR, STAGES
 
 LAST_YEARS = 10  # Results describe this many years at the end of a run.
 REPEAT_AGES = slice(4, 7)  # The paper's ages for the share of repeat spawners: 5 to 7.
+ENERGY = ("energy_mwh", "energy_lost_mwh")
 _UNIT_DEATHS = ("prespawn", "inriver_harvest", "postspawn", "removed")
 _NUTRIENTS = tuple(Nutrients.model_fields)
 _NUTRIENT_YEAR = np.dtype([(name, float) for name in _NUTRIENTS])
@@ -172,6 +173,25 @@ def _nutrients(history: History, river: River) -> pd.DataFrame:
     return _long(history, {"unit": list(river.units)}, values)
 
 
+def by_route(passed: np.ndarray) -> dict[str, np.ndarray]:
+    """From PASSED with the stage first: fish, and shares that are NaN where there were none."""
+    values = {}
+    for stage, fish in zip(STAGES, passed, strict=True):
+        routed = sum(fish[route] for route in ROUTES)  # None are, where a rate stands in.
+        with np.errstate(invalid="ignore"):
+            values[f"{stage}_arrived"] = fish["arrived"]
+            values[f"{stage}_survival"] = fish["survived"] / fish["arrived"]
+            values |= {f"{stage}_{route}": fish[route] / routed for route in ROUTES}
+    return values
+
+
+def _works(history: History, river: River) -> pd.DataFrame:
+    ids = list(river.barriers)
+    dams = [ids[number] for number in history.sites["barrier"][:1].ravel()]
+    values = {name: history.sites[name] for name in ("flow_year", *ENERGY)}
+    return _long(history, {"dam": dams}, values | by_route(history.passed.swapaxes(0, 1)))
+
+
 TABLES: dict[str, Callable[[History, River], pd.DataFrame]] = {
     "years": _years,
     "ages": _ages,
@@ -179,6 +199,7 @@ TABLES: dict[str, Callable[[History, River], pd.DataFrame]] = {
     "dams": _dams,
     "ledger": _ledger,
     "nutrients": _nutrients,
+    "works": _works,
 }
 
 

@@ -53,13 +53,13 @@ _Flows = Annotated[_ByDam, _each_dam(partial(quantity, units=FLOW_M3_S))]
 _Dates = Annotated[_ByDam, _each_dam(dates)]
 
 
-def _share(default: float | None, description: str, source: str = _OURS) -> Any:
+def _share(default: float | None, description: str, source: str = _OURS, label: str = "") -> Any:
     values = {} if default is None else {ALL: default}
-    return declare(values, description, bounds=SHARE, source=source)
+    return declare(values, description, bounds=SHARE, source=source, label=label)
 
 
-def _flow(description: str) -> Any:
-    return declare({ALL: 0.0}, description, unit="m³/s", bounds=_FLOW, source=_USER)
+def _flow(description: str, label: str) -> Any:
+    return declare({ALL: 0.0}, description, unit="m³/s", bounds=_FLOW, source=_USER, label=label)
 
 
 class DamWorks(Declared):
@@ -71,49 +71,91 @@ class DamWorks(Declared):
         source=_USER,
     )
     head_m: Annotated[_ByDam, _each_dam(partial(quantity, units=LENGTH_M))] = declare(
-        {}, "Net head on the turbines", unit="m", bounds=HEAD_BOUNDS_M, source=_USER
+        {},
+        "Net head on the turbines",
+        unit="m",
+        bounds=HEAD_BOUNDS_M,
+        source=_USER,
+        label="net head",
     )
     drainage_km2: Annotated[_ByDam, _each_dam(partial(quantity, units=AREA_KM2))] = declare(
-        {}, "Area that drains to the dam", unit="km²", bounds=_AREA, source=_USER
+        {},
+        "Area that drains to the dam",
+        unit="km²",
+        bounds=_AREA,
+        source=_USER,
+        label="drainage area",
     )
-    flow_share: _Numbers = _share(1.0, "Share of the river's water in the dam's channel", _USER)
-    minimum_flow_m3_s: _Flows = _flow("Flow that must spill before any turbine runs")
+    flow_share: _Numbers = _share(
+        1.0,
+        "Share of the river's water in the dam's channel",
+        _USER,
+        label="share of the river's flow",
+    )
+    minimum_flow_m3_s: _Flows = _flow(
+        "Flow that must spill before any turbine runs", label="minimum flow"
+    )
     spill_effectiveness: _Numbers = declare(
         {ALL: 1.0},
         "How strongly spill draws fish; at 1 they follow the water",
         bounds=(0, 100),
         source="stryke; Nieland & Sheehan (2020)",
     )
-    bypass_flow_m3_s: _Flows = _flow("Flow through the downstream bypass")
+    bypass_flow_m3_s: _Flows = _flow("Flow through the downstream bypass", label="bypass flow")
     bypass_guidance: _Numbers = _share(
-        0.0, "Share of the adults that do not spill which is guided to the bypass"
+        0.0,
+        "Share of the adults that do not spill which is guided to the bypass",
+        label="guidance to the bypass",
     )
     juvenile_bypass_guidance: _Numbers = _share(
-        None, "Share of juveniles guided to the bypass; where not given, that of adults"
+        None,
+        "Share of juveniles guided to the bypass; where not given, that of adults",
+        label="guidance of juveniles to the bypass",
     )
     rack_gap_mm: Annotated[_ByDam, _each_dam(partial(quantity, units=LENGTH_MM), or_none=True)] = (
         declare(
-            {}, "Clear gap between the bars of the rack", unit="mm", bounds=(3, 1000), source=_USER
+            {},
+            "Clear gap between the bars of the rack",
+            unit="mm",
+            bounds=(3, 1000),
+            source=_USER,
+            label="rack gap",
         )
     )
     rack_mortality: ByPlace = _share(0.0, "Share of the fish that a rack stops which dies on it")
     spill_survival: ByPlace = _share(
-        0.97, "Survival of adults in spill", "Nieland & Sheehan (2020), for salmon smolts"
+        0.97,
+        "Survival of adults in spill",
+        "Nieland & Sheehan (2020), for salmon smolts",
+        label="survival in spill",
     )
     juvenile_spill_survival: ByPlace = _share(
-        None, "Survival of juveniles in spill; where not given, that of adults"
+        None,
+        "Survival of juveniles in spill; where not given, that of adults",
+        label="survival of juveniles in spill",
     )
     bypass_survival: ByPlace = _share(
-        0.99, "Survival of adults in the bypass", "an example in the USFWS blade strike analysis"
+        0.99,
+        "Survival of adults in the bypass",
+        "an example in the USFWS blade strike analysis",
+        label="survival in the bypass",
     )
     juvenile_bypass_survival: ByPlace = _share(
-        None, "Survival of juveniles in the bypass; where not given, that of adults"
+        None,
+        "Survival of juveniles in the bypass; where not given, that of adults",
+        label="survival of juveniles in the bypass",
     )
     turbine_survival: ByPlace = _share(
-        None, "Measured survival of adults in the turbines, in place of blade strike", _USER
+        None,
+        "Measured survival of adults in the turbines, in place of blade strike",
+        _USER,
+        label="measured turbine survival of adults",
     )
     juvenile_turbine_survival: ByPlace = _share(
-        None, "Measured survival of juveniles in the turbines, in place of blade strike", _USER
+        None,
+        "Measured survival of juveniles in the turbines, in place of blade strike",
+        _USER,
+        label="measured turbine survival of juveniles",
     )
     shutdown_dates: _Dates = declare(
         {}, 'Dates on which turbines are stopped, such as "1 Sep to 31 Oct"', source=_USER
@@ -124,30 +166,51 @@ class DamWorks(Declared):
         unit="days",
         bounds=(0, DAYS),
         source=_USER,
+        label="length of the shutdown",
     )
     shutdown_turbines: Annotated[_ByDam, _each_dam(turbine_choice)] = declare(
-        {ALL: ALL}, "Turbines that a shutdown stops, by design or by number", source=_USER
+        {ALL: ALL},
+        "Turbines that a shutdown stops, by design or by number",
+        source=_USER,
+        label="turbines to shut down",
     )
     night_shutdown_hours: _Numbers = declare(
-        {ALL: 0.0}, "Hours of shutdown each night", unit="hours", bounds=(0, 24), source=_USER
+        {ALL: 0.0},
+        "Hours of shutdown each night",
+        unit="hours",
+        bounds=(0, 24),
+        source=_USER,
+        label="nightly shutdown",
     )
     night_shutdown_dates: _Dates = declare(
-        {ALL: ALL_YEAR}, "Dates of the night shutdown", source=_USER
+        {ALL: ALL_YEAR}, "Dates of the night shutdown", source=_USER, label="nightly shutdown dates"
     )
     night_share: _NumbersOrNone = _share(
-        None, "Share of adults that passes in those hours; where not given, hours / 24", _USER
+        None,
+        "Share of adults that passes in those hours; where not given, hours / 24",
+        _USER,
+        label="share that passes at night",
     )
     juvenile_night_share: _NumbersOrNone = _share(
-        None, "Share of juveniles that passes in those hours; where not given, that of adults"
+        None,
+        "Share of juveniles that passes in those hours; where not given, that of adults",
+        label="share of juveniles that passes at night",
     )
-    added_spill_m3_s: _Flows = _flow("Flow that is added to the minimum flow")
+    added_spill_m3_s: _Flows = _flow("Flow that is added to the minimum flow", label="added spill")
     added_spill_share: _Numbers = _share(
-        0.0, "Share of the dam's flow that is added to the minimum flow", _USER
+        0.0,
+        "Share of the dam's flow that is added to the minimum flow",
+        _USER,
+        label="added spill as a share of flow",
     )
     added_spill_dates: _Dates = declare({ALL: ALL_YEAR}, "Dates of the added spill", source=_USER)
 
 
 WORKS_BY_DAM = tuple(DamWorks.model_fields)
+# How the works are run, as against how they are built.
+OPERATIONS = tuple(
+    name for name in WORKS_BY_DAM if name.startswith(("shutdown", "night_shutdown", "added_spill"))
+)
 # Where a dam has no value for juveniles, they take the adults'. Not so in a turbine, where
 # survival turns on a fish's length.
 AS_ADULTS = tuple(
@@ -167,15 +230,28 @@ class WorksOptions(Declared):
     """What all the works of a river share, for the whole run."""
 
     turbine_designs: Annotated[dict[str, Any], PlainValidator(design_values)] = declare(
-        {}, "Turbine designs by name, with the keys that docs/works.md lists", source=_USER
+        {},
+        "Turbine designs by name, with the keys that docs/works.md lists",
+        source=_USER,
+        label="turbine design",
     )
     discharge: Annotated[
         Discharge | None,
         PlainValidator(as_discharge),
         PlainSerializer(lambda record: record and record.stored()),
-    ] = declare(None, "A gauge file of daily discharge, or from Python a Series", source=_USER)
+    ] = declare(
+        None,
+        "A gauge file of daily discharge, or from Python a Series",
+        source=_USER,
+        label="discharge record",
+    )
     gauge_drainage_km2: Annotated[float | None, in_units(AREA_KM2)] = declare(
-        None, "Area that drains to that gauge", unit="km²", bounds=_AREA, source=_USER
+        None,
+        "Area that drains to that gauge",
+        unit="km²",
+        bounds=_AREA,
+        source=_USER,
+        label="drainage area of the gauge",
     )
     total_length_ratio: Number = declare(
         1.13, "An adult's total length over its fork length", bounds=(1, 1.5), source=_OURS
@@ -184,10 +260,18 @@ class WorksOptions(Declared):
         0.10, "A fish's width over its total length", bounds=(0.01, 0.5), source="stryke"
     )
     juvenile_length_mm: Annotated[float, in_units(LENGTH_MM)] = declare(
-        100.0, "Total length of juveniles going down", unit="mm", bounds=(10, 500), source=_OURS
+        100.0,
+        "Total length of juveniles going down",
+        unit="mm",
+        bounds=(10, 500),
+        source=_OURS,
+        label="length of juveniles",
     )
     juvenile_exit_from: Annotated[str, PlainValidator(_one_date)] = declare(
-        "15 Aug", "Date from which cooling water sends juveniles down", source=_OURS
+        "15 Aug",
+        "Date from which cooling water sends juveniles down",
+        source=_OURS,
+        label="first date on which juveniles may leave",
     )
     juvenile_exit_start_c: Number = declare(
         20.0,
@@ -195,6 +279,7 @@ class WorksOptions(Declared):
         unit="°C",
         bounds=WATER_BOUNDS_C,
         source="after Gurshin & Balge (2018)",
+        label="temperature at which juveniles start to leave",
     )
     juvenile_exit_end_c: Number = declare(
         10.0,
@@ -202,7 +287,19 @@ class WorksOptions(Declared):
         unit="°C",
         bounds=WATER_BOUNDS_C,
         source="after Gurshin & Balge (2018)",
+        label="temperature by which juveniles have left",
     )
     juvenile_exit_dates: Annotated[str, PlainValidator(dates)] = declare(
-        NONE, "Dates over which juveniles leave evenly, whatever the temperature", source=_USER
+        NONE,
+        "Dates over which juveniles leave evenly, whatever the temperature",
+        source=_USER,
+        label="dates on which juveniles leave",
     )
+
+
+# These may hold commas, so only a semicolon parts the values of a sweep.
+WORKS_IN_WORDS = (
+    "turbines",
+    "shutdown_turbines",
+    *(name for name in (*WORKS_BY_DAM, *WorksOptions.model_fields) if name.endswith("_dates")),
+)

@@ -14,7 +14,7 @@ from shad_abm.works.quantities import FLOW_M3_S, LENGTH_M, POWER_MW, Units, quan
 STRIKE_SOURCE = "Franke et al. (1997), as the USFWS Turbine Blade Strike Analysis applies it"
 MOST_TURBINES = 100
 MOST_DESIGNS = 1_000
-NONE = "none"
+NO_TURBINES = "none"
 FRANCIS_ONLY = ("inlet_height_m", "inlet_diameter_m", "outlet_diameter_m")
 HEAD_BOUNDS_M = (0.3, 300)
 _FLOW, _SIZE = (0.001, 5_000), (0.05, 20)
@@ -36,21 +36,37 @@ class Design(Declared):
     runner: Literal["kaplan", "propeller", "francis", "unknown"] = declare(
         "unknown", "Kind of runner"
     )
-    capacity_m3_s: _Flow = declare(None, "Greatest flow", unit="m³/s", bounds=_FLOW)
-    least_flow_m3_s: Annotated[float, in_units(FLOW_M3_S)] = declare(
-        0.0, "Flow below which it stops", unit="m³/s", bounds=(0, _FLOW[1])
+    capacity_m3_s: _Flow = declare(
+        None, "Greatest flow", unit="m³/s", bounds=_FLOW, label="capacity, m³/s"
     )
-    best_flow_m3_s: _Flow = declare(None, "Flow at best efficiency", unit="m³/s", bounds=_FLOW)
-    diameter_m: _Length = declare(None, "Diameter of the runner", unit="m", bounds=_SIZE)
+    least_flow_m3_s: Annotated[float, in_units(FLOW_M3_S)] = declare(
+        0.0,
+        "Flow below which it stops",
+        unit="m³/s",
+        bounds=(0, _FLOW[1]),
+        label="least flow, m³/s",
+    )
+    best_flow_m3_s: _Flow = declare(
+        None, "Flow at best efficiency", unit="m³/s", bounds=_FLOW, label="best flow, m³/s"
+    )
+    diameter_m: _Length = declare(
+        None, "Diameter of the runner", unit="m", bounds=_SIZE, label="diameter, m"
+    )
     rpm: Number | None = declare(None, "Revolutions a minute", bounds=(1, 3_600))
     blades: Whole | None = declare(None, "Blades or buckets", bounds=(1, 50))
     efficiency: Number | None = declare(None, "Efficiency", bounds=SHARE)
     rated_mw: Annotated[float | None, in_units(POWER_MW)] = declare(
-        None, "Rated power", unit="MW", bounds=(0.001, 1_000)
+        None, "Rated power", unit="MW", bounds=(0.001, 1_000), label="rated MW"
     )
-    inlet_height_m: _Length = declare(None, "Height of the inlet", unit="m", bounds=(0.01, 20))
-    inlet_diameter_m: _Length = declare(None, "Diameter at the inlet", unit="m", bounds=_SIZE)
-    outlet_diameter_m: _Length = declare(None, "Diameter at the outlet", unit="m", bounds=_SIZE)
+    inlet_height_m: _Length = declare(
+        None, "Height of the inlet", unit="m", bounds=(0.01, 20), label="inlet height, m"
+    )
+    inlet_diameter_m: _Length = declare(
+        None, "Diameter at the inlet", unit="m", bounds=_SIZE, label="inlet diameter, m"
+    )
+    outlet_diameter_m: _Length = declare(
+        None, "Diameter at the outlet", unit="m", bounds=_SIZE, label="outlet diameter, m"
+    )
     strike_mortality: Number = declare(
         0.2, "λ, which turns strikes into deaths", bounds=SHARE, source=STRIKE_SOURCE
     )
@@ -107,32 +123,38 @@ def design_values(given: object) -> dict[str, Any]:
     for label, entry in given.items():
         inner = entry.items() if isinstance(entry, Mapping) else [("", entry)]
         for key, value in inner:
-            name, _, key = f"{label}.{key}".rstrip(".").rpartition(".")
-            if not name:
-                raise InputError(f"{key}: name the design too, as in old_unit.{key}.")
-            with located(name):
-                place = f"{_design_name(name)}.{field_name(Design, key)}"
-                if place in flat:
-                    raise InputError(f"{key} is given twice. Keep one.")
-                flat[place] = _tidied(key, value)
+            place = design_place(f"{label}.{key}".rstrip("."))
+            if place in flat:
+                raise InputError(f"{place} is given twice. Keep one.")
+            with located(place.partition(".")[0]):
+                flat[place] = _tidied(place.partition(".")[2], value)
     if len({place.partition(".")[0] for place in flat}) > MOST_DESIGNS:
         raise InputError(f"the limit is {MOST_DESIGNS:,} designs. Drop those that no dam uses.")
     return flat
 
 
+def design_place(label: str) -> str:
+    """`Old Unit.RPM` as `old_unit.rpm`."""
+    name, _, key = label.rpartition(".")
+    if not name:
+        raise InputError(f"{label}: name a design and a key, as in turbine_designs.old_unit.rpm.")
+    with located(name):
+        return f"{_design_name(name)}.{field_name(Design, key)}"
+
+
 def _tidied(key: str, value: object) -> object:
     """The value as Design would hold it or, if that refuses it, as it was written."""
     try:
-        return getattr(Design.parse({key: value}), field_name(Design, key))
+        return getattr(Design.parse({key: value}), key)
     except InputError:
-        if not isinstance(value, str | int | float) or value != value:
+        if not isinstance(value, str | int | float) or str(value) in ("nan", "inf", "-inf"):
             raise
         return value
 
 
 def _design_name(text: str) -> str:
     name = slug(text)
-    if not name[:1].isalpha() or name in (NONE, "all", "x"):
+    if not name[:1].isalpha() or name in (NO_TURBINES, "all", "x"):
         raise InputError(f"{text!r} cannot name a design. Start with a letter, as in unit_1.")
     return name
 
@@ -153,7 +175,9 @@ def _entries(value: object) -> list[str]:
             f'expected text such as "2 old_unit + 1 new_unit", not {value!r}. Describe each design '
             "under turbine_designs."
         )
-    return [] if folded(value) in ("", NONE) else [e.strip() for e in re.split(r"[+,]", value)]
+    return (
+        [] if folded(value) in ("", NO_TURBINES) else [e.strip() for e in re.split(r"[+,]", value)]
+    )
 
 
 def listed_turbines(value: object) -> list[str]:
@@ -173,7 +197,7 @@ def turbine_list(value: object) -> str:
     runs: list[tuple[int, str]] = []
     for name in listed_turbines(value):
         runs.append((runs.pop()[0] + 1 if runs and runs[-1][1] == name else 1, name))
-    return " + ".join(f"{count} {name}" for count, name in runs) or NONE
+    return " + ".join(f"{count} {name}" for count, name in runs) or NO_TURBINES
 
 
 def turbine_choice(value: object) -> str:
