@@ -33,11 +33,9 @@ _AGE = re.compile(
 )
 _AN_AGE = re.compile(r"(?i)(?:age|a|x)?[\W_]*(\d\d?)(?:[.,]0+)?(\+?)(?: *(?:years?|yrs?))?")
 _SAMPLE = re.compile(r"n|total|totaln|samplesize|sample|(n|no|number|fish|total)(aged|sampled)")
-_SEXES = {"f": "female", "female": "female", "females": "female", "roe": "female"} | {
-    "m": "male",
-    "male": "male",
-    "males": "male",
-    "buck": "male",
+_SEXES = {
+    **dict.fromkeys(("f", "female", "females", "r", "roe"), "female"),
+    **dict.fromkeys(("m", "male", "males", "b", "buck"), "male"),
 }
 
 
@@ -138,6 +136,11 @@ def read_ages(
 
 def _records(table: Table, column: str | None, notes: list[str]) -> pd.DataFrame:
     names = list(table.sheet.cells)
+    # A study of growth adds a row for each earlier age of a fish, with its length at that age.
+    for name in (name for name in names if re.fullmatch("backcalc(ulated)?", folded(name))):
+        earlier = table.sheet.cells[name].str.casefold().isin(["true", "t", "yes", "y", "1"])
+        notes.append(f"{earlier.sum():,} rows of back-calculated ages were left out.")
+        table.keep(~earlier)
     rows = pd.DataFrame(
         {
             "row": table.sheet.cells.index,
@@ -172,7 +175,7 @@ def _records(table: Table, column: str | None, notes: list[str]) -> pd.DataFrame
 def _years(table: Table, notes: list[str]) -> pd.Series:
     if "year" in table.roles or "date" not in table.roles:
         year = when.read_years(table, notes)["year"]
-        return year.fillna(headings.year_in(table.title) or np.nan)
+        return year.fillna(when.year_in_title(table, notes))
     # The year of a date is plain even where its day and month are in doubt.
     cells = table.text("date")
     years = cells.map({cell: headings.year_in(cell) for cell in cells.unique()}).astype(float)

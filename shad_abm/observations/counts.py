@@ -10,7 +10,8 @@ from shad_abm.common.names import match, slug, unknown
 from shad_abm.observations import layouts, seasons
 from shad_abm.observations.dams import barriers_named, rows_on
 from shad_abm.observations.names import bare, dam_key, dam_name, river_key
-from shad_abm.observations.seasons import PLACE, place_name, spans
+from shad_abm.observations.records import PLACE, one_for_each, place_name
+from shad_abm.observations.seasons import spans
 from shad_abm.observations.table import Source, as_table, name_of, open_sheets, quoted
 from shad_abm.river.river import River
 
@@ -108,7 +109,7 @@ def read_counts(
         records = _at_one_dam(_spelt_alike(records, notes), dam)
         if records["count"].isna().all():
             raise InputError("holds no counts: every cell is blank, and a blank is not a zero.")
-        yearly, dated = seasons.yearly_and_dated(seasons.one_for_each(records, notes), notes)
+        yearly, dated = seasons.yearly_and_dated(one_for_each(records, notes), notes)
     places = yearly.groupby(PLACE, sort=False).ngroup()
     yearly = yearly.assign(place=places).sort_values(["place", "year"]).drop(columns="place")
     if footnotes := [line for table in tables for line in table.footnotes]:

@@ -8,19 +8,22 @@ from shad_abm.common.names import folded
 from shad_abm.observations.names import split_species, words
 
 _ROLES = {
-    "year": "(run|return|calendar|count|sample|passage|survey|obs)?(year|yr)s?|yyyy|season",
+    "year": "(run|return|calendar|count|sample|passage|survey|capture|collection|obs)?(year|yr)s?"
+    "|year(collected|sampled|caught|counted)|yyyy|season",
     "month": "month|mon|mo",
     "day": "day|dd|dayofmonth|mmdd|monthday",
     "day_of_year": "doy|yday|jday|dayofyear|julian|julianday|juliandate|ordinalday",
     "week": "(stat|statistical|julian|iso)?(week|wk)(no|number|ofyear)?",
     "date": "(week|period)(end|start|begin|beginn)(ing)?(date)?|weekof|asof|through|timestamp"
-    "|(count|obs|observation|passage|sample|survey|report|end|start)?date(time|counted)?",
+    "|(count|obs|observation|passage|sample|survey|report|capture|collection|end|last)?dates?"
+    "(time|counted|collected)?",
+    "start": "(start|begin|first)date",
     "river": "(river|stream|watershed|basin|system|waterbody|tributary)(name|system)?",
     "dam": "(dam|project|site|facility|fishway|location|station|barrier|trap|weir)(name|code|id)?",
     "species": "(fish)?(species|spp?|taxon)(name|code)?|commonname|scientificname|parameter",
     "note": "(foot)?notes?|comments?|remarks?|status|flags?|qualifier",
     "sex": "sex|gender",
-    "part": "ladder|lift(no|number|id)?|lane|side|bank|time|hour|starttime|origin|stage|lifestage",
+    "part": "ladder|lift(no|number|id)?|lane|side|bank|time|hour|starttime|origin|stage|group",
     "direction": "(passage)?direction",
 }
 _COUNT = re.compile(
@@ -33,6 +36,7 @@ _COUNT = re.compile(
 _RUNNING = re.compile(r"\b(cum|cumul|cumulative|running totals?|ytd|accumulated|to date)\b")
 _PERIOD = re.compile(r"\b(daily|weekly|monthly|per (day|week|month))\b")
 _OTHER = re.compile(
+    r"^(x|index|row|objectid|unnamed \d+)$|\b\d+ ?(yr|year)s?\b|"
     r"\b(\w*temp(erature)?[cf]?|flow|outflow|discharge|cfs|kcfs|spill|turbidity|secchi|elevation|ph"
     r"|oxygen|percent|percentage|pct|proportion|ratio|rate|share|efficiency|avg|average|mean|median"
     r"|min|max|sd|se|cv|ci|[lu]c[il]|variance|error|bound|limit|goal|target|effort|hours|minutes"

@@ -66,10 +66,14 @@ def records(table: Table, asked: Asked, notes: list[str]) -> pd.DataFrame:
         }
     )
     years = when.read_years(table, notes)
-    years["year"] = years["year"].fillna(asked.year or headings.year_in(table.title) or np.nan)
+    years["year"] = years["year"].fillna(asked.year or when.year_in_title(table, notes))
+    as_of = re.search(r"(?i)\bas of [^,;)]+", table.title)
+    if as_of and "year" not in table.roles and not when.is_dated(table):
+        years["note"] = as_of[0] if years["year"].notna().all() else ""
     own_dams = "dam" not in table.roles
     header_dates = _dates_in_headings(table, columns, years["year"], asked, notes)
     dates: dict[int | None, when.When] = {}
+    start = when.read_starts(table, years["year"], asked.date_order)
     found = []
     for heading in columns:
         said = read_heading("" if heading in header_dates else heading)
@@ -96,6 +100,7 @@ def records(table: Table, asked: Asked, notes: list[str]) -> pd.DataFrame:
                 species=species,
                 dam=said.rest if own_dams else rows["dam"],
                 date=date.astype("datetime64[s]"),
+                start=start.astype("datetime64[s]"),
                 year=year,
                 period=period,
                 running=running,

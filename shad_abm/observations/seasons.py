@@ -9,10 +9,9 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.plain import counted, percent
+from shad_abm.observations.records import PLACE, SEASON, joined, place_name
 from shad_abm.observations.table import listed
 
-PLACE = ["river", "dam"]
-SEASON = [*PLACE, "year"]
 DAY = pd.Timedelta(days=1)
 # A year is partly counted if its gaps would hold this share of its fish, at the rates beside them;
 MOST_IN_GAPS = 0.05
@@ -20,6 +19,7 @@ MOST_IN_GAPS = 0.05
 MOST_IN_AN_END_WEEK = 0.25
 # or if, in the dam's other years, this share came before its first date or after its last.
 MOST_OUTSIDE = 0.25
+_LONG_GAP_DAYS = 14
 _SAYS_PARTIAL = re.compile(
     r"(?i)(?<!not )\b(partial\w*|partly|part of|incomplete|as of|to date|ytd|so far|in progress"
     r"|at least|minimum|undercount\w*|(ended|stopped|closed|shut( down)?) early|started late)\b"
@@ -34,54 +34,6 @@ class Season(NamedTuple):
     note: str
 
 
-def place_name(river: str, dam: str) -> str:
-    return dam or river or "the dam"
-
-
-def one_for_each(records: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """A record for each dam and year, or date. Parts are added up; rivals are refused."""
-    coded = records["count"].isin([-99, -999, -9999, -99999]) & (
-        records["date"].isna() | (records["count"] < -99)
-    )
-    if coded.any():
-        notes.append(f"{records.loc[coded, 'count'].iloc[0]:.0f} was read as no count.")
-        records = records.assign(count=records["count"].mask(coded))
-    keys = [*SEASON, "date"]
-    same = records.duplicated([*keys, "part", "count"])
-    if (copies := same & records["count"].notna()).any():
-        first = records.loc[copies, "row"].iloc[0]
-        notes.append(
-            f"{counted(copies.sum(), 'row')}, from row {first}, repeated an earlier count, "
-            "which was read only once."
-        )
-    records = records[~same]
-    filled = records.dropna(subset="count")
-    if (rivals := filled.duplicated([*keys, "part"], keep=False)).any():
-        _, pair = next(iter(filled[rivals].groupby([*keys, "part"], dropna=False, sort=False)))
-        first = pair.iloc[0]
-        time = f"in {first['year']}" if pd.isna(first["date"]) else f"on {first['date']:%Y-%m-%d}"
-        raise InputError(
-            f"rows {first['row']} and {pair['row'].iloc[1]} give different counts for "
-            f"{place_name(first['river'], first['dam'])} {time}. Delete one. If they are of "
-            "different dams or species, or are to be added up, tell them apart in a column headed "
-            "dam, species, ladder or time."
-        )
-    records = records.assign(date=records["date"].dt.normalize())
-    if not records.duplicated(keys).any():
-        return records
-    notes.append("Counts of one dam and date, by ladder, hour or sex, were added up.")
-    holes = records["count"].isna() & records["date"].isna() & (records["part"] != "")
-    records["note"] = records["note"].mask(holes, "incomplete: one of its parts is blank")
-    groups = records.groupby(keys, dropna=False, sort=False)
-    firsts = groups[["row", "heading", "period", "running"]].first()
-    note = groups["note"].agg(_joined) if records["note"].any() else ""
-    return firsts.assign(count=groups["count"].sum(min_count=1), note=note).reset_index()
-
-
-def _joined(remarks: pd.Series) -> str:
-    return "; ".join(dict.fromkeys(filter(None, remarks)))
-
-
 def yearly_and_dated(records: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The tables of `Counts`, from records that are one for each dam and year, or date."""
     rows, dated = [], []
@@ -89,8 +41,9 @@ def yearly_and_dated(records: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFr
         filled = here.dropna(subset="count")
         has_dates = filled["date"].notna()
         # Where each year has one date, that is its label, such as 1 January.
-        if here["year"].nunique() > 1 and not here["year"].duplicated().any():
+        if not here["year"].duplicated().any() and (len(here) > 1 or here["start"].notna().all()):
             has_dates[:] = False
+            filled = _with_short_years(filled)
         for record in filled[~has_dates].itertuples():
             _check_not_negative(record.count, f"row {record.row}")
             partial = _SAYS_PARTIAL.search(record.note) is not None
@@ -117,6 +70,17 @@ def yearly_and_dated(records: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFr
     types = {"year": int, "start": "datetime64[s]", "date": "datetime64[s]", "count": float}
     by_date = pd.concat(dated, ignore_index=True) if dated else pd.DataFrame(columns=columns)
     return yearly, by_date[columns].astype(types)
+
+
+def _with_short_years(records: pd.DataFrame) -> pd.DataFrame:
+    """Yearly counts, noted as partial where their dates cover much less than in other years."""
+    days = (records["date"] - records["start"]).dt.days + 1
+    short = days < days.median() * (1 - MOST_OUTSIDE) if days.notna().any() else days > 0
+    covered = [
+        f"incomplete: {start.day} {start:%B} to {end.day} {end:%B}"
+        for start, end in zip(records.loc[short, "start"], records.loc[short, "date"], strict=True)
+    ]
+    return records.assign(note=records["note"].mask(short, pd.Series(covered, days.index[short])))
 
 
 def _check_not_negative(count: float, where: str) -> None:
@@ -149,7 +113,7 @@ def _seasons(records: pd.DataFrame, notes: list[str]) -> Iterator[Season]:
     running = _are_running(filled, period, notes)
     if running:
         notes.append("The counts are running totals, so each year's count is its last.")
-    elif period:
+    elif period and records["start"].isna().all():
         notes.append(f"Each count was read as all the fish of the {period} that ends on its date.")
     if not running and (below := filled["count"] < 0).any():
         notes.append(
@@ -162,13 +126,15 @@ def _seasons(records: pd.DataFrame, notes: list[str]) -> Iterator[Season]:
         if running:
             _check_rising(season)
             start, count = date.shift() + DAY, count.diff().fillna(count)
+        elif season["start"].notna().all():
+            start = season["start"].clip(upper=date)
         elif period == "month":
             start = date - (date.dt.day - 1) * DAY
         else:
             start = date - DAY * (6 if period == "week" else 0)
             start = start.mask(start <= date.shift(), date.shift() + DAY)
         counts = pd.DataFrame({"start": start, "date": date, "count": count})
-        said = _joined(season["note"])
+        said = joined(season["note"])
         yield Season(key, counts, said if len(said) < 200 else "")
 
 
@@ -245,20 +211,19 @@ def _lacking(counts: pd.DataFrame, other_years: list[np.ndarray]) -> str:
             return f"{start}, and in other years {percent(early)} of the fish came earlier"
     gaps = ((counts["start"] - counts["date"].shift()).dt.days - 1).fillna(0)
     rate = counts["count"].clip(lower=0) / ((counts["date"] - counts["start"]).dt.days + 1)
-    # A long gap between two small counts may hide the whole run, which other years can show.
-    missed = (gaps * (rate + rate.shift()) / 2).sum()
-    ends = counts["date"].dt.day_of_year.shift()[gaps > 0].astype(int)
-    hidden = [
-        sum(share(c, end, end + int(gap)) for end, gap in zip(ends, gaps[gaps > 0], strict=True))
-        for c in other_years
-    ]
-    likely = missed / (total + missed) if missed else 0.0
-    if hidden and np.median(hidden) > MOST_OUTSIDE:
-        likely = max(likely, float(np.median(hidden)))
+    missed = gaps * (rate + rate.shift()) / 2
+    # The rates beside a long gap say little: it may be the winter, or hide the peak of the run.
+    long = (gaps > _LONG_GAP_DAYS) & bool(other_years)
+    likely = missed[~long].sum() / max(total + missed[~long].sum(), 1)
+    for gap, start_of_next in zip(
+        gaps[long], counts.loc[long, "start"].dt.day_of_year, strict=True
+    ):
+        until = start_of_next - 1
+        likely += np.median([share(c, until - int(gap), until) for c in other_years])
     if likely > MOST_IN_GAPS:
         return (
             f"no count on {counted(int(gaps.sum()), 'day')}, which may have held "
-            f"{percent(likely)} of the fish"
+            f"{percent(min(likely, 1))} of the fish"
         )
     return ""
 

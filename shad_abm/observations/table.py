@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -13,7 +14,7 @@ from shad_abm.files.sheets.footer import is_prose
 from shad_abm.files.sheets.table import Sheet, read_sheets
 from shad_abm.observations.headings import role
 
-Source = str | os.PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 MOST_BYTES = 50_000_000
 _BLANK = {"", "na", "n/a", "nan", "nat", "null", "none", "#n/a"}
 _SUMMARY = re.compile(
@@ -109,13 +110,16 @@ def as_table(sheet: Sheet, notes: list[str]) -> Table:
         # Of a dam's name and its code, or of two dates, the first is used, unless it is empty.
         if (name := role(heading)) and (sheet.cells[heading] != "").any():
             roles.setdefault(name, heading)
+    if "start" in roles and not {"date", "year"} & set(roles):
+        roles["date"] = roles.pop("start")
     table = Table(sheet, roles, list(sheet.below))
 
     first = sheet.cells.iloc[:, 0]
     alone = (sheet.cells.iloc[:, 1:] == "").all(axis="columns")
     prose = first[alone].map(lambda cell: is_prose([cell])).reindex(first.index, fill_value=False)
-    table.footnotes[:0] = first[prose.astype(bool)]
-    table.keep(~prose.astype(bool))
+    prose = prose.astype(bool)
+    table.footnotes[:0] = first[prose]
+    table.keep(~prose)
 
     cells = table.sheet.cells
     labels = {cells.columns[0], *(h for name, h in roles.items() if name != "note")}

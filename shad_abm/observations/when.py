@@ -10,9 +10,12 @@ from shad_abm.common.errors import InputError
 from shad_abm.environment.gauges.calendar import YEARS, Calendar, with_centuries
 from shad_abm.environment.gauges.dates import read_times
 from shad_abm.observations.cells import explained, split_marks
+from shad_abm.observations.headings import year_in
 from shad_abm.observations.table import Table
 
 _NO_YEAR = re.compile(r"\d\d?[-/. ]+(\d\d?|[^\W\d]{3,})\.?|[^\W\d]{3,}[-/. ]+\d\d?(st|nd|rd|th)?")
+_WITH_YEAR = re.compile(r"\w+[-/.]\w+[-/.]\d")
+_OF_THE_FILE = re.compile("(?i)export|generat|download|print|creat|revis|retriev|copyright")
 _SPAN = re.compile(r"(.+?)(?: +- +| *\u2013 *| +to +|(?<=/\d)-(?=\d+/)|(?<=/\d\d)-(?=\d+/))(.+)")
 
 
@@ -45,6 +48,18 @@ def read_years(table: Table, notes: list[str]) -> pd.DataFrame:
     return pd.DataFrame({"year": year_of_row, "note": cells.map(said)})
 
 
+def year_in_title(table: Table, notes: list[str]) -> float:
+    """The year of a table whose rows give none, or NaN. The date of an export is not it."""
+    cells = pd.concat([table.text("date"), pd.Series(list(table.sheet.cells))]).unique()
+    if "year" in table.roles or any(year_in(c) or _WITH_YEAR.match(c) for c in cells):
+        return np.nan
+    lines = [line for line in table.sheet.above if not _OF_THE_FILE.search(line)]
+    if (year := year_in(" ".join(lines))) is None:
+        return np.nan
+    notes.append(f"The year, {year}, was taken from the title.")
+    return year
+
+
 def is_dated(table: Table) -> bool:
     return bool({"date", "day", "day_of_year", "week", "month"} & set(table.roles))
 
@@ -52,7 +67,7 @@ def is_dated(table: Table) -> bool:
 def read_dates(table: Table, year: pd.Series, date_order: str | None, notes: list[str]) -> When:
     """The rows' dates. `year` completes those that are written without one."""
     roles, calendar = table.roles, Calendar(date_order, observed=True)
-    years = year.map(lambda value: "" if np.isnan(value) else f"{value:.0f}").astype(object)
+    years = _as_text(year)
     for name in ("date", "day", "week"):
         if name in roles and not table.text(name).str.fullmatch(r"\d{0,3}").all():
             date = written_dates(table.text(name), years, calendar, notes)
@@ -75,6 +90,20 @@ def read_dates(table: Table, year: pd.Series, date_order: str | None, notes: lis
         first = read_times(pd.DataFrame({"year": years, **parts}), calendar, notes)
         return When(first + pd.offsets.MonthEnd(0), "month")
     return When(read_times(pd.DataFrame({"year": years, **parts}), calendar, notes), "")
+
+
+def read_starts(table: Table, year: pd.Series, date_order: str | None) -> pd.Series:
+    """The first day of each row's count, in a table that also gives its last."""
+    if not {"start", "date"} <= set(table.roles):
+        return pd.Series(pd.NaT, year.index)
+    # Every start may be 1/1, so the ends are read with them to show the order of day and month.
+    both = pd.concat([table.text("start"), table.text("date")])
+    years = pd.concat([_as_text(year)] * 2)
+    return written_dates(both, years, Calendar(date_order, observed=True), []).iloc[: len(year)]
+
+
+def _as_text(year: pd.Series) -> pd.Series:
+    return year.map(lambda value: "" if np.isnan(value) else f"{value:.0f}").astype(object)
 
 
 def written_dates(

@@ -12,11 +12,13 @@ from shad_abm.experiment.manifest import companion_manifest
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story, saving
 from shad_abm.observations.ages import Ages, holds_ages, read_ages
 from shad_abm.observations.counts import Counts, read_counts
-from shad_abm.observations.seasons import PLACE, half_way, place_name, spans
+from shad_abm.observations.records import PLACE, place_name
+from shad_abm.observations.seasons import half_way, spans
 from shad_abm.observations.table import Source
 from shad_abm.parameters.declare import Declared
 from shad_abm.river.river import River, load_river
 
+_MOST_ABREAST = 5
 _FILES = ("counts.csv", "dated.csv", "ages.csv", "counts.png", "ages.png")
 
 
@@ -96,23 +98,11 @@ def _of_counts(read: Counts, river: River | None) -> Findings:
 
     named = yearly.assign(dam=list(map(name, yearly["river"], yearly["dam"])))
     answer = [_about(dam, here) for dam, here in named.groupby("dam", sort=False)]
-    columns = {
-        "Dam": named["dam"],
-        "Year": named["year"].map(str),
-        "Fish": named["count"].map("{:,.0f}".format),
-        "Counted": named["partial"].map({True: "partly", False: ""}),
-        "Half by": named["half_by"].map(lambda d: "" if pd.isna(d) else f"{d.day} {d:%b}"),
-    }
-    columns = {heading: cells for heading, cells in columns.items() if (cells != "").any()}
     story = Story(
         _title("Counts", read.species, read.origin),
         "How many fish were counted at each dam in each year?",
         answer,
-        [
-            Shown(
-                "The count in each year.", list(columns), list(zip(*columns.values(), strict=True))
-            )
-        ],
+        _shown(named),
         read.notes,
     )
     rows = _rows(yearly.assign(half_by=yearly["half_by"].dt.strftime("%Y-%m-%d")))
@@ -125,6 +115,27 @@ def _of_counts(read: Counts, river: River | None) -> Findings:
 
     tables = {"counts": yearly} | ({"dated": read.dated} if len(read.dated) else {})
     return Findings(story, {"species": read.species, "counts": rows}, lambda: tables, draw)
+
+
+def _shown(yearly: pd.DataFrame) -> list[Shown]:
+    """A column for each dam, if they are few; otherwise a row for each dam and year."""
+    fish = yearly["count"].map("{:,.0f}".format)
+    halves = yearly["half_by"].map(lambda day: "" if pd.isna(day) else f"{day.day} {day:%b}")
+    cells = {
+        "Fish counted in each year.": fish.mask(yearly["partial"], "(part) " + fish),
+        "The day by which half of the year's fish had been counted.": halves,
+    }
+    tables = []
+    for caption, column in cells.items():
+        long = yearly[["dam", "year"]].astype(str).assign(cell=column)[column != ""]
+        if 0 < long["dam"].nunique() <= _MOST_ABREAST:
+            wide = long.pivot(index="year", columns="dam", values="cell")[long["dam"].unique()]
+            rows = wide.fillna("").reset_index().to_numpy().tolist()
+            tables.append(Shown(caption, ["Year", *wide], rows))
+        elif len(long):
+            heading = "Day" if column is halves else "Fish"
+            tables.append(Shown(caption, ["Dam", "Year", heading], long.to_numpy().tolist()))
+    return tables
 
 
 def _about(dam: str, here: pd.DataFrame) -> str:

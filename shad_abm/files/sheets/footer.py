@@ -3,6 +3,7 @@
 import re
 
 _MOST_LINES = 60
+_FIGURE = re.compile(r"""(^|[\t;,|])"?-?\d[\d./-]*"?($|[\t;,|])""")
 _OPENING = re.compile(
     r"(?i)[*\u2020\u2021\u00a7\u00b9\u00b2\u00b3].*\w"
     r"|(foot)?notes?\b|sources?\b|(data )?citation\b|generated\b|disclaimer\b"
@@ -24,10 +25,17 @@ def split_footer(text: str) -> tuple[str, tuple[str, ...]]:
     """The text without its last lines of prose, and those lines. The first two lines stay."""
     lines = text.rsplit("\n", _MOST_LINES)
     end = len(lines)
-    for place in range(len(lines) - 1, 0 if "\n" in lines[0] else 1, -1):
+    places = range(len(lines) - 1, 0 if "\n" in lines[0] else 1, -1)
+    for place in places:
         if is_prose(re.split(r"[\t;,|]", lines[place])) and lines[place].count('"') % 2 == 0:
             end = place
         elif lines[place].strip(' "\t;,|'):
             break
+    # Under a line that says only "Notes:", even a single word is a note.
+    for place in places:
+        if _FIGURE.search(lines[place]):
+            break
+        if re.fullmatch(r"(?i)\W*notes?:\W*", lines[place]):
+            end = min(end, place)
     below = tuple(filter(None, (line.strip(' "\t;,|') for line in lines[end:])))
     return ("\n".join(lines[:end]) + "\n" if below else text), below
