@@ -24,7 +24,7 @@ from shad_abm.simulation.history import TABLES, tidy
 from shad_abm.simulation.larval_index import LarvalIndex
 from shad_abm.simulation.spring import Spring
 from shad_abm.simulation.tracks import Tracker
-from shad_abm.simulation.year import new_world, spawn_and_return
+from shad_abm.simulation.year import new_world
 
 __all__ = ["ShadModel"]
 
@@ -102,7 +102,7 @@ class ShadModel(mesa.Model):
         self._agent_ids = itertools.count(1)
         self.datacollector = YearlyCollector(self.river.units, self.seed, self.replicate)
         self.years_done = 0
-        self.spring = Spring(self.river, self.settings, self.world, 0)
+        self.spring = Spring(self.river, self.settings, self.world)
 
     def step(self) -> None:
         """Advance a year, or a day if `time_step` is "day". After the last year, do nothing."""
@@ -110,7 +110,7 @@ class ShadModel(mesa.Model):
             return
         if self.years_done == self.year:
             self._dismiss_spawners()
-            self.spring = Spring(self.river, self.settings, self.world, self.years_done)
+            self.spring = Spring(self.river, self.settings, self.world, last=self.spring)
         self._swim_up(self.spring.day + self._days_a_step)
         if self.spring.day == DAYS - 1:
             self._finish_year()
@@ -133,7 +133,7 @@ class ShadModel(mesa.Model):
     def _finish_year(self) -> None:
         if self._larval_index is not None:
             self._larval_index.set_for(self.world, self.spring.year)
-        spawn_and_return(self.world, self.spring.year)
+        self.spring.spawn_and_return()
         self.years_done += 1
         self.datacollector.note_year(self.world.log, self.spring.year)
         if self._tracker is not None:

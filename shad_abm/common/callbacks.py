@@ -1,14 +1,11 @@
-"""Quick calls between compiled code and Python, for subclasses that decide fish by fish."""
+"""Calling Python from a kernel, for subclasses that decide fish by fish."""
 
 from collections.abc import Callable
 from typing import Any, cast
 
 from numba import types
 from numba.core import cgutils
-from numba.experimental import structref
 from numba.extending import intrinsic
-
-from shad_abm.common.compiling import kernel
 
 NOBODY = 0  # In place of the id of a function to ask.
 
@@ -39,20 +36,3 @@ def _ask(typing: Any, function_id: Any, row: Any, place: Any) -> Any:
 
 
 ask = cast(Callable[[int, int, int], int], intrinsic(_ask))
-
-
-@structref.register
-class _HandleType(types.StructRef):
-    pass
-
-
-class Handle(structref.StructRefProxy):
-    """A `value` that kernels take in at once. A tuple of thirty arrays takes them 50 µs."""
-
-
-structref.define_proxy(Handle, _HandleType, ["value"])
-
-
-@kernel
-def handle_of(value: Any) -> Handle:
-    return Handle(value)

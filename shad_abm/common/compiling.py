@@ -14,14 +14,14 @@ from numba.extending import overload
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _DECORATOR = re.compile(rb"@(bare_)?kernel")
-# Files that have no kernel, but whose constants or tuples kernels use.
+# Files that have no kernel, but whose constants, tuples or machinery kernels use.
 _ALSO_COMPILED_IN = (
-    "lifecycle/conditions.py",
+    "common/callbacks.py",
+    "common/compiling.py",
+    "common/packing.py",
     "lifecycle/this_year.py",
     "parameters/values.py",
     "river/network.py",
-    "scenario/rates.py",
-    "simulation/history.py",
 )
 _OPTIONS = {"error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True}
 
@@ -47,11 +47,6 @@ def kernel(function: _Function) -> _Function:
 def bare_kernel(function: _Function) -> _Function:
     """A kernel that neither makes nor returns an array, and so need not count references."""
     return _compiled(function, _OPTIONS | {"_nrt": False})
-
-
-def as_python(function: _Function) -> _Function:
-    """A kernel's own source, for one that does less work than numba would to take in a World."""
-    return getattr(function, "__wrapped__", function)
 
 
 class _Cache(FunctionCache):

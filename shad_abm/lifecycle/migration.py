@@ -1,11 +1,11 @@
 """The swim upstream. It stops to ask a subclass of `Spawner` for the decisions that it makes."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from shad_abm.common.callbacks import NOBODY, ask
-from shad_abm.common.compiling import bare_kernel, kernel
+from shad_abm.common.compiling import bare_kernel
 from shad_abm.lifecycle.passage import (
     DAILY,
     DAILY_IF_MOTIVATED,
@@ -42,56 +42,48 @@ class Ascent(NamedTuple):
     route_shares: np.ndarray  # by link
     tallies: np.ndarray  # by barrier
     key: int
-    # The ids of Python functions to ask instead of chance, or else NOBODY.
-    route_chooser: int  # (row, stretch) -> link
-    passage_judge: int  # (row, barrier) -> whether it passes
+
+
+class Leg(NamedTuple):
+    """Which fish to move, through which days, and who decides for them."""
+
+    rows: np.ndarray
+    first_day: int
+    last_day: int  # inclusive
+    # The ids of Python functions to ask instead of chance.
+    route_chooser: int = NOBODY  # (row, stretch) -> link
+    passage_judge: int = NOBODY  # (row, barrier) -> whether it passes
+    allowance_km: int = NONE  # in place of what each fish's own traits allow
 
 
 @bare_kernel
-def migrate(ascent: Ascent, first_day: int, last_day: int) -> None:
-    """Move one fish after another through the days from `first_day` to `last_day`, inclusive."""
-    fish = ascent.fish
-    for row in range(fish.reach.size):
-        days = max(first_day, fish.arrival_day[row]), min(last_day, fish.spawn_start_day[row])
-        _swim(ascent, row, days, _allowance_km(ascent, row))
-
-
-@kernel
-def migrate_rows(handle: Any, rows: np.ndarray, day: int) -> None:
-    """Move these fish for one day. `handle` holds the Ascent."""
-    ascent = handle.value
-    for row in rows:
-        _swim(ascent, row, (day, day), _allowance_km(ascent, row))
-
-
-@kernel
-def migrate_one(handle: Any, row: int, day: int, body: tuple[float, float, float]) -> None:
-    """Move one fish for one day, with this length, speed and tortuosity."""
-    ascent = handle.value
-    _swim(ascent, row, (day, day), _daily_km(body[0], body[1], body[2], ascent.daylight))
+def migrate(ascent: Ascent, leg: Leg) -> None:
+    """Move one fish after another."""
+    for row in leg.rows:
+        _swim(ascent, leg, row)
 
 
 @bare_kernel
-def _daily_km(length_mm: float, speed_bl_s: float, tortuosity: float, daylight: float) -> int:
+def daily_km(length_mm: float, speed_bl_s: float, tortuosity: float, daylight: float) -> int:
     return int(length_mm * speed_bl_s * _KM_A_DAY_PER_MM_A_SECOND * tortuosity * daylight)
 
 
 @bare_kernel
-def _allowance_km(ascent: Ascent, row: int) -> int:
-    fish, light = ascent.fish, ascent.daylight
-    return _daily_km(fish.length_mm[row], fish.speed_bl_s[row], fish.tortuosity[row], light)
-
-
-@bare_kernel
-def _swim(ascent: Ascent, row: int, days: tuple[int, int], allowance_km: int) -> None:
+def _swim(ascent: Ascent, leg: Leg, row: int) -> None:
     """Each day a fish swims as far as it is willing to, unless a barrier holds it."""
     fish, river = ascent.fish, ascent.river
-    if days[0] > days[1] or fish.fate[row] != ALIVE:
+    first_day = max(leg.first_day, fish.arrival_day[row])
+    last_day = min(leg.last_day, fish.spawn_start_day[row])
+    if first_day > last_day or fish.fate[row] != ALIVE:
         return
+    allowance_km = leg.allowance_km
+    if allowance_km == NONE:
+        length_mm, speed_bl_s = fish.length_mm[row], fish.speed_bl_s[row]
+        allowance_km = daily_km(length_mm, speed_bl_s, fish.tortuosity[row], ascent.daylight)
     key, reach = branch(ascent.key, row), fish.reach[row]
     here = river.stretch_of[reach]
     top = river.stretches[here].top
-    for day in range(days[0], days[1] + 1):
+    for day in range(first_day, last_day + 1):
         left, willing = allowance_km, willing_km(key, day, ascent.drive_km[day], allowance_km)
         # `willing` never exceeds `left`, so it is the day's swim unless the stretch ends first.
         while (willing >= top - reach) & (left > top - reach):
@@ -100,7 +92,7 @@ def _swim(ascent: Ascent, row: int, days: tuple[int, int], allowance_km: int) ->
             if river.stretches[here].n_links == 0:
                 return  # It is at the top of its route.
             if fish.heading[row] == NONE:
-                fish.heading[row] = _choose_link(ascent, row, key, here)
+                fish.heading[row] = _choose_link(ascent, leg, row, key, here)
             link = river.links[fish.heading[row]]
             rule = OPEN if link.barrier == NONE else ascent.fishways[link.barrier].rule
             waiting = fish.days_at_dam[row] > 0
@@ -109,7 +101,7 @@ def _swim(ascent: Ascent, row: int, days: tuple[int, int], allowance_km: int) ->
             km_paid = rule >= DAILY and waiting
             crosses = km_paid or willing > 0
             if link.barrier != NONE and (crosses or waiting or rule == DAILY_IF_MOTIVATED):
-                crosses = crosses and _attempt(ascent, row, key, link.barrier, day)
+                crosses = crosses and _attempt(ascent, leg, row, key, link.barrier, day)
                 _tally(ascent, row, key, link.barrier, crosses)
                 ascent.tallies[link.barrier].dates += day * crosses
             if not crosses:
@@ -127,12 +119,12 @@ def _swim(ascent: Ascent, row: int, days: tuple[int, int], allowance_km: int) ->
 
 
 @bare_kernel
-def _choose_link(ascent: Ascent, row: int, key: int, here: int) -> int:
+def _choose_link(ascent: Ascent, leg: Leg, row: int, key: int, here: int) -> int:
     stretch = ascent.river.stretches[here]
     if stretch.n_links == 1:
         return stretch.first_link
-    if ascent.route_chooser != NOBODY:
-        return ask(ascent.route_chooser, row, here)
+    if leg.route_chooser != NOBODY:
+        return ask(leg.route_chooser, row, here)
     return pick(ascent.route_shares, stretch.first_link, stretch.n_links, route_luck(key, here))
 
 
@@ -150,11 +142,11 @@ def pick(shares: np.ndarray, first: int, count: int, luck: float) -> int:
 
 
 @bare_kernel
-def _attempt(ascent: Ascent, row: int, key: int, barrier: int, day: int) -> bool:
+def _attempt(ascent: Ascent, leg: Leg, row: int, key: int, barrier: int, day: int) -> bool:
     """Whether the fish gets past the barrier today."""
     fish, way = ascent.fish, ascent.fishways[barrier]
-    if ascent.passage_judge != NOBODY:
-        passed = ask(ascent.passage_judge, row, barrier) != 0
+    if leg.passage_judge != NOBODY:
+        passed = ask(leg.passage_judge, row, barrier) != 0
     else:
         standard = way.rule, way.chance, way.days_allowed
         passed = passes(key, barrier, day, fish.days_at_dam[row], standard)

@@ -21,7 +21,7 @@ FISHWAY = np.dtype(
 )
 
 # Parts of the address of a fish's draws on its way up.
-MIGRATION = process("migration")
+_MIGRATION = process("migration")
 _SWIM, _ROUTE, _ATTEMPT, _EVER, _WHEN, _INJURY = range(6)
 _EXPONENTIAL = -np.log(LEVELS)
 
@@ -48,6 +48,12 @@ def share_in_time(rule: str, share: float, hours: float) -> float:
     """The share of motivated fish that the rule really passes within the standard's time."""
     chance = passage_chance(rule, share, hours)
     return float(chance if rule == "once" else 1 - (1 - chance) ** days_allowed(hours))
+
+
+@kernel
+def migration_key(replicate_key: int, year: int) -> int:
+    """A fish's key for its way up is this, branched by its row."""
+    return branch(branch(replicate_key, year), _MIGRATION)
 
 
 @kernel

@@ -50,7 +50,7 @@ def timing_of(life: LifeHistory, days_before: int, day_length_h: np.ndarray) -> 
 @kernel
 def season_of(timing: Timing, temperature_c: np.ndarray, arrival: np.ndarray) -> Season:
     """The season that these temperatures and arrival coefficients (by sex) make."""
-    _, first_day, last_day, exponent, tail_share, end_degree_days, day_length_h, swim = timing
+    first_day, last_day, tail_share = timing.first_day, timing.last_day, timing.tail_share
     degree_days = np.zeros(DAYS + 1)
     for day in range(DAYS):
         degree_days[day + 1] = degree_days[day] + temperature_c[day]
@@ -61,7 +61,7 @@ def season_of(timing: Timing, temperature_c: np.ndarray, arrival: np.ndarray) ->
         at_sea = 1.0
         for day in range(first_day, last_day):
             odds_against = math.exp(-(arrival[sex, 0] + arrival[sex, 1] * temperature_c[day]))
-            at_sea *= 1 - (1 + odds_against) ** -exponent
+            at_sea *= 1 - (1 + odds_against) ** -timing.arrival_exponent
             arrived_by[sex, day] = 1 - at_sea
             if arrived_by[sex, day] == 1.0:
                 break
@@ -73,7 +73,7 @@ def season_of(timing: Timing, temperature_c: np.ndarray, arrival: np.ndarray) ->
         opens += 1
     while arrived_by[0, closes] + arrived_by[1, closes] < 2 * (1 - tail_share):
         closes += 1
-    spent = degree_days[closes + 1] + end_degree_days
+    spent = degree_days[closes + 1] + timing.end_degree_days
     while closes < DAYS - 1 and degree_days[closes + 1] < spent:
         closes += 1
 
@@ -83,8 +83,11 @@ def season_of(timing: Timing, temperature_c: np.ndarray, arrival: np.ndarray) ->
         for day in range(opens, DAYS):
             motivation = 1 - (degree_days[day + 1] - degree_days[opens + 1]) / warmth
             if motivation < 1:
-                drive_km[day] = -swim / math.log(motivation) if motivation > 0 else 0.0
-    return Season(degree_days, arrived_by, drive_km, day_length_h[opens : closes + 1].mean() / 24)
+                drive_km[day] = (
+                    -timing.swim_multiplier / math.log(motivation) if motivation > 0 else 0.0
+                )
+    daylight = timing.day_length_h[opens : closes + 1].mean() / 24
+    return Season(degree_days, arrived_by, drive_km, daylight)
 
 
 def mean_arrival_days(timing: Timing, temperature_c: np.ndarray, arrival: np.ndarray) -> np.ndarray:

@@ -10,11 +10,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from shad_abm.common.compiling import as_python
+from shad_abm.common.compiling import kernel
 from shad_abm.common.errors import InputError
 from shad_abm.common.memo import by_identity
+from shad_abm.common.packing import packed
 from shad_abm.environment.climate import Climate, Weather, weather_for
-from shad_abm.environment.temperature import DAYS
 from shad_abm.lifecycle.adjustments import Adjustments
 from shad_abm.lifecycle.larval.constants import LarvalConstants
 from shad_abm.lifecycle.larval.nursery import Nursery
@@ -25,8 +25,7 @@ from shad_abm.parameters.luck import replicate_key
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import periods, river_defaults, weather_of
 from shad_abm.scenario.settings import BY_CHANNEL, Management, Settings
-from shad_abm.simulation.spring import Spring
-from shad_abm.simulation.year import World, live_all_years, new_world, spawn_and_return, this_year
+from shad_abm.simulation.year import World, live_all_years, new_world, this_year
 
 REFERENCE_YEARS = 4000
 _REFERENCE_AGENTS = 1000
@@ -65,14 +64,8 @@ _index_for = by_identity(LarvalIndex)
 def live(river: River, settings: Settings, key: int) -> World:
     """A replicate of plain spawners, run to its end."""
     world = new_world(river, settings, key)
-    if settings.larval_survival == "off":
-        live_all_years(world)
-        return world
-    index = _index_for(river, settings)
-    for year in range(settings.years):
-        Spring(river, settings, world, year).swim_until(DAYS - 1)
-        index.set_for(world, year)
-        spawn_and_return(world, year)
+    with_larvae = settings.larval_survival == "on"
+    live_all_years(world, _index_for(river, settings).set_for if with_larvae else None)
     return world
 
 
@@ -118,22 +111,29 @@ def _reference(
     world = new_world(river, settings, _REFERENCE_KEY)
     world = world._replace(temperature_c=_present_c(weather, years))
     nursery = Nursery(river, constants, weather.days_before)
-    pools, young = nursery.pools(), np.zeros(years)
-    for year in range(years):
-        Spring(river, settings, world, year).swim_until(DAYS - 1)
-        spawn_and_return(world, year)
-        # Rearing the eggs again weights each place by the eggs that its habitat keeps.
-        again = as_python(this_year)(world, year)
-        again = again._replace(units=again.units.copy(), egg_survival=1.0)
-        survival = _survival(nursery, pools, world, year)
-        young[year] = rear(world.river, world.breeding, survival, again).sum()
+    pools, survival = nursery.pools(), np.zeros((years, len(river.units)))
+
+    def note_survival(world: World, year: int) -> None:
+        survival[year] = _survival(nursery, pools, world, year)
+
+    live_all_years(world, note_survival)
+    eggs_kept = world.log.units["eggs_kept"].sum(axis=1)
+    # Rearing the eggs again weights each place by the eggs that its habitat keeps.
+    world.conditions.egg_survival[:] = 1.0
+    again = packed(world)
+    young = np.array([_rear_again(again, year, survival[year]).sum() for year in range(years)])
     # Survival is by the egg, since years of many eggs tend to be poor ones. It is taken block by
     # block, lest the first years of a dwindling run outweigh the rest.
     young, eggs = (
         yearly[_SETTLING_YEARS:].reshape(-1, _BLOCK_YEARS).sum(axis=1)
-        for yearly in (young, world.log.units["eggs_kept"].sum(axis=1))
+        for yearly in (young, eggs_kept)
     )
     return float(np.mean(young[eggs > 0] / eggs[eggs > 0])) if eggs.any() else 0.0
+
+
+@kernel
+def _rear_again(world: World, year: int, survival: np.ndarray) -> np.ndarray:
+    return rear(world.river, world.breeding, survival, this_year(world, year))
 
 
 def _present_c(weather: Weather, years: int) -> np.ndarray:

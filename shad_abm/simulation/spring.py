@@ -2,19 +2,19 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 
-from shad_abm.common.callbacks import NOBODY, handle_of
-from shad_abm.common.compiling import as_python
-from shad_abm.lifecycle.migration import migrate, migrate_one, migrate_rows, pick
-from shad_abm.lifecycle.passage import OPEN, passes, route_luck
+from shad_abm.common.callbacks import NOBODY
+from shad_abm.common.packing import packed
+from shad_abm.lifecycle.migration import Leg, daily_km, pick
+from shad_abm.lifecycle.passage import OPEN, migration_key, passes, route_luck
 from shad_abm.lifecycle.traits import ALIVE
 from shad_abm.parameters.luck import branch
+from shad_abm.river.network import NONE
 from shad_abm.river.river import River
 from shad_abm.scenario.settings import Settings
-from shad_abm.simulation.year import World, ascent_of, gather
+from shad_abm.simulation.year import World, gather, spawn_and_return, swim_up
 
 Decision = Callable[[int, int], int]
 
@@ -22,17 +22,24 @@ Decision = Callable[[int, int], int]
 class Spring:
     """Making one deals the year's run to the rows of `fish`. Years and days count from 0."""
 
-    def __init__(self, river: River, settings: Settings, world: World, year: int) -> None:
-        self.river, self.settings, self.year = river, settings, year
-        self._ascent = as_python(ascent_of)(world, year, gather(world, year))
-        self.fish, self.tallies = world.fish, self._ascent.tallies
+    def __init__(
+        self, river: River, settings: Settings, world: World, last: "Spring | None" = None
+    ) -> None:
+        self.river, self.settings, self.world = river, settings, world
+        self.year: int = last.year + 1 if last else 0
+        self._packed: World = last._packed if last and last.world is world else packed(world)
+        year = self.year
+        self._season = gather(self._packed, year)
+        self._key = migration_key(world.key, year)
+        self.fish, self.tallies = world.fish, world.log.tallies[year]
         self.fish_per_agent: float = world.log.fish_per_agent.item(year)
         self.standing: list[bool] = world.rates.standing[year].tolist()  # by barrier
         self.temperature_c = world.temperature_c[year]
         self.first_date = world.timing.days_before + 1  # day 0, as a day of the calendar year
         self.day = -1  # the day being swum, or else the last that was
-        self._fishways = self._ascent.fishways[["rule", "chance", "days_allowed"]].tolist()
-        self._handle: Any = None  # the Ascent, while agents are being stepped
+        self._fishways = [way[:3] for way in world.rates.fishways[year].tolist()]
+        self._rows = np.arange(self.n_agents)
+        self._deciders: tuple[int, int] | None = None
 
     @property
     def n_agents(self) -> int:
@@ -46,34 +53,38 @@ class Spring:
 
     def swim_until(self, last_day: int) -> None:
         """Move all fish, with every decision left to chance."""
-        if self.n_agents:
-            migrate(self._ascent, self.day + 1, last_day)
+        swim_up(self._packed, self.year, self._season, Leg(self._rows, self.day + 1, last_day))
         self.day = last_day
+
+    def spawn_and_return(self) -> None:
+        """Finish the year."""
+        spawn_and_return(self._packed, self.year)
 
     @contextmanager
     def deciding(self, route: Decision | None, passage: Decision | None) -> Iterator[None]:
-        """Within this, `swim_rows` and `swim_one` ask these functions; see `Ascent`."""
-        chooser, judge = (id(decision) if decision else NOBODY for decision in (route, passage))
-        self._handle = handle_of(self._ascent._replace(route_chooser=chooser, passage_judge=judge))
+        """Within this, `swim_rows` and `swim_one` ask these functions; see `Leg`."""
+        self._deciders = id(route) if route else NOBODY, id(passage) if passage else NOBODY
         try:
             yield
         finally:
-            self._handle = None
+            self._deciders = None
 
-    def swim_rows(self, rows: np.ndarray) -> None:
-        migrate_rows(self._handle, rows, self.day)
+    def swim_rows(self, rows: np.ndarray, allowance_km: int = NONE) -> None:
+        """Move these fish for today, one after another."""
+        if self._deciders is None:
+            raise RuntimeError("The model steps its own spawners. Call model.step() instead.")
+        leg = Leg(rows, self.day, self.day, *self._deciders, allowance_km)
+        swim_up(self._packed, self.year, self._season, leg)
 
     def swim_one(self, row: int, body: tuple[float, float, float]) -> None:
         """`body` is the fish's length, speed and tortuosity."""
-        if self._handle is None:
-            raise RuntimeError("The model steps its own spawners. Call model.step() instead.")
-        migrate_one(self._handle, row, self.day, body)
+        self.swim_rows(self._rows[row : row + 1], max(0, daily_km(*body, self._season.daylight)))
 
     def channels_above(self, stretch: int) -> tuple[int, dict[str, float]]:
         """At a fork: the number of its first link, and each link's channel and share of fish."""
         *_, first, count = self.river.layout.network.stretches.item(stretch)
         channels = self.river.layout.link_channels[first : first + count]
-        shares = self._ascent.route_shares[first : first + count].tolist()
+        shares = self.world.rates.upstream_share[self.year, first : first + count].tolist()
         return first, dict(zip(channels, shares, strict=True))
 
     def can_hold_fish(self, barrier: int) -> bool:
@@ -82,10 +93,10 @@ class Spring:
 
     def route_by_chance(self, row: int, shares: Mapping[str, float]) -> str:
         fork = self.river.layout.network.stretch_of.item(self.fish.reach.item(row))
-        luck = route_luck(branch(self._ascent.key, row), fork)
+        luck = route_luck(branch(self._key, row), fork)
         return list(shares)[pick(np.array([*shares.values()], float), 0, len(shares), luck)]
 
     def passes_by_chance(self, row: int, dam_id: str) -> bool:
         barrier, waited = self.river.layout.barrier_numbers[dam_id], self.fish.days_at_dam.item(row)
-        key = branch(self._ascent.key, row)
+        key = branch(self._key, row)
         return passes(key, barrier, self.day, waited, self._fishways[barrier])

@@ -1,20 +1,21 @@
 """A year of the life cycle, compiled. `ShadModel` steps through it; studies run it unbroken."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from shad_abm.common.callbacks import NOBODY
 from shad_abm.common.compiling import kernel
+from shad_abm.common.packing import packed
 from shad_abm.environment.daylight import day_lengths_h
 from shad_abm.environment.temperature import DAYS
 from shad_abm.lifecycle.cargo import record_cargo
 from shad_abm.lifecycle.conditions import Conditions, draw_conditions
 from shad_abm.lifecycle.descent import AtSea, WayDown, descend
 from shad_abm.lifecycle.hatchery import hatchery_part, release
-from shad_abm.lifecycle.migration import Ascent, migrate
+from shad_abm.lifecycle.migration import Ascent, Leg, migrate
 from shad_abm.lifecycle.ocean import IMMATURE, record_ocean, year_at_sea
-from shad_abm.lifecycle.passage import MIGRATION
+from shad_abm.lifecycle.passage import migration_key
 from shad_abm.lifecycle.season import Season, Timing, season_of, timing_of
 from shad_abm.lifecycle.spawning import Breeding, breeding_of, rear, spawn
 from shad_abm.lifecycle.this_year import Year
@@ -39,7 +40,7 @@ class World(NamedTuple):
     temperature_c: np.ndarray  # year, day
     conditions: Conditions
     rates: Rates
-    works: Works
+    works: Works | None  # None spares a river with no works the wait for compiling them
     timing: Timing
     traits: TraitTables
     maturity: np.ndarray
@@ -65,7 +66,7 @@ def new_world(river: River, settings: Settings, key: int) -> World:
         temperature_c=temperature_c,
         conditions=draw_conditions(settings, key, settings.years, recruitment_score),
         rates=draw_rates(river, settings, key),
-        works=works,
+        works=works if works.site_of.size else None,
         timing=timing_of(settings, weather.days_before, daylight_h),
         traits=trait_tables(settings),
         maturity=np.array(settings.maturity, float),
@@ -78,13 +79,16 @@ def new_world(river: River, settings: Settings, key: int) -> World:
     )
 
 
-@kernel
-def live_all_years(world: World) -> None:
+def live_all_years(world: World, after_swim: Callable[[World, int], None] | None = None) -> None:
+    """The three stages of a year are kernels, which take the world `packed`."""
+    whole_season = Leg(np.arange(world.fish.age.size), 0, DAYS - 1)
+    for_kernels = packed(world)
     for number in range(world.log.year.size):
-        season = gather(world, number)
-        if world.log.fish_per_agent[number] > 0:
-            migrate(ascent_of(world, number, season), 0, DAYS - 1)
-        spawn_and_return(world, number)
+        season = gather(for_kernels, number)
+        swim_up(for_kernels, number, season, whole_season)
+        if after_swim:
+            after_swim(world, number)
+        spawn_and_return(for_kernels, number)
 
 
 @kernel
@@ -100,6 +104,23 @@ def gather(world: World, number: int) -> Season:
 
 
 @kernel
+def swim_up(world: World, number: int, season: Season, leg: Leg) -> None:
+    """They choose routes and try dams, day by day, until they start to spawn."""
+    ascent = Ascent(
+        fish=world.fish,
+        river=world.river,
+        drive_km=season.drive_km,
+        daylight=season.daylight,
+        fishways=world.rates.fishways[number],
+        route_shares=world.rates.upstream_share[number],
+        tallies=world.log.tallies[number],
+        key=migration_key(world.key, number),
+    )
+    if world.log.fish_per_agent[number] > 0:
+        migrate(ascent, leg)
+
+
+@kernel
 def spawn_and_return(world: World, number: int) -> None:
     """They spawn where they stopped; adults and juveniles go down; all spend a year at sea."""
     year, river = this_year(world, number), world.river
@@ -107,7 +128,7 @@ def spawn_and_return(world: World, number: int) -> None:
     spent, grams = spawn(world.fish, river, world.breeding, year)
     release(year, world.rates.stocking_rules, world.log.hatchery)
     young = rear(river, world.breeding, world.larval_index, year)
-    adults, mass_shares, juveniles = _go_down(world, spent, young, year)
+    adults, mass_shares, juveniles = _go_down(world, world.works, spent, young, year)
 
     record_cargo(grams, mass_shares, juveniles.share, year)
     record_ocean(world.log.ocean[number], world.cohorts, adults, juveniles.fish[0], year)
@@ -130,7 +151,7 @@ def this_year(world: World, number: int) -> Year:
         postspawn_survival=now.postspawn_survival[number],
         inriver_harvest=rates.inriver_harvest[number],
         planned_larvae=rates.planned_larvae[number],
-        eggs_per_larva=rates.stocking_rules[number]["eggs_per_larva"],
+        eggs_per_larva=rates.stocking_rules[number].eggs_per_larva,
         egg_survival=now.egg_survival[number],
         downstream_share=rates.downstream_share[number],
         marine_survival=now.marine_survival[number],
@@ -142,29 +163,13 @@ def this_year(world: World, number: int) -> Year:
 
 
 @kernel
-def ascent_of(world: World, number: int, season: Season) -> Ascent:
-    return Ascent(
-        fish=world.fish,
-        river=world.river,
-        drive_km=season.drive_km,
-        daylight=season.daylight,
-        fishways=world.rates.fishways[number],
-        route_shares=world.rates.upstream_share[number],
-        tallies=world.log.tallies[number],
-        key=branch(branch(world.key, number), MIGRATION),
-        route_chooser=NOBODY,
-        passage_judge=NOBODY,
-    )
-
-
-@kernel
 def _go_down(
-    world: World, spent: np.ndarray, young: np.ndarray, year: Year
+    world: World, works: Works | None, spent: np.ndarray, young: np.ndarray, year: Year
 ) -> tuple[np.ndarray, tuple[np.ndarray, np.ndarray], AtSea]:
     """What reaches the sea: adults by age, the share of their mass by sex and unit, and young."""
-    river, works, passed = world.river, world.works, world.log.passed
+    river, passed = world.river, world.log.passed
     adults_way, juveniles_way = _ways_down(world.rates, world.log, year.number)
-    if works.site_of.size == 0:  # With rates alone, all the fish of a unit share their odds.
+    if works is None:  # With rates alone, all the fish of a unit share their odds.
         by_rate = descend(spent, river, adults_way)
         return by_rate.fish, (by_rate.share, by_rate.share), descend(young, river, juveniles_way)
     journey = journey_of(works, river, adults_way, passed, year.number, ADULT)
