@@ -20,6 +20,7 @@ from numba.extending import NativeValue, lower_getattr_generic, models, register
 from numba.np.arrayobj import populate_array
 
 _Tuple = TypeVar("_Tuple")
+_TUPLES: Any = types.BaseTuple
 _WORD = ir.IntType(64)
 _SCALARS = {float: types.float64, int: types.int64, bool: types.boolean, type(None): types.none}
 
@@ -84,7 +85,7 @@ class _PackedType(types.Type):
 def _words_in(kind: Any) -> int:
     if isinstance(kind, _PackedType):
         return sum(map(_words_in, kind.fields.values()))
-    if isinstance(kind, types.BaseTuple):
+    if isinstance(kind, _TUPLES):
         return sum(map(_words_in, kind))
     return 1 + 2 * kind.ndim if isinstance(kind, types.Array) else 1
 
@@ -107,7 +108,7 @@ def _from_python(kind: Any, packed: Any, call: Any) -> Any:
 class _Fields(AttributeTemplate):
     key = _PackedType
 
-    def generic_resolve(self, kind: _PackedType, name: str) -> Any:
+    def generic_resolve(self, kind: _PackedType, name: str) -> Any:  # type: ignore[override]
         return kind.fields.get(name)
 
 
@@ -129,7 +130,7 @@ def _read(context: Any, builder: Any, kind: Any, start: Any) -> Any:
 
     if isinstance(kind, _PackedType):
         return start
-    if isinstance(kind, types.BaseTuple):
+    if isinstance(kind, _TUPLES):
         offsets = np.cumsum([0, *map(_words_in, kind)]).tolist()
         starts = [builder.gep(start, [_WORD(offset)]) for offset in offsets[:-1]]
         parts = [_read(context, builder, *pair) for pair in zip(kind, starts, strict=True)]
