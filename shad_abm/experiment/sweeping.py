@@ -15,6 +15,8 @@ from shad_abm.experiment.goal import run_figures
 from shad_abm.experiment.replicates import Study
 from shad_abm.experiment.runs import Measure, Row, Runner, packed, task
 from shad_abm.experiment.store import FAILED, SUMMARY, Store, written_whole
+from shad_abm.experiment.works_rows import Pooled, is_of_works
+from shad_abm.scenario.works_plan import sites_of
 from shad_abm.simulation.history import LAST_YEARS, ratio
 from shad_abm.simulation.year import new_world
 
@@ -24,12 +26,22 @@ _NAMED_FAILURES = 5
 def _schema(design: Design, measure: Measure) -> pa.Schema:
     study = design.study
     blank = measure(new_world(study.river, study.settings, 0), study)
+    for other in _with_other_works(design):
+        blank |= measure(new_world(other.river, other.settings, 0), other)
     fields = [("point", pa.int64())]
     fields += [(a.label, pa.float64() if a.numeric else pa.string()) for a in design.space.axes]
     fields.append(("replicate", pa.int64()))
     for name, value in blank.items():
         fields.append((name, pa.list_(pa.float64()) if np.ndim(value) else pa.float64()))
     return pa.schema([*fields, ("error", pa.string())])
+
+
+def _with_other_works(design: Design) -> list[Study]:
+    """A study for each set of dams that has works at some point, since each has its columns."""
+    if design.study.settings.discharge is None and "discharge" not in design.space.labels:
+        return []
+    studies = (study for _, study in design.spread())
+    return list({tuple(d.id for d in sites_of(s.river, s.settings)): s for s in studies}.values())
 
 
 def _table(design: Design, runs: range, rows: Sequence[Row], schema: pa.Schema) -> pa.Table:
@@ -85,6 +97,7 @@ def write_summary(
     """
     failed, named = 0, list[str]()
     headings = dict.fromkeys(name for _, study in design.spread() for name in columns_of(study))
+    of_works = [n for n in store.read(0).column_names if is_of_works(n) and "_by_year" not in n]
     with (
         written_whole(store.folder / SUMMARY) as draft,
         draft.open("w", encoding="utf-8", newline="") as file,
@@ -93,7 +106,7 @@ def write_summary(
         for number, runs in groupby(_saved_runs(store), lambda row: row["point"]):
             values = design.values(number)
             study = design.study.at(design.space.point(values))
-            figures, failures = _figures(study, runs)
+            figures, failures = _figures(study, runs, of_works)
             ran = columns_of(study)
             summary = {name: ran.get(name) for name in headings} | design.space.cells(values)
             summary |= figures | {"failed": len(failures), "point": number}
@@ -124,10 +137,12 @@ def _saved_runs(store: Store) -> Iterator[Row]:
         yield from table.drop_columns(lists).to_pylist()
 
 
-def _figures(study: Study, runs: Iterator[Row]) -> tuple[dict[str, Any], list[Row]]:
+def _figures(
+    study: Study, runs: Iterator[Row], of_works: list[str]
+) -> tuple[dict[str, Any], list[Row]]:
     units = [f"unit_{id_}" for id_ in study.river.units]
     late, failures, sums = [], [], np.zeros(2 + len(units))
-    from_hatchery = np.zeros(2)
+    from_hatchery, works = np.zeros(2), Pooled()
     for row in runs:
         if row["error"] is not None:
             failures.append(row)
@@ -136,6 +151,7 @@ def _figures(study: Study, runs: Iterator[Row]) -> tuple[dict[str, Any], list[Ro
         aged = row["spawners_aged_5_7"]
         sums += [row["repeat_share"] * aged, aged, *(row[unit] for unit in units)]
         from_hatchery += [row["hatchery_spawners"], row["spawners"]]
+        works.add(row)
 
     names = ["spawners_mean", "spawners_se", "spawners_low", "spawners_high", "p_target"]
     names += ["repeat_share", *units, "hatchery_share"]
@@ -145,4 +161,5 @@ def _figures(study: Study, runs: Iterator[Row]) -> tuple[dict[str, Any], list[Ro
         figures = [*spread.values(), p_target, float(ratio(*sums[:2]))]
         figures += (sums[2:] / len(late)).tolist()
         figures.append(float(ratio(*from_hatchery)))
-    return {"replicates": len(late), **dict(zip(names, figures, strict=True))}, failures
+    found = dict(zip(names, figures, strict=True)) | dict.fromkeys(of_works) | works.row()
+    return {"replicates": len(late), **found}, failures

@@ -62,7 +62,8 @@ class Pooled:
         self._weights = self._weights or {c: weight_of(c) for c in row if is_of_works(c)}
         for column, weight in self._weights.items():
             value = np.asarray(row[column], float)  # None becomes NaN.
-            whole = np.where(np.isnan(value), 0.0, 1.0 if weight is None else row[weight])
+            fish = np.asarray(row[weight] if weight else 1.0, float)
+            whole = np.where(np.isnan(value), 0.0, fish)
             self._parts[column] = self._parts[column] + np.where(whole > 0, value * whole, 0.0)
             self._wholes[column] = self._wholes[column] + whole
 

@@ -9,6 +9,7 @@ from shad_abm.common.plain import counted, listed, percent
 from shad_abm.environment.temperature import DAYS
 from shad_abm.findings import labels
 from shad_abm.findings.larval_notes import larval_notes
+from shad_abm.findings.works_notes import works_notes
 from shad_abm.lifecycle.passage import days_allowed, share_in_time
 from shad_abm.parameters.declare import ALL
 from shad_abm.parameters.values import mean_of
@@ -102,6 +103,7 @@ def notes(river: River, settings: Settings) -> list[str]:
     found += dict.fromkeys(_stocking(all_years))
     found += _weather(river, settings)
     found += larval_notes(settings)
+    found += works_notes(river, settings)
     if settings.n_agents < _FEW_AGENTS:
         found.append("Few agents bias the run low. Use 1,000 or more for figures that you quote.")
     return list(filter(None, [*found, river.file.validation]))

@@ -28,6 +28,8 @@ from shad_abm.findings import run_words
 from shad_abm.findings.findings import Shown, Story
 from shad_abm.findings.labels import described, late_years
 from shad_abm.findings.notes import REPLACED, assumptions
+from shad_abm.findings.works_curves import captions
+from shad_abm.findings.works_tables import run_tables
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import restore
 from shad_abm.scenario.reference import declarations
@@ -127,13 +129,19 @@ def _run_story(folder: Path, record: dict[str, Any], river: River) -> dict[str, 
         [
             Shown(*run_words.units_table(river, summary)),
             Shown(*run_words.dams_table(summary)),
+            *run_tables(summary),
             Shown(*run_words.nutrients_table(summary)),
         ],
         [note for note in summary["notes"] if REPLACED not in note],
         [note for note in summary["notes"] if REPLACED in note],
     )
     caption = f"The run by year, over {counted(summary['replicates'], 'replicate')}."
-    return asdict(story) | {"figures": [{"file": "run.png", "caption": caption}]}
+    figures = [{"file": "run.png", "caption": caption}]
+    for name, said in (
+        captions(len(summary["works"]["dams"])).items() if summary.get("works") else ()
+    ):
+        figures += [{"file": f"{name}.png", "caption": said}] * (folder / f"{name}.png").is_file()
+    return asdict(story) | {"figures": figures}
 
 
 def _image(folder: Path, name: str) -> str:

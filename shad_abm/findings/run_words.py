@@ -6,8 +6,10 @@ from shad_abm.common.plain import counted, fish, percent, table, wrapped
 from shad_abm.experiment.replicates import Study
 from shad_abm.findings import labels
 from shad_abm.findings.notes import replaced_rates
+from shad_abm.findings.works_tables import run_tables
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import periods
+from shad_abm.scenario.settings import BY_WORKS, GOING_DOWN
 
 _Table = tuple[str, list[str], list[list[str]], int]  # caption, headings, rows, columns of words
 _SHOWN_ELSEWHERE = ("years", "n_agents", "target", "temperature", "temperature_use")
@@ -36,6 +38,7 @@ def describe(study: Study, summary: dict[str, Any]) -> str:
             )
             if rows
         ),
+        *map(str, run_tables(summary)),
         "\n".join(["Notes", *notes]) if notes else "",
     ]
     return "\n\n".join(filter(None, sections))
@@ -96,9 +99,8 @@ def dams_table(summary: dict[str, Any]) -> _Table:
             up = "removed" if dam["removed"] else "all pass"
         else:
             up = labels.passage(standard["upstream"], standard["hours"], summary["timing_rule"])
-        down = "/".join(
-            labels.amount(name, standard[name]) for name in ("downstream", "juvenile_downstream")
-        )
+        both = [labels.amount(name, standard[name]) for name in GOING_DOWN]
+        down = both[0] if standard["juvenile_downstream"] == BY_WORKS else "/".join(both)
         results = [
             percent(dam["passed"]),
             percent(dam["within_standard"]),

@@ -22,6 +22,7 @@ from shad_abm.findings.cautions import cautions_of, paired_note
 from shad_abm.findings.differences import differences, with_interval
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story
 from shad_abm.parameters.declare import field_name
+from shad_abm.questions import compare_works
 from shad_abm.questions.setup import How, about, question
 from shad_abm.river.river import River, load_river
 from shad_abm.scenario.file import is_scenario_file, read_scenario
@@ -29,7 +30,7 @@ from shad_abm.scenario.request import Request, RiverLike, prepare
 from shad_abm.scenario.settings import Settings
 
 _MOST_SCENARIOS = 20
-_FILES = ("differences.csv", "scenarios.csv", "years.csv", "compare.png")
+_FILES = ("differences.csv", "scenarios.csv", "years.csv", "compare.png", *compare_works.FILES)
 _FISH = Goal(RUN)
 _Figures = dict[str, dict[str, Estimate]]  # by scenario and quantity
 
@@ -173,22 +174,25 @@ def _findings(
     studies: Mapping[str, Study], names: Mapping[str, str], runs: Mapping[str, pd.DataFrame]
 ) -> Findings:
     (base, study), *_ = studies.items()
-    figures = {key: _figures(rows) for key, rows in runs.items()}
+    works = compare_works.WorksCompared(studies, runs)
+    figures = {key: _figures(rows) | works.energy(key) for key, rows in runs.items()}
     means = {key: {k: e.value for k, e in found.items()} for key, found in figures.items()}
     tables = {
         "differences": _differences(studies, figures),
         "scenarios": pd.DataFrame([{"scenario": key, **row} for key, row in means.items()]),
         "years": _by_year(runs),
+        **works.tables(),
     }
     rivers = dict.fromkeys(each.river.name for each in studies.values())
     numbered = {key: f"{number}. {name}" for number, (key, name) in enumerate(names.items(), 1)}
     answer = [f"Under option 1 ({names[base]}), the mean run is {fish(means[base]['spawners'])}."]
+    answer[0] += works.sentence(base)
     for number, key in enumerate(list(studies)[1:], 2):
         gap = figures[key]["spawners"] - figures[base]["spawners"]
         unsure = " That could be chance." * (gap.low < 0 < gap.high)
         answer.append(
             f"Under option {number} ({names[key]}), it is {fish(means[key]['spawners'])}: a "
-            f"difference of {with_interval(_FISH, gap)}.{unsure}"
+            f"difference of {with_interval(_FISH, gap)}.{unsure}{works.sentence(key)}"
         )
     settings = [
         [
@@ -208,6 +212,7 @@ def _findings(
         answer,
         [
             _side_by_side(numbered, figures),
+            *works.shown(numbered),
             Shown("What each option was run with", ["Option", "Settings"], settings, 2),
             _by_unit(study.river, list(studies), tables["differences"], figures),
         ],
@@ -217,6 +222,7 @@ def _findings(
     gaps = tables["differences"].astype(object)
     rows = gaps.where(gaps.notna(), None).to_dict("records")
     summary = about(study) | {"baseline": base, "scenarios": means, "differences": rows}
+    summary["works"] = works.records()
 
     def draw() -> Drawings:
         from shad_abm.visualization.figures.comparison import plot_scenarios
@@ -225,7 +231,7 @@ def _findings(
         years = tables["years"].assign(scenario=tables["years"]["scenario"].map(numbered))
         figure = plot_scenarios(years, targets.pop() if len(targets) == 1 else None, story.title)
         caption = "Mean runs, and their differences from the first with 95% confidence bands."
-        return {"compare": (caption, figure)}
+        return {"compare": (caption, figure)} | works.draw(numbered, " and ".join(rivers))
 
     return Findings(story, summary | {"names": dict(names)}, lambda: tables, draw)
 

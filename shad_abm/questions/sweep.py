@@ -24,9 +24,12 @@ from shad_abm.experiment.sweeping import fill, parts_to_do, write_summary
 from shad_abm.findings.axis_words import AxisWords
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story, write_words_and_figures
 from shad_abm.findings.labels import capitalized, columns, late_years
+from shad_abm.findings.works_tables import ENERGY_HEADINGS, mwh, share
 from shad_abm.parameters.declare import whole_in
 from shad_abm.questions.setup import How, Job, about, question, title
 from shad_abm.scenario.request import RiverLike
+from shad_abm.simulation.history import ENERGY
+from shad_abm.works.descent import ROUTES, STAGES
 
 _MOST_UNSAVED_RUNS = 100_000
 _SHOWN_POINTS = 400
@@ -133,7 +136,7 @@ def describe(design: Design, store: Store) -> Findings:
         title(study, f"a sweep of {made}"),
         f"How does the run in {years} change with {listed(words.ranges())}?",
         _answer(design, words, path),
-        [_shown(design, words, head)],
+        [_shown(design, words, head), *_works_shown(design, words, head)],
         notes + cautions.notes,
         cautions.lead,
     )
@@ -193,6 +196,32 @@ def _shown(design: Design, words: AxisWords, rows: pd.DataFrame) -> Shown:
         "p_target": ("Years above\ntarget", percent),
         "repeat_share": ("Repeat\nshare", percent),
     }
+    return _points(design, words, rows, figures, "")
+
+
+def _works_shown(design: Design, words: AxisWords, rows: pd.DataFrame) -> list[Shown]:
+    """Energy, and then each dam's routes and survival."""
+    if ENERGY[0] not in rows:
+        return []
+    energy = {name: (head, mwh) for name, head in zip(ENERGY, ENERGY_HEADINGS, strict=True)}
+    shown = [_points(design, words, rows, energy, ": energy at the dams with works")]
+    for id_, dam in design.study.river.barriers.items():
+        figures = {
+            f"{stage}_{name}.{id_}": (f"{stage.title()}\n{name}", share)
+            for stage in STAGES
+            for name in (*ROUTES, "survival")
+            if name != "rack" or rows.get(f"{stage}_rack.{id_}", pd.Series()).any()
+        }
+        if figures.keys() <= set(rows):
+            what = f": shares by route, and survival, at {dam.name}"
+            shown.append(_points(design, words, rows, figures, what))
+    return shown
+
+
+def _points(
+    design: Design, words: AxisWords, rows: pd.DataFrame, figures: dict[str, Any], what: str
+) -> Shown:
+    """`figures` gives the heading of each column to show, and what words its values."""
     figures = {name: how for name, how in figures.items() if rows[name].notna().any()}
     cells = [
         words.amounts(design.values(row["point"]))
@@ -201,4 +230,5 @@ def _shown(design: Design, words: AxisWords, rows: pd.DataFrame) -> Shown:
     ]
     part = f"The first {len(rows)} points" if len(rows) < design.points else "Each point"
     varied = [textwrap.fill(capitalized(noun), 20) for noun in words.nouns.values()]
-    return Shown(part, [*varied, *(heading for heading, _ in figures.values())], cells, len(varied))
+    headings = [*varied, *(heading for heading, _ in figures.values())]
+    return Shown(part + what, headings, cells, len(varied))

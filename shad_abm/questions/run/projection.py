@@ -11,7 +11,9 @@ from shad_abm.common.errors import InputError
 from shad_abm.experiment.replicates import Study
 from shad_abm.findings.labels import caption
 from shad_abm.findings.run_words import describe
+from shad_abm.findings.works_curves import by_flow
 from shad_abm.model import ShadModel
+from shad_abm.questions.run.works import draw_works
 from shad_abm.river.river import River
 from shad_abm.simulation.history import History, tidy
 
@@ -24,6 +26,7 @@ class Projection:
         folder: Where the results were saved, if they were.
         spawners: The run at the mouth, with a row a replicate and a column a year.
         years, ages, units, dams, ledger, nutrients: Tidy DataFrames; see `docs/outputs.md`.
+        works, works_by_flow: Routes, survival and energy at dams with works; see `docs/works.md`.
         agents, tracks: Each agent's traits and daily positions in replicate 0, made on first use.
     """
 
@@ -84,6 +87,18 @@ class Projection:
     @cached_property
     def nutrients(self) -> pd.DataFrame:
         return self._table("nutrients")
+
+    @cached_property
+    def works(self) -> pd.DataFrame:
+        return self._table("works")
+
+    @cached_property
+    def works_by_flow(self) -> pd.DataFrame:
+        return by_flow(self.river, self.study.settings)
+
+    def works_figures(self) -> dict[str, Any]:
+        """Matplotlib figures of survival by flow and by year. There are none without works."""
+        return {name: figure for name, (_, figure) in draw_works(self.study, self.summary).items()}
 
     @cached_property
     def _tracked(self) -> ShadModel:

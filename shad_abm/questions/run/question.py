@@ -15,6 +15,7 @@ from shad_abm.experiment import record as records
 from shad_abm.experiment.pool import count_workers, open_pool
 from shad_abm.experiment.replicates import Study, run_batches
 from shad_abm.files.folder import result_folder
+from shad_abm.findings.works_curves import FIGURES as WORKS_FIGURES
 from shad_abm.model import check_spawner_class
 from shad_abm.parameters.declare import whole_in
 from shad_abm.parameters.luck import as_seed
@@ -26,10 +27,11 @@ from shad_abm.scenario.layers import restore
 from shad_abm.scenario.request import RiverLike, prepare
 from shad_abm.simulation.history import TABLES, History
 from shad_abm.simulation.tracks import check_trackable
+from shad_abm.simulation.year import new_world
 
 _TRACKED = ("agents", "tracks")
-_FILES = [f"{name}.csv" for name in (*TABLES, *_TRACKED)]
-_FILES += ["summary.txt", "summary.json", "run.png", records.RECORD]
+_FILES = [f"{name}.csv" for name in (*TABLES, *_TRACKED, "works_by_flow")]
+_FILES += ["summary.txt", "summary.json", "run.png", *WORKS_FIGURES, records.RECORD]
 _MOST_KEPT_BYTES = 2e9
 _PathLike = str | os.PathLike[str]
 
@@ -164,7 +166,7 @@ def _why_different(path: Path, then: Mapping[str, str]) -> str:
 
 
 def _check_tables_fit(study: Study) -> None:
-    one = History.blank(study.river, study.settings.years, len(study.settings.maturity))
+    one = new_world(study.river, study.settings, 0).log
     size = study.replicates * sum(array.nbytes for array in one)
     if size > _MOST_KEPT_BYTES:
         raise InputError(
@@ -183,9 +185,11 @@ def _write_the_rest(folder: Path, projection: Projection, track: bool) -> None:
     # Imported here because matplotlib is slow to load, and most runs draw nothing.
     from shad_abm.visualization import plot_run
 
-    for name in _TRACKED if track else ():
+    for name in _TRACKED * bool(track) + ("works_by_flow",) * bool(projection.summary["works"]):
         getattr(projection, name).to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
     plot_run(projection).savefig(folder / "run.png", dpi=150)
+    for name, figure in projection.works_figures().items():
+        figure.savefig(folder / f"{name}.png", dpi=150)
     _append(folder, "summary.txt", f"{projection}\n")
     record = records.record_of(projection.study, projection.spawners.to_numpy(), track)
     for name, document in (("summary.json", projection.summary), (records.RECORD, record)):

@@ -12,6 +12,7 @@ from shad_abm.findings.notes import not_covered, notes, replaced_rates, reported
 from shad_abm.lifecycle.nutrients import SUBSTANCES, Flows
 from shad_abm.lifecycle.ocean import REPEAT
 from shad_abm.parameters.values import as_written
+from shad_abm.questions.run.works import WorksSummarizer
 from shad_abm.simulation.history import LAST_YEARS, REPEAT_AGES, ratio
 
 _NOTABLE_DRIFT = 0.1
@@ -24,9 +25,11 @@ class Summarizer:
         self._sums: dict[str, Any] = defaultdict(float)
         self.spawners = np.zeros((study.replicates, study.settings.years))
         self._stop_years: list[int] = []
+        self._works = WorksSummarizer(study)
 
     def add(self, batch: Batch) -> None:
         self.spawners[batch.replicates] = batch.history.spawners.reshape(len(batch.replicates), -1)
+        self._works.add(batch)
         late = batch.history.rows(batch.history.year >= self._first_year)
         self._sums["history"] += late.run[:, :, REPEAT_AGES].sum(axis=(0, 2))
         self._sums["units"] += late.units["spawners"].sum(axis=0)
@@ -60,6 +63,7 @@ class Summarizer:
                 zip(study.river.units, (sums["units"] / late.size).tolist(), strict=True)
             ),
             "dams": self._dams(late.size),
+            "works": self._works.summary(),
             "hatchery_share": min(1.0, float(ratio(sums["hatchery"], late.sum()))),
             "stocking": {
                 "total_larvae": float(sums["larvae"] / study.replicates),

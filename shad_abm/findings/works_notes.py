@@ -1,0 +1,94 @@
+"""What a reader must be told of a run that has works."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from shad_abm.common.plain import counted, percent
+from shad_abm.environment.discharge import flow_years
+from shad_abm.environment.gauges.years import years_in_words
+from shad_abm.parameters.declare import ALL, label_of
+from shad_abm.river.river import River
+from shad_abm.river.schema import Barrier
+from shad_abm.scenario.layers import weather_of
+from shad_abm.scenario.plants import given_at, stages_by_works
+from shad_abm.scenario.settings import Settings
+from shad_abm.scenario.works_plan import schedule
+from shad_abm.works.dates import NONE
+from shad_abm.works.exits import juveniles_by_day
+from shad_abm.works.plant import Plant
+
+_NOTABLE_SHARE = 0.1
+_OWN = Settings()
+
+
+def works_notes(river: River, settings: Settings) -> list[str]:
+    if settings.discharge is None:
+        return []
+    eras = schedule(river, settings)
+    if not any(era.plants for era in eras):
+        return [f"No dam has works, so the record {settings.discharge.name} has no effect."]
+    found = [
+        "At a dam with works, downstream survival is works-based: it follows each day's flow and "
+        "each fish's length, and a rate given for all dams does not apply. In a turbine only blade "
+        "strike is counted, unless a measured survival is given.",
+        "Energy is that of the dams with works. Energy lost is what their shutdowns, added spill "
+        "and bypass flow cost; the energy of a dam that is removed is not counted in it.",
+        *_record(river, settings),
+    ]
+    for era in eras:
+        for id_, plant in era.plants.items():
+            found += _at_dam(era.settings, river.barriers[id_], plant)
+    return list(dict.fromkeys(found))
+
+
+def _record(river: River, settings: Settings) -> Iterator[str]:
+    assert settings.discharge is not None
+    weather = weather_of(river, settings)
+    record = flow_years(settings.discharge, weather.days_before)
+    years, warm = record.calendar_years, set(weather.calendar_years)
+    how = "at random"
+    if warm & set(years):
+        how = "that of its temperatures" + ", or else one at random" * bool(warm - set(years))
+    yield " ".join(
+        [
+            f"Each year takes one whole year of {settings.discharge.name} ({how}), which has "
+            f"{counted(len(years), 'whole year')}: {years_in_words(pd.Index(years))}.",
+            *record.notes,
+        ]
+    )
+    if settings.juvenile_exit_dates != NONE:
+        return
+    usual_c = weather.usual_c()[None] + weather.warming_c_per_decade * (settings.years - 1) / 10
+    if (late := juveniles_by_day(settings, usual_c, weather.days_before)[0, -1]) > _NOTABLE_SHARE:
+        yield (
+            f"The water stays too warm to send {percent(late)} of juveniles down, so they all "
+            "meet the flow of the year's last day. Give the dates on which juveniles leave."
+        )
+
+
+def _at_dam(settings: Settings, dam: Barrier, plant: Plant) -> Iterator[str]:
+    adults, juveniles = stages_by_works(settings, dam)
+    if not juveniles:
+        whose = "juveniles" if adults else "all fish, so its works decide only its energy"
+        yield f"At {dam.name}, a rate given by name stands in place of the works for {whose}."
+    has_rack = given_at(settings, "rack_gap_mm", dam) is not None
+    if has_rack and adults and not (plant.bypass_flow_m3_s or plant.minimum_flow_m3_s):
+        yield (
+            f"{dam.name} has a rack but no bypass or minimum flow, so the fish that the rack stops "
+            "die on days when nothing spills."
+        )
+    night = plant.night_shutdown_hours > 0
+    for name, needs, has in (
+        ("bypass_guidance", "bypass flow", plant.bypass_flow_m3_s > 0),
+        ("juvenile_bypass_guidance", "bypass flow", plant.bypass_flow_m3_s > 0),
+        ("rack_mortality", "rack", has_rack),
+        ("night_share", "nightly shutdown", night),
+        ("juvenile_night_share", "nightly shutdown", night),
+        ("night_shutdown_dates", "nightly shutdown", night),
+        ("shutdown_turbines", "shutdown", night or plant.shutdown_dates != NONE),
+        ("added_spill_dates", "added spill", plant.added_spill_m3_s + plant.added_spill_share > 0),
+    ):
+        usual = getattr(_OWN, name).get(ALL, NONE)
+        if not has and settings.applies(name, dam) and settings.value_at(name, dam) != usual:
+            yield f"{dam.name} has no {needs}, so this has no effect: {label_of(Settings, name)}."
