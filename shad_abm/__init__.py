@@ -13,6 +13,7 @@ from shad_abm.common.version import __version__ as __version__
 if TYPE_CHECKING:
     from shad_abm.agents import Spawner
     from shad_abm.common.errors import InputError, InputWarning, WorkError
+    from shad_abm.common.progress import watched
     from shad_abm.companions.coast.question import coast
     from shad_abm.companions.larvae.question import larvae
     from shad_abm.companions.salmon.question import salmon
@@ -32,9 +33,10 @@ if TYPE_CHECKING:
     from shad_abm.questions.standard.question import standard
     from shad_abm.questions.sweep import sweep
     from shad_abm.questions.turbine import turbine
-    from shad_abm.river.river import River, load_river
+    from shad_abm.river.river import River, built_in_rivers, load_river
     from shad_abm.scenario.own_river import import_river
-    from shad_abm.scenario.species import Species, load_species
+    from shad_abm.scenario.request import prepare
+    from shad_abm.scenario.species import Species, built_in_species, load_species
 
 _HOMES = {
     "Findings": "findings.findings",
@@ -47,6 +49,8 @@ _HOMES = {
     "Spawner": "agents",
     "Species": "scenario.species",
     "WorkError": "common.errors",
+    "built_in_rivers": "river.river",
+    "built_in_species": "scenario.species",
     "coast": "companions.coast.question",
     "compare": "questions.compare",
     "counts": "questions.counts",
@@ -54,6 +58,7 @@ _HOMES = {
     "larvae": "companions.larvae.question",
     "load_river": "river.river",
     "load_species": "scenario.species",
+    "prepare": "scenario.request",
     "rank": "questions.rank",
     "read_gauge": "environment.gauges.read",
     "repeat": "questions.run.question",
@@ -66,6 +71,7 @@ _HOMES = {
     "stocking": "companions.stocking.question",
     "sweep": "questions.sweep",
     "turbine": "questions.turbine",
+    "watched": "common.progress",
 }
 __all__ = [
     "Findings",
@@ -78,6 +84,8 @@ __all__ = [
     "Spawner",
     "Species",
     "WorkError",
+    "built_in_rivers",
+    "built_in_species",
     "coast",
     "compare",
     "counts",
@@ -85,6 +93,7 @@ __all__ = [
     "larvae",
     "load_river",
     "load_species",
+    "prepare",
     "rank",
     "read_gauge",
     "repeat",
@@ -97,6 +106,7 @@ __all__ = [
     "stocking",
     "sweep",
     "turbine",
+    "watched",
 ]
 
 # Python started in a checkout imports this folder rather than the installed copy, and there

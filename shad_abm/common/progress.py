@@ -17,7 +17,11 @@ _WATCHER: ContextVar[Callable[[float], None]] = ContextVar("watcher", default=la
 
 @contextmanager
 def watched(watcher: Callable[[float], None]) -> Iterator[None]:
-    """Within this, work with no bar reports its share done to `watcher`, which may stop it."""
+    """Follow the progress of any study, to show it in your own way.
+
+    Within `with watched(print):`, work that has no bar of its own calls the watcher with its share
+    done, from 0 to 1. To stop the work, raise a `BaseException` there.
+    """
     token = _WATCHER.set(watcher)
     try:
         yield

@@ -79,6 +79,7 @@ def _folder() -> Path:
 
 @cache
 def built_in_rivers() -> dict[str, Path]:
+    """The files of the built-in rivers, by the names that `load_river` takes."""
     return {path.stem: path for path in sorted(_folder().glob("[!_]*.toml"))}
 
 

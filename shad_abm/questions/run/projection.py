@@ -2,20 +2,26 @@
 
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError
+from shad_abm.experiment.goal import RUN, Goal, estimate
 from shad_abm.experiment.replicates import Study
+from shad_abm.findings.differences import with_interval
+from shad_abm.findings.findings import Shown
 from shad_abm.findings.labels import caption
-from shad_abm.findings.run_words import describe
+from shad_abm.findings.run_words import dams_table, describe
 from shad_abm.findings.works_curves import by_flow
 from shad_abm.model import ShadModel
 from shad_abm.questions.run.works import draw_works
 from shad_abm.river.river import River
-from shad_abm.simulation.history import History, tidy
+from shad_abm.simulation.history import LAST_YEARS, History, tidy
+
+if TYPE_CHECKING:
+    from shad_abm.visualization.figures.projection import Means
 
 
 class Projection:
@@ -59,10 +65,40 @@ class Projection:
         """What was run, in a sentence."""
         return caption(self.river, self.study.settings)
 
-    def _table(self, name: str) -> pd.DataFrame:
+    @property
+    def at_the_dams(self) -> Shown:
+        """The summary's table of dams, for people."""
+        return Shown(*dams_table(self.summary))
+
+    @cached_property
+    def late_means(self) -> "Means":
+        """Spawners by unit and by age, and adults' deaths by cause, in the last ten years."""
+        from shad_abm.findings.late_means import means_of  # It loads matplotlib, which is slow.
+
+        return means_of(self._kept("ledger"), self.river)
+
+    def difference_from(self, other: "Projection") -> str:
+        """How this mean run differs from another, in words, with its 95% confidence interval.
+
+        Raises:
+            InputError: Unless both have the same seed, years and replicates, two at least.
+        """
+        alike = self.study.seed == other.study.seed and self.spawners.shape == other.spawners.shape
+        if not alike or len(self.spawners) < 2:
+            raise InputError(
+                "to test a difference, run both with the same seed, years and replicates, "
+                "two at least."
+            )
+        gaps = (self.spawners - other.spawners).iloc[:, -LAST_YEARS:].mean(axis=1)
+        return with_interval(Goal(RUN), estimate(gaps))
+
+    def _kept(self, name: str) -> History:
         if self._history is None:
             raise InputError(f"the table {name!r} was not kept. Run with keep_tables=True.")
-        return tidy(name, self._history, self.river, range(self.study.replicates))
+        return self._history
+
+    def _table(self, name: str) -> pd.DataFrame:
+        return tidy(name, self._kept(name), self.river, range(self.study.replicates))
 
     @cached_property
     def years(self) -> pd.DataFrame:
