@@ -22,4 +22,6 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        # The same error goes on, so that one which carries data keeps it.
+        error.args = (f"{place}: {error}",)
+        raise error from None

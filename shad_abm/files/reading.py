@@ -1,6 +1,7 @@
 """The one place where users' text files are opened and decoded."""
 
 import codecs
+import io
 import re
 import tomllib
 import warnings
@@ -12,6 +13,7 @@ from shad_abm.common.errors import InputError, InputWarning
 from shad_abm.common.names import folded
 
 MOST_DOCUMENT_BYTES = 20_000_000
+_BLOCK_LETTERS = 1_000_000
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -39,24 +41,39 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
 
 def decode(data: bytes, name: object) -> str:
     """Text with plain line ends, from UTF-8, UTF-16 or, with a warning, Windows-1252."""
+    return as_utf8(data, name).decode()
+
+
+def as_utf8(data: bytes, name: object) -> bytes:
+    """What `decode` gives, but as UTF-8, in which one wide letter does not double the memory."""
     encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), "utf-8")
     start = data[:2000]
     if encoding == "utf-8" and start.count(0) > len(start) / 4:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
+        return _recoded(data, encoding, "strict")
+    except UnicodeError:
         if encoding != "utf-8" or 0 in start:
             raise InputError("is damaged, or is not a text file. Save it as UTF-8 text.") from None
-        # Code pages agree on digits and plain letters, so a wrong guess can only misspell a name.
-        text = data.decode("cp1252", errors="replace")
-        warnings.warn(
-            f"{name} is not UTF-8, so it was read as Windows-1252. "
-            "If accented names look wrong, save it as UTF-8.",
-            InputWarning,
-            stacklevel=2,
-        )
-    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+    # Code pages agree on digits and plain letters, so a wrong guess can only misspell a name.
+    warnings.warn(
+        f"{name} is not UTF-8, so it was read as Windows-1252. "
+        "If accented names look wrong, save it as UTF-8.",
+        InputWarning,
+        stacklevel=2,
+    )
+    return _recoded(data, "cp1252", "replace")
+
+
+def _recoded(data: bytes, encoding: str, errors: str) -> bytes:
+    recoded = io.BytesIO()
+    with io.TextIOWrapper(io.BytesIO(data), encoding, errors) as text:
+        block = text.read(_BLOCK_LETTERS).lstrip("\ufeff")
+        while following := text.read(_BLOCK_LETTERS):
+            recoded.write(block.encode())
+            block = following
+        recoded.write(block.rstrip("\x1a").encode())
+    return recoded.getvalue()
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -12,8 +12,8 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.extras import optional
-from shad_abm.files.sheets.grid import IsHeader
-from shad_abm.files.sheets.table import Sheet
+from shad_abm.files.sheets.header import IsHeader
+from shad_abm.files.sheets.sheet import Sheet
 
 _PACKINGS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,

@@ -73,7 +73,7 @@ def read_gauge(
     elif isinstance(source, str | os.PathLike):
         path = Path(source)
         place, name = str(path), path.name
-        sheets = read_sheets(path, is_header, MOST_GAUGE_BYTES, sheet, is_optional)
+        sheets = read_sheets(path, is_header, MOST_GAUGE_BYTES, sheet, optional=is_optional)
     else:
         raise InputError(
             f"a gauge record is a file or a pandas Series, not a {type(source).__name__}. "

@@ -5,7 +5,7 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError
 from shad_abm.environment.gauges.headings import role
-from shad_abm.files.sheets.table import Sheet
+from shad_abm.files.sheets.sheet import Sheet
 
 
 def as_sheet(series: pd.Series) -> tuple[Sheet, str]:

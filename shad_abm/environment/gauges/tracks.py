@@ -19,7 +19,7 @@ from shad_abm.environment.gauges.headings import (
     role,
     unit_in,
 )
-from shad_abm.files.sheets.table import Sheet
+from shad_abm.files.sheets.sheet import Sheet
 
 _MOST_LISTED = 12
 _MOST_SERIES = 2000
@@ -53,7 +53,7 @@ def find_tracks(sheets: list[Sheet]) -> list[Track]:
 
 def _without_unit_rows(sheet: Sheet) -> tuple[Sheet, dict[str, str]]:
     """The table without RDB's row of types or a logger's rows of units, and those units."""
-    units = dict.fromkeys(sheet.cells, "")
+    units = dict.fromkeys(sheet.cells, "") | dict(sheet.units)
     skipped = 0
     for _, row in sheet.cells.head(2).iterrows():
         filled = [cell for cell in row if cell]

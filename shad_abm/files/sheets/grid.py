@@ -1,19 +1,41 @@
-"""What text files and workbooks have in common: comments, a header, and the rows below it."""
+"""What text files and workbooks have in common: rows gathered, a block at a time, into columns.
+
+A column keeps each spelling once and a small code for each row, so that a long record takes less
+memory than its file does.
+"""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError
+from shad_abm.files.sheets.cells import DATE, TIME_OF_DAY, mostly
+from shad_abm.files.sheets.header import IsHeader
 
-IsHeader = Callable[[list[str]], bool]
-MOST_TITLE_ROWS = 200
 MOST_COLUMNS = 1000
-# "#2 Lock" is a name, and "#N/A" is a spreadsheet's error: dropping either would lose a row.
-COMMENT = re.compile(r"\s*#(?!\d|N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!)")
+KEPT_AS_NUMBER = "(a number)"
+"""The text of a cell in a long record that is held only as a float."""
+_MOST_SPELLINGS = 50_000
+# What 1.234 and 1,234 are worth depends on the rest of the column, so they stay text.
+_PLAINLY_A_NUMBER = re.compile(r"[+-]?(?![1-9]\d{0,2}[.,]\d{3}$)\d{1,15}([.,]\d+)?", re.ASCII)
+
+
+class Sought(NamedTuple):
+    """What a reader looks for in a file."""
+
+    is_header: IsHeader
+    by_values: bool = False
+    """Whether a row of words above a table will do, where `is_header` accepts none."""
+    optional: Callable[[str], bool] = lambda heading: False
+    """A column that may be left off the end of a row, and may repeat a heading."""
+    notes_below: bool = False
+    """Whether lines of prose at the end of a text file are set aside."""
+    record: bool = False
+    """Whether it is a record in time, which may be long. Its columns are then categorical, times
+    of day are kept apart from dates, and a line of prose among the rows is left to the reader."""
 
 
 class Grid(NamedTuple):
@@ -22,29 +44,126 @@ class Grid(NamedTuple):
     header: list[str]
     header_row: int
     cells: pd.DataFrame
-    above: tuple[str, ...]
+    stored: pd.DataFrame
+    clocks: pd.DataFrame
+    above: tuple[str, ...] = ()
     separator: str = ""
     widths: np.ndarray | None = None
     ends_midline: bool = False
-    stored: pd.DataFrame | None = None
+    units: tuple[str, ...] = ()
     below: tuple[str, ...] = ()
 
 
-def heads_a_table(cells: list[str], is_header: IsHeader) -> bool:
-    """Whether a row is a header. Loggers head their column of row numbers with a bare #."""
-    return any(cells) and (cells[0] == "#" or not COMMENT.match(cells[0])) and is_header(cells)
+class Coded(NamedTuple):
+    """Cells as their distinct spellings, and the place of each row's among them."""
+
+    codes: np.ndarray
+    spellings: np.ndarray
 
 
-def outranks(later: list[str], earlier: list[str], is_header: IsHeader) -> bool:
-    """Whether the row below a seeming header is the real one, and the first only a title."""
-    return sum(map(bool, later)) >= sum(map(bool, earlier)) and heads_a_table(later, is_header)
+def coded(cells: pd.Series | np.ndarray) -> Coded:
+    """The spellings are those in use, in the order of their first rows."""
+    if isinstance(cells, pd.Series) and isinstance(cells.dtype, pd.CategoricalDtype):
+        codes = cells.array.codes
+        used = pd.unique(codes)
+        places = np.zeros(len(cells.array.categories), dtype=codes.dtype)
+        places[used] = np.arange(len(used))
+        return Coded(places[codes], cells.array.categories.to_numpy(dtype=object)[used])
+    return Coded(*pd.factorize(np.asarray(cells, dtype=object)))
 
 
-def no_header(rows: Iterable[str]) -> InputError:
-    first = next((row for row in rows if row.strip() and not COMMENT.match(row)), None)
-    if first is None:
-        return InputError("holds no table. Check that it is the right file, or export it again.")
-    return InputError(
-        f"has no row of headings that can be recognised. It starts {first[:100]!r}. "
-        "Put a row above the values that says what each column holds."
-    )
+def check_width(width: int) -> None:
+    if width > MOST_COLUMNS:
+        raise InputError(f"has more than the limit of {MOST_COLUMNS:,} columns. Delete some.")
+
+
+def apart(cells: Iterable[str]) -> tuple[list[str], list[str]]:
+    """The date in each cell, and the time of day."""
+    days, clocks = [], []
+    for cell in cells:
+        found = TIME_OF_DAY.search(cell)
+        days.append(cell[: found.start()] + cell[found.end() :] if found else cell)
+        clocks.append(found[0] if found else "")
+    return days, clocks
+
+
+class _Words:
+    def __init__(self, blank_rows: int) -> None:
+        self.known = {"": 0}
+        self._blocks = [np.zeros(blank_rows, dtype=np.int8)]
+
+    def add(self, codes: np.ndarray, spellings: Iterable[str]) -> None:
+        known = self.known
+        places = [known.setdefault(cell, len(known)) for cell in spellings]
+        self._blocks.append(np.array(places, dtype=np.min_scalar_type(-len(known)))[codes])
+
+    def whole(self) -> pd.Categorical:
+        codes, self._blocks = np.concatenate(self._blocks), []
+        return pd.Categorical.from_codes(codes, pd.Index(list(self.known), dtype=object))
+
+
+class Columns:
+    """Gathers the blocks of a table's rows."""
+
+    def __init__(self, width: int, record: bool) -> None:
+        self._record = record
+        self._count = 0
+        self._rows: list[np.ndarray] = [np.zeros(0, dtype=np.int32)]
+        self._cells = {place: _Words(0) for place in range(width)}
+        self._clocks: dict[int, _Words] = {}
+        self._stored: dict[int, list[tuple[int, np.ndarray]]] = {}
+
+    def add(
+        self, rows: np.ndarray, cells: Mapping[int, Coded], stored: Mapping[int, np.ndarray]
+    ) -> None:
+        """Take these rows. A column that `cells` lacks is blank in them."""
+        blank = Coded(np.zeros(len(rows), dtype=np.int8), np.array([""], dtype=object))
+        for place in sorted({*self._cells, *cells}):
+            if place not in self._cells:
+                self._cells[place] = _Words(self._count)
+            codes, spellings = cells.get(place, blank)
+            numbers = stored.get(place)
+            if self._record:
+                spellings = self._without_clocks(place, Coded(codes, spellings))
+                if len(self._cells[place].known) > _MOST_SPELLINGS:
+                    spellings, values = _without_numbers(spellings)
+                    numbers = values[codes] if numbers is None else np.fmax(numbers, values[codes])
+            self._cells[place].add(codes, spellings)
+            if numbers is not None and not np.isnan(numbers).all():
+                self._stored.setdefault(place, []).append((self._count, numbers))
+        self._rows.append(rows.astype(np.int32))
+        self._count += len(rows)
+
+    def _without_clocks(self, place: int, cells: Coded) -> np.ndarray:
+        if place not in self._clocks:
+            sample = cells.spellings[:: len(cells.spellings) // 50 + 1]
+            if not any(map(TIME_OF_DAY.search, sample)) or mostly(sample) != DATE:
+                return cells.spellings
+            self._clocks[place] = _Words(self._count)
+        days, clocks = apart(cells.spellings)
+        self._clocks[place].add(cells.codes, clocks)
+        return np.array(days, dtype=object)
+
+    def grid(self, header: list[str], header_row: int) -> Grid:
+        rows = np.concatenate(self._rows)
+        unbroken = len(rows) and rows[-1] - rows[0] == len(rows) - 1
+        index = pd.RangeIndex(rows[0], rows[-1] + 1) if unbroken else pd.Index(rows)
+        stored = {}
+        for place in list(self._stored):
+            stored[place] = np.full(self._count, np.nan)
+            for start, numbers in self._stored.pop(place):
+                stored[place][start : start + len(numbers)] = numbers
+        cells, clocks = (
+            pd.DataFrame({place: words.whole() for place, words in part.items()}, index)
+            for part in (self._cells, self._clocks)
+        )
+        if not self._record:
+            cells = cells.astype(object)
+        return Grid(header, header_row, cells, pd.DataFrame(stored, index, copy=False), clocks)
+
+
+def _without_numbers(spellings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    plain = np.array([_PLAINLY_A_NUMBER.fullmatch(cell) is not None for cell in spellings], bool)
+    values = np.full(len(spellings), np.nan)
+    values[plain] = [float(cell.replace(",", ".")) for cell in spellings[plain]]
+    return np.where(plain, np.array(KEPT_AS_NUMBER, dtype=object), spellings), values

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError
+from shad_abm.files.sheets.grid import coded
 
 _OTHER = {".": ",", ",": "."}
 _TIDY = str.maketrans({"\u2212": "-", "\u2019": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})
@@ -52,13 +53,13 @@ def parse_numbers(
     small: bool,
 ) -> pd.Series:
     """Floats. What 1,234 means is settled by the column, or else by the rest of the table."""
-    codes, spellings = pd.factorize(text.to_numpy(dtype=object))
+    codes, spellings = coded(text)
     absent = {"", *(word.casefold() for word in missing)}
     places = np.flatnonzero([cell.casefold() not in absent for cell in spellings])
     values = np.full(len(spellings), np.nan)
 
     def refuse(cell: str, problem: str) -> InputError:
-        row = text.index[np.argmax(text.to_numpy() == cell)]
+        row = (text == cell).idxmax()
         return InputError(f"row {row}, column {text.name!r}: {cell[:60]!r} {problem}")
 
     plain = _plain(spellings[places])
@@ -68,10 +69,10 @@ def parse_numbers(
         readings = {cell: _readings(cell) for cell in spellings[places]}
         for cell, found in readings.items():
             if not found or (cell.endswith("%") and not percent):
-                raise refuse(cell, "is not a number. Write a plain number, or leave it empty.")
+                raise refuse(cell, "is not a number. Write a plain number.")
         mark = _mark(readings, marks_elsewhere, doubt_points, small, refuse)
         values[places] = [found[mark] for found in readings.values()]
-    return pd.Series(values[codes], text.index, name=text.name)
+    return pd.Series(values[codes], text.index, name=text.name, copy=False)
 
 
 def _plain(spellings: np.ndarray) -> np.ndarray | None:

@@ -1,162 +1,124 @@
-"""Splitting delimited text into rows and cells."""
+"""Splitting text into rows and cells, a block at a time."""
 
-import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError
-from shad_abm.files.sheets.grid import (
-    COMMENT,
-    MOST_COLUMNS,
-    MOST_TITLE_ROWS,
-    Grid,
-    IsHeader,
-    heads_a_table,
-    no_header,
-    outranks,
-)
+from shad_abm.files.sheets.footer import split_footer
+from shad_abm.files.sheets.grid import Coded, Columns, Grid, Sought, check_width, coded
+from shad_abm.files.sheets.header import COMMENT
+from shad_abm.files.sheets.lines import Dialect, Row, first_heading, later_rows
 
-_SEPARATORS = "\t;,|"
-_LONGEST_HEADER = 50_000
+BLOCK_BYTES = 2_000_000
+_FOOTER_BYTES = 50_000
 # pandas pads a short row without a word. With this cell put last in each, its width can be seen.
 _END = "\x1f\x1e"
 _COMMENT_LINE = re.compile(rf'\n *(?={COMMENT.pattern[3:]}|"{COMMENT.pattern[3:]})[^\n]*')
+_RULE = re.compile(r"^[-=+| ]*(--|==)[-=+| ]*$", re.MULTILINE)
 
 
-class _Header(NamedTuple):
-    cells: list[str]
-    separator: str
-    start: int
-    end: int
+class _OpenQuoteError(InputError):
+    """The text ends inside a quoted cell."""
 
 
-def text_grids(text: str, is_header: IsHeader) -> Iterator[Grid]:
-    """The tables in a text. A header that starts like the first one begins another table."""
-    headers = [_first_header(text, is_header)]
-    headers += _later_headers(text, headers[0], is_header)
-    above = tuple(line for line in text[: headers[0].start].splitlines() if line.strip())
-    row = text.count("\n", 0, headers[0].start) + 1
-    for header, stop in zip(headers, [*(h.start for h in headers[1:]), len(text)], strict=True):
-        cells, widths, rows = _body(text, header, stop, row)
-        ends_midline = stop == len(text) and not text.endswith("\n")
-        yield Grid(header.cells, row, cells, above, header.separator, widths, ends_midline)
-        row += rows + 1
-
-
-def _lines(text: str, start: int) -> Iterator[tuple[int, str]]:
-    while start < len(text):
-        end = text.find("\n", start) + 1 or len(text)
-        yield start, text[start : min(end, start + _LONGEST_HEADER)]
-        start = end
-
-
-def _split(text: str, start: int, separator: str) -> _Header:
-    """The row that starts here, which runs over several lines if a heading was wrapped."""
-    lines = [line for _, line in islice(_lines(text, start), 20)]
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    try:
-        cells = [cell.strip() for cell in next(reader, [])]
-    except csv.Error:
-        cells = []
-    return _Header(cells, separator, start, start + sum(map(len, lines[: reader.line_num])))
-
-
-def _next_row(text: str, header: _Header) -> _Header:
-    for start, line in islice(_lines(text, header.end), MOST_TITLE_ROWS):
-        if line.strip(f' \n"{_SEPARATORS}') and not re.match(r'"?#(?!"?[\t;,|])', line):
-            return _split(text, start, header.separator)
-    return header._replace(cells=[])
-
-
-def _first_header(text: str, is_header: IsHeader) -> _Header:
-    declared = re.match(r'"?sep=(.)"?[\t;, ]*\n', text[:100], re.IGNORECASE)
-    titles: list[str] = []
-    found = None
-    for start, line in islice(_lines(text, declared.end() if declared else 0), 100_000):
-        if not line.strip(f' \n"{_SEPARATORS}') or re.match(r' *"?#(?!"? *[\t;,|])', line):
-            continue
-        rows = [_split(text, start, mark) for mark in (declared[1] if declared else _SEPARATORS)]
-        rows = [row for row in rows if heads_a_table(row.cells, is_header)]
-        # A heading may hold another separator ("Temp, °C"), so the row below has the last word.
-        best = max(
-            rows,
-            key=lambda row: (len(row.cells) > 1, len(_next_row(text, row).cells) == len(row.cells)),
-            default=None,
+def text_grids(data: bytes, sought: Sought) -> Iterator[Grid]:
+    """The tables in UTF-8 text. A header that starts like the first one begins another table."""
+    first = first_heading(data, sought)
+    end, below = _footer(data, first.row) if sought.notes_below else (len(data), ())
+    headers = [first.row, *(r for r in later_rows(data, first, sought.is_header) if r.start < end)]
+    top = data[: data.rfind(b"\n", 0, first.row.start) + 1].decode()
+    above = tuple(line for line in top.splitlines() if line.strip())
+    row = top.count("\n") + 1
+    for header, stop in zip(headers, [*(h.start for h in headers[1:]), end], strict=True):
+        body = _Body(header, row, first.dialect, sought.record)
+        body.read(data, stop)
+        yield body.columns.grid(header.cells, row)._replace(
+            above=above,
+            separator=first.dialect.separator,
+            widths=np.concatenate(body.widths),
+            ends_midline=stop == len(data) and not data.endswith(b"\n"),
+            units=first.units,
+            below=below,
         )
-        if found and start < found.end:
-            continue
-        if found and not (best and outranks(best.cells, found.cells, is_header)):
-            break
-        found = best
-        titles.append(line.strip())
-        if len(titles) > MOST_TITLE_ROWS:
-            break
-    if found is None:
-        raise no_header(titles)
-    return found
+        row = body.last_row + 1
 
 
-def _later_headers(text: str, first: _Header, is_header: IsHeader) -> Iterator[_Header]:
-    word = next(cell for cell in first.cells if cell)
-    opening = text[first.start : first.end].partition(word)[0] + word
-    start = first.end - 1
-    while start := text.find(f"\n{opening}", start) + 1:
-        row = _split(text, start, first.separator)
-        if word in row.cells and heads_a_table(row.cells, is_header):
-            yield row
+def _footer(data: bytes, header: Row) -> tuple[int, tuple[str, ...]]:
+    """Where the table ends, and the prose below it."""
+    start = max(data.rfind(b"\n", 0, max(0, len(data) - _FOOTER_BYTES)), header.end - 1)
+    # The stand-in is the header, which with the row under it is never a footer.
+    kept, below = split_footer("header" + data[start:].decode())
+    return (start + len(kept.encode()) - len("header") if below else len(data)), below
 
 
-def _body(
-    text: str, header: _Header, stop: int, header_row: int
-) -> tuple[pd.DataFrame, np.ndarray, int]:
-    """The filled rows below a header, the width of each, and how many rows there were in all."""
-    width = len(header.cells)
-    frame = _parse(_marked(text, header, stop), header.separator, width, header_row)
-    widths = np.zeros(len(frame), dtype=np.int16)
-    filled = np.zeros(len(frame), dtype=bool)
-    columns = {}
-    for place in list(frame):
-        codes, spellings = pd.factorize(frame.pop(place).to_numpy())
-        widths[(spellings == _END)[codes]] = place
-        tidy = np.array(
-            [cell.replace(header.separator + _END, "").strip() for cell in spellings], dtype=object
-        )
-        has_text = (tidy != "")[codes]
-        if place < width:
-            columns[place] = tidy[codes]
-            filled |= has_text
-        elif has_text.any():
-            raise _too_long(header_row + 1 + int(np.argmax(has_text)), width, header.separator)
-    rows = header_row + 1 + np.flatnonzero(filled)
-    cells = {place: column[filled] for place, column in columns.items()}
-    return pd.DataFrame(cells, rows, dtype=object), widths[filled], len(filled)
+class _Body:
+    """The filled rows below a header, and the width of each."""
 
+    def __init__(self, header: Row, header_row: int, dialect: Dialect, record: bool) -> None:
+        self._start, self._width, self._aligned = header.end, len(header.cells), dialect.aligned
+        self._separator = "\t" if dialect.aligned else dialect.separator
+        check_width(self._width)
+        self.columns = Columns(self._width, record)
+        self.widths = [np.zeros(0, dtype=np.int16)]
+        self.last_row = header_row
 
-def _marked(text: str, header: _Header, stop: int) -> bytes:
-    """The rows with comments blanked and each end marked."""
-    body = "\n" + text[header.end : stop]
-    if "#" in body:
-        # An odd number of quotes means that the line is part of a cell of several lines.
-        body = _COMMENT_LINE.sub(lambda line: line[0] if _in_cell(line[0]) else "\n", body)
-    data = body.encode()[1:]
-    if data and not data.endswith(b"\n"):
-        data += b"\n"
-    return data.replace(b"\n", f"{header.separator}{_END}\n".encode())
+    def read(self, data: bytes, stop: int) -> None:
+        start, size = self._start, BLOCK_BYTES
+        while start < stop:
+            end = data.find(b"\n", start + size, stop) + 1 or stop
+            marked = self._marked(data[start:end].decode())
+            try:
+                frame = _parse(marked, self._separator, self._width, self.last_row)
+            except _OpenQuoteError:
+                # The block may have ended inside a cell of several lines, but none is this long.
+                if end == stop or size > 4 * BLOCK_BYTES:
+                    raise
+                size += BLOCK_BYTES
+                continue
+            self._take(frame)
+            start, size = end, BLOCK_BYTES
+
+    def _marked(self, text: str) -> bytes:
+        """The rows with comments blanked and each end marked."""
+        body = "\n" + text.removesuffix("\n")
+        if "#" in body:
+            # An odd number of quotes means that the line is part of a cell of several lines.
+            body = _COMMENT_LINE.sub(lambda line: line[0] if _in_cell(line[0]) else "\n", body)
+        if self._aligned:
+            lines = _RULE.sub("", body).split("\n")
+            body = "\n".join("\t".join(self._aligned(line)) for line in lines)
+        return f"{body[1:]}\n".replace("\n", f"{self._separator}{_END}\n").encode()
+
+    def _take(self, frame: pd.DataFrame) -> None:
+        widths = np.zeros(len(frame), dtype=np.int16)
+        filled = np.zeros(len(frame), dtype=bool)
+        columns, end = {}, self._separator + _END
+        for place in list(frame):
+            codes, spellings = coded(frame.pop(place))
+            widths[(spellings == _END)[codes]] = place
+            tidy = np.array([cell.replace(end, "").strip() for cell in spellings], dtype=object)
+            has_text = (tidy != "")[codes]
+            if place < self._width:
+                columns[place] = Coded(codes, tidy)
+                filled |= has_text
+            elif has_text.any():
+                row = self.last_row + 1 + int(np.argmax(has_text))
+                raise _too_long(row, self._width, " " if self._aligned else self._separator)
+        kept = {place: Coded(codes[filled], tidy) for place, (codes, tidy) in columns.items()}
+        self.columns.add(self.last_row + 1 + np.flatnonzero(filled), kept, {})
+        self.widths.append(widths[filled])
+        self.last_row += len(filled)
 
 
 def _in_cell(line: str) -> bool:
     return line.count('"') % 2 == 1 and re.search(r'"([\t;,|]|$)', line) is not None
 
 
-def _parse(data: bytes, separator: str, width: int, header_row: int) -> pd.DataFrame:
-    if width > MOST_COLUMNS:
-        raise InputError(f"has more than the limit of {MOST_COLUMNS:,} columns. Delete some.")
+def _parse(data: bytes, separator: str, width: int, row_above: int) -> pd.DataFrame:
     if not separator.isascii():
         raise InputError(f"has {separator!r} between its cells. Save it with commas or tabs.")
     room = width + 1
@@ -179,12 +141,12 @@ def _parse(data: bytes, separator: str, width: int, header_row: int) -> pd.DataF
             long = re.search(r"in line (\d+), saw (\d+)", str(error))
             if long is None:
                 opened = re.search(r"starting at row (\d+)", str(error))
-                raise InputError(
-                    f"row {header_row + int(opened[1]) if opened else header_row} opens a quote "
+                raise _OpenQuoteError(
+                    f"row {row_above + int(opened[1]) if opened else row_above} opens a quote "
                     "that is never closed. Close or delete it, or get the whole file again."
                 ) from None
             if int(long[2]) > width + 50:
-                raise _too_long(header_row + int(long[1]) - 1, width, separator) from None
+                raise _too_long(row_above + int(long[1]) - 1, width, separator) from None
             room = int(long[2])
 
 

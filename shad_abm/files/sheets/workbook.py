@@ -4,29 +4,30 @@ import datetime
 import io
 import warnings
 import zipfile
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from itertools import islice, zip_longest
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import match
-from shad_abm.files.sheets.grid import (
+from shad_abm.files.open_points import Question, UnsettledError
+from shad_abm.files.sheets.grid import Columns, Grid, Sought, check_width, coded
+from shad_abm.files.sheets.header import (
     COMMENT,
-    MOST_COLUMNS,
     MOST_TITLE_ROWS,
-    Grid,
-    IsHeader,
-    heads_a_table,
+    Header,
+    any_words,
+    find_header,
     no_header,
-    outranks,
 )
+
+_BLOCK_CELLS = 200_000
 
 
 def workbook_grids(
-    data: bytes, is_header: IsHeader, most_bytes: int, sheet: str | None
+    data: bytes, sought: Sought, most_bytes: int, sheet: str | None
 ) -> Iterator[Grid]:
     """The table on the named worksheet, or on the only one that has a table."""
     try:
@@ -34,7 +35,7 @@ def workbook_grids(
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it skips; none of them holds a value.
             warnings.simplefilter("ignore")
-            grid = _grid(data, is_header, sheet)
+            grid = _grid(data, sought, sheet)
     except (InputError, MemoryError):
         raise
     except Exception:  # A damaged workbook raises whatever the XML or zip reader meets first.
@@ -77,48 +78,53 @@ def _top(page: Any) -> list[list[str]]:
     return [[_text(value) for value in row] for row in rows]
 
 
-def _header_place(top: list[list[str]], is_header: IsHeader) -> int | None:
-    found = None
-    for place, row in enumerate(top):
-        if found is None:
-            found = place if heads_a_table(row, is_header) else None
-        elif outranks(row, top[found], is_header):
-            found = place
-        elif any(row):
-            break
-    return found
+def _headers(tops: dict[str, list[list[str]]], sought: Sought) -> dict[str, Header]:
+    """The worksheets that hold a table. A page of notes may name the columns, but has no values."""
+    named = {name: h for name, top in tops.items() if (h := find_header(top, sought.is_header))}
+    if firm := {name: header for name, header in named.items() if header.is_firm}:
+        return firm
+    if sought.by_values and all(header.is_setting for header in named.values()):
+        found = {name: find_header(top, any_words) for name, top in tops.items()}
+        return {name: h for name, h in found.items() if h and h.is_firm} or named
+    return named
 
 
-def _grid(data: bytes, is_header: IsHeader, sheet: str | None) -> Grid:
+def _grid(data: bytes, sought: Sought, sheet: str | None) -> Grid:
     pages = _worksheets(data, formulas=False)
     names = [match("worksheet", sheet, pages)] if sheet is not None else list(pages)
     tops = {name: _top(pages[name]) for name in names}
-    places = {name: _header_place(top, is_header) for name, top in tops.items()}
-    tables = {name: place for name, place in places.items() if place is not None}
+    tables = _headers(tops, sought)
     if not tables:
         raise no_header(", ".join(filter(None, row)) for top in tops.values() for row in top)
     if len(tables) > 1:
-        raise InputError(
+        raise UnsettledError(
             f"has a table on several worksheets: {', '.join(tables)}. "
-            "Name one with --sheet, or save it as a file of its own."
+            "Name one with --sheet, or save it as a file of its own.",
+            Question("sheet", "Worksheet", choices=tuple(tables)),
         )
-    ((name, place),) = tables.items()
-    header = tops[name][place]
-    rows = _rows(pages[name], place + 2, data)
-    width = max([len(header), *map(len, rows.values())])
-    if width > MOST_COLUMNS:
-        raise InputError(f"has more than the limit of {MOST_COLUMNS:,} columns. Delete some.")
-    rows = {n: row for n, row in rows.items() if list(map(_text, row)) != _trimmed(header)}
-    padded = [row + [None] * (width - len(row)) for row in rows.values()]
-    text = [[_text(value) for value in row] for row in padded]
-    stored = [[v if type(v) in (int, float) else np.nan for v in row] for row in padded]
-    return Grid(
-        header,
-        place + 1,
-        pd.DataFrame(text, list(rows), range(width), dtype=object),
-        tuple(" ".join(row).strip() for row in tops[name][:place] if any(row)),
-        stored=pd.DataFrame(stored, list(rows), range(width), dtype=float),
-    )
+    ((name, header),) = tables.items()
+    check_width(len(header.cells))
+    columns = Columns(len(header.cells), sought.record)
+    headings = _trimmed(header.cells)
+    rows = _rows(pages[name], header.place + 2, data)
+    rows = ((n, row) for n, row in rows if len(row) != len(headings) or _texts(row) != headings)
+    while block := dict(islice(rows, _BLOCK_CELLS // len(header.cells))):
+        _add(columns, block)
+    above = tuple(" ".join(row).strip() for row in tops[name][: header.place] if any(row))
+    return columns.grid(header.cells, header.place + 1)._replace(above=above)
+
+
+def _texts(values: Iterable[Any]) -> list[str]:
+    return list(map(_text, values))
+
+
+def _add(columns: Columns, rows: dict[int, list[Any]]) -> None:
+    check_width(max(map(len, rows.values())))
+    cells, stored = {}, {}
+    for place, values in enumerate(zip_longest(*rows.values())):
+        cells[place] = coded(np.array(_texts(values), dtype=object))
+        stored[place] = np.array([v if type(v) in (int, float) else np.nan for v in values], float)
+    columns.add(np.array(list(rows)), cells, stored)
 
 
 def _trimmed(values: list[Any]) -> list[Any]:
@@ -128,16 +134,15 @@ def _trimmed(values: list[Any]) -> list[Any]:
     return values[:end]
 
 
-def _rows(page: Any, first_row: int, data: bytes) -> dict[int, list[Any]]:
-    """The filled rows by their number."""
-    rows = {}
+def _rows(page: Any, first_row: int, data: bytes) -> Iterator[tuple[int, list[Any]]]:
+    """The filled rows, with their numbers."""
     valueless = set()
     for number, cells in enumerate(page.iter_rows(min_row=first_row), first_row):
         values = _trimmed([cell.value for cell in cells])
         if values and COMMENT.match(_text(values[0])):
             continue
         if values:
-            rows[number] = values
+            yield number, values
         # A formula whose result is empty text has the type "str"; one never worked out has "n".
         valueless |= {
             (number, cell.column)
@@ -152,4 +157,3 @@ def _rows(page: Any, first_row: int, data: bytes) -> dict[int, list[Any]]:
                         f"cell {cell.coordinate} holds a formula that was never worked out. "
                         "Open the workbook in a spreadsheet program and save it again."
                     )
-    return rows
