@@ -141,9 +141,23 @@ def import_(
         _Text, _option("RIVER", "Borrow this river's temperatures. Default: the nearest.")
     ] = None,
     entry_km: Annotated[_Text, _option("KM", "Where fish enter. Default 0.")] = None,
-    habitat_unit: Annotated[_Text, _option("UNIT", "fish, hectares, acres, km2 or m2.")] = None,
+    habitat_unit: Annotated[
+        _Text, _option("UNIT", "fish, hectares, acres, km2, m2, km or miles.")
+    ] = None,
     habitat_below: Annotated[
         _Text, _option("AMOUNT", "Habitat below the first dam. Default 0.")
+    ] = None,
+    width: Annotated[
+        _Text, _option("METRES", "The river's mean width, if habitat is given as a length.")
+    ] = None,
+    km_apart: Annotated[
+        _Text, _option("KM", "Space barriers evenly, if each names the next down but no distance.")
+    ] = None,
+    habitat_side: Annotated[
+        _Text, _option("above|below", "Where a row's habitat lies, in a table of linked barriers.")
+    ] = None,
+    passage_word: Annotated[
+        _Texts, _option("WORD=SHARE", "The passage that a word stands for. Repeatable.")
     ] = None,
     cumulative: Annotated[
         bool | None,
@@ -195,6 +209,10 @@ def import_(
             entry_km=entry_km,
             habitat_unit=habitat_unit,
             habitat_below=habitat_below,
+            habitat_side=habitat_side,
+            width_m=width,
+            km_apart=km_apart,
+            passage_words=_pairs("--passage-word", "WORD=SHARE", passage_word),
             cumulative=cumulative,
             main_stem=main_stem,
             forks=_pairs("--fork", "TRIBUTARY=KM", fork),

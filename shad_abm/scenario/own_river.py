@@ -4,11 +4,16 @@ import os
 import tomllib
 import warnings
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from shad_abm.common.errors import InputError, InputWarning
+from shad_abm.files.open_points import Question, UnsettledError
 from shad_abm.files.output import free_path, write_file
-from shad_abm.river.importing.importer import ImportOptions, draft_river
+from shad_abm.river.importing.dams import DamTable
+from shad_abm.river.importing.importer import draft_river
+from shad_abm.river.importing.options import ImportOptions
 from shad_abm.river.report import bullets
 from shad_abm.river.river import River
 from shad_abm.scenario.request import prepare
@@ -43,32 +48,42 @@ def import_river(
     entry_km: int | str | None = None,
     habitat_unit: str | None = None,
     habitat_below: float | str | None = None,
+    habitat_side: str | None = None,
+    width_m: float | str | None = None,
+    km_apart: float | str | None = None,
     cumulative: bool | None = None,
     main_stem: str | None = None,
     forks: Mapping[str, float | str] | None = None,
     leaves: Mapping[str, str] | None = None,
     shares: Mapping[str, float | str] | None = None,
     km_from_fork: bool = False,
+    passage_words: Mapping[str, float | str] | None = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
     overwrite: bool = False,
 ) -> River:
     """Make a river from a CSV or xlsx table with a row for each dam; see `docs/own-river.md`.
 
-    What had to be assumed is in the river's `assumptions`, and in one `InputWarning`.
+    What had to be assumed is in the river's `assumptions`, and in one `InputWarning`. A rate
+    that is left empty has a warning of its own. `review_import` gives all this as data.
 
     Args:
         out: A river file to write. With `overwrite`, it may exist.
         name: By default, the table's file name.
         normals: The river whose temperatures to borrow. By default, the nearest in latitude.
         entry_km: Where fish enter.
-        habitat_unit: "fish", "hectares", "acres", "km2" or "m2", if the heading does not say.
+        habitat_unit: "fish", "hectares", "acres", "km2", "m2" or a length, if the table has none.
         habitat_below: The habitat below the first dam.
+        habitat_side: "above" or "below": where a row's habitat lies, in a table in which each
+            barrier names the next one down.
+        width_m: The river's mean width, which turns habitat given as a length into an area.
+        km_apart: How far apart to put barriers that name the next one down, but give no distance.
         cumulative: Whether a dam's habitat is all that lies above it, or only up to the next.
         main_stem: The channel that reaches the sea.
         forks, leaves, shares: By tributary: the km at which it leaves, the channel that it
             leaves, and the share of the fish there that turns in.
         km_from_fork: Whether a tributary's dams are measured from its own mouth.
+        passage_words: The share that passes where the table gives a word: {"ladder": 0.6}.
         columns: Headings that are not recognised, by what they give: {"km": "Chainage"}.
         sheet: The worksheet, in a workbook of several.
 
@@ -85,6 +100,10 @@ def import_river(
         entry_km=entry_km,
         habitat_unit=habitat_unit,
         habitat_below=habitat_below,
+        habitat_side=habitat_side,
+        width_m=width_m,
+        km_apart=km_apart,
+        passage_words=passage_words,
         cumulative=cumulative,
         main_stem=main_stem,
         forks=forks,
@@ -94,12 +113,44 @@ def import_river(
         columns=columns,
         sheet=sheet,
     )
-    data = draft_river(path, options)
-    # The river comes from the very bytes that are written, so the two cannot differ.
-    river = River(tomllib.loads(data.decode()), str(path))
-    check_river(river)
+    river, data, dams = _imported(path, options)
+    for text in dams.warnings:
+        warnings.warn(f"{path}: {text}", InputWarning, stacklevel=2)
     warning = bullets(f"{path} was imported on these assumptions:", river.assumptions)
     warnings.warn(warning, ImportAssumptions, stacklevel=2)
     if out is not None:
         write_file(out, data, overwrite)
     return river
+
+
+def _imported(path: Path, options: ImportOptions) -> tuple[River, bytes, DamTable]:
+    data, dams = draft_river(path, options)
+    # The river comes from the very bytes that are written, so the two cannot differ.
+    river = River(tomllib.loads(data.decode()), str(path))
+    check_river(river)
+    return river, data, dams
+
+
+@dataclass(frozen=True)
+class ImportReview:
+    """How an import stands with the options given so far."""
+
+    river: River | None = None
+    text: str = ""
+    """The river file."""
+    refusal: str = ""
+    """Why there is no river. If there are no questions either, the table itself needs mending."""
+    questions: tuple[Question, ...] = ()
+    """What would lift the refusal or, if there is none, settle an assumption."""
+    warnings: tuple[str, ...] = ()
+    """Those of the river's `assumptions` that are most often wrong."""
+
+
+def review_import(table: _PathLike, **options: Any) -> ImportReview:
+    """Try `import_river`'s options on a table, and give its refusal or assumptions as data."""
+    try:
+        river, data, dams = _imported(Path(table), ImportOptions(**options))
+    except InputError as error:
+        questions = error.questions if isinstance(error, UnsettledError) else ()
+        return ImportReview(refusal=str(error), questions=questions)
+    return ImportReview(river, data.decode(), "", tuple(dams.questions), tuple(dams.warnings))

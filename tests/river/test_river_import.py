@@ -204,7 +204,7 @@ def with_passage(heading, *cells):
         (with_passage("passage", 90, 1), "", "row 2", "put % in its heading"),
         (with_passage("passage %", 0.9, 1), "", "row 2", "could be 0.9% or 90%"),
         (with_passage("passage %", 90, 0.5), "", "row 3", "could be 0.5% or 50%"),
-        (with_passage("passage", "none"), "", "row 2", "--column upstream="),
+        (with_passage("passage", "ladder"), "", "row 2", "0 for no fishway"),
         (FORKED.replace("Brook", "\x1b[1mBrook"), "", "row 4: column 'channel'", "Retype"),
         (FORKED, "--fork Brook=50", "row 4", "--km-from-fork"),
         (FORKED, "--fork Brook=40", "where 'B' stands", "39.9"),

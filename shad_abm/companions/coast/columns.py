@@ -5,14 +5,17 @@ A heading counts only if every word in it is known, and a quantity only if it na
 
 import re
 import warnings
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from shad_abm.common.errors import InputError, InputWarning
 from shad_abm.common.names import folded
 from shad_abm.environment.gauges.units import M3_PER_FT3
+from shad_abm.files.sheets.cells import NUMBER
+from shad_abm.files.sheets.layout import Layout, Role, worded
+from shad_abm.files.sheets.sheet import Sheet
 from shad_abm.river.habitat import FISH, KM2_PER
-from shad_abm.river.importing.columns import KM, MILES, RATE_WORDS, role_of, words
+from shad_abm.river.importing.columns import KM, MILES, RATE_WORDS, words
+from shad_abm.river.importing.columns import LAYOUT as DAMS
 
 _METRES = {"m", "metre", "metres", "meter", "meters"}
 _M_PER = dict.fromkeys(KM, 1000.0) | dict.fromkeys(MILES, 1609.344) | dict.fromkeys(_METRES, 1.0)
@@ -65,50 +68,46 @@ class Column(NamedTuple):
     scale: float | None  # to km², m³/s or m; None if the heading names no one unit
 
 
-def _fit(heading: str) -> tuple[str, Column] | None:
-    found = words(re.sub(r"\^(?=[23])", "", heading))
-    for name, role in _ROLES.items():
-        needs, units = set(role.needs.split()), role.units or {}
-        if (
-            found & needs
-            and found <= needs.union(role.allows.split(), units)
-            and "%" not in heading
-        ):
-            if name == "dam_order" and len(found) == 1 and found != {"damorder"}:
-                return None  # A bare "Order" is as likely the stream's.
-            scales = {units[word] for word in found & set(units)} if units else {1.0}
-            return name, Column(heading, scales.pop() if len(scales) == 1 else None)
-    return None
+def _words(heading: str) -> set[str]:
+    return words(re.sub(r"\^(?=[23])", "", heading))
 
 
-def is_header(cells: list[str]) -> bool:
-    fits = (_fit(cell) for cell in cells if 0 < len(cell) < 200)
-    return len({fit[0] for fit in fits if fit} - {"segment"}) >= 2
+def _scale(name: str, label: str) -> float | None:
+    units = _ROLES[name].units
+    scales = {units[word] for word in _words(label) & set(units)} if units else {1.0}
+    return scales.pop() if len(scales) == 1 else None
 
 
-def assign(headings: Iterable[str]) -> dict[str, Column]:
+def _role(name: str) -> Role:
+    role = _ROLES[name]
+    fits = worded(role.needs, allows=" ".join([role.allows, *(role.units or ())]), words=_words)
+
+    def named(heading: str) -> bool:
+        # A bare "Order" is as likely the stream's.
+        bare = name == "dam_order" and len(_words(heading)) == 1 and folded(heading) != "damorder"
+        return bool(fits(heading)) and "%" not in heading and not bare
+
+    prefer = (lambda label: folded(label) == _BY_SEGMENT, lambda label: _scale(name, label))
+    holds = None if name in ("river", "region", "segment") else NUMBER
+    return Role(role.meaning, named, holds, firm=True, prefer=prefer)
+
+
+LAYOUT = Layout({name: _role(name) for name in _ROLES}, telling=set(_ROLES) - {"segment"})
+
+
+def assign(sheet: Sheet) -> dict[str, Column]:
     """The column for each role that has one."""
-    headings = list(headings)
-    fits: dict[str, list[Column]] = {}
-    for role, column in filter(None, map(_fit, headings)):
-        fits.setdefault(role, []).append(column)
-    if own := [c for c in fits.get("area", ()) if folded(c.heading) == _BY_SEGMENT]:
-        fits["area"] = own
-    columns = {}
-    for role, candidates in fits.items():
-        first, *others = [c for c in candidates if c.scale is not None] or candidates
-        if others and role != "segment":
-            raise InputError(
-                f"columns {first.heading!r} and {others[0].heading!r} could both give "
-                f"{_ROLES[role].meaning}. Rename or delete one."
-            )
-        columns[role] = first
+    headings = list(sheet.cells)
+    # A segment's name only labels it, so any of several will do.
+    segment = LAYOUT.candidates(sheet).get("segment", [""])[0]
+    found = LAYOUT.assign(sheet, {"segment": segment}).headings
+    columns = {name: Column(h, _scale(name, sheet.label(h))) for name, h in found.items()}
     if "area" in columns and not {"discharge", "length"} <= set(columns):
         columns = {r: c for r, c in columns.items() if r not in ("discharge", "length")}
     _check_whole(columns, headings)
     _check_not_cumulative(columns)
     for heading in headings:
-        if role_of(heading) in RATE_WORDS:
+        if DAMS.role_of(heading) in RATE_WORDS:
             _warn(f"Column {heading!r} is not used. Give rates with --upstream and --downstream.")
     return columns
 

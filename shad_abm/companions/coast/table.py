@@ -10,14 +10,15 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError, InputWarning, located
-from shad_abm.common.names import folded, slug
+from shad_abm.common.names import slug
 from shad_abm.common.plain import counted
-from shad_abm.companions.coast.columns import Column, assign, is_header
+from shad_abm.companions.coast.columns import LAYOUT, Column, assign
 from shad_abm.companions.coast.parameters import Parameters
 from shad_abm.companions.coast.rda import is_from_r, r_sheet
 from shad_abm.companions.coast.systems import Listed, System
 from shad_abm.files.reading import read_bytes
-from shad_abm.files.sheets.table import Sheet, read_sheet
+from shad_abm.files.sheets.cells import is_total
+from shad_abm.files.sheets.sheet import Sheet
 from shad_abm.river.schema import LATITUDES, MOST_BARRIERS
 
 MOST_BYTES = 50_000_000
@@ -25,7 +26,6 @@ MOST_ROWS = 500_000
 MOST_RIVERS = 2_000
 MOST_SEGMENT_KM2 = 20_000  # The largest that is published, on the St. Lawrence, has 14,245.
 _MISSING = ("NA", "N/A", "NaN", "null", "-")
-_TOTALS = ("total", "totals", "grandtotal", "sum")
 
 
 class Table(NamedTuple):
@@ -37,8 +37,8 @@ class Table(NamedTuple):
 def read_habitat(path: Path, given: Parameters) -> Table:
     with located(path):
         data = read_bytes(path, MOST_BYTES)
-        sheet = r_sheet(data, is_header, MOST_BYTES) if is_from_r(data) else None
-    sheet = sheet or read_sheet(path, is_header, MOST_BYTES)
+        sheet = r_sheet(data, LAYOUT.is_header, MOST_BYTES) if is_from_r(data) else None
+    sheet = sheet or LAYOUT.read(path, MOST_BYTES)
     with located(path):
         if len(sheet.cells) > MOST_ROWS:
             raise InputError(f"has more than the limit of {MOST_ROWS:,} rows. Merge segments.")
@@ -49,13 +49,13 @@ def read_habitat(path: Path, given: Parameters) -> Table:
 class _Reader:
     def __init__(self, path: Path, sheet: Sheet, given: Parameters) -> None:
         self.path, self.given = path, given
-        self.columns: dict[str, Column] = assign(sheet.cells.columns)
+        self.columns: dict[str, Column] = assign(sheet)
         self.notes: list[str] = []
         self.sheet = sheet
-        totals = self.text("river").map(folded).isin(_TOTALS) & (self.text("region") == "")
+        totals = self.text("river").map(is_total) & (self.text("region") == "")
         if totals.any():
             self.warn(f"row {totals.idxmax()} looks like a total, and was left out.")
-            self.sheet = Sheet(sheet.cells[~totals], sheet.above, sheet.separator, sheet.stored)
+            self.sheet = sheet.only(~totals)
 
     def warn(self, message: str) -> None:
         warnings.warn(f"{self.path}: {message}", InputWarning, stacklevel=2)

@@ -1,137 +1,232 @@
-"""What the headings of a table of dams mean.
+"""What the columns of a table of dams mean.
 
 A heading is recognised only if every word in it is known. "Km to next dam" and "Habitat (sq mi)"
 are near misses that would give wrong numbers, so they are left for the user to settle.
 """
 
 import re
-from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from collections.abc import Mapping
 
-from shad_abm.common.errors import InputError, located
-from shad_abm.common.names import folded, match, slug, unknown
+from shad_abm.common.errors import located
+from shad_abm.common.names import folded, match, slug
+from shad_abm.files.sheets.cells import NUMBER, TEXT
+from shad_abm.files.sheets.layout import Layout, Named, Role, parted, worded
+from shad_abm.files.sheets.sheet import Sheet
 from shad_abm.river.habitat import SPELLINGS
 
-REQUIRED = ("name", "km", "habitat")
 RATE_WORDS = {
     "upstream": "upstream passage",
     "downstream": "downstream survival",
     "juvenile_downstream": "juvenile survival",
 }
-NEEDED = 'Head three columns "Dam", "River km" and "Habitat", or name yours with --column.'
+KM = frozenset({"km", "rkm", "kms", "kilometre", "kilometres", "kilometer", "kilometers"})
+MILES = frozenset({"mi", "rm", "mile", "miles"})
+KM_PER = (
+    dict.fromkeys(KM, 1.0)
+    | dict.fromkeys(MILES, 1.609344)
+    | dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 0.001)
+    | dict.fromkeys(("ft", "feet"), 0.0003048)
+)
+OUTLETS = frozenset({"mouth", "rivermouth", "estuary", "sea", "ocean", "sink"})
+_NO_BARRIER = {*OUTLETS, "", "na", "none", "null", "nan", "0", "outlet", "coast", "root"}
+_JUNCTIONS = {"junction", "confluence", "source", "headwater", "topo", "topological"}
 
-
-def _set(words: str) -> frozenset[str]:
-    return frozenset(words.split())
-
-
-KM = _set("km rkm kms kilometre kilometres kilometer kilometers")
-MILES = _set("mi rm mile miles")
-_PERCENT = _set("percent percentage pct")
+_PERCENT = {"percent", "percentage", "pct"}
 _AREAS = {
     slug(spelt): unit for unit, all_ in SPELLINGS.items() if unit != "fish" for spelt in all_
 } | {"sqkm": "km2", "km_2": "km2", "sqm": "m2", "m_2": "m2"}
 _AREA = re.compile(rf"(?<![^_])({'|'.join(sorted(_AREAS, key=len, reverse=True))})(?![^_])")
-_RATE = _PERCENT | _set("passage pass rate probability share proportion fraction shad")
-_FILLER = _set("of the in at")
-
-
-class _Role(NamedTuple):
-    needs: tuple[frozenset[str], ...]  # a word from each
-    allows: frozenset[str]
-
-
-_ROLES = {
-    "name": _Role((_set("name dam dams barrier project site facility structure"),), _set("or")),
-    "km": _Role(
-        (KM | MILES | _set("distance position location"),),
-        _set("river dam from mouth sea"),
-    ),
-    "habitat": _Role(
-        (_set("habitat production potential capacity area hectares acres"),),
-        frozenset(SPELLINGS["fish"])
-        | _set("above upstream up to next it dam spawning available accessible carrying")
-        | _set("km2 m2 total cumulative"),
-    ),
-    "channel": _Role((_set("channel river stream tributary branch waterbody"),), _set("name")),
-    "upstream": _Role(
-        (_set("upstream up passage efficiency"),), _RATE | _set("fish adult fishway")
-    ),
-    "downstream": _Role((_set("downstream down survival"),), _RATE | _set("fish adult adults")),
-    "juvenile_downstream": _Role(
-        (_set("juvenile juveniles"), _set("downstream down survival")), _RATE
-    ),
+# As OptiPass and SARP run their words together. OptiPass numbers its target species T1, T2.
+_SHORT = {
+    "barid|sarpid|damid|barrierid|nodeid": "barrier_id",
+    "dsid|downid": "downstream_id",
+    r"ushab\d*|hab_t\d+": "upstream_hab",
+    r"prepass\d*|pre_pass|pre_t\d+": "passability",
 }
+_FILLER = {"of", "the", "in", "at"}
+_LENGTHS = " ".join(KM_PER)
+_RATE = " ".join(_PERCENT) + " passage pass passability rate probability share proportion fraction"
+_A_BARRIER = "barrier dam node structure site or flag"
+_DOWN = "downstream down ds below parent"
+_SEA = "mouth sea ocean outlet coast"
 
 
 def words(heading: str) -> set[str]:
     """A heading's words, with any unit of area as the one word that a river file uses."""
-    parted = slug(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading))
-    parted = re.sub(r"(?<![^_])(up|down)_stream", r"\1stream", parted)
-    parted = re.sub(r"^(river|dam)(km|miles?|name)$", r"\1_\2", parted)
-    return set(_AREA.sub(lambda area: _AREAS[area[0]], parted).split("_")) - _FILLER
-
-
-def role_of(heading: str) -> str | None:
-    found = words(heading)
-    # On their own, these are as likely a reservoir's or a turbine's as the fish's.
-    if found & {"area", "capacity"} and not found & _set("habitat spawning above carrying"):
-        return None
-    if "/" in heading and found & set(_AREAS.values()):  # A density, such as fish/ha.
-        return None
-    for name, role in _ROLES.items():
-        if all(found & some for some in role.needs) and found <= role.allows.union(*role.needs):
-            return None if name in REQUIRED and in_percent(heading) else name
-    return None
+    joined = re.sub(r"(?<![^_])(up|down)_stream", r"\1stream", parted(heading))
+    joined = re.sub(r"^(river|dam)(km|miles?|name)$", r"\1_\2", joined)
+    joined = next((v for short, v in _SHORT.items() if re.fullmatch(short, joined)), joined)
+    return set(_AREA.sub(lambda area: _AREAS[area[0]], joined).split("_")) - _FILLER
 
 
 def in_percent(heading: str) -> bool:
     return "%" in heading or bool(words(heading) & _PERCENT)
 
 
-def habitat_units(heading: str) -> set[str]:
+def habitat_units(text: str) -> set[str]:
     """The units that a heading names. Beside an area, "shad" only says whose habitat it is."""
+    found = words(text)
+    counts = found & (set(SPELLINGS["fish"]) - {"shad"} | {"production", "capacity"})
+    return (found & set(_AREAS.values())) or ({"fish"} if counts else set())
+
+
+def is_junction(cell: str) -> bool:
+    return bool(words(cell) & _JUNCTIONS)
+
+
+def is_outlet(cell: str) -> bool:
+    """Whether a cell that should name the next barrier down says that there is none."""
+    return folded(cell) in _NO_BARRIER or cell.strip() in ("-1", "-9999")
+
+
+def _worded(*needs: str, allows: str = "") -> Named:
+    return worded(*needs, allows=allows, words=words)
+
+
+def _any(*tests: Named) -> Named:
+    return lambda heading: "%" not in heading and any(test(heading) for test in tests)
+
+
+_AMOUNT = _worded(
+    "habitat hab production potential capacity area hectares acres",
+    allows=" ".join(SPELLINGS["fish"])
+    + " above upstream us up to next it dam barrier spawning available accessible carrying"
+    + " km2 m2 total cumulative quantity amount",
+)
+_ABOUT_A_LENGTH = f"{_LENGTHS} length river stream total cumulative to next dam barrier spawning"
+_HABITAT_LENGTH = _worded(
+    "habitat hab upstream above opened", f"{_LENGTHS} length", allows=_ABOUT_A_LENGTH
+)
+
+
+def _habitat_amount(heading: str) -> bool:
     found = words(heading)
-    counts = found & (set(SPELLINGS["fish"]) - {"shad"} | {"production", "potential", "capacity"})
-    return (found & set(_AREAS.values())) or ({"fish"} if counts - {"potential"} else set())
+    # On their own, these are as likely a reservoir's or a turbine's as the fish's.
+    if found & {"area", "capacity"} and not found & {"habitat", "spawning", "above", "carrying"}:
+        return False
+    is_density = "/" in heading and found & set(_AREAS.values())
+    return bool(_AMOUNT(heading)) and not is_density
+
+
+def _names_dams(sheet: Sheet, heading: str) -> bool:
+    cells = sheet.sample(heading)
+    return sheet.holds(heading) == TEXT and 2 * len(set(cells)) > len(cells)
+
+
+def _has_junctions(sheet: Sheet, heading: str) -> bool:
+    return any(map(is_junction, sheet.cells[heading].unique()))
+
+
+def _in_units_of_habitat(sheet: Sheet, heading: str) -> bool:
+    return len(words(heading)) > 1 or all(map(habitat_units, sheet.sample(heading)))
+
+
+def _in_lengths(sheet: Sheet, heading: str) -> bool:
+    return len(words(heading)) > 1 or all(folded(cell) in KM_PER for cell in sheet.sample(heading))
+
+
+def _rate(role: str, named: Named) -> Role:
+    return Role(RATE_WORDS[role], named, NUMBER, firm=True, prefer=(_says_which_way,))
+
+
+def _says_which_way(heading: str) -> bool:
+    return not words(heading) & {"passability", "permeability", "perm", "passable"}
+
+
+_POSITION = " ".join([*KM, *MILES, "distance dist position location"])
+LAYOUT = Layout(
+    {
+        "name": Role(
+            "each dam's name",
+            _any(
+                _worded(
+                    "name label dam dams barrier project site facility structure obstruction",
+                    allows="or node flag",
+                )
+            ),
+            _names_dams,
+            unnamed=True,
+            firm=True,
+            prefer=(lambda heading: "label" not in words(heading),),
+        ),
+        "km": Role(
+            "each dam's km",
+            _any(
+                _worded(_POSITION, allows=f"{_LENGTHS} river dam from {_SEA}"),
+                _worded(_POSITION, _SEA, allows=f"{_LENGTHS} river to from above upstream"),
+            ),
+            NUMBER,
+            prefer=(lambda heading: words(heading) & (KM | MILES),),
+        ),
+        "habitat": Role(
+            "each dam's habitat",
+            _any(_habitat_amount, _HABITAT_LENGTH),
+            NUMBER,
+            firm=True,
+            prefer=(_habitat_amount, lambda heading: "hab" not in words(heading)),
+        ),
+        "channel": Role(
+            "each dam's channel",
+            _worded("channel river stream tributary branch waterbody", allows="name"),
+        ),
+        "upstream": _rate(
+            "upstream",
+            _worded(
+                "upstream up passage efficiency passability permeability perm passable",
+                allows=f"{_RATE} shad fish adult fishway barrier dam us current existing",
+            ),
+        ),
+        "downstream": _rate(
+            "downstream",
+            _worded("downstream down survival", allows=f"{_RATE} shad fish adult adults"),
+        ),
+        "juvenile_downstream": _rate(
+            "juvenile_downstream",
+            _worded("juvenile juveniles", "downstream down survival", allows=f"{_RATE} shad"),
+        ),
+        "id": Role("each barrier's id", _worded("id eid code identifier", allows=_A_BARRIER)),
+        "below": Role(
+            "the next barrier down",
+            _any(
+                _worded(_DOWN, allows=f"{_A_BARRIER} next label name id eid neighbor neighbour"),
+                _worded("flows drains", "to into", allows=f"{_A_BARRIER} id"),
+            ),
+        ),
+        "step": Role(
+            "the distance to the next barrier down",
+            _worded(
+                f"{_LENGTHS} distance dist",
+                f"{_DOWN} previous",
+                "barrier dam node neigh neighbor neighbour next",
+                allows="to from river",
+            ),
+            NUMBER,
+        ),
+        "kind": Role(
+            "which rows are barriers", _worded("type kind", allows="node feature"), _has_junctions
+        ),
+        "habitat_unit": Role(
+            "the unit of habitat",
+            _worded("unit units", allows="hab habitat area quantity"),
+            _in_units_of_habitat,
+        ),
+        "distance_unit": Role(
+            "the unit of distance", _worded("unit units", allows="distance dist"), _in_lengths
+        ),
+    },
+    telling=("name", "id", "km", "habitat", "below"),
+    option="--column",
+)
 
 
 def chosen_roles(columns: Mapping[str, str]) -> dict[str, str]:
     with located("--column"):
-        return {match("kind of column", role, _ROLES): str(text) for role, text in columns.items()}
+        return {
+            match("kind of column", role, LAYOUT.roles): str(text) for role, text in columns.items()
+        }
 
 
-def is_header(cells: list[str], chosen: Mapping[str, str]) -> bool:
-    named = {folded(heading): role for role, heading in chosen.items() if heading.strip()}
-    roles = {named.get(folded(cell)) or role_of(cell) for cell in cells if 0 < len(cell) < 200}
-    return len(roles & set(REQUIRED)) >= 2
-
-
-def assign(headings: Iterable[str], chosen: Mapping[str, str]) -> dict[str, str]:
-    """The heading for each role that has one. A role that is `chosen` as "" has none."""
-    headings = list(headings)
-    found = {role: _named(text, headings) for role, text in chosen.items() if text.strip()}
-    for role in _ROLES:
-        fits = [h for h in headings if h not in found.values() and role_of(h) == role]
-        if role == "km":  # Beside "River km", a "Location" is a town.
-            fits = [h for h in fits if words(h) & (KM | MILES)] or fits
-        if role not in chosen and len(fits) > 1:
-            raise InputError(
-                f"columns {fits[0]!r} and {fits[1]!r} could both give {role}. "
-                f'Choose one: --column "{role}={fits[0]}".'
-            )
-        if role not in chosen and fits:
-            found[role] = fits[0]
-        if role in REQUIRED and role not in found:
-            raise InputError(
-                f"no column is known to give each dam's {role}. The columns are "
-                f"{', '.join(map(repr, headings))}. {NEEDED[:-1]} {role}=HEADING."
-            )
-    return {role: found[role] for role in _ROLES if role in found}
-
-
-def _named(text: str, headings: list[str]) -> str:
-    fits = [h for h in headings if h == text] or [h for h in headings if folded(h) == folded(text)]
-    if len(fits) != 1:
-        raise unknown("one column headed", text, headings)
-    return fits[0]
+def found_in(headings: Mapping[str, str]) -> str:
+    """What a refused table does give."""
+    found = [f"{LAYOUT.roles[role].meaning} in {text!r}" for role, text in headings.items()]
+    return f"Found {', '.join(found)}." if found else ""

@@ -9,12 +9,14 @@ from typing import Any
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded, match, slug
+from shad_abm.files.open_points import UnsettledError
 from shad_abm.parameters.declare import SHARE, check_bounds
 from shad_abm.parameters.values import as_written, number, uncertain
-from shad_abm.river.importing.table import Dam, DamTable, listed
+from shad_abm.river.importing.dams import Dam, DamTable, listed
+from shad_abm.river.importing.options import ask
 
 MAIN = "main"
-_MAIN_NAMES = {"", MAIN, "mainstem", "mainriver", "mainchannel"}
+MAIN_NAMES = {"", MAIN, "mainstem", "mainriver", "mainchannel"}
 _KM_ABOVE_THE_LAST = 5
 
 
@@ -43,10 +45,11 @@ class Course:
     """The channels that a table's dams stand on. What it has to assume, it adds to the table's."""
 
     def __init__(self, table: DamTable, main_stem: str | None, river_name: str) -> None:
-        self._table, self._assume = table, table.assumptions.append
+        self._table, self._assume = table, table.assume
         self.stem = Branch("Main stem", MAIN)
         self.branches = [self.stem]
-        by_name = dict.fromkeys(_MAIN_NAMES, self.stem)
+        by_name = dict.fromkeys(MAIN_NAMES, self.stem)
+        main_stem = main_stem or (table.forks and table.forks.stem) or None
         if name := self._stem_name(main_stem, river_name):
             self.stem.name, by_name[folded(name)] = name, self.stem
         for dam in sorted(table.dams, key=lambda dam: (dam.km, dam.id)):
@@ -67,15 +70,18 @@ class Course:
         names = {folded(dam.channel): dam.channel for dam in reversed(dams)}
         if option is not None:
             with located("--main-stem"):
-                if folded(option) in _MAIN_NAMES:
+                if folded(option) in MAIN_NAMES:
                     return None
                 return match("channel", option, filter(None, names.values()))
-        if names.keys() & _MAIN_NAMES and folded(river_name) not in names:
+        if names.keys() & MAIN_NAMES and folded(river_name) not in names:
             return None
         name = names.get(folded(river_name), dams[0].channel)
         if len(names) > 1:
             why = "the river's name" if folded(name) == folded(river_name) else "the lowest dam"
-            self._assume(f"{name} is the main stem, as it has {why} (--main-stem).")
+            self._assume(
+                f"{name} is the main stem, as it has {why} (--main-stem).",
+                ask("main_stem", name, choices=filter(None, names.values())),
+            )
         return name
 
     def _tributaries(self, option: str, given: Mapping[str, Any]) -> Iterable[tuple[Branch, Any]]:
@@ -87,6 +93,8 @@ class Course:
 
     def join(self, forks: Mapping[str, Any], leaves: Mapping[str, str]) -> None:
         """Hang each tributary on its parent, and put `branches` in order from the sea."""
+        if linked := self._table.forks:
+            forks, leaves = {**linked.km, **forks}, {**linked.leaves, **leaves}
         for branch, km in self._tributaries("--fork", forks):
             with located(f"--fork {branch.name}"):
                 branch.fork_km = number(km)
@@ -130,6 +138,7 @@ class Course:
                 dam.reach = max(_nearest(dam.km), free_km)
                 free_km = dam.reach + 1
 
+        self._check_links()
         dams = [dam for branch in self.branches for dam in branch.dams]
         if any(dam.km % 1 for dam in dams):
             self._assume("Positions are rounded to whole km.")
@@ -141,23 +150,31 @@ class Course:
                     f"{dam.name}, where fish enter, is a dam. If its row is the river below the "
                     'first dam, name it "Mouth".'
                 )
-        if len(self.branches) > 1 and not km_from_fork:
-            self._assume("Km on a tributary count from the river's mouth (--km-from-fork).")
+        if len(self.branches) > 1 and not (km_from_fork or self._table.forks):
+            self._assume(
+                "Km on a tributary count from the river's mouth (--km-from-fork).",
+                ask("km_from_fork", False),
+            )
         self._assume(f"Each channel ends {_KM_ABOVE_THE_LAST} km above its last dam or fork.")
 
     def _fork(self, branch: Branch, parent: Branch, km_from_fork: bool) -> None:
         first, given, foot_km = branch.dams[0], branch.fork_km, parent.fork_km or 0
         if km_from_fork:
             if given is None:
-                raise InputError(f'--km-from-fork needs every fork. Add --fork "{branch.name}=KM".')
+                raise UnsettledError(
+                    f'--km-from-fork needs every fork. Add --fork "{branch.name}=KM".',
+                    *(ask("forks", key=b.name) for b in self.branches[1:] if b.fork_km is None),
+                )
             for dam in branch.dams:
                 dam.km = round(dam.km + given, 9)
         km = branch.fork_km = first.km if given is None else given
         if km > first.km:
-            raise InputError(
+            raise UnsettledError(
                 f"row {first.row}: {first.name!r}, at km {first.km:g}, is below km {km:g}, where "
                 f"{branch.name} leaves. Correct one. If km on tributaries count from their own "
-                "mouths, add --km-from-fork."
+                "mouths, add --km-from-fork.",
+                ask("forks", key=branch.name),
+                ask("km_from_fork"),
             )
         if km < foot_km:
             raise InputError(
@@ -180,18 +197,40 @@ class Course:
             self._assume(
                 f"{branch.name} leaves {parent.name} at km {branch.first_km - 1}, just below "
                 f"{first.name}. That puts the fork {where}, and so decides which dams its fish "
-                f'must pass (--fork "{branch.name}=KM", --leaves).'
+                f'must pass (--fork "{branch.name}=KM", --leaves).',
+                ask("forks", key=branch.name),
+                ask(
+                    "leaves",
+                    parent.name,
+                    key=branch.name,
+                    choices=[b.name for b in self.branches if b is not branch],
+                ),
             )
 
-    def separate_habitat(self) -> None:
-        """Turn each dam's total of all habitat above it into that up to the next dams."""
-        next_up: dict[Dam | None, list[Dam]] = {}
+    def _next_down(self) -> dict[Dam, Dam | None]:
+        next_down: dict[Dam, Dam | None] = {}
         below_foot: dict[Branch | None, Dam | None] = {None: None}
         for branch in self.branches:
             count, parent = branch.dams_below_fork, branch.parent
             below_foot[branch] = parent.dams[count - 1] if parent and count else below_foot[parent]
-            for lower, upper in zip([below_foot[branch], *branch.dams], branch.dams, strict=False):
-                next_up.setdefault(lower, []).append(upper)
+            next_down |= zip(branch.dams, [below_foot[branch], *branch.dams], strict=False)
+        return next_down
+
+    def _check_links(self) -> None:
+        linked = self._table.forks
+        for dam, lower in self._next_down().items():
+            if linked and linked.next_down[dam] is not lower:
+                raise InputError(
+                    f"row {dam.row}: the next barrier below {dam.name!r} would be "
+                    f"{lower.name if lower else 'none'}, which is not what the table says. "
+                    "Correct --fork, --leaves or --main-stem."
+                )
+
+    def separate_habitat(self) -> None:
+        """Turn each dam's total of all habitat above it into that up to the next dams."""
+        next_up: dict[Dam | None, list[Dam]] = {}
+        for upper, lower in self._next_down().items():
+            next_up.setdefault(lower, []).append(upper)
         totals = {dam: dam.habitat for dam in self._table.dams}
         for dam in self._table.dams:
             beyond = math.fsum(totals[upper] for upper in next_up.get(dam, ()))
@@ -227,7 +266,8 @@ class Course:
                     branch.share = math.floor(1e4 * held[branch] / (ahead or 1) + 1e-9) / 1e4
                     self._assume(
                         f"{branch.share:.2%} of the fish at its fork turn into {branch.name}, in "
-                        f'proportion to habitat (--share "{branch.name}=SHARE").'
+                        f'proportion to habitat (--share "{branch.name}=SHARE").',
+                        ask("shares", branch.share, key=branch.name),
                     )
 
 

@@ -1,18 +1,19 @@
 """A river from a table of dams. Whatever the table cannot say is an option or is stated."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from shad_abm.common.errors import InputError, located
-from shad_abm.parameters.declare import check_bounds, whole_in
-from shad_abm.parameters.values import number
-from shad_abm.river.importing.columns import RATE_WORDS, words
+from shad_abm.common.names import folded
+from shad_abm.files.open_points import UnsettledError
+from shad_abm.parameters.declare import whole_in
+from shad_abm.river.importing.columns import LAYOUT, RATE_WORDS, words
 from shad_abm.river.importing.course import Course
-from shad_abm.river.importing.table import DamTable, read_dams
+from shad_abm.river.importing.dams import DamTable
+from shad_abm.river.importing.options import ImportOptions, ask, bounded
+from shad_abm.river.importing.table import read_dams
 from shad_abm.river.importing.writing import river_toml
 from shad_abm.river.report import amount
 from shad_abm.river.river import River, built_in_rivers, load_river
@@ -21,44 +22,23 @@ from shad_abm.river.schema import FORMAT_VERSION, LATITUDES, MOST_HABITAT, MOST_
 _PathLike = str | os.PathLike[str]
 _USUAL_LATITUDE_DEG = 42
 _FAR_DEGREES = 2
+_READ_AS = RATE_WORDS | {role: LAYOUT.roles[role].meaning for role in ("below", "step", "kind")}
 _VALIDATION = (
     "No published result checks the model on this river. It was imported from a table of dams, "
     "on assumptions that `shad-abm rivers show` lists."
 )
 
 
-@dataclass(frozen=True)
-class ImportOptions:
-    """What the table cannot say. `import_river` describes each."""
-
-    name: str | None = None
-    latitude_deg: float | str | None = None
-    normals: River | _PathLike | None = None
-    entry_km: int | str | None = None
-    habitat_unit: str | None = None
-    habitat_below: float | str | None = None
-    cumulative: bool | None = None
-    main_stem: str | None = None
-    forks: Mapping[str, float | str] | None = None
-    leaves: Mapping[str, str] | None = None
-    shares: Mapping[str, float | str] | None = None
-    km_from_fork: bool = False
-    columns: Mapping[str, str] | None = None
-    sheet: str | None = None
-
-
-def draft_river(path: Path, options: ImportOptions) -> bytes:
-    """The river file that a table of dams makes."""
-    latitude = _number("--latitude", options.latitude_deg, LATITUDES)
-    below = _number("--habitat-below", options.habitat_below, (0, MOST_HABITAT))
-    entry = whole_in(
-        "--entry-km", 0 if options.entry_km is None else options.entry_km, (0, MOST_REACHES)
-    )
-    dams = read_dams(path, options.columns or {}, options.sheet, options.habitat_unit)
+def draft_river(path: Path, options: ImportOptions) -> tuple[bytes, DamTable]:
+    """The river file that a table of dams makes, and the table as it was read."""
+    latitude = bounded("--latitude", options.latitude_deg, LATITUDES)
+    below = bounded("--habitat-below", options.habitat_below, (0, MOST_HABITAT))
+    entry = whole_in("--entry-km", options.entry_km or 0, (0, MOST_REACHES))
+    dams = read_dams(path, options, entry)
     name = options.name or path.stem
-    latitude, temperature = _climate(latitude, options.normals, dams.assumptions)
+    latitude, temperature = _climate(latitude, options.normals, dams)
     if options.entry_km is None:
-        dams.assumptions.append("Fish enter at km 0 (--entry-km).")
+        dams.assume("Fish enter at km 0 (--entry-km).", ask("entry_km", 0))
 
     with located(path):
         course = Course(dams, options.main_stem, name)
@@ -70,7 +50,8 @@ def draft_river(path: Path, options: ImportOptions) -> bytes:
             course.separate_habitat()
         course.share_out(options.shares or {}, below)
     read_as = ", ".join(
-        f"{RATE_WORDS.get(role, role)} from {heading!r}" for role, heading in dams.headings.items()
+        f"{_READ_AS.get(role, role.replace('_', ' '))} from {label!r}"
+        for role, label in dams.labels.items()
     )
     defaults = _defaults(dams, course)
     document = {
@@ -87,37 +68,34 @@ def draft_river(path: Path, options: ImportOptions) -> bytes:
         "scenarios": {"no-dams": {"remove": "all"}, "no-passage": {"upstream": 0}},
         "temperature": temperature,
     }
-    return river_toml(document).encode(errors="replace")
-
-
-def _number(option: str, value: object, bounds: tuple[float, float]) -> float | None:
-    if value is None:
-        return None
-    with located(option):
-        result = number(value)
-        check_bounds(result, bounds)
-    return result
+    return river_toml(document).encode(errors="replace"), dams
 
 
 def _climate(
-    latitude: float | None, normals: River | _PathLike | None, assumptions: list[str]
+    latitude: float | None, normals: River | _PathLike | None, table: DamTable
 ) -> tuple[float, dict[str, Any]]:
+    questions = []
     if normals is not None:
         with located("--normals"):
             lender = load_river(normals)
     else:
-        rivers = map(load_river, built_in_rivers())
+        rivers = {id_: load_river(id_) for id_ in built_in_rivers()}
         near = _USUAL_LATITUDE_DEG if latitude is None else latitude
-        lender = min(rivers, key=lambda river: abs(river.file.latitude_deg - near))
+        nearest = min(rivers, key=lambda id_: abs(rivers[id_].file.latitude_deg - near))
+        lender, questions = rivers[nearest], [ask("normals", nearest, choices=rivers)]
     theirs = lender.file.latitude_deg
     if latitude is None:
         latitude = theirs
-        assumptions.append(f"The latitude is the {lender.name}'s, {theirs:g}° north (--latitude).")
+        table.assume(
+            f"The latitude is the {lender.name}'s, {theirs:g}° north (--latitude).",
+            ask("latitude_deg", theirs),
+        )
     gap = abs(latitude - theirs)
     far = f" That river is {gap:.0f}° of latitude away, so they are likely far off."
-    assumptions.append(
+    table.assume(
         f"Water temperatures are borrowed from the {lender.name} (--normals)."
-        f"{far * (gap > _FAR_DEGREES)} To use your own, run with --temperature FILE."
+        f"{far * (gap > _FAR_DEGREES)} To use your own, run with --temperature FILE.",
+        *questions,
     )
     # Warming trends are projections for the lender alone.
     return latitude, lender.file.temperature.model_dump(exclude={"warming_c_per_decade"})
@@ -125,14 +103,16 @@ def _climate(
 
 def _is_cumulative(table: DamTable, course: Course, option: bool | None) -> bool:
     heading = table.headings["habitat"]
-    found = words(heading)
+    # SARP's total is of all streams, but only as far as the next barriers.
+    found = {"next"} if folded(heading) == "totalupstreammiles" else words(heading)
     if option is None and "total" in found and not found & {"cumulative", "next"}:
-        raise InputError(
+        raise UnsettledError(
             f"column {heading!r} could be all the habitat above a dam, or only that up to the "
-            "next. Give --cumulative or --not-cumulative."
+            "next. Give --cumulative or --not-cumulative.",
+            ask("cumulative"),
         )
     if option or (option is None and "cumulative" in found):
-        table.assumptions.append(
+        table.assume(
             f"Column {heading!r} is cumulative, so what lies above the next dams is subtracted."
         )
         return True
@@ -141,9 +121,10 @@ def _is_cumulative(table: DamTable, course: Course, option: bool | None) -> bool
         falling = " The figures fall at every dam, as totals would." * (
             len(steps) > 1 and all(steps)
         )
-        table.assumptions.append(
+        table.assume(
             f"A dam's habitat reaches only to the next dams.{falling} If it is all that lies "
-            "above the dam, give --cumulative."
+            "above the dam, give --cumulative.",
+            ask("cumulative", False),
         )
     return False
 
@@ -153,22 +134,26 @@ def _habitat_below(
 ) -> float:
     if (row := table.mouth) is None:
         if option is None:
-            table.assumptions.append(
+            table.assume(
                 "Nothing spawns below the first dam. If shad do, this overstates what the dams "
-                "cost (--habitat-below)."
+                "cost (--habitat-below).",
+                ask("habitat_below", 0),
             )
         return option or 0.0
     place = f"row {row.row}: {row.name!r} reads as the river below the first dam"
     if option is not None:
         raise InputError(f"{place}, which --habitat-below gives too. Keep one.")
     if cumulative:
-        raise InputError(f"{place}, but may be a total. Delete it, and give --habitat-below.")
+        raise InputError(
+            f"{place}, but may be a total. Delete it, and give "
+            "only what lies below the first dam with --habitat-below."
+        )
     if not course.is_stem(row.channel) or any(dam.km < row.km for dam in course.stem.dams):
         raise InputError(
             f"{place}, but it is further up. Add its habitat to that of the dam below it, or "
             "rename it if it is a dam."
         )
-    table.assumptions.append(
+    table.assume(
         f"{row.name!r} is not a dam. Its {amount(row.habitat)} is the habitat below the first."
     )
     return row.habitat

@@ -1,197 +1,216 @@
 """Reading a table of dams into rows, in km, one unit of habitat and shares of one."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections import Counter
 from pathlib import Path
 
 import pandas as pd
 
 from shad_abm.common.errors import InputError, located
-from shad_abm.common.names import folded, slug
+from shad_abm.common.names import folded
+from shad_abm.files.open_points import UnsettledError
 from shad_abm.files.reading import MOST_DOCUMENT_BYTES
-from shad_abm.files.sheets.table import Sheet, read_sheet
-from shad_abm.river.habitat import FISH, FISH_PER, unit_spelt
-from shad_abm.river.importing import columns
+from shad_abm.files.sheets.cells import is_total
+from shad_abm.files.sheets.layout import Assigned
+from shad_abm.files.sheets.sheet import Sheet
+from shad_abm.river.importing.amounts import MISSING, distances_km, habitat_amounts
+from shad_abm.river.importing.columns import (
+    LAYOUT,
+    OUTLETS,
+    chosen_roles,
+    found_in,
+    is_junction,
+    words,
+)
+from shad_abm.river.importing.dams import Dam, DamTable, listed
+from shad_abm.river.importing.links import follow_links, linking_columns
+from shad_abm.river.importing.options import ImportOptions, ask
+from shad_abm.river.importing.rates import note_missing_rates, read_rates
 from shad_abm.river.schema import MOST_BARRIERS, MOST_HABITAT, MOST_REACHES, Barrier, Channel
 
-_KM_A_MILE = 1.609344
-_MISSING = ("NA", "N/A")
-_TOTALS = {"total", "totals", "sum", "grandtotal", "totalhabitat"}
-_MOUTHS = {"mouth", "rivermouth", "estuary", "sea", "ocean"}
-_MOST_NAMED = 8
-_IF_NOT_GIVEN = {
-    "upstream": "every fish passes",
-    "downstream": "every adult survives",
-    "juvenile_downstream": "juveniles fare as adults do",
-}
+_NEEDED = 'Head three columns "Dam", "River km" and "Habitat", or name yours with --column.'
+_ADD = {"name": "Dam", "km": "River km", "habitat": "Habitat (ha)"}
+_MOST_JUNCTIONS = 20_000
+_MOST_LISTED = 30
 
 
-@dataclass(eq=False)
-class Dam:
-    row: int
-    name: str
-    km: float
-    habitat: float
-    channel: str
-    rates: dict[str, float]
-    reach: int = 0
-
-    @property
-    def id(self) -> str:
-        return slug(self.name)
-
-
-@dataclass
-class DamTable:
-    headings: dict[str, str]
-    dams: list[Dam] = field(default_factory=list)
-    mouth: Dam | None = None
-    """A row that is no dam, but gives the habitat below the first."""
-    habitat_unit: str = FISH
-    assumptions: list[str] = field(default_factory=list)
-
-
-def listed(items: Iterable[str]) -> str:
-    *rest, last = names = list(items)
-    if len(names) > _MOST_NAMED:
-        rest, last = names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1:,} more"
-    return f"{', '.join(rest)} and {last}" if rest else last
-
-
-def read_dams(
-    path: Path, chosen: Mapping[str, str], sheet_name: str | None, habitat_unit: str | None
-) -> DamTable:
-    chosen = columns.chosen_roles(chosen)
+def read_dams(path: Path, options: ImportOptions, entry_km: int) -> DamTable:
+    chosen = chosen_roles(options.columns or {})
     try:
-        sheet = read_sheet(
-            path, lambda cells: columns.is_header(cells, chosen), MOST_DOCUMENT_BYTES, sheet_name
-        )
+        sheet = LAYOUT.read(path, MOST_DOCUMENT_BYTES, options.sheet, chosen)
     except InputError as error:
-        raise InputError(
-            f"{error} {columns.NEEDED}" if "of headings" in str(error) else error
-        ) from None
+        if "no row of headings" in str(error):
+            raise InputError(f"{error} {_NEEDED}") from None
+        raise
     with located(path):
-        if len(sheet.cells) > MOST_BARRIERS + 2:  # Two rows may be the mouth and a total.
-            raise InputError(
-                f"has {len(sheet.cells):,} rows, and the limit is {MOST_BARRIERS:,} barriers. "
-                "Leave out what shad cannot reach."
-            )
-        table = DamTable(columns.assign(sheet.cells, chosen))
-        if unused := [h for h in sheet.cells if h not in table.headings.values()]:
-            table.assumptions.append(f"Columns that were not used: {', '.join(map(repr, unused))}.")
-        _settle_habitat_unit(table, habitat_unit)
-        _read_rows(sheet, table)
-        _note_missing_rates(table)
+        found = _columns(sheet, chosen, options)
+        _check_size(sheet, found)
+        _check_whole(sheet, found, chosen, options)
+        labels = {role: sheet.label(heading) for role, heading in found.headings.items()}
+        table = DamTable(found.headings, labels, assumptions=found.notes)
+        if any(character.isdigit() for line in sheet.above[1:] for character in line):
+            table.assume(f"The headings are in row {sheet.header_row}. Nothing above it was used.")
+        if found.unused:
+            table.assume(f"Columns that were not used: {_quoted(found.unused)}.")
+        sheet = _without_totals(sheet, table)
+        _read_rows(sheet, table, options)
+        if "below" in table.headings:
+            follow_links(sheet, table, options, entry_km)
+        note_missing_rates(sheet, table, found.unused)
     return table
 
 
-def _settle_habitat_unit(table: DamTable, option: str | None) -> None:
-    heading = table.headings["habitat"]
-    named = columns.habitat_units(heading)
-    if option is not None:
-        with located("--habitat-unit"):
-            unit = unit_spelt(option)
-        if named and unit not in named:
-            raise InputError(
-                f"column {heading!r} is in {listed(sorted(named))}, but --habitat-unit says "
-                f"{unit}. Correct one of them."
-            )
-    elif (
-        len(named) > 1
-        or columns.role_of(heading) != "habitat"
-        or (not named and "area" in columns.words(heading))
-    ):
-        raise InputError(
-            f"column {heading!r} leaves its unit in doubt. Give --habitat-unit: "
-            f"{', '.join(FISH_PER)}. Convert any other unit first."
-        )
-    elif named:
-        (unit,) = named
+def _quoted(headings: list[str]) -> str:
+    more = f" and {len(headings) - _MOST_LISTED} more" * (len(headings) > _MOST_LISTED)
+    return ", ".join(map(repr, headings[:_MOST_LISTED])) + more
+
+
+def _columns(sheet: Sheet, chosen: dict[str, str], options: ImportOptions) -> Assigned:
+    """Ids, links and their distances count only where the links' values are the ids'."""
+    others = dict.fromkeys(LAYOUT.roles, "")
+    told = LAYOUT.assign(sheet, others | chosen).headings
+    fits = LAYOUT.candidates(sheet, told.values()) | {role: [told[role]] for role in told}
+    fits = {role: all_ for role, all_ in fits.items() if role in told or role not in chosen}
+    if "id" in fits and "name" not in told and not any(map(LAYOUT.role_of, fits.get("name", ()))):
+        fits.pop("name", None)
+        chosen = chosen | {"name": ""}
+    ids, names = fits.get("id", []), fits.get("name", [])
+    belows = [] if options.km_from_fork else fits.get("below", [])
+    pair = linking_columns(sheet, belows, ids + names)
+    if pair is None and "below" in told and ids + names:
+        pair = told["below"], (ids + names)[0]
+    if pair is None:
+        settled = {"id": next(iter(ids), ""), "below": "", "step": "", "kind": ""}
     else:
-        unit = FISH
-        table.assumptions.append(
-            f"Column {heading!r} names no unit, so it is read as the adult fish that the habitat "
-            "can produce. If it is an area, every result is wrong: give --habitat-unit."
-        )
-    table.habitat_unit = unit
-    if unit != FISH:
-        table.assumptions.append(
-            f"Habitat is in {unit}, and each produces {FISH_PER[unit]:,g} adults "
-            "(fish_per_habitat_unit in the river file)."
-        )
+        settled = {"id": pair[1] if pair[1] in ids else "", "below": pair[0]}
+    found = LAYOUT.assign(sheet, chosen | settled)
+    if "km" in found.headings and "step" in found.headings:
+        found.unused.append(found.headings.pop("km" if "step" in told else "step"))
+    return found
 
 
-def _km_a_unit(table: DamTable) -> float:
-    heading = table.headings["km"]
-    found = columns.words(heading)
-    other = found & {"m", "metres", "meters", "ft", "feet"}
-    if other or (found & columns.MILES and found & columns.KM):
-        raise InputError(f"column {heading!r} is not plainly in km or in miles. Convert it to km.")
-    if found & columns.MILES:
-        table.assumptions.append(f"Column {heading!r} is in statute miles, converted to km.")
-        return _KM_A_MILE
-    if not found & columns.KM:
-        table.assumptions.append(
-            f"Column {heading!r} names no unit, so it is read as km from the river's mouth. "
-            'If it is in miles, head it "River mile".'
-        )
-    return 1.0
-
-
-def _shares(sheet: Sheet, heading: str, role: str) -> pd.Series:
-    try:
-        values = sheet.numbers(heading, _MISSING, percent=True)
-    except InputError as error:
-        raise InputError(f"{error} To leave the column out, add --column {role}=") from None
-    bare = ~sheet.cells[heading].str.endswith("%").astype(bool)
-    if columns.in_percent(heading):
-        # A workbook stores a cell that shows 90% as 0.9, so a heading's % settles nothing there.
-        doubtful = bare & (values > 0) & (values < 1 if (values[bare] > 1).any() else values <= 1)
-        if doubtful.any():
-            value = values[doubtful].iloc[0]
-            raise InputError(
-                f"row {doubtful.idxmax()}, column {heading!r}: {value:g} could be {value:g}% or "
-                f"{100 * value:g}%. Take the percent out of the heading, and write shares "
-                "(0.9) or put the sign in each cell (90%)."
-            )
-        # Rounded, so that 57.3 is the very float that 0.573 is.
-        values = values.mask(bare, (values / 100).round(12))
-    wrong = (values < 0) | (values > 1)
-    if wrong.any():
-        row = wrong.idxmax()
+def _check_size(sheet: Sheet, found: Assigned) -> None:
+    kinds = sheet.cells[found.headings["kind"]] if "kind" in found.headings else []
+    junctions = min(_MOST_JUNCTIONS, sum(map(is_junction, kinds)))
+    if len(sheet.cells) - junctions > MOST_BARRIERS + 2:  # Two rows may be the mouth and a total.
         raise InputError(
-            f"row {row}, column {heading!r}: {sheet.cells[heading][row]} is not a share. Write "
-            "0 to 1, or 0% to 100%; if the whole column is in percent, put % in its heading."
+            f"has {len(sheet.cells):,} rows, and the limit is {MOST_BARRIERS:,} barriers. "
+            "Leave out what shad cannot reach."
         )
-    return values
 
 
-def _read_rows(sheet: Sheet, table: DamTable) -> None:
-    headings = table.headings
-    names = sheet.cells[headings["name"]].map(lambda name: " ".join(name.split()))
-    totals = names.map(folded).isin(_TOTALS)
+def _check_whole(
+    sheet: Sheet, found: Assigned, chosen: dict[str, str], options: ImportOptions
+) -> None:
+    """Refuse a table that lacks something, saying what it has and how to give the rest."""
+    headings, linked = found.headings, "below" in found.headings
+    placed = "km" in headings or "step" in headings
+    if options.km_apart is not None and (placed or not linked):
+        raise InputError(
+            "--km-apart is only for a table that has no distances, in which each barrier names "
+            "the next one down. Leave it out."
+        )
+    if options.habitat_side is not None and not linked:
+        raise InputError(
+            "--habitat-side is only for a table in which each barrier names the next one down. "
+            "In this one, give each dam the habitat above it."
+        )
+    if linked and "km" in headings and "km" not in chosen:
+        _check_not_a_step(headings["km"])
+    has = {"name": "name" in headings or "id" in headings, "habitat": "habitat" in headings}
+    has["km"] = placed or options.km_apart is not None
+    lacking = [role for role in _ADD if not has[role]]
+    if not lacking:
+        return
+    questions = [
+        ask("columns", key=role, about=LAYOUT.roles[role].meaning, choices=found.unused)
+        for role in lacking
+        if found.unused
+    ]
+    columns = f"The columns are {_quoted(list(sheet.cells))}."
+    if not any(map(LAYOUT.role_of, headings.values())) and not chosen:
+        message = f"has no row of headings that can be recognised. {columns} {_NEEDED}"
+        raise UnsettledError(message, *questions)
+    parts = [
+        f"no column is known to give {listed(LAYOUT.roles[role].meaning for role in lacking)}.",
+        found_in(headings),
+        *found.notes,
+        columns,
+        *(
+            f'Add a column headed "{_ADD[role]}", or name yours with --column {role}=HEADING.'
+            for role in lacking
+        ),
+    ]
+    if linked and "km" in lacking:
+        questions.insert(0, ask("km_apart"))
+        parts.append(
+            'A column headed "Km to downstream barrier" will do too. If no distances are known, '
+            "--km-apart KM spaces the barriers evenly, which makes up how far fish must swim."
+        )
+    raise UnsettledError(" ".join(filter(None, parts)), *questions)
+
+
+def _check_not_a_step(heading: str) -> None:
+    found = words(heading)
+    if found & {"distance", "dist"} and not found & {*OUTLETS, "outlet", "coast", "river"}:
+        raise UnsettledError(
+            f"column {heading!r} could count from the river's mouth, or from the next barrier "
+            f'down. Give --column "km={heading}" or --column "step={heading}".',
+            *(
+                ask("columns", key=role, about=LAYOUT.roles[role].meaning, choices=[heading])
+                for role in ("km", "step")
+            ),
+        )
+
+
+def _without_totals(sheet: Sheet, table: DamTable) -> Sheet:
+    names = sheet.cells[table.headings.get("name") or table.headings["id"]]
+    totals = names.map(is_total).astype(bool)
     for row in names.index[totals]:
-        table.assumptions.append(f"Row {row}, {names[row]!r}, is a total, and was left out.")
-    sheet = Sheet(sheet.cells[~totals], sheet.above, sheet.separator, sheet.stored)
-    km = sheet.numbers(headings["km"], _MISSING) * _km_a_unit(table)
-    habitat = sheet.numbers(headings["habitat"], _MISSING)
-    rates = {r: _shares(sheet, headings[r], r) for r in columns.RATE_WORDS if r in headings}
+        table.assume(f"Row {row}, {names[row]!r}, is a total, and was left out.")
+    return sheet.only(~totals)
+
+
+def _names(sheet: Sheet, table: DamTable) -> dict[int, str]:
+    """Each row's name. Its id stands in for none, and tells apart two that are alike."""
+    names, ids = (
+        {row: " ".join(cell.split()) for row, cell in sheet.cells[table.headings[role]].items()}
+        if role in table.headings
+        else {}
+        for role in ("name", "id")
+    )
+    if not (names and ids):
+        return names or ids
+    times = Counter(map(folded, names.values()))
+    # The same id twice is a row entered twice, which must still be refused.
+    return {
+        row: name if name and times[folded(name)] == 1 else f"{name} {ids[row]}".strip()
+        for row, name in names.items()
+    }
+
+
+def _read_rows(sheet: Sheet, table: DamTable, options: ImportOptions) -> None:
+    headings = table.headings
+    place = next((role for role in ("km", "step") if role in headings), None)
+    km = distances_km(sheet, table, place) if place else pd.Series(0.0, sheet.cells.index)
+    habitat = habitat_amounts(sheet, table, options)
+    rates = read_rates(sheet, table, options)
 
     seen: dict[str, int] = {}
-    for row, name in names[~totals].items():
+    for row, name in _names(sheet, table).items():
         channel = sheet.cells[headings["channel"]][row] if "channel" in headings else ""
-        channel = "" if channel.upper() in _MISSING else " ".join(channel.split())
+        channel = "" if channel.upper() in MISSING else " ".join(channel.split())
         given = {role: float(v[row]) for role, v in rates.items() if not math.isnan(v[row])}
         dam = Dam(row, name, float(km[row]), float(habitat[row]), channel, given)
-        is_mouth = folded(name) in _MOUTHS or dam.id.startswith(("below_", "downstream_of_"))
+        is_mouth = folded(name) in OUTLETS or dam.id.startswith(("below_", "downstream_of_"))
         if is_mouth and math.isnan(dam.km):
             dam.km = 0.0
         with located(f"row {row}"):
-            _check(dam, headings)
+            _check(dam, headings.get("name") or headings["id"], headings.get(place or ""), table)
             if (earlier := seen.setdefault(folded(name), row)) != row:
                 raise InputError(
-                    f"{name!r} is in row {earlier} too. Delete one, or give each its own name."
+                    f"{name!r} is in row {earlier} too. If it is one dam, delete a row; if not, "
+                    "give each its own name."
                 )
             if is_mouth and table.mouth:
                 raise InputError(
@@ -206,33 +225,27 @@ def _read_rows(sheet: Sheet, table: DamTable) -> None:
         raise InputError("has no dams. Add a row for each.")
 
 
-def _check(dam: Dam, headings: Mapping[str, str]) -> None:
+def _check(dam: Dam, name_heading: str, km_heading: str | None, table: DamTable) -> None:
     if not dam.name:
-        raise InputError(f"column {headings['name']!r} is empty. Name the dam, or delete the row.")
+        raise InputError(
+            f"column {name_heading!r} is empty. Name the dam or, if the row is none, delete it."
+        )
     Barrier.parse({"name": dam.name, "km": 0})
     if folded(dam.channel):
-        with located(f"column {headings['channel']!r}"):
+        with located(f"column {table.headings['channel']!r}"):
             Channel.parse({"name": dam.channel, "first_km": 0, "last_km": 0})
-    for role, value, most, if_empty in (
-        ("km", dam.km, MOST_REACHES, "Fill it in. If the row is a note, start it with #."),
-        ("habitat", dam.habitat, MOST_HABITAT, "Fill it in, with 0 if nothing spawns there."),
+    habitat_heading = table.headings["habitat"]
+    for what, heading, value, most, if_empty in (
+        ("km", km_heading, dam.km, MOST_REACHES, ". If the row is a note, start it with #"),
+        ("habitat", habitat_heading, dam.habitat, MOST_HABITAT, ", with 0 if nothing spawns there"),
     ):
         if math.isnan(value):
-            raise InputError(f"{dam.name!r} has nothing in column {headings[role]!r}. {if_empty}")
-        if not 0 <= value <= most:
             raise InputError(
-                f"{dam.name!r} has a {role} of {value:,.12g}. Correct column "
-                f"{headings[role]!r}, to lie from 0 to {most:,.0f}."
+                f"{dam.name!r} has nothing in column {heading!r}. Fill it in{if_empty}."
             )
-
-
-def _note_missing_rates(table: DamTable) -> None:
-    for role, what in columns.RATE_WORDS.items():
-        outcome = _IF_NOT_GIVEN[role]
-        lacking = [dam.name for dam in table.dams if role not in dam.rates]
-        if lacking and (role in table.headings or role != "juvenile_downstream"):
-            where = "any dam" if len(lacking) == len(table.dams) else listed(lacking)
-            table.assumptions.append(
-                f"The table gives no {what} for {where}, so {outcome} there unless a run sets "
-                f"--{role.replace('_', '-')}."
+        if not 0 <= value <= most:
+            unknown = " A figure below 0 often stands for one that is not known." * (value < 0)
+            raise InputError(
+                f"{dam.name!r} has a {what} of {value:,.12g}. Correct column {heading!r}, to lie "
+                f"from 0 to {most:,.0f}.{unknown}"
             )

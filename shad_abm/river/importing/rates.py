@@ -1,0 +1,146 @@
+"""A table's passage and survival, as shares of one."""
+
+import re
+from dataclasses import replace
+
+import pandas as pd
+
+from shad_abm.common.errors import InputError
+from shad_abm.common.names import folded, slug
+from shad_abm.files.open_points import UnsettledError
+from shad_abm.files.sheets.cells import NUMBER, TEXT, kind_of
+from shad_abm.files.sheets.sheet import Sheet
+from shad_abm.parameters.declare import SHARE
+from shad_abm.river.importing.columns import RATE_WORDS, in_percent
+from shad_abm.river.importing.dams import DamTable, listed
+from shad_abm.river.importing.options import ImportOptions, ask, bounded
+
+_UNKNOWN = (
+    "NA",
+    "N/A",
+    "NaN",
+    "null",
+    "unknown",
+    "no data",
+    "not known",
+    "?",
+    "-",
+    "\u2013",
+    "\u2014",
+)
+_PASSAGE = {
+    **dict.fromkeys(("none", "no", "nil", "zero", "impassable", "notpassable", "blocked"), 0.0),
+    **dict.fromkeys(("nofishway", "noladder", "nopassage", "nofishpassage", "nofishpass"), 0.0),
+    **dict.fromkeys(("completebarrier", "fullbarrier", "totalbarrier"), 0.0),
+    **dict.fromkeys(("nobarrier", "fullypassable"), 1.0),
+}
+_IF_NOT_GIVEN = {
+    "upstream": "every fish passes",
+    "downstream": "every adult survives",
+    "juvenile_downstream": "juveniles fare as adults do",
+}
+_ABOUT_PASSAGE = re.compile(r"pass|perm(?!it)|effic|fishway|ladder|lift|sever")
+
+
+def read_rates(sheet: Sheet, table: DamTable, options: ImportOptions) -> dict[str, pd.Series]:
+    told = {
+        folded(word): bounded(f"--passage-word {word}", share, SHARE)
+        for word, share in (options.passage_words or {}).items()
+    }
+    rates = {}
+    for role in filter(table.headings.__contains__, RATE_WORDS):
+        heading = table.headings[role]
+        worded = _in_words(sheet.cells[heading], role, told, table)
+        figures = replace(sheet, cells=sheet.cells.copy())
+        figures.cells.loc[worded.index, heading] = ""
+        rates[role] = _shares(figures, heading).fillna(worded)
+    if "upstream" in rates and set(rates["upstream"].dropna()) == {0, 1}:
+        table.assume(
+            f"Column {table.headings['upstream']!r} holds only 0 and 1, read as no fish passing "
+            "and all passing. If they are codes for classes, replace each with a share."
+        )
+    return rates
+
+
+def _in_words(
+    cells: pd.Series, role: str, told: dict[str, float | None], table: DamTable
+) -> pd.Series:
+    """The shares in the rows that give a word, such as "none", in place of a figure."""
+    known = _PASSAGE | told if role == "upstream" else {}
+    unknown = {word.casefold() for word in _UNKNOWN}
+    text = cells[[kind_of(cell) == TEXT or folded(cell) in told for cell in cells]]
+    text = text[[folded(cell) in known or cell.casefold() not in unknown for cell in text]]
+    if strange := list(dict.fromkeys(cell for cell in text if folded(cell) not in known)):
+        place = f"row {(text == strange[0]).idxmax()}, column {cells.name!r}: {strange[0][:60]!r}"
+        if role != "upstream":
+            raise InputError(
+                f"{place} does not say what share survives. Write it, such as 0.9 or 90%. A dam "
+                "with no bypass still has a survival."
+            )
+        raise UnsettledError(
+            f"{place} does not say what share of the fish passes. Write the share, with 0 for no "
+            f'fishway, or give it for each such word: --passage-word "{strange[0][:60]}=SHARE".',
+            *(ask("passage_words", key=word) for word in strange[:20]),
+        )
+    for word in dict.fromkeys(text):
+        share = known[folded(word)]
+        table.assume(
+            f"In column {cells.name!r}, {word!r} is read as {share:.4g} of the fish passing "
+            "(--passage-word).",
+            *[ask("passage_words", share, key=word)] * (folded(word) not in told),
+        )
+    return text.map(lambda cell: known[folded(cell)]).astype(float)
+
+
+def _shares(sheet: Sheet, heading: str) -> pd.Series:
+    values = sheet.numbers(heading, _UNKNOWN, percent=True)
+    bare = ~sheet.cells[heading].str.endswith("%").astype(bool)
+    if in_percent(sheet.label(heading)):
+        # A workbook stores a cell that shows 90% as 0.9, so a heading's % settles nothing there.
+        doubtful = bare & (values > 0) & (values < 1 if (values[bare] > 1).any() else values <= 1)
+        if doubtful.any():
+            value = values[doubtful].iloc[0]
+            raise InputError(
+                f"row {doubtful.idxmax()}, column {heading!r}: {value:g} could be {value:g}% or "
+                f"{100 * value:g}%. Take the percent out of the heading, and write shares "
+                "(0.9) or put the sign in each cell (90%)."
+            )
+        # Rounded, so that 57.3 is the very float that 0.573 is.
+        values = values.mask(bare, (values / 100).round(12))
+    wrong = (values < 0) | (values > 1)
+    if wrong.any():
+        row = wrong.idxmax()
+        raise InputError(
+            f"row {row}, column {heading!r}: {sheet.cells[heading][row]} is not a share. Write "
+            "0 to 1, or 0% to 100%; if the whole column is in percent, put % in its heading. "
+            "Replace a code for a class with its share."
+        )
+    return values
+
+
+def note_missing_rates(sheet: Sheet, table: DamTable, unused: list[str]) -> None:
+    for role, what in RATE_WORDS.items():
+        lacking = [dam.name for dam in table.dams if role not in dam.rates]
+        if lacking and (role in table.headings or role != "juvenile_downstream"):
+            where = "any dam" if len(lacking) == len(table.dams) else listed(lacking)
+            mend = " A dam with no fishway needs a 0." * (role == "upstream")
+            table.assume(
+                f"The table gives no {what} for {where}, so {_IF_NOT_GIVEN[role]} there unless a "
+                f"run sets --{role.replace('_', '-')}.{mend}",
+                warn=role in table.headings,
+            )
+    likely = [heading for heading in unused if _may_be_passage(sheet, heading)]
+    if likely and "upstream" not in table.headings:
+        table.assume(
+            f"{listed(map(repr, likely))} may describe passage, but went unused, so every fish "
+            "passes every dam. To use such a column, give --column upstream=HEADING.",
+            ask("columns", key="upstream", about="upstream passage", choices=likely),
+            warn=True,
+        )
+
+
+def _may_be_passage(sheet: Sheet, heading: str) -> bool:
+    cells = sheet.sample(heading)
+    shares = all(re.fullmatch(r"0?[.,]\d+|[01]([.,]0+)?|[\d.,]+ ?%", cell) for cell in cells)
+    fractions = shares and sheet.holds(heading) == NUMBER and not set(cells) <= {"0", "1"}
+    return bool(cells) and (fractions or _ABOUT_PASSAGE.search(slug(heading)) is not None)
