@@ -158,7 +158,8 @@ def _as_hectares(km: pd.Series, table: DamTable, options: ImportOptions) -> pd.S
     if width_m is None:
         raise UnsettledError(
             f"column {label!r} gives each dam's habitat as a length of river, and the model needs "
-            f"an area or a number of fish. {found_in(table.labels)} Give the river's mean width with "
+            f"an area or a number of fish. {found_in(table.labels)} Give the river's mean "
+            "width with "
             '--width METRES, or add a column headed "Habitat (ha)", or name a column of areas '
             "with --column habitat=HEADING.",
             ask("width_m"),
