@@ -89,7 +89,8 @@ def drawings(
     shown = dict(list(names.items())[:MOST_DAMS_DRAWN])
     told, found = captions(len(names)), {}
     if flows["dam"].isin(shown).any():
-        found["works_by_flow"] = plot_by_flow(flows, shown, f"{title}: survival by flow")
+        heading = f"{title}: survival by flow, on the dates of any shutdown or added spill"
+        found["works_by_flow"] = plot_by_flow(flows, shown, heading)
     found["works_by_year"] = plot_by_year(years, shown, f"{title}: survival by year")
     return {name: (told[name], figure) for name, figure in found.items()}
 
