@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shad_abm.common.compiling import as_python
 from shad_abm.common.plain import listed
 from shad_abm.findings import labels
 from shad_abm.findings.findings import Drawings
@@ -46,7 +45,7 @@ def by_flow(river: River, settings: Settings) -> pd.DataFrame:
                 case = (id_, STAGES[stage], operation, lengths_mm[stage])
                 table = route_table(held, shifts(held, flows), stage)
                 rows += [
-                    (*case, flow, *as_python(fate)(row, rule, lengths_mm[stage] / 1000))
+                    (*case, flow, *fate(row, rule, lengths_mm[stage] / 1000))
                     for flow, row in zip(flows, table, strict=True)
                 ]
     return pd.DataFrame(rows, columns=_COLUMNS)
