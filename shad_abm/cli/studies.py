@@ -88,7 +88,7 @@ def standard(
     *,
     river: options.River = None,
     solve: Annotated[
-        str, _text("WHICH", "upstream, downstream or juvenile_downstream.")
+        str, _text("WHICH", "upstream, downstream, juvenile_downstream or both_downstream.")
     ] = "downstream",
     dam: Annotated[str | None, _text("DAM", "Solve for this dam alone. Default: all.")] = None,
     goal: Goal = "run",
@@ -99,13 +99,20 @@ def standard(
     frontier: Annotated[
         bool, Option("--frontier", help="Also solve at ten levels of the other standard.")
     ] = False,
+    precision: Annotated[
+        str | None, _text("SHARE", "Half the width of the interval that you want. Default 1%.")
+    ] = None,
     scenario: options.Scenario = None,
     parameters: dict[str, Any],
-    replicates: Replicates = None,
+    replicates: Annotated[
+        int | None, _text("N", "Runs at every value. Default: as many as --precision takes.")
+    ] = None,
     how: dict[str, Any],
     as_json: options.Json = False,
 ) -> None:
     """Find the least standard that meets a goal.
+
+    --target is a number, or a share of the undammed river's, such as "50% of undammed".
 
     \b
     Example:
@@ -117,6 +124,7 @@ def standard(
         "goal": goal,
         "probability": probability,
         "by_year": by_year,
+        "precision": precision,
     }
     how |= {"frontier": frontier, "scenario": scenario, "replicates": replicates}
     options.show_findings(shad_abm.standard(river, **how, **parameters), as_json)

@@ -1,15 +1,16 @@
 """What a manager wants more of, and how well a set of replicates achieves it."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from shad_abm.common.errors import located
 from shad_abm.common.names import folded, match
 from shad_abm.common.plain import fish
+from shad_abm.experiment.controls import luck_of
+from shad_abm.experiment.estimates import Estimate, estimate, estimate_share
 from shad_abm.experiment.replicates import Study
 from shad_abm.experiment.runs import Row
 from shad_abm.lifecycle.ocean import REPEAT
@@ -18,31 +19,6 @@ from shad_abm.simulation.history import LAST_YEARS, REPEAT_AGES, ratio
 from shad_abm.simulation.year import World
 
 RUN, REPEAT_SHARE = "run", "repeat_share"
-
-
-class Estimate(NamedTuple):
-    """A figure with its 95% confidence interval, and each replicate's pull on it."""
-
-    value: float
-    low: float
-    high: float
-    pulls: np.ndarray
-
-    def __sub__(self, other: "Estimate") -> "Estimate":
-        """The difference of two estimates from the same replicates."""
-        return _estimate(self.value - other.value, self.pulls - other.pulls)
-
-
-def _estimate(value: float, pulls: np.ndarray) -> Estimate:
-    margin = float(stdtrit(pulls.size - 1, 0.975) * pulls.std(ddof=1) / pulls.size**0.5)
-    return Estimate(value, value - margin, value + margin, pulls)
-
-
-def estimate(parts: object, wholes: object = 1.0) -> Estimate:
-    """The pooled ratio of each replicate's part to its whole; without wholes, the mean."""
-    part, whole = np.broadcast_arrays(np.asarray(parts, float), np.asarray(wholes, float))
-    value = float(ratio(part.sum(), whole.sum()))
-    return _estimate(value, ratio(part - value * whole, whole.mean()))
 
 
 def run_figures(late: np.ndarray, target: float | None) -> tuple[dict[str, Any], float | None]:
@@ -64,25 +40,28 @@ class Goal:
     threshold: float | None = None  # If given, what counts is the share of years that reach it.
 
     def __call__(self, world: World, study: Study) -> Row:
-        late = world.log.rows(slice(-self.years, None))
-        part, whole = late.spawners, np.ones(late.year.size)
+        log, late = world.log, slice(-self.years, None)
+        part, whole = log.spawners, np.ones(log.year.size)
         if self.unit is not None:
-            part = late.units["spawners"][:, self.unit]
+            part = log.units["spawners"][:, self.unit]
         elif self.quantity == REPEAT_SHARE:
-            by_history = late.run[:, :, REPEAT_AGES].sum(axis=2)
+            by_history = log.run[:, :, REPEAT_AGES].sum(axis=2)
             part, whole = by_history[:, REPEAT], by_history.sum(axis=1)
+        by_year = ratio(part, whole)
         if self.threshold is not None:
-            part, whole = ratio(part, whole) >= self.threshold, np.ones(late.year.size)
-        return {"part": float(part.sum()), "whole": float(whole.sum())}
+            part, whole = by_year >= self.threshold, np.ones(log.year.size)
+        return {
+            "part": float(part[late].sum()),
+            "whole": float(whole[late].sum()),
+            "by_year": by_year,
+        }
 
-    def estimate(self, rows: pd.DataFrame) -> Estimate:
-        found = estimate(rows["part"], rows["whole"])
+    def estimate(self, rows: pd.DataFrame, study: Study) -> Estimate:
+        """From the rows that this goal made of the study's first replicates."""
+        controls = luck_of(study, rows["by_year"]).controls(self.years, self.threshold)
         if self.threshold is None:
-            return found
-        # When every year agrees the spread is 0, yet a rare miss may just not have been drawn.
-        unseen = 1 - 0.025 ** (1 / len(rows))
-        low, high = min(found.low, 1 - unseen), max(found.high, unseen)
-        return found._replace(low=max(low, 0.0), high=min(high, 1.0))
+            return estimate(rows["part"], rows["whole"], controls)
+        return estimate_share(rows["part"] / rows["whole"], controls)
 
     @property
     def is_share(self) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from shad_abm.common.plain import counted, listed
+from shad_abm.experiment.controls import FEWEST_REPLICATES
 from shad_abm.experiment.replicates import Study
 from shad_abm.findings import labels
 from shad_abm.findings.notes import notes, replaced_rates
@@ -71,9 +72,15 @@ def held_fixed(study: Study, varied: Collection[str] = ()) -> list[str]:
     return found
 
 
-def paired_note(study: Study) -> str:
+def paired_note(study: Study, alike: bool = True) -> str:
+    """`alike` is whether every case had all of the study's replicates."""
+    same = f"the same {counted(study.replicates, 'replicate')} of" if alike else "the same"
+    adjusted = (
+        " Means are corrected for how far those years were better or worse than average (control "
+        "variates), so they differ a little from the plain means of a single projection."
+    ) * (study.replicates >= FEWEST_REPLICATES)
     return (
-        f"Every case was run on the same {counted(study.replicates, 'replicate')} of random "
-        "numbers, so good and bad years fall alike in each. Intervals are 95% confidence intervals "
-        "for the simulation's own noise. They leave out error in the model and its parameters."
+        f"Every case was run on {same} random numbers, so good and bad years fall alike in each."
+        f"{adjusted} Intervals are 95% confidence intervals for the simulation's own noise. They "
+        "leave out error in the model and its parameters."
     )

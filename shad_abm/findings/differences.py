@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from shad_abm.common.plain import listed
-from shad_abm.experiment.goal import Estimate, Goal
+from shad_abm.experiment.estimates import Estimate
+from shad_abm.experiment.goal import Goal
 from shad_abm.findings import labels
 from shad_abm.parameters.declare import label_of
 from shad_abm.parameters.values import Distribution, mean_of

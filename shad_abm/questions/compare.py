@@ -13,7 +13,9 @@ import pandas as pd
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded
 from shad_abm.common.plain import fish, listed, percent, setting
-from shad_abm.experiment.goal import RUN, Estimate, Goal, estimate
+from shad_abm.experiment.controls import Luck, luck_of
+from shad_abm.experiment.estimates import Estimate, estimate, estimate_share
+from shad_abm.experiment.goal import RUN, Goal
 from shad_abm.experiment.manifest import manifest_of
 from shad_abm.experiment.replicates import Study
 from shad_abm.experiment.runs import outcome
@@ -134,13 +136,14 @@ def _names(options: Mapping[str, _Option]) -> dict[str, str]:
     return names
 
 
-def _figures(runs: pd.DataFrame) -> dict[str, Estimate]:
-    aged = runs["spawners_aged_5_7"]
-    found = {"spawners": estimate(runs["spawners"])}
+def _figures(runs: pd.DataFrame, luck: Luck, target: float | None) -> dict[str, Estimate]:
+    aged, controls = runs["spawners_aged_5_7"], luck.controls()
+    found = {"spawners": estimate(runs["spawners"], controls=controls)}
     if runs["p_target"].notna().all():
-        found["p_target"] = estimate(runs["p_target"])
-    found["repeat_share"] = estimate(runs["repeat_share"] * aged, aged)
-    return found | {name: estimate(runs[name]) for name in runs if name.startswith("unit_")}
+        found["p_target"] = estimate_share(runs["p_target"], luck.controls(threshold=target))
+    found["repeat_share"] = estimate(runs["repeat_share"] * aged, aged, controls)
+    units = [name for name in runs if name.startswith("unit_")]
+    return found | {name: estimate(runs[name], controls=controls) for name in units}
 
 
 def _differences(studies: Mapping[str, Study], figures: _Figures) -> pd.DataFrame:
@@ -159,13 +162,19 @@ def _differences(studies: Mapping[str, Study], figures: _Figures) -> pd.DataFram
     return pd.DataFrame(rows, columns=[*names, "pairing_gain"]).astype({"pairing_gain": float})
 
 
-def _by_year(runs: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    by_year = {key: np.stack(rows["run_by_year"]) for key, rows in runs.items()}
+def _by_year(runs: Mapping[str, pd.DataFrame], luck: Mapping[str, Luck]) -> pd.DataFrame:
+    by_year = {
+        key: [
+            estimate(run, controls=luck[key].controls(slice(year, year + 1)))
+            for year, run in enumerate(np.stack(rows["run_by_year"]).T)
+        ]
+        for key, rows in runs.items()
+    }
     base = next(iter(by_year.values()))
     rows = [
-        (key, year, run.mean(), *estimate(run - first)[:3])
+        (key, year, run.value, *(run - first)[:3])
         for key, each in by_year.items()
-        for year, (run, first) in enumerate(zip(each.T, base.T, strict=True), 1)
+        for year, (run, first) in enumerate(zip(each, base, strict=True), 1)
     ]
     return pd.DataFrame(rows, columns=["scenario", "year", "spawners", "difference", "low", "high"])
 
@@ -175,12 +184,16 @@ def _findings(
 ) -> Findings:
     (base, study), *_ = studies.items()
     works = compare_works.WorksCompared(studies, runs)
-    figures = {key: _figures(rows) | works.energy(key) for key, rows in runs.items()}
+    luck = {key: luck_of(studies[key], rows["run_by_year"]) for key, rows in runs.items()}
+    figures = {
+        key: _figures(rows, luck[key], studies[key].settings.target) | works.energy(key)
+        for key, rows in runs.items()
+    }
     means = {key: {k: e.value for k, e in found.items()} for key, found in figures.items()}
     tables = {
         "differences": _differences(studies, figures),
         "scenarios": pd.DataFrame([{"scenario": key, **row} for key, row in means.items()]),
-        "years": _by_year(runs),
+        "years": _by_year(runs, luck),
         **works.tables(),
     }
     rivers = dict.fromkeys(each.river.name for each in studies.values())

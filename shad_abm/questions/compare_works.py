@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from shad_abm.experiment.goal import Estimate, estimate
+from shad_abm.experiment.estimates import Estimate, estimate
 from shad_abm.experiment.replicates import Study
 from shad_abm.experiment.works_rows import Pooled, by_dam
 from shad_abm.findings import works_curves

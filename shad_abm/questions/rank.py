@@ -10,7 +10,8 @@ import pandas as pd
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import match
 from shad_abm.common.plain import listed
-from shad_abm.experiment.goal import RUN, Estimate, Goal, goal_of
+from shad_abm.experiment.estimates import Estimate
+from shad_abm.experiment.goal import RUN, Goal, goal_of
 from shad_abm.experiment.manifest import manifest_of
 from shad_abm.experiment.replicates import Study
 from shad_abm.findings.cautions import cautions_of, held_fixed, paired_note
@@ -75,7 +76,7 @@ def rank(
     with job.saving("rank", ("dams.csv", "rank.png")) as keep:
         with job.runner(study.replicates * len(cases)) as runner:
             runs = runner.paired(study, aim, [[json.loads(text)] for text in cases])
-        found = dict(zip(cases, map(aim.estimate, runs), strict=True))
+        found = {text: aim.estimate(rows, study) for text, rows in zip(cases, runs, strict=True)}
         gains = {
             key: (found[a] - found[b], found[c] - found[d]) for key, (a, b, c, d) in plan.items()
         }

@@ -8,8 +8,9 @@ from pytest import approx
 from tiny import PLAIN_LIFE, straight
 
 import shad_abm
-from shad_abm.experiment.goal import Estimate, estimate
-from shad_abm.experiment.search import least, search
+from shad_abm.experiment.curve import Scale, least
+from shad_abm.experiment.estimates import Estimate, estimate
+from shad_abm.experiment.search import Effort, search
 
 # No juveniles live, so year 2 has only the repeat spawners of the 10,000 in year 1.
 REPEATERS = PLAIN_LIFE | {"maturity": [1, 1], "start_repeat_share": [0, 0], "egg_survival": 0}
@@ -17,10 +18,10 @@ REPEATERS |= {"years": None, "by_year": 2, "marine_survival": 1, "replicates": 2
 
 
 def solved_for(shape, level, margin=0.0):
-    def respond(xs):
+    def respond(xs, _):
         return [Estimate(shape(x), shape(x) - margin, shape(x) + margin, np.zeros(2)) for x in xs]
 
-    return least(search(respond, level), level)
+    return least(search(respond, level, Scale(), Effort(2, 2)), level, Scale())
 
 
 @given(power=st.floats(0.3, 6), level=st.floats(0.01, 0.99))

@@ -11,7 +11,8 @@ import solara
 import shad_abm
 from shad_abm.common.plain import fish, percent
 from shad_abm.common.progress import progress_bar
-from shad_abm.experiment.goal import RUN, Goal, estimate
+from shad_abm.experiment.estimates import estimate
+from shad_abm.experiment.goal import RUN, Goal
 from shad_abm.experiment.replicates import Batch, Study
 from shad_abm.findings.differences import with_interval
 from shad_abm.findings.findings import Shown

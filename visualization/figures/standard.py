@@ -1,6 +1,10 @@
 """The response to a standard, and the frontier between two."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import pandas as pd
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from shad_abm.visualization.figures.style import (
@@ -16,18 +20,28 @@ from shad_abm.visualization.figures.style import (
     new_axes,
 )
 
-_PERCENT = "{x:.0%}"
+
+class Along(NamedTuple):
+    """An axis: its label, and how a value on it is written."""
+
+    label: str
+    amount: Callable[[float], str]
+
+    def mark(self, axis: Axis) -> None:
+        axis.set_label_text(as_text(self.label))
+        axis.set_major_formatter(lambda value, _: self.amount(round(value, 9)))
 
 
 def plot_response(
     response: pd.DataFrame,
     least: tuple[float | None, float | None, float | None],
     level: float,
-    percent: bool,
-    labels: tuple[str, str],
+    *,
+    along: Along,
+    response_axis: tuple[str, bool],
     titles: tuple[str, str],
 ) -> Figure:
-    """`least` is the answer, and the two ends of its interval."""
+    """`least` is the answer, and its limits. `response_axis` is a label, and if it is a share."""
     minimum, low, high = least
     axes, x = new_axes(), response.iloc[:, 0]
     axes.plot(x, response["response"], color=BLUE, marker=".", label="Values tried", clip_on=False)
@@ -41,28 +55,25 @@ def plot_response(
         label="95% confidence",
     )
     axes.axhline(level, color=VERMILION, linestyle="--", label="Goal")
-    if minimum is not None:
-        axes.axvline(minimum, color=GREEN, label=f"Least: {100 * minimum:g}%")
-        axes.axvspan(
-            low or 0,
-            1 if high is None else high,
-            color=GREEN,
-            alpha=0.15,
-            linewidth=0,
-        )
-    axes.set(xlabel=as_text(labels[0]), ylabel=labels[1], xlim=(0, 1))
-    axes.xaxis.set_major_formatter(_PERCENT)
-    fish_axis(axes, percent)
+    if minimum is not None and high is not None:
+        axes.axvline(minimum, color=GREEN, label=f"Least: {along.amount(minimum)}")
+        axes.axvspan(low or 0, high, color=GREEN, alpha=0.15, linewidth=0)
+    axes.set(ylabel=response_axis[0], xlim=(x.min(), x.max()))
+    along.mark(axes.xaxis)
+    fish_axis(axes, response_axis[1])
     legend_below(axes)
     add_title(axes, *titles)
     return figure_of(axes)
 
 
-def plot_frontier(frontier: pd.DataFrame, labels: tuple[str, str], title: str) -> Figure:
-    axes, x = new_axes(), frontier.iloc[:, 0]
+def plot_frontier(
+    frontier: pd.DataFrame, along: tuple[Along, Along], ends: tuple[float, float], title: str
+) -> Figure:
+    """`along` has the axes across and up, and `ends` the range of the second."""
+    axes, x, (lowest, highest) = new_axes(), frontier.iloc[:, 0], ends
     axes.plot(
         x,
-        frontier["minimum"],
+        frontier["minimum"].where(frontier["verdict"] == "found"),
         color=BLUE,
         marker="o",
         label="Least that meets the goal",
@@ -71,21 +82,23 @@ def plot_frontier(frontier: pd.DataFrame, labels: tuple[str, str], title: str) -
     axes.vlines(
         x,
         frontier["low"],
-        frontier["high"].fillna(1),
+        frontier["high"].fillna(highest),
         color=SKY,
         linewidth=5,
         zorder=1,
         label="95% confidence",
     )
-    beyond = x[frontier["minimum"].isna()]
-    if len(beyond):
-        axes.plot(
-            beyond, [1] * len(beyond), "x", color=VERMILION, label="Out of reach", clip_on=False
-        )
-    axes.set(xlabel=as_text(labels[0]), ylabel=labels[1], xlim=(0.05, 1.05), xticks=x)
-    axes.set_ylim(max(0, frontier["low"].fillna(1).min() - 0.05), 1.005)
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(_PERCENT)
+    for verdict, marker, label in (
+        ("out_of_reach", "x", "Out of reach"),
+        ("unsettled", "^", "Too near the ceiling to tell"),
+    ):
+        if len(at := x[frontier["verdict"] == verdict]):
+            axes.plot(at, [highest] * len(at), marker, color=VERMILION, label=label, clip_on=False)
+    margin, room = x.min() / 2, (highest - lowest) / 20
+    axes.set(xlim=(x.min() - margin, x.max() + margin), xticks=x)
+    axes.set_ylim(max(lowest, frontier["low"].fillna(highest).min() - room), highest + room / 10)
+    along[0].mark(axes.xaxis)
+    along[1].mark(axes.yaxis)
     axes.grid(alpha=0.25)
     legend_below(axes)
     add_title(axes, title, "At each level of the other standard")

@@ -11,7 +11,8 @@ from shad_abm.companions.salmon.generation import FATES, SOURCES
 from shad_abm.companions.salmon.projection import smolt_budget
 from shad_abm.companions.salmon.schema import Analysis
 from shad_abm.companions.salmon.words import Job, area_name, share
-from shad_abm.experiment.goal import RUN, Goal, estimate
+from shad_abm.experiment.estimates import estimate
+from shad_abm.experiment.goal import RUN, Goal
 from shad_abm.findings.differences import with_interval
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story
 

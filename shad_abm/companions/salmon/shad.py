@@ -12,7 +12,7 @@ from shad_abm.common.plain import fish, percent
 from shad_abm.companions.salmon import measures, words
 from shad_abm.companions.salmon.cases import Case
 from shad_abm.companions.salmon.words import Job
-from shad_abm.experiment.goal import estimate
+from shad_abm.experiment.estimates import estimate
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story
 from shad_abm.parameters.declare import SHARE, Declared, Number, declare
 from shad_abm.questions.compare import compare

@@ -10,9 +10,9 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from shad_abm.common.plain import fish, percent
-from shad_abm.experiment.goal import estimate
+from shad_abm.experiment.curve import crossing
+from shad_abm.experiment.estimates import estimate
 from shad_abm.experiment.replicates import Study
-from shad_abm.experiment.search import crossing
 from shad_abm.simulation.history import LAST_YEARS
 
 PAPER = tomllib.loads((resources.files(__package__) / "stich_2019.toml").read_text("utf-8"))

@@ -1,1 +1,5 @@
-"""What is the least passage or survival that meets a goal?"""
+"""What is the least passage or survival that meets a goal?
+
+`unknown` is what is solved for, `aim` is what must be reached, and `solving` joins the two to the
+search. `words` and `results` tell the answer, and `question` is the public function.
+"""

@@ -1,145 +1,180 @@
 """A least standard, worded for a manager."""
 
-from typing import Any, NamedTuple
-
-from shad_abm.common.plain import percent
-from shad_abm.experiment.axes import Axis
-from shad_abm.experiment.goal import Goal
-from shad_abm.experiment.replicates import Study
-from shad_abm.experiment.search import Curve, Least
+from shad_abm.common.plain import counted, percent
+from shad_abm.experiment.curve import Least
+from shad_abm.experiment.estimates import Estimate
 from shad_abm.findings import labels
 from shad_abm.findings.findings import Shown
-from shad_abm.findings.labels import late_years
-from shad_abm.parameters.declare import ALL
+from shad_abm.questions.standard.solving import Solution
+from shad_abm.questions.standard.unknown import share
 from shad_abm.scenario.settings import Settings
 
 
-def share(value: float | None) -> str:
-    return "none" if value is None else f"{100 * value:.4g}%"
-
-
-def interval(found: Least) -> str:
-    if found.low is None:
-        return "-"
-    return f"{share(found.low)} to {'out of reach' if found.high is None else share(found.high)}"
-
-
-class Asked(NamedTuple):
-    study: Study
-    axis: Axis
-    other: str  # the other direction's standard
-    goal: Goal
-    target: float
-    probability: float | None
+class Words:
+    def __init__(self, solution: Solution) -> None:
+        self.solution, self.problem = solution, solution.problem
+        self.unknown, self.aim = self.problem.unknown, self.problem.aim
+        self.when = labels.late_years(self.problem.study.settings.years, self.aim.goal.years)
 
     @property
-    def level(self) -> float:
-        return self.target if self.probability is None else self.probability
-
-    @property
-    def noun(self) -> str:
-        return self._noun(self.axis.name)
-
-    def _noun(self, name: str) -> str:
-        place = str(self.axis.place)
-        return labels.noun(
-            self.study.river, self.study.at([{name: {place: 1}}]).final_settings, name, [place]
-        )
-
-    @property
-    def _where(self) -> str:
-        place = str(self.axis.place)
-        return "at each dam" if place == ALL else f"at {self.study.river.barriers[place].name}"
-
-    @property
-    def _when(self) -> str:
-        return late_years(self.study.settings.years, self.goal.years)
+    def response_is_share(self) -> bool:
+        return self.aim.probability is not None or self.aim.is_relative or self.aim.goal.is_share
 
     @property
     def _target(self) -> str:
-        return share(self.target) if self.goal.is_share else f"{self.target:,.15g}"
+        aim, target = self.aim, self.aim.target or 0
+        if aim.of_undammed is not None:
+            return aim.goal.amount(target)
+        return share(target) if aim.goal.is_share else f"{target:,.15g}"
 
     def _response(self, value: float) -> str:
-        return self.goal.amount(max(value, 0)) if self.probability is None else percent(value)
+        if self.aim.probability is not None:
+            return percent(value) if 0.9995 < value < 1 or value < 0.0005 else f"{value:.1%}"
+        value = max(value, 0)
+        return f"{value:.1%}" if self.aim.is_relative else self.aim.goal.amount(value)
 
-    def summary(self) -> dict[str, Any]:
-        years = self.study.settings.years
-        return {
-            "solve": self.axis.name,
-            "dam": None if self.axis.place == ALL else self.axis.place,
-            "goal": self.goal.quantity,
-            "target": self.target,
-            "probability": self.probability,
-            "first_year": max(1, years - self.goal.years + 1),
-            "last_year": years,
-        }
+    def _limits(self, found: Estimate) -> str:
+        return f"{self._response(found.low)} to {self._response(found.high)}"
+
+    def _interval(self, found: Least) -> str:
+        if found.low is None:
+            return "-"
+        if found.high is None:
+            return f"{self.unknown.amount(found.low)} or more, if any"
+        return f"{self.unknown.amount(found.low)} to {self.unknown.amount(found.high)}"
 
     def axis_labels(self) -> tuple[str, str]:
-        response = f"{self.goal.noun[0].upper()}{self.goal.noun[1:]}, {self._when}"
-        if self.probability is not None:
-            response = f"Chance of {self._target} or more, {self._when}"
-        return f"{self.noun.capitalize()} {self._where}", response
+        response = labels.capitalized(self.aim.goal.noun)
+        if self.aim.probability is not None:
+            response = f"Chance of {self._target} or more"
+        elif self.aim.is_relative:
+            response += "\nas a share of the undammed river's"
+        unknown = f"{labels.capitalized(self.unknown.noun)} {self.unknown.where}"
+        return unknown, f"{response}, {self.when}"
 
-    def frontier_labels(self) -> tuple[str, str]:
-        return f"{self._noun(self.other).capitalize()} {self._where}", f"Least {self.noun}"
+    @property
+    def _wanted(self) -> str:
+        aim = self.aim
+        wanted = f"{self._target} {aim.goal.noun}"
+        if aim.of_undammed is not None:
+            part = f"{share(aim.of_undammed)} of the undammed river's"
+            wanted = f"{part} {aim.goal.noun} (about {self._target})"
+            if aim.probability is not None:
+                wanted = f"{self._target} {aim.goal.noun} ({part} mean)"
+        how = "a mean" if aim.probability is None else f"a {share(aim.probability)} chance"
+        return f"{how} of {wanted} in {self.when}"
+
+    def _sought(self, settings: Settings) -> str:
+        return f"least {self.unknown.noun} {self.unknown.scope(settings)} that gives {self._wanted}"
 
     def question(self, settings: Settings) -> str:
-        aim = f"a mean of {self._target} {self.goal.noun}"
-        if self.probability is not None:
-            aim = f"a {share(self.probability)} chance of {self._target} {self.goal.noun}"
-        river, name = self.study.river, self.axis.name
-        own = set(getattr(settings, name)) - {ALL} if self.axis.place == ALL else set()
-        but = f" but {labels.dam_names(river, own)}" * bool(own)
-        season = ", as a share of the season's fish," * (
-            name == "upstream" and settings.timing_rule == "once"
-        )
-        given = "; ".join(labels.standards(river, settings, [self.axis.label], brief=True))
-        given += " by the last year" * bool(given and self.study.settings.changes)
-        return (
-            f"What is the least {self.noun} {self._where}{but}{season} that gives {aim} in "
-            f"{self._when}{f', with {given}' if given else ''}?"
-        )
+        study = self.problem.study
+        given = "; ".join(labels.standards(study.river, settings, self.unknown.labels, brief=True))
+        given += " by the last year" * bool(given and study.settings.changes)
+        return f"What is the {self._sought(settings)}{f', with {given}' if given else ''}?"
 
-    def answer(self, curve: Curve, found: Least) -> list[str]:
+    def answer(self, settings: Settings) -> list[str]:
+        """Its first paragraph can be quoted alone."""
+        (curve, found, _), amount = self.solution.main, self.unknown.amount
         best = curve[found.best_at]
-        at_best = (
-            f"The best result is {self._response(best.value)} ({self._response(best.low)} to "
-            f"{self._response(best.high)}), at {share(found.best_at)}."
+        of = " of the undammed river's" * self.aim.is_relative
+        ceiling = (
+            f"{'a chance of ' * (self.aim.probability is not None)}{self._response(best.value)}"
+            f"{of} (95% confidence interval {self._limits(best)}), at {amount(found.best_at)}"
         )
+        if found.at_the_ceiling:
+            return self._unsettled(ceiling)
         if found.minimum is None:
-            doubt = " That is within noise of the goal: use more replicates." * (
-                found.low is not None
-            )
-            return [f"The goal is out of reach of {self.noun} alone. {at_best}{doubt}"]
-        lines = [f"{share(found.minimum)} (95% confidence interval {interval(found)})."]
+            return [
+                f"The goal, {self._wanted}, is out of reach of {self.unknown.noun} alone. The best "
+                f"result is {ceiling}."
+            ]
+        lines = [
+            f"The {self._sought(settings)} is {amount(found.minimum)} (95% confidence interval "
+            f"{self._interval(found)})."
+        ]
         if found.minimum == 0:
             lines[0] += " The goal is met even with none."
-        if found.high is None:
-            lines[0] += " No value meets the goal beyond doubt: use more replicates."
+        effort = self.problem.effort
+        if not effort.is_met(found.low, found.high):
+            lines.append(
+                f"That is wider than the {self.unknown.distance(effort.precision)} either way that "
+                f"was wanted. The response rises so slowly here that the search stopped at "
+                f"{counted(self.solution.main.replicates, 'replicate')}."
+            )
         if found.lost_at is not None:
             lines.append(
-                f"More is not always better: {share(found.lost_at)} falls short. {at_best}"
+                f"More is not always better: {amount(found.lost_at)} falls short. The best result "
+                f"is {ceiling}."
             )
         return lines
 
-    def response_table(self, curve: Curve) -> Shown:
+    def _unsettled(self, ceiling: str) -> list[str]:
+        main, noun, amount = self.solution.main, self.unknown.noun, self.unknown.amount
+        tried = counted(main.curve[main.least.best_at].replicates, "replicate")
+        if self.problem.precision is None:
+            why = f"The goal lies so near the most that {noun} can give that {tried} cannot tell"
+            mend = "Use more replicates, or leave their number to the search."
+            if main.least.minimum is not None:
+                mend = f"These replicates met it at {amount(main.least.minimum)}. {mend}"
+        else:
+            why = f"The goal lies so near the most that {noun} can give that no sensible effort "
+            why += f"will settle it: {tried} could not tell"
+            mend = "For a standard that can be quoted, lower the goal or improve something else."
+        short = f"Less than {amount(main.least.low)} falls short. " if main.least.low else ""
+        return [
+            f"No least standard can be given for {self._wanted}. {why} whether it is within reach. "
+            f"The ceiling is {ceiling}.",
+            short + mend,
+        ]
+
+    def notes(self) -> list[str]:
+        solution, found = self.solution, []
+        if len({each.replicates for each in solution.main.curve.values()}) > 1:
+            found.append(
+                f"The search made {counted(solution.runs, 'run')}. It scanned the whole range on "
+                f"{self.problem.effort.first} replicates, and added more only near the answer."
+            )
+        if (whole := solution.undammed) is not None:
+            amount = self.aim.goal.amount
+            doubt = "allows for" if self.aim.is_relative else "leaves out"
+            found.append(
+                f"With every dam removed and all else the same, the mean is {amount(whole.value)} "
+                f"{self.aim.goal.noun} ({amount(max(whole.low, 0))} to {amount(whole.high)}). The "
+                f"standard's interval {doubt} the noise in that figure."
+            )
+        return found
+
+    def response_table(self) -> Shown:
         rows = [
             [
-                share(x),
-                self._response(e.value),
-                f"{self._response(e.low)} to {self._response(e.high)}",
-                "yes" if e.value >= self.level else "no",
+                self.unknown.amount(x),
+                self._response(found.value),
+                self._limits(found),
+                f"{found.replicates:,}",
+                "yes" if found.value >= self.aim.level else "no",
             ]
-            for x, e in curve.items()
+            for x, found in self.solution.main.curve.items()
         ]
-        heading = "Mean" if self.probability is None else "Chance"
-        headings = [self.noun.capitalize(), heading, "95% interval", "Goal met"]
-        return Shown("The values tried", headings, rows, 0)
+        heading = "Mean" if self.aim.probability is None else "Chance"
+        heading = "Share of\nundammed" if self.aim.is_relative else heading
+        headings = [labels.capitalized(self.unknown.noun), heading, "95% interval", "Replicates"]
+        return Shown("The values tried", [*headings, "Goal met"], rows, 0)
 
-    def frontier_table(self, edge: dict[float, Least]) -> Shown:
+    def frontier_labels(self) -> tuple[str, str]:
+        other = self.problem.other or self.unknown
+        return f"{labels.capitalized(other.noun)} {other.where}", f"Least {self.unknown.noun}"
+
+    def frontier_table(self) -> Shown:
+        other = self.problem.other or self.unknown
         rows = [
-            [share(x), "out of reach" if e.minimum is None else share(e.minimum), interval(e)]
-            for x, e in edge.items()
+            [other.amount(x), self._least(each.least), self._interval(each.least)]
+            for x, each in self.solution.frontier.items()
         ]
-        headings = [self._noun(self.other).capitalize(), f"Least {self.noun}", "95% interval"]
+        headings = [labels.capitalized(other.noun), f"Least {self.unknown.noun}", "95% interval"]
         return Shown("The frontier", headings, rows, 0)
+
+    def _least(self, found: Least) -> str:
+        if found.at_the_ceiling:
+            return "too near the ceiling to tell"
+        return "out of reach" if found.minimum is None else self.unknown.amount(found.minimum)

@@ -1,0 +1,124 @@
+"""A solution as findings: its summary, tables and figures."""
+
+from typing import Any
+
+import pandas as pd
+
+from shad_abm.experiment.curve import Least
+from shad_abm.experiment.goal import RUN
+from shad_abm.experiment.replicates import Study
+from shad_abm.findings.cautions import cautions_of, held_fixed, paired_note
+from shad_abm.findings.findings import Drawings, Findings, Story
+from shad_abm.parameters.declare import ALL
+from shad_abm.questions.setup import about, title
+from shad_abm.questions.standard.solving import Problem, Solution
+from shad_abm.questions.standard.words import Words
+
+FILES = ("response.csv", "frontier.csv", "standard.png", "frontier.png")
+
+
+def asked(problem: Problem) -> dict[str, Any]:
+    unknown, aim, years = problem.unknown, problem.aim, problem.study.settings.years
+    return {
+        "solve": unknown.name,
+        "dam": None if unknown.place == ALL else unknown.place,
+        "goal": aim.goal.quantity,
+        "target": aim.target,
+        "share_of_undammed": aim.of_undammed,
+        "probability": aim.probability,
+        "first_year": max(1, years - aim.goal.years + 1),
+        "last_year": years,
+        "precision": problem.precision,
+    }
+
+
+def at_the_answer(solution: Solution) -> Study:
+    """Or, where there is no answer, at the best value."""
+    problem, found = solution.problem, solution.main.least
+    point = problem.unknown.point(found.best_at if found.minimum is None else found.minimum)
+    aimed = {"target": problem.aim.target} if problem.aim.goal.quantity == RUN else {}
+    return problem.study.at([*point, aimed])
+
+
+def _verdict(found: Least) -> str:
+    if found.at_the_ceiling:
+        return "unsettled"
+    return "out_of_reach" if found.minimum is None else "found"
+
+
+def _tables(solution: Solution) -> dict[str, pd.DataFrame]:
+    problem = solution.problem
+    rows = [
+        (x, *each[:3], each.value >= problem.aim.level, each.replicates)
+        for x, each in solution.main.curve.items()
+    ]
+    columns = [problem.unknown.name, "response", "low", "high", "met", "replicates"]
+    tables = {"response": pd.DataFrame(rows, columns=columns)}
+    if frontier := _frontier(solution):
+        ends = dict.fromkeys(("minimum", "low", "high"), float)
+        tables["frontier"] = pd.DataFrame(frontier).astype(ends)
+    return tables
+
+
+def _frontier(solution: Solution) -> list[dict[str, Any]]:
+    if (other := solution.problem.other) is None:
+        return []
+    return [
+        {other.name: x, "minimum": found.minimum, "low": found.low, "high": found.high}
+        | {"verdict": _verdict(found)}
+        for x, (_, found, _) in solution.frontier.items()
+    ]
+
+
+def _story(solution: Solution, words: Words) -> Story:
+    problem, cases = solution.problem, [at_the_answer(solution)]
+    unknown, shown = problem.unknown, [words.response_table()]
+    if problem.other is not None:
+        top = problem.other.point(max(solution.frontier))
+        cases.append(problem.study.at([*top, *unknown.point(problem.scale.highest)]))
+        shown.append(words.frontier_table())
+    cautions = cautions_of(cases, lambda of: "On the frontier" if of[0] else "At the answer")
+    paired = paired_note(problem.study, alike=problem.precision is None)
+    return Story(
+        title(problem.study, f"the least {unknown.noun}"),
+        words.question(cases[0].final_settings),
+        words.answer(cases[0].final_settings),
+        shown,
+        [paired, *words.notes(), *held_fixed(cases[0], unknown.labels), *cautions.notes],
+        cautions.lead,
+    )
+
+
+def findings_of(solution: Solution) -> Findings:
+    problem, (curve, found, _) = solution.problem, solution.main
+    words, tables = Words(solution), _tables(solution)
+    story, best = _story(solution, words), curve[found.best_at]
+    summary = about(problem.study) | asked(problem) | found._asdict()
+    summary |= {"best": best.value, "best_low": best.low, "best_high": best.high}
+    summary |= {"verdict": _verdict(found), "runs": solution.runs}
+    summary |= {"undammed": solution.undammed and solution.undammed.value}
+    summary |= {"frontier": _frontier(solution) or None}
+
+    def draw() -> Drawings:
+        from shad_abm.visualization.figures.standard import Along, plot_frontier, plot_response
+
+        unknown, (across, up) = problem.unknown, words.axis_labels()
+        figure = plot_response(
+            tables["response"],
+            found[:3],
+            problem.aim.level,
+            along=Along(across, unknown.amount),
+            response_axis=(up, words.response_is_share),
+            titles=(story.title, story.question),
+        )
+        drawn = {
+            "standard": (f"The response to {unknown.noun}, with its 95% confidence band.", figure)
+        }
+        if problem.other is not None:
+            across, up = words.frontier_labels()
+            axes = Along(across, problem.other.amount), Along(up, unknown.amount)
+            figure = plot_frontier(tables["frontier"], axes, problem.scale[:2], story.title)
+            drawn["frontier"] = ("The least standard at each level of the other.", figure)
+        return drawn
+
+    return Findings(story, summary, lambda: tables, draw)
