@@ -7,15 +7,16 @@ import numpy as np
 from shad_abm.works.turbines import Design
 
 GRAVITY_M_S2 = 9.81
+_TRICKLE_M3_S = 1e-9  # The formulas divide by the flow, and are at their limit by this one.
 _HALF_AREA = 0.707  # The share of a Francis outlet's radius that holds half of its area.
 
 
 def strike_per_m(design: Design, head_m: float, flow_m3_s: Any) -> np.ndarray:
-    """The chance of a fatal strike for each metre of a fish's length, at flows above zero."""
+    """The chance of a fatal strike for each metre of a fish's length."""
     d: Any = design  # Its values are all given, if `lacks_for_strike` names none.
     spin = 2 * np.pi * d.rpm / 60
     energy = GRAVITY_M_S2 * head_m / (spin * d.diameter_m) ** 2
-    flow = np.asarray(flow_m3_s, float) / (spin * d.diameter_m**3)
+    flow = np.maximum(flow_m3_s, _TRICKLE_M3_S) / (spin * d.diameter_m**3)
     best_flow = (d.best_flow_m3_s or np.nan) / (spin * d.diameter_m**3)
     exposure = _francis if d.runner == "francis" else _axial
     per_m = d.strike_mortality * d.blades / d.diameter_m * exposure(d, energy, flow, best_flow)

@@ -19,7 +19,7 @@ KAPLAN = {"runner": "kaplan", "rpm": 100, "blades": 5, "efficiency": 0.9}
 DESIGNS = {
     "plain": {"capacity_m3_s": 50, "rated_mw": 5},
     "kaplan": KAPLAN | {"capacity_m3_s": 50, "diameter_m": 3},
-    "mincer": KAPLAN | {"capacity_m3_s": 1, "diameter_m": 0.5, "rpm": 600},
+    "mincer": KAPLAN | {"capacity_m3_s": 1, "diameter_m": 0.5, "rpm": 600, "blades": 6},
 }
 
 
@@ -89,16 +89,19 @@ def test_a_fish_meets_all_its_dams_on_one_day():
 
 
 def test_each_adult_is_struck_at_its_own_length():
-    """Of 71 m³/s, one turbine takes 50, a small one that kills every adult 1, and the last 20."""
+    """Of 71 m³/s, one turbine takes 50, a small one that kills all long fish 1, and the last 20."""
     given = works(71, turbines="kaplan + mincer + kaplan", head_m=12)
     model = solved(straight(1), **given, n_agents=40, track=True)
     agents = model.table("agents")
 
     def survival(length_m):
         one = {"head": 12, "diameter": 3, "length": length_m, **KAPLAN}
-        return sum(q / 71 * turbine(flow=q, **one).summary["survival"] for q in (50, 20))
+        small = one | {"diameter": 0.5, "rpm": 600, "blades": 6}
+        loads = ((50, one), (1, small), (20, one))
+        return sum(q / 71 * turbine(flow=q, **unit).summary["survival"] for q, unit in loads)
 
-    each = (agents["length_mm"] * 1.13 / 1000).map(survival)
+    lengths_m = agents["length_mm"] * 1.13 / 1000
+    each = lengths_m.map({length: survival(length) for length in set(lengths_m)})
     assert each.nunique() > 3
     assert model.table("works")["adult_survival"][0] == pytest.approx(each.mean())
     mass = agents["length_mm"] ** np.where(
@@ -199,7 +202,7 @@ def test_every_fish_is_accounted_for(flow, share, gap_mm, hours):
     table = model.table("works").dropna()
     for stage in ("adult", "juvenile"):
         routes = table[[f"{stage}_{route}" for route in ("spill", "bypass", "turbine", "rack")]]
-        assert routes.min().min() >= 0
+        assert (routes >= 0).all(axis=None)
         assert table[f"{stage}_survival"].between(0, 1).all()
 
 

@@ -141,7 +141,11 @@ def test_without_turbines_a_river_runs_on_rates(river):
 
 
 def test_an_uncertain_survival_is_drawn_once_a_replicate(river):
-    given = {"shutdown_dates": "all year", "spill_survival": "uniform(0.5, 1)"}
+    given = {
+        "shutdown_dates": "all year",
+        "spill_survival": "uniform(0.5, 1)",
+        "bypass_flow_m3_s": 0,
+    }
     table = run(river, **given, **SMALL).works.round(9)
     assert table["adult_survival"].nunique() == 4  # two dams in two replicates
     assert table["adult_survival"].equals(table["juvenile_survival"])
