@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from shad_abm.experiment.record import class_name, read_json, versions
+from shad_abm.experiment.record import class_name, versions
 from shad_abm.experiment.replicates import Study
+from shad_abm.files.reading import read_json
 from shad_abm.parameters.declare import Declared
 
 MANIFEST = "manifest.json"

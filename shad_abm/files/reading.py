@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import json
 import re
 import tomllib
 import warnings
@@ -9,7 +10,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from shad_abm.common.errors import InputError, InputWarning
+from shad_abm.common.errors import InputError, InputWarning, located
 from shad_abm.common.names import folded
 
 MOST_DOCUMENT_BYTES = 20_000_000
@@ -105,3 +106,22 @@ def versioned(document: Mapping[str, Any], newest: int) -> dict[str, Any]:
             "Upgrade shad-abm."
         )
     return {key: value for key, value in document.items() if folded(key) != "formatversion"}
+
+
+def read_json(
+    path: Path, format_: str | None, newest: int, needed: Mapping[str, type], wrong: str
+) -> dict[str, Any]:
+    """One of our own files. `wrong` is what to say if it is not of this format."""
+    with located(path):
+        try:
+            document = json.loads(decode(read_bytes(path, MOST_DOCUMENT_BYTES), path))
+        except (json.JSONDecodeError, RecursionError) as error:
+            raise InputError(f"is not valid JSON ({error}). Restore the original.") from None
+        if not isinstance(document, dict) or document.get("format") != format_:
+            raise InputError(wrong)
+        if format_ is not None:
+            document = versioned(document, newest)
+        for key, kind in needed.items():
+            if not isinstance(document.get(key), kind):
+                raise InputError(f"{key!r} is missing or damaged. Restore the original.")
+    return document

@@ -63,7 +63,10 @@ _index_for = by_identity(LarvalIndex)
 
 def live(river: River, settings: Settings, key: int) -> World:
     """A replicate of plain spawners, run to its end."""
-    world = new_world(river, settings, key)
+    return live_through(river, settings, new_world(river, settings, key))
+
+
+def live_through(river: River, settings: Settings, world: World) -> World:
     with_larvae = settings.larval_survival == "on"
     live_all_years(world, _index_for(river, settings).set_for if with_larvae else None)
     return world
