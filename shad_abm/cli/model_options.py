@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from shad_abm.cli import gauge
+from shad_abm.cli import gauge, options
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded
 from shad_abm.common.splice import spliced
@@ -65,6 +65,10 @@ Discharge = Annotated[
 Warming = Annotated[
     str | None, Option(metavar="RATE", help="°C a decade, or a river's trend such as rcp85.")
 ]
+SeaTemperature = Annotated[
+    str | None,
+    Option(metavar="TREND", help="Let growth and survival at sea follow rcp45 or rcp85."),
+]
 Set = Annotated[
     list[str] | None,
     Option(
@@ -76,6 +80,7 @@ Set = Annotated[
 
 
 def _parameters(
+    species: options.Species = None,
     upstream: Upstream = None,
     hours: Hours = None,
     downstream: Downstream = None,
@@ -89,6 +94,7 @@ def _parameters(
     agents: Agents = None,
     changes: Change = None,
     warming: Warming = None,
+    sea_temperature: SeaTemperature = None,
     temperature: Temperature = None,
     temperature_use: TemperatureUse = None,
     temperature_years: TemperatureYears = None,
@@ -115,13 +121,13 @@ def _parameters(
 with_model_options = spliced("parameters", _parameters)
 
 
-def gather(assignments: list[str] | None, **options: list[str] | str | None) -> dict[str, Any]:
+def gather(assignments: list[str] | None, **named: list[str] | str | None) -> dict[str, Any]:
     """The parameters that `--set` and the named options give. Their values stay text."""
     from shad_abm.parameters.declare import ALL, field_name
     from shad_abm.scenario.settings import BY_PLACE, Settings
 
     given: list[tuple[str, str]] = []
-    for name, values in options.items():
+    for name, values in named.items():
         values = [values] if isinstance(values, str) else values or []
         given += [(name, value) for value in values]
     for assignment in assignments or ():

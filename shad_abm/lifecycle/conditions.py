@@ -8,6 +8,7 @@ from scipy.special import ndtr
 
 from shad_abm.lifecycle.adjustments import recruitment_factors
 from shad_abm.lifecycle.life_history import LifeHistory
+from shad_abm.lifecycle.sea import Sea
 from shad_abm.parameters.luck import draw_yearly
 from shad_abm.parameters.values import N_QUANTILES, STANDARD_NORMAL, quantiles
 
@@ -25,7 +26,9 @@ class Conditions(NamedTuple):
     postspawn_survival: np.ndarray  # year, sex
     arrival: np.ndarray  # year, sex, (intercept, slope)
     growth: np.ndarray  # year, sex, (max_mm, rate, t0)
-    length_mm: np.ndarray  # year, sex, age from 1
+    length_mm: np.ndarray  # year, sex, age from 1: fork length
+    survival_by_age: np.ndarray  # year, age from 1: of the year at sea that ends at that age
+    eggs_by_age: np.ndarray  # year, age from 1; it has no ages if females lay batches
 
 
 def draw_conditions(
@@ -50,22 +53,37 @@ def draw_conditions(
                 values[:, s, term] = quantiles(getattr(life, name))[ranks[term]]
         return values
 
-    growth = fitted("growth", ("max_mm", "rate", "t0"))
+    growth, marine_survival = fitted("growth", ("max_mm", "rate", "t0")), yearly("marine_survival")
+    if isinstance(life, Sea) and life.sea_temperature != "off":
+        warmth = life.draw_sea_warmth(key, years)
+        growth[:, :, :2] *= np.exp(fitted("sea_effect", ("max_mm", "rate")) * warmth[:, None, None])
+        marine_survival = marine_survival ** np.exp(yearly("sea_effect_mortality") * warmth)
     max_mm, rate, t0 = np.split(growth, 3, axis=2)
     ages = np.arange(1, len(life.maturity) + 1)
+    length_mm = max_mm * (1 - np.exp(-rate * (ages - t0)))
+    slope, intercept = life.total_length
     arrival = fitted("arrival", ("intercept", "slope"))
     arrival[:, :, 0] -= life.arrival_shift_c * arrival[:, :, 1]
     recruitment = recruitment_factors(life, key, years, recruitment_score)
     return Conditions(
         female_share=yearly("female_share"),
-        marine_survival=yearly("marine_survival"),
+        marine_survival=marine_survival,
         egg_survival=np.minimum(yearly("egg_survival") * recruitment, 1.0),
         prespawn_survival=by_sex("prespawn_survival"),
         postspawn_survival=by_sex("postspawn_survival"),
         arrival=arrival,
         growth=growth,
-        length_mm=max_mm * (1 - np.exp(-rate * (ages - t0))),
+        length_mm=np.maximum((length_mm - intercept) / slope, 0),
+        survival_by_age=life.survival_by_age(marine_survival),
+        eggs_by_age=_yearly_eggs(life, length_mm[:, SEXES.index("female")]),
     )
+
+
+def _yearly_eggs(life: LifeHistory, length_mm: np.ndarray) -> np.ndarray:
+    if life.fecundity == "batches":
+        return np.empty((len(length_mm), 0))
+    a, b = life.yearly_eggs
+    return a * length_mm**b
 
 
 @lru_cache(maxsize=64)

@@ -75,6 +75,7 @@ class LifeHistory(Adjustments):
         (),
         "Instantaneous mortality at sea in the year that ends at each age from 1, as a multiple "
         "of that which marine_survival gives. If empty, all ages fare alike",
+        label="mortality at sea by age",
         bounds=(0, 100),
         source=OURS,
     )
@@ -152,6 +153,7 @@ class LifeHistory(Adjustments):
         (1, 0),
         "Slope and intercept of total length on fork length in mm, if growth, mass and "
         "yearly_eggs are in total length",
+        label="total length on fork length",
         bounds=(-100, 100),
         source=OURS,
     )
@@ -274,6 +276,13 @@ class LifeHistory(Adjustments):
                     f"yearly_eggs: the largest female would lay over {_EGGS[1]:,.0f} eggs. Give a, "
                     "then b, for a length in mm."
                 )
+
+    def survival_by_age(self, marine_survival: np.ndarray) -> np.ndarray:
+        """With a last axis more: survival of the year that ends at each age from 1."""
+        survival = np.asarray(marine_survival, float)[..., None]
+        if self.marine_mortality_by_age:
+            return survival ** np.array(self.marine_mortality_by_age)
+        return np.repeat(survival, len(self.maturity), axis=-1)
 
     def total_length_mm(self, fork_length_mm: np.ndarray) -> np.ndarray:
         """The length in which growth, mass and yearly_eggs are given."""

@@ -50,11 +50,13 @@ class SeaOptions(Declared):
     sea_temperature: Literal["off", "rcp45", "rcp85"] = declare(
         "off",
         "Projection of the sea's temperature that growth and survival at sea follow",
+        label="projection of sea temperature",
         source="Gulf of Maine Research Institute, for the northeast shelf",
     )
     sea_start_year: Whole = declare(
         FIRST_YEAR,
         f"Calendar year of year 1 in that projection, which holds still after {LAST_YEAR}",
+        label="first year of the sea's projection",
         bounds=(FIRST_YEAR, LAST_YEAR),
         source="this model",
     )

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shad_abm.common.compiling import kernel
+from shad_abm.environment.temperature import DAYS
 from shad_abm.lifecycle.life_history import LifeHistory
 from shad_abm.lifecycle.this_year import Year
 from shad_abm.lifecycle.traits import ALIVE, REMOVED, Fish
@@ -45,17 +46,19 @@ class Breeding(NamedTuple):
     """What holds for spawning and rearing in every year."""
 
     lays_from_arrival: bool
+    lays_once: bool
     eggs_spill: bool
     capacity_eggs_per_female: float
-    mass_law: tuple[float, ...]  # a and b of males, then of females
+    mass_law: tuple[float, ...]  # a and b of males, of females, and then of total length
 
 
 def breeding_of(life: LifeHistory) -> Breeding:
     return Breeding(
         lays_from_arrival=life.spawning_days == "residence",
+        lays_once=life.fecundity == "yearly",
         eggs_spill=life.capacity == "spill",
         capacity_eggs_per_female=float(life.capacity_eggs_per_female),
-        mass_law=tuple(map(float, (*life.mass_male, *life.mass_female))),
+        mass_law=tuple(map(float, (*life.mass_male, *life.mass_female, *life.total_length))),
     )
 
 
@@ -74,7 +77,7 @@ def spawn(
     usual_g = np.empty((2, n_ages))
     for sex in range(2):
         for age in range(n_ages):
-            usual_g[sex, age] = mass_law[2 * sex] * length_mm[sex, age] ** mass_law[2 * sex + 1]
+            usual_g[sex, age] = _mass_g(mass_law, sex, length_mm[sex, age])
     grams = np.zeros((units.size, REMOVED + 1, 2))
     agents = np.zeros((units.size, 2, n_ages))
     eggs = np.zeros(units.size)
@@ -84,17 +87,25 @@ def spawn(
         mass_g = usual_g[female, row]
         # A power is slow, and only a length that the user has changed needs its own.
         if fish.length_mm[i] != length_mm[female, row]:
-            mass_g = mass_law[2 * female] * fish.length_mm[i] ** mass_law[2 * female + 1]
+            mass_g = _mass_g(mass_law, female, fish.length_mm[i])
         grams[np.uint64(unit), np.uint64(fish.fate[i]), female] += mass_g
         if fish.fate[i] == ALIVE:
             agents[np.uint64(unit), female, row] += 1
             first_day = fish.arrival_day[i] if from_arrival else fish.spawn_start_day[i]
             batches = max(0, fish.spawn_end_day[i] - first_day) / fish.batch_interval_days[i]
+            if breeding.lays_once:  # unless the year ends before the water is warm enough
+                batches = 1.0 if fish.spawn_start_day[i] < DAYS - 1 else 0.0
             eggs[np.uint64(unit)] += female * fish.batch_eggs[i] * batches
         elif fish.fate[i] == REMOVED:
             units[unit].removed += fish_per_agent
 
     return _survive_spawning(agents, eggs, year), grams
+
+
+@kernel
+def _mass_g(mass_law: tuple[float, ...], sex: int, fork_length_mm: float) -> float:
+    total_mm = max(mass_law[4] * fork_length_mm + mass_law[5], 0.0)
+    return mass_law[2 * sex] * total_mm ** mass_law[2 * sex + 1]
 
 
 @kernel

@@ -15,6 +15,7 @@ class Year(NamedTuple):
     fish_per_agent: float
     female_share: float
     length_mm: np.ndarray  # by sex and age
+    eggs_by_age: np.ndarray  # a female's for the year; empty if she lays batches
     prespawn_survival: np.ndarray  # by sex
     postspawn_survival: np.ndarray  # by sex
     inriver_harvest: float
@@ -22,7 +23,7 @@ class Year(NamedTuple):
     eggs_per_larva: float  # what a stocked larva counts as
     egg_survival: float
     downstream_share: np.ndarray  # by link: the share of the fish at its upper end that takes it
-    marine_survival: float
+    marine_survival: np.ndarray  # of the year that ends at each age
     commercial_harvest: float
     bycatch: float
     maturity: np.ndarray  # by age

@@ -11,7 +11,7 @@ from shad_abm.lifecycle.life_history import LifeHistory
 from shad_abm.lifecycle.season import Season
 from shad_abm.lifecycle.this_year import Year
 from shad_abm.parameters.luck import branch, process, rank, uniform
-from shad_abm.parameters.values import N_QUANTILES, quantiles
+from shad_abm.parameters.values import N_QUANTILES, equally_likely, quantiles
 from shad_abm.river.network import NONE
 
 ALIVE, KILLED_GOING_UP, REMOVED = range(3)
@@ -67,7 +67,15 @@ class TraitTables(NamedTuple):
 
 
 def trait_tables(life: LifeHistory) -> TraitTables:
-    return TraitTables(*(quantiles(getattr(life, name)) for name in TraitTables._fields))
+    tables = TraitTables(*(quantiles(getattr(life, name)) for name in TraitTables._fields))
+    if life.fecundity == "batches":
+        return tables
+    # The year's eggs are then one batch: a multiple of what her length gives.
+    multiples = equally_likely(life.yearly_eggs_multiples)
+    once = quantiles(float(DAYS))
+    return tables._replace(
+        batch_eggs_first=multiples, batch_eggs_repeat=multiples, batch_interval_days=once
+    )
 
 
 @kernel
@@ -83,6 +91,8 @@ def deal(fish: Fish, tables: TraitTables, season: Season, year: Year) -> None:
         batch = rank(_luck(traits, _BATCH, i))
         first, repeat = tables.batch_eggs_first[batch], tables.batch_eggs_repeat[batch]
         fish.batch_eggs[i] = repeat if fish.repeat_spawner[i] else first
+    for i in range(fish.age.size if year.eggs_by_age.size else 0):
+        fish.batch_eggs[i] *= year.eggs_by_age[np.uint64(fish.age[i] - 1)]
 
     arrival_days = _arrival_days(season.arrived_by)
     for i in range(fish.age.size):

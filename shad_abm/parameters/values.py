@@ -136,6 +136,14 @@ def quantiles(value: float | Distribution) -> np.ndarray:
     return table
 
 
+@lru_cache(maxsize=16)
+def equally_likely(values: tuple[float, ...]) -> np.ndarray:
+    """A table like those of `quantiles`, from which a draw picks one of these values."""
+    table = np.sort(np.array(values, float))[(LEVELS * len(values)).astype(int)]
+    table.flags.writeable = False
+    return table
+
+
 def extremes(value: float | Distribution) -> tuple[float, float]:
     """The least and the greatest value that a draw can give."""
     if not isinstance(value, Distribution):

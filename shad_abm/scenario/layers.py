@@ -22,20 +22,28 @@ from shad_abm.scenario.settings import (
     Change,
     Settings,
 )
+from shad_abm.scenario.species import USUAL_SPECIES, Species, load_species
+from shad_abm.scenario.species_layer import (
+    CHOOSING,
+    check_species,
+    for_another_fish,
+    on_river,
+    region_taken,
+)
 from shad_abm.scenario.stocking_plan import check_stocking
 from shad_abm.works.turbines import NO_TURBINES, design_place
 
 Layer = dict[str, Any]  # parameters under their declared names, and places under their ids
 
 
-def named(river: River, scenario: object) -> Settings:
-    """The river's defaults, under one of its scenarios if that is not None."""
+def named(river: River, scenario: object) -> Layer:
+    """The layer of one of the river's scenarios. It is empty if `scenario` is None."""
     if scenario is None:
-        return river_defaults(river)
+        return {}
     what, hint = f"scenario of the {river.name} called", "Or give a scenario file."
     name = match(what, scenario, river.file.scenarios, hint)
     with located(f"{river.origin}: scenario {name!r}"):
-        return overlay(river_defaults(river), river.file.scenarios[name], river)
+        return layer_of(river.file.scenarios[name], river)
 
 
 def restore(river: River, parameters: Mapping[str, Any]) -> Settings:
@@ -78,10 +86,37 @@ def _bare(river: River) -> Settings:
     return Settings().model_copy(update={name: river.shares(name) for name in BY_CHANNEL})
 
 
-@lru_cache(maxsize=32)
-def river_defaults(river: River) -> Settings:
-    with located(f"{river.origin}: defaults"):
-        return overlay(_bare(river), river.file.defaults, river)
+@lru_cache(maxsize=64)
+def river_defaults(
+    river: River, species: str | Species = USUAL_SPECIES, region: str | None = None
+) -> Settings:
+    """The lowest layers: the species, the river's defaults, then the river's for that species."""
+    fish = load_species(species)
+    region = region_taken(river, fish, region)
+    settings = _bare(river).model_copy(update={"species": species, "region": region})
+    if species != USUAL_SPECIES:  # Its values are the parameters' defaults.
+        settings = overlay(settings, fish.values(region), river)
+    general = _defaults(river, river.file.defaults, "defaults")
+    own = _defaults(river, on_river(river, fish).defaults, f"species.{fish.fish}.defaults")
+    for layer in (general if fish.is_usual_fish else for_another_fish(general), own):
+        settings = in_force(settings, layer, river)
+    return settings
+
+
+def defaults_beneath(river: River, settings: Settings) -> Settings:
+    """What these settings would be with no scenario and no options but the species."""
+    return river_defaults(river, settings.species, settings.region)
+
+
+def _defaults(river: River, values: Mapping[str, Any], place: str) -> Layer:
+    with located(f"{river.origin}: {place}"):
+        layer = layer_of(values, river)
+        for name in layer.keys() & CHOOSING:
+            raise InputError(
+                f"{name} cannot be a default. Name the species in a scenario, and give its region "
+                "under [species.NAME]."
+            )
+        return layer
 
 
 def overlay(base: Settings, values: Mapping[str, Any], river: River) -> Settings:
@@ -214,6 +249,7 @@ def _dams_to_remove(names: Iterable[str], river: River) -> set[str]:
 
 def check(settings: Settings, river: River) -> None:
     """Refuse values that are wrong only together."""
+    check_species(settings)
     settings.check_life_history()
     by_year = periods(river, settings)
     check_works(river, by_year, weather_of(river, settings).days_before)

@@ -10,6 +10,7 @@ from shad_abm.environment.climate import Climate
 from shad_abm.lifecycle.larval.options import LarvalOptions
 from shad_abm.lifecycle.life_history import LifeHistory
 from shad_abm.lifecycle.nutrients import Nutrients
+from shad_abm.lifecycle.sea import Sea
 from shad_abm.parameters.declare import ALL, Declared, choices_of, declaration
 from shad_abm.scenario.settings import BY_CHANNEL, BY_DAM, BY_UNIT, Management, Options
 from shad_abm.works.parameters import DamWorks, WorksOptions
@@ -21,6 +22,7 @@ _GROUPS: dict[str, type[Declared]] = {
     "The projection": Options,
     "Climate": Climate,
     "Life history": LifeHistory,
+    "Sea temperature": Sea,
     "Biomass and nutrients": Nutrients,
     "Larval survival": LarvalOptions,
     "A dam's works": DamWorks,

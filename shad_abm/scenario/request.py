@@ -12,31 +12,64 @@ from shad_abm.common.errors import InputError, located
 from shad_abm.parameters.declare import field_name
 from shad_abm.river.river import River, load_river
 from shad_abm.scenario.file import read_scenario
-from shad_abm.scenario.layers import Layer, check, in_force, laid, layer_of, named, overlay, periods
+from shad_abm.scenario.layers import (
+    Layer,
+    check,
+    in_force,
+    laid,
+    layer_of,
+    named,
+    periods,
+    river_defaults,
+)
 from shad_abm.scenario.plants import unheeded
 from shad_abm.scenario.settings import RECORDS, Settings
+from shad_abm.scenario.species import species_beside
+from shad_abm.scenario.species_layer import CHOOSING, check_scenario_suits
 
 RiverLike = River | str | os.PathLike[str] | Mapping[str, Any] | None
 
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """A river and its layers: its defaults, a named scenario, a scenario file, and options.
+    """A river and its layers: the species, defaults, a named scenario, a scenario file, options.
+
+    The species lies lowest, whichever layer names it.
 
     Attributes:
-        beneath: The settings in force after each layer that lies below the options.
+        scenarios: The layers of the named scenario and of any scenario file. Or else finished
+            settings, which stand for all that lies below the options.
         stated: What a scenario file says beside parameters, such as its seed.
     """
 
     river: River
-    beneath: tuple[Settings, ...]
+    scenarios: tuple[Layer, ...] | Settings
     options: Layer = field(default_factory=dict)
     stated: dict[str, Any] = field(default_factory=dict)
 
     @cached_property
+    def beneath(self) -> tuple[Settings, ...]:
+        """The settings in force after each layer that lies below the options."""
+        if isinstance(self.scenarios, Settings):
+            for name in self.options.keys() & CHOOSING:
+                if self.options[name] != getattr(self.scenarios, name):
+                    raise InputError(f"{name}: these settings were made for another. Start afresh.")
+            return (self.scenarios,)
+        layers = (*self.scenarios, self.options)
+        chosen = {name: layer[name] for layer in layers for name in CHOOSING if name in layer}
+        found = [river_defaults(self.river, **chosen)]
+        check_scenario_suits(self.scenarios[0], found[0])
+        for layer in self.scenarios:
+            found.append(self._under(found[-1], layer))
+        return tuple(found[1:])
+
+    @cached_property
     def settings(self) -> Settings:
-        below = self.beneath[-1]
-        return in_force(below, self.options, self.river) if self.options else below
+        return self._under(self.beneath[-1], self.options)
+
+    def _under(self, below: Settings, layer: Layer) -> Settings:
+        rest = {name: value for name, value in layer.items() if name not in CHOOSING}
+        return in_force(below, rest, self.river) if rest else below
 
     def at(self, *layers: Mapping[str, Any]) -> "Request":
         """This request, had the user also given these options: a point of a study.
@@ -76,7 +109,7 @@ def prepare(river: RiverLike, scenario: object = None, *layers: Mapping[str, Any
     last = {field_name(Settings, key): v for values in layers for key, v in values.items()}
     given = [name for name, value in last.items() if value is not None]
     if isinstance(scenario, Settings):  # It has been through all of this.
-        request = Request(_river(river), (scenario,))
+        request = Request(_river(river), scenario)
         return request.at(*layers) if given else request
     if (file := read_scenario(scenario)) is None:
         opened = _river(river)
@@ -85,9 +118,9 @@ def prepare(river: RiverLike, scenario: object = None, *layers: Mapping[str, Any
     opened = _river(file.river() if river is None else river)
     with located(file.place):
         base = named(opened, file.stated.get("scenario"))
-        # A record that an option replaces need not be at hand, but a study may take options back.
-        unread = RECORDS.keys() & set(layers[0] if layers else ()) & set(given)
-        own = overlay(base, _read(file.values, file.folder, unread), opened)
+        # A file that an option replaces need not be at hand, but a study may take options back.
+        unread = {*RECORDS, "species"} & set(layers[0] if layers else ()) & set(given)
+        own = layer_of(_read(file.values, file.folder, unread), opened)
     # With options, only the whole has to hold together, and a fault may not be the file's.
     with nullcontext() if given else located(file.place):
         return Request(opened, (base, own), stated=file.stated).at(*layers)
@@ -100,10 +133,12 @@ def _river(river: RiverLike) -> River:
 def _read(
     values: Mapping[str, Any], folder: Path = Path(), unread: Collection[str] = ()
 ) -> dict[str, Any]:
-    """The values that are given, with any gauge record read."""
+    """The values that are given, with any gauge record read and any species file found."""
     found = {k: v for k, v in values.items() if v is not None and k not in unread}
     for key in found:
         if (name := field_name(Settings, key)) in RECORDS:
             with located(name):
                 found[key] = RECORDS[name](found[key], folder)
+        elif name == "species":
+            found[key] = species_beside(found[key], folder)
     return found

@@ -13,6 +13,7 @@ from shad_abm.environment.record import read_record
 from shad_abm.lifecycle.larval.options import LarvalOptions
 from shad_abm.lifecycle.life_history import OURS, PAPER, STOCKING_PAPER, LifeHistory
 from shad_abm.lifecycle.nutrients import Nutrients
+from shad_abm.lifecycle.sea import Sea
 from shad_abm.parameters.declare import (
     ALL,
     SHARE,
@@ -20,6 +21,7 @@ from shad_abm.parameters.declare import (
     Declared,
     Names,
     Number,
+    Text,
     Uncertain,
     Whole,
     declare,
@@ -27,6 +29,7 @@ from shad_abm.parameters.declare import (
     whole_in,
 )
 from shad_abm.river.schema import Barrier
+from shad_abm.scenario.species import USUAL_SPECIES, SpeciesSetting
 from shad_abm.works.parameters import AS_ADULTS, WORKS_BY_DAM, DamWorks, WorksOptions
 from shad_abm.works.turbines import NO_TURBINES
 
@@ -258,6 +261,16 @@ Changes = Annotated[
 class Options(Declared):
     """The question that is asked of the model."""
 
+    species: SpeciesSetting = declare(
+        USUAL_SPECIES,
+        "A built-in species or a species file, which sets the life history; see docs/species.md",
+        source="the species file",
+    )
+    region: Text | None = declare(
+        None,
+        "Region whose values the species takes; by default the river's",
+        source="the river file",
+    )
     years: Whole = declare(
         50,
         "Years to project",
@@ -292,7 +305,9 @@ class Options(Declared):
     )
 
 
-class Settings(WorksOptions, LarvalOptions, Nutrients, LifeHistory, Climate, Options, Management):
+class Settings(
+    WorksOptions, LarvalOptions, Nutrients, Sea, LifeHistory, Climate, Options, Management
+):
     """Every parameter of a run, with dams, channels and units under their ids."""
 
     _noun: ClassVar[str] = Management._noun

@@ -90,6 +90,10 @@ class Species:
         """The code of the region that `text` spells."""
         return _region_spelt(self.regions, text)
 
+    def is_region(self, text: object, code: str) -> bool:
+        region = self.regions[code]
+        return folded(text) in map(folded, (code, region.name, *region.also))
+
     def region_at(self, latitude_deg: float) -> str:
         """The region in which this latitude lies deepest, or to which it is nearest."""
 

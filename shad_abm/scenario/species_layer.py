@@ -1,15 +1,34 @@
 """A species on a river: its region, its habitat, and the layers that it puts beneath a run."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
-from shad_abm.common.errors import located
+from shad_abm.common.errors import InputError, located
+from shad_abm.common.memo import by_identity
 from shad_abm.common.names import folded
-from shad_abm.lifecycle.life_history import ADULTS_PER_ACRE
+from shad_abm.lifecycle.larval.options import LarvalOptions
+from shad_abm.lifecycle.life_history import ADULTS_PER_ACRE, USED_BY_FECUNDITY
+from shad_abm.lifecycle.sea import EFFECTS
+from shad_abm.parameters.values import extremes
 from shad_abm.river.habitat import ACRES_PER_KM2, FISH, FISH_PER, KM2_PER
 from shad_abm.river.river import River
 from shad_abm.river.schema import SpeciesOnRiver
-from shad_abm.scenario.species import Species
+from shad_abm.scenario.settings import Settings
+from shad_abm.scenario.species import USUAL_SPECIES, Species, load_species
+from shad_abm.scenario.species_file import Biology
 
+# These two choose the lowest layers, whichever layer gives them.
+CHOOSING = ("species", "region")
+# What a river file gives for these is the usual fish's, and does not pass to another. Rates at
+# dams do pass, with a note.
+OF_ONE_FISH = {
+    *Biology.model_fields,
+    *LarvalOptions.model_fields,
+    *("target", "start_run", "inriver_harvest", "commercial_harvest", "bycatch", "fit"),
+    *("stocked_larvae", "stocked_survival", "stocking_stop_run", "stocking_stop_years"),
+} - {"capacity"}
 _NOTHING = SpeciesOnRiver()
 
 
@@ -31,6 +50,70 @@ def region_on(river: River, species: Species) -> str | None:
         return species.region_spelt(given)
 
 
+def region_taken(river: River, species: Species, asked: str | None) -> str | None:
+    """The region whose values a run takes. None if the species' values are the same in all."""
+    if species.varies_by_region:
+        with located("region"):
+            chosen = None if asked is None else species.region_spelt(asked)
+        return chosen or region_on(river, species)
+    if asked is not None:
+        raise InputError(
+            f"region: the values of {species.name} are the same in every region. Leave it out, or "
+            "choose another of `shad-abm species list`."
+        )
+    return None
+
+
+def for_another_fish(layer: Mapping[str, Any]) -> dict[str, Any]:
+    """What is left of a layer of the river file when the species is not the one it is for."""
+    left = {name: value for name, value in layer.items() if name not in OF_ONE_FISH}
+    if "changes" in left:
+        changes = (c._replace(values=for_another_fish(c.values)) for c in left["changes"])
+        left["changes"] = tuple(change for change in changes if change.values)
+    return left
+
+
+def check_scenario_suits(scenario: Mapping[str, Any], settings: Settings) -> None:
+    """Refuse a scenario of the river file that gives one fish's values to another."""
+    species = load_species(settings.species)
+    meant_for = load_species(scenario.get("species", USUAL_SPECIES))
+    if species.fish != meant_for.fish and (left := for_another_fish(scenario)) != scenario:
+        names = ", ".join(name for name in scenario if left.get(name) != scenario[name])
+        raise InputError(
+            f"this scenario of the river sets {names} for {meant_for.name}, so it cannot be run "
+            f"for {species.name}. Add a scenario that names that species."
+        )
+
+
+def check_species(settings: Settings) -> None:
+    """Refuse options that this species cannot take, rather than let them do nothing."""
+    species = load_species(settings.species)
+    if settings.larval_survival == "on" and not species.is_usual_fish:
+        raise InputError(
+            f"larval_survival: the larval model is of {load_species().name}, and says nothing of "
+            f"{species.name}. Turn it off."
+        )
+    if settings.larval_survival == "on" and settings.fecundity != "batches":
+        raise InputError("larval_survival: it follows daily batches. Set fecundity to batches.")
+    if settings.sea_temperature != "off":
+        if all(extremes(getattr(settings, name)) == (0, 0) for name in EFFECTS):
+            raise InputError(
+                f"sea_temperature: no effect of it on {species.name} is known. Turn it off, or "
+                f"give your own, such as {EFFECTS[-1]}."
+            )
+        for name in ("sea_effect_correlation_female", "sea_effect_correlation_male"):
+            if len(getattr(settings, name)) != 1:
+                raise InputError(f"{name}: give one value.")
+    for kind, names in USED_BY_FECUNDITY.items():
+        for name in names if kind != settings.fecundity else ():
+            given = getattr(settings, name) != Settings.model_fields[name].default
+            if given and name not in species.values(settings.region):
+                raise InputError(
+                    f"{name} has no effect, because fecundity is {settings.fecundity!r} for "
+                    f"{species.name}. Set {USED_BY_FECUNDITY[settings.fecundity][0]} instead."
+                )
+
+
 def areas_km2(river: River, species: Species) -> np.ndarray:
     """Its habitat by unit. Where the file gives it none of its own, it has the units'."""
     own, file = on_river(river, species), river.file
@@ -44,8 +127,10 @@ def areas_km2(river: River, species: Species) -> np.ndarray:
     return amounts * KM2_PER[unit]
 
 
-def potentials(river: River, species: Species, adults_per_acre: float) -> np.ndarray:
-    """The adults of this species that each unit can produce."""
+@by_identity
+def potentials(river: River, settings: Settings) -> np.ndarray:
+    """The adults of the species that each unit can produce."""
+    species, adults_per_acre = load_species(settings.species), settings.adults_per_acre
     own, file = on_river(river, species), river.file
     if own.habitat is None:
         # A density that the river file gives is the usual fish's, so no other is scaled from it.

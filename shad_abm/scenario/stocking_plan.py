@@ -1,7 +1,6 @@
 """The stocking parameters as numbers: larvae by year and unit, and what each is worth."""
 
 import math
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -12,17 +11,18 @@ from shad_abm.parameters.luck import draw_yearly, process
 from shad_abm.parameters.values import extremes
 from shad_abm.river.river import River
 from shad_abm.scenario.settings import Settings
+from shad_abm.scenario.species_layer import potentials
 
 
 def is_stocked(settings: Settings) -> bool:
     return any(extremes(larvae)[1] > 0 for larvae in settings.stocked_larvae.values())
 
 
-def _reach_of(place: str, river: River, named: Iterable[str]) -> np.ndarray:
+def _reach_of(place: str, river: River, settings: Settings) -> np.ndarray:
     """Weights by unit. The river's number goes to the units not named, by their potential."""
     if place != ALL:
         return np.array([id_ == place for id_ in river.units], float)
-    return river.layout.network.units["potential"] * [id_ not in named for id_ in river.units]
+    return potentials(river, settings) * [id_ not in settings.stocked_larvae for id_ in river.units]
 
 
 def draw_stocking(river: River, settings: Settings, key: int) -> tuple[np.ndarray, np.ndarray]:
@@ -30,7 +30,7 @@ def draw_stocking(river: River, settings: Settings, key: int) -> tuple[np.ndarra
     years, given = settings.years, settings.stocked_larvae
     larvae = np.zeros((years, len(river.units)))
     for place, value in given.items():
-        weights = _reach_of(place, river, given)
+        weights = _reach_of(place, river, settings)
         if weights.any():
             yearly = draw_yearly(value, key, "stocked_larvae", years, process(place))
             larvae += np.outer(yearly, weights / weights.sum())
@@ -47,7 +47,7 @@ def check_stocking(river: River, settings: Settings, when: str) -> None:
     if not is_stocked(settings):
         return
     given = settings.stocked_larvae
-    if extremes(given.get(ALL, 0.0))[1] > 0 and not _reach_of(ALL, river, given).any():
+    if extremes(given.get(ALL, 0.0))[1] > 0 and not _reach_of(ALL, river, settings).any():
         raise InputError(
             f"{when}stocked_larvae: the number for the whole river is shared among the units that "
             "are not named, and none of those has habitat. Give the larvae unit by unit."

@@ -9,6 +9,7 @@ from shad_abm.lifecycle.ocean import starting_cohorts
 from shad_abm.river.network import Network
 from shad_abm.river.river import River
 from shad_abm.scenario.settings import Settings
+from shad_abm.scenario.species_layer import potentials
 
 
 class Start(NamedTuple):
@@ -27,8 +28,6 @@ def start_of(settings: Settings, key: int) -> Start:
 def network_of(river: River, settings: Settings) -> Network:
     """The river, with the habitat that these settings give it."""
     network = river.layout.network
-    if settings.habitat_multiplier == 1:
-        return network
     units = network.units.copy()
-    units["potential"] *= settings.habitat_multiplier
+    units["potential"] = potentials(river, settings) * settings.habitat_multiplier
     return network._replace(units=units)
