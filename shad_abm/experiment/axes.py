@@ -1,5 +1,6 @@
 """What a study varies, as people write it: `24,48`, `0.1:1:0.1`, `0.1:1`, or a list."""
 
+import os
 import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
@@ -14,6 +15,7 @@ from shad_abm.common.plain import setting
 from shad_abm.parameters.declare import ALL, choices_of, declaration, field_name
 from shad_abm.parameters.values import number
 from shad_abm.scenario.settings import BY_PLACE, RECORDS, Settings
+from shad_abm.scenario.species import load_species
 from shad_abm.works.parameters import WORKS_IN_WORDS
 
 MOST_POINTS = 1_000_000
@@ -52,6 +54,8 @@ class Axis(NamedTuple):
             return float(value)
         if self.name in RECORDS and value:
             return str(value["name"])
+        if self.name == "species" and value:
+            return load_species(value).id
         return "none" if value in (None, []) else setting(value)
 
 
@@ -96,6 +100,9 @@ def _alternatives(name: str, given: Any) -> tuple[list[Any] | None, bool]:
     if name == "remove" and isinstance(given, list) and all(isinstance(n, str) for n in given):
         given = ",".join(given)
     if isinstance(given, str):
+        if name == "species":  # A file's path may hold a colon.
+            several = not os.path.isfile(given) and re.search("[,;]", given)  # noqa: PTH113
+            return ([each.strip() for each in re.split("[,;]", given)] if several else None), False
         if takes_a_list or name in (*RECORDS, "temperature_years", *WORKS_IN_WORDS):
             return (given.split(";") if ";" in given else None), False
         return _from_text(name, given)

@@ -22,6 +22,9 @@ class AxisWords:
             label: labels.varied_noun(first.river, first.settings, label)
             for label in self._space.labels
         }
+        # A case of each species, if that is among what varies.
+        species = (v for axis in self._space.axes if axis.name == "species" for v in axis.values)
+        self.by_species = [first.at([{"species": each}]) for each in species]
         self.shares = [
             axis.label
             for axis in self._space.axes

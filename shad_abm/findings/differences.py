@@ -10,7 +10,7 @@ from shad_abm.findings import labels
 from shad_abm.parameters.declare import label_of
 from shad_abm.parameters.values import Distribution, mean_of
 from shad_abm.river.river import River
-from shad_abm.scenario.layers import periods
+from shad_abm.scenario.layers import defaults_beneath, periods
 from shad_abm.scenario.settings import BY_DAM, Settings
 
 _JUVENILE = "juvenile_downstream"
@@ -40,7 +40,14 @@ def differences(river: River, first: Settings, other: Settings) -> str:
     ):
         found += [f"{labels.dam_names(river, ids)} {verb}"] * bool(ids)
     found += _at_dams(river, before, after)
+    # What a species brings with it is told by naming the species.
+    usual, then_usual = (defaults_beneath(river, each) for each in (before, after))
     for name, value in after:
+        brought = value == getattr(then_usual, name) and getattr(before, name) == getattr(
+            usual, name
+        )
+        if brought and name != "species" and (name != "region" or before.species != after.species):
+            continue
         if name not in (*BY_DAM, "remove", "changes") and value != getattr(before, name):
             was, now = (
                 labels.value_in_words(river, name, getattr(s, name)) for s in (before, after)

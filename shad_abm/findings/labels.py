@@ -13,7 +13,7 @@ from shad_abm.parameters.declare import ALL, SHARE, declaration, label_of
 from shad_abm.parameters.values import Distribution, as_written, mean_of
 from shad_abm.river.river import River
 from shad_abm.river.schema import Barrier
-from shad_abm.scenario.layers import periods, river_defaults
+from shad_abm.scenario.layers import defaults_beneath, periods
 from shad_abm.scenario.settings import (
     BY_DAM,
     BY_DESIGN,
@@ -26,6 +26,7 @@ from shad_abm.scenario.settings import (
     RECORDS,
     Settings,
 )
+from shad_abm.scenario.species import USUAL_SPECIES, load_species
 from shad_abm.simulation.history import LAST_YEARS
 from shad_abm.works.parameters import OPERATIONS, WORKS_BY_DAM
 from shad_abm.works.turbines import Design
@@ -42,6 +43,21 @@ def late_years(years: int, span: int = LAST_YEARS) -> str:
     return f"years {first}-{years}" if first < years else f"year {years}"
 
 
+def species(*settings: Settings) -> str:
+    """The species of these runs, as a sentence names them."""
+    return listed(dict.fromkeys(load_species(each.species).name for each in settings))
+
+
+def species_id(*settings: Settings) -> str:
+    """The same, as a summary gives them."""
+    return ",".join(dict.fromkeys(load_species(each.species).id for each in settings))
+
+
+def titled(heading: str, *settings: Settings) -> str:
+    """A title that says whose run it is."""
+    return f"{heading} ({species(*settings)})"
+
+
 def amount(name: str, value: Any) -> str:
     """One value of a parameter, as a percentage or with its unit."""
     declared = declaration(Settings, name)
@@ -53,6 +69,8 @@ def amount(name: str, value: Any) -> str:
         return str(value["name"] if isinstance(value, Mapping) else value.name)
     if name in ("turbines", "shutdown_turbines"):
         return str(value).replace("_", " ")
+    if name == "species":
+        return load_species(value).name
     if isinstance(value, Distribution):
         value = as_written(value)
     if isinstance(value, bool) or not isinstance(value, int | float) or declared is None:
@@ -225,7 +243,11 @@ def standards(
 
 def others(river: River, settings: Settings, varied: Collection[str] = ()) -> Iterator[str]:
     """The settings beside the standards that a reader would not assume."""
-    usual = river_defaults(river)
+    usual = defaults_beneath(river, settings)
+    if settings.species != USUAL_SPECIES and "species" not in varied:
+        region = None if "region" in varied else settings.region
+        where = f", for {load_species(settings.species).regions[region].name}" if region else ""
+        yield f"the life history of {species(settings)}{where}"
     if settings.remove:
         every = not any(settings.stands(b) for b in river.barriers.values())
         yield f"{'every dam' if every else dam_names(river, settings.remove)} removed"

@@ -9,15 +9,18 @@ from shad_abm.common.plain import counted, listed, percent
 from shad_abm.environment.temperature import DAYS
 from shad_abm.findings import labels
 from shad_abm.findings.larval_notes import larval_notes
+from shad_abm.findings.species_notes import species_notes, validation
 from shad_abm.findings.works_notes import works_notes
 from shad_abm.lifecycle.passage import days_allowed, share_in_time
 from shad_abm.parameters.declare import ALL
 from shad_abm.parameters.values import mean_of
 from shad_abm.river.river import River
 from shad_abm.river.schema import Barrier
-from shad_abm.scenario.layers import periods, river_defaults, weather_of
+from shad_abm.scenario.layers import defaults_beneath, periods, river_defaults, weather_of
 from shad_abm.scenario.request import Request
 from shad_abm.scenario.settings import BY_DAM, BY_WORKS, RATES, Settings
+from shad_abm.scenario.species import load_species
+from shad_abm.scenario.species_layer import on_river
 from shad_abm.scenario.stocking_plan import is_stocked
 from shad_abm.simulation.history import LAST_YEARS
 
@@ -29,6 +32,8 @@ REPLACED = "value for all dams replaces"
 _SPOKEN_OF = {
     "temperature": r"^(water )?temperatures?\b",
     "timing_rule": r"timing.rule",
+    "species": r"^life history is",
+    "adults_per_acre": r"of habitat produces",
     "capacity": r"\(capacity `\w+`\)\.$",
 }
 
@@ -64,7 +69,7 @@ def replaced_rates(request: Request) -> list[str]:
     """Where a value for all dams has replaced rates that dams had of their own."""
     river, found = request.river, []
     by_year = periods(river, request.settings)
-    earlier = (river_defaults(river), *request.beneath, request.settings)
+    earlier = (defaults_beneath(river, request.settings), *request.beneath, request.settings)
     steps = [(1, earlier, by_year[0][1])]
     steps += [(year, (before,), now) for (_, before), (year, now) in pairwise(by_year)]
     for year, below, now in steps:
@@ -93,12 +98,21 @@ def assumptions(river: River, settings: Settings) -> list[str]:
     """The river's, less those about something that this run set otherwise."""
     usual = river_defaults(river)
     stale = [p for name, p in _SPOKEN_OF.items() if getattr(settings, name) != getattr(usual, name)]
-    return [said for said in river.assumptions if not any(re.search(p, said, re.I) for p in stale)]
+    own = on_river(river, load_species(settings.species)).assumptions
+    return [
+        said
+        for said in (*river.assumptions, *own)
+        if not any(re.search(p, said, re.I) for p in stale)
+    ]
 
 
 def notes(river: River, settings: Settings) -> list[str]:
     all_years = [in_force for _, in_force in periods(river, settings)]
-    found = [*_changes(river, settings), *_coverage(river, all_years[-1])]
+    found = [
+        *species_notes(river, settings),
+        *_changes(river, settings),
+        *_coverage(river, all_years[-1]),
+    ]
     found += dict.fromkeys(note for each in all_years for note in _timing(river, each))
     found += dict.fromkeys(_stocking(all_years))
     found += _weather(river, settings)
@@ -106,7 +120,7 @@ def notes(river: River, settings: Settings) -> list[str]:
     found += works_notes(river, settings)
     if settings.n_agents < _FEW_AGENTS:
         found.append("Few agents bias the run low. Use 1,000 or more for figures that you quote.")
-    return list(filter(None, [*found, river.file.validation]))
+    return list(filter(None, [*found, validation(river, settings)]))
 
 
 def _changes(river: River, settings: Settings) -> Iterable[str]:

@@ -26,8 +26,9 @@ from shad_abm.files.output import free_path, write_file
 from shad_abm.files.reading import MOST_DOCUMENT_BYTES, read_bytes
 from shad_abm.findings import run_words
 from shad_abm.findings.findings import Shown, Story
-from shad_abm.findings.labels import described, late_years
+from shad_abm.findings.labels import described, late_years, titled
 from shad_abm.findings.notes import REPLACED, assumptions
+from shad_abm.findings.species_notes import as_run
 from shad_abm.findings.works_curves import captions
 from shad_abm.findings.works_tables import run_tables
 from shad_abm.river.river import River
@@ -76,13 +77,14 @@ def report(
             river = None if "limits" in record else River(record["river"])
         is_run = path.name == RECORD
         told = _run_story(source, record, river) if river and is_run else _study_story(source)
+        settings = restore(river, record["parameters"]) if river else None
         page = _template().render(
             **told,
             images=[
                 (_image(source, figure["file"]), figure["caption"]) for figure in told["figures"]
             ],
-            river=river and river.file,
-            assumed=assumptions(river, restore(river, record["parameters"])) if river else [],
+            river=as_run(river, settings) if river and settings else None,
+            assumed=assumptions(river, settings) if river and settings else [],
             limits=record.get("limits"),
             parameters=_parameters(record),
             provenance=_provenance(path, record),
@@ -123,7 +125,7 @@ def _run_story(folder: Path, record: dict[str, Any], river: River) -> dict[str, 
     if summary["stocking"]["total_larvae"]:
         answer.append(f"Hatchery fish are {percent(summary['hatchery_share'])} of the run.")
     story = Story(
-        f"{river.name}: the projected run",
+        titled(f"{river.name}: the projected run", settings),
         f"How large is the run in {when}, with {described(river, settings)}?",
         answer,
         [
@@ -164,6 +166,8 @@ def _parameters(record: dict[str, Any]) -> list[tuple[str, str, str]]:
             value = value | {place or "all": "varied" for place in places}
         elif places:
             value = "varied; see above"
+        if name == "species" and isinstance(value, dict):
+            value = f"{value['name']}, from a species file"
         words = "none" if value in (None, [], {}) else setting(value)
         meaning, unit = declared[name]["description"], declared[name]["unit"]
         rows.append((name, f"{meaning} ({unit})" if unit else meaning, words))

@@ -26,7 +26,12 @@ def describe(study: Study, summary: dict[str, Any]) -> str:
     other = "; ".join(labels.others(study.river, first, _SHOWN_ELSEWHERE))
     notes = [wrapped(note, "- ") for note in summary["notes"] if note not in lead]
     sections = [
-        "\n".join([wrapped(heading), *[wrapped(other, "With ")] * bool(other)]),
+        "\n".join(
+            [
+                wrapped(labels.titled(heading, study.settings)),
+                *[wrapped(other, "With ")] * bool(other),
+            ]
+        ),
         *map(wrapped, lead),
         _run(summary),
         *(

@@ -8,10 +8,11 @@ from shad_abm.lifecycle.sea import LAST_YEAR, USUAL_C
 from shad_abm.parameters.declare import ALL, label_of
 from shad_abm.parameters.values import mean_of
 from shad_abm.river.river import River
+from shad_abm.river.schema import RiverFile
 from shad_abm.scenario.layers import defaults_beneath, layer_of, periods, river_defaults
 from shad_abm.scenario.settings import Settings
 from shad_abm.scenario.species import USUAL_SPECIES, Species, load_species
-from shad_abm.scenario.species_file import Biology
+from shad_abm.scenario.species_file import BASES, Biology
 from shad_abm.scenario.species_layer import on_river
 from shad_abm.scenario.stocking_plan import is_stocked
 
@@ -39,6 +40,21 @@ def validation(river: River, settings: Settings) -> str:
     if settings.species == USUAL_SPECIES:
         return river.file.validation
     return f"No published result checks the model for {labels.species(settings)} on this river."
+
+
+def as_run(river: River, settings: Settings) -> RiverFile:
+    """The river file, with the checks and the sources that hold for this species."""
+    species = load_species(settings.species)
+    sources = [*river.file.sources, *on_river(river, species).sources]
+    if settings.species != USUAL_SPECIES:
+        groups = (g for g in species.file.values if g.region in (None, settings.region))
+        sources += [
+            f"For {species.name}, {listed(label_of(Settings, name) for name in group.values)} "
+            f"({BASES[group.basis]}): {group.source}."
+            for group in groups
+        ]
+    update = {"validation": validation(river, settings), "sources": tuple(sources)}
+    return river.file.model_copy(update=update)
 
 
 def _habitat(river: River, settings: Settings, species: Species) -> Iterator[str]:

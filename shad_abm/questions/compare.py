@@ -219,8 +219,9 @@ def _findings(
         studies.values(), lambda of: f"Option{'s' * (len(of) > 1)} {listed(str(n + 1) for n in of)}"
     )
     when = labels.late_years(study.settings.years)
+    heading = f"{' and '.join(rivers)}: {len(studies)} scenarios compared"
     story = Story(
-        f"{' and '.join(rivers)}: {len(studies)} scenarios compared",
+        labels.titled(heading, *(each.settings for each in studies.values())),
         f"How does the run in {when} differ between these options?",
         answer,
         [
@@ -234,7 +235,8 @@ def _findings(
     )
     gaps = tables["differences"].astype(object)
     rows = gaps.where(gaps.notna(), None).to_dict("records")
-    summary = about(study) | {"baseline": base, "scenarios": means, "differences": rows}
+    summary = about(study, *studies.values())
+    summary |= {"baseline": base, "scenarios": means, "differences": rows}
     summary["works"] = works.records()
 
     def draw() -> Drawings:

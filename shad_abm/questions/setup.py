@@ -17,6 +17,7 @@ from shad_abm.experiment.replicates import Study
 from shad_abm.experiment.runs import Runner, check_size
 from shad_abm.experiment.store import saved_manifest
 from shad_abm.files.folder import folder_path
+from shad_abm.findings import labels
 from shad_abm.findings.findings import Findings, Keep, saving
 from shad_abm.model import check_spawner_class
 from shad_abm.parameters.declare import whole_in
@@ -118,10 +119,12 @@ def question(
     return decorate
 
 
-def about(study: Study) -> dict[str, Any]:
-    """The keys that start every study's summary."""
-    return {"river": study.river.name, "seed": study.seed, "replicates": study.replicates}
+def about(study: Study, *cases: Study) -> dict[str, Any]:
+    """The keys that start every study's summary. Give `cases` if they may differ in species."""
+    species = labels.species_id(*(each.settings for each in cases or [study]))
+    counts = {"seed": study.seed, "replicates": study.replicates}
+    return {"river": study.river.name, "species": species, **counts}
 
 
-def title(study: Study, what: str) -> str:
-    return f"{study.river.name}: {what}"
+def title(study: Study, what: str, *cases: Study) -> str:
+    return labels.titled(f"{study.river.name}: {what}", *(c.settings for c in cases or [study]))

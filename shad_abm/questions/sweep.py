@@ -133,26 +133,30 @@ def describe(design: Design, store: Store) -> Findings:
     )
     cautions = words.cautions()
     story = Story(
-        title(study, f"a sweep of {made}"),
+        title(study, f"a sweep of {made}", *words.by_species),
         f"How does the run in {years} change with {listed(words.ranges())}?",
         _answer(design, words, path),
         [_shown(design, words, head), *_works_shown(design, words, head)],
         notes + cautions.notes,
         cautions.lead,
     )
-    summary = about(study) | {"points": design.points, "runs": design.runs, "failed": failed}
+    summary = about(study, *words.by_species) | {
+        "points": design.points,
+        "runs": design.runs,
+        "failed": failed,
+    }
     whole = head.astype(object).where(head.notna(), None).to_dict("records")
     summary |= {"varied": labels, "rows": whole if design.points <= _SHOWN_POINTS else None}
 
     def draw() -> Drawings:
         from shad_abm.visualization.figures.sweep import plot_sweep
 
-        target = None if "target" in labels else study.settings.target
+        target = None if {"target", "species"} & set(labels) else study.settings.target
         grid = design.samples is None and stride == 1
         # Shares are drawn as percentages, under their names in words.
         names = {k: capitalized(v) + ", %" * (k in words.shares) for k, v in words.nouns.items()}
         rows = drawn.assign(**{label: (100 * drawn[label]).round(9) for label in words.shares})
-        heading = title(study, f"mean run, {years}")
+        heading = title(study, f"mean run, {years}", *words.by_species)
         figure = plot_sweep(rows.rename(columns=names), list(names.values()), target, grid, heading)
         return {"sweep": (f"The mean run at the mouth in {years}, from {made}.", figure)}
 

@@ -12,6 +12,7 @@ from shad_abm.lifecycle.nutrients import Nutrients
 from shad_abm.lifecycle.sea import SeaEffects
 from shad_abm.parameters.declare import Declared, Names, Numbers, Text, declare
 from shad_abm.river.schema import Id, Name
+from shad_abm.works.parameters import FishAtWorks
 
 FORMAT_VERSION = 1
 MOST_REGIONS = 100
@@ -40,7 +41,7 @@ NEEDED = (
 NEEDED_FOR_EGGS = ("batch_eggs_first", "batch_eggs_repeat", "batch_interval_days", "yearly_eggs")
 
 
-class Biology(SeaEffects, Nutrients, LifeHistory):
+class Biology(FishAtWorks, SeaEffects, Nutrients, LifeHistory):
     """The parameters that a species file can set."""
 
     _noun = "life-history parameter"

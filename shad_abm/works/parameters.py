@@ -226,33 +226,9 @@ def _one_date(value: object) -> str:
     return text
 
 
-class WorksOptions(Declared):
-    """What all the works of a river share, for the whole run."""
+class FishAtWorks(Declared):
+    """The size and the dates of the fish that meet the works. A species file may set these."""
 
-    turbine_designs: Annotated[dict[str, Any], PlainValidator(design_values)] = declare(
-        {},
-        "Turbine designs by name, with the keys that docs/works.md lists",
-        source=_USER,
-        label="turbine design",
-    )
-    discharge: Annotated[
-        Discharge | None,
-        PlainValidator(as_discharge),
-        PlainSerializer(lambda record: record and record.stored()),
-    ] = declare(
-        None,
-        "A gauge file of daily discharge, or from Python a Series",
-        source=_USER,
-        label="discharge record",
-    )
-    gauge_drainage_km2: Annotated[float | None, in_units(AREA_KM2)] = declare(
-        None,
-        "Area that drains to that gauge",
-        unit="km²",
-        bounds=_AREA,
-        source=_USER,
-        label="drainage area of the gauge",
-    )
     total_length_ratio: Number = declare(
         1.13, "An adult's total length over its fork length", bounds=(1, 1.5), source=_OURS
     )
@@ -294,6 +270,35 @@ class WorksOptions(Declared):
         "Dates over which juveniles leave evenly, whatever the temperature",
         source=_USER,
         label="dates on which juveniles leave",
+    )
+
+
+class WorksOptions(FishAtWorks):
+    """What all the works of a river share, for the whole run."""
+
+    turbine_designs: Annotated[dict[str, Any], PlainValidator(design_values)] = declare(
+        {},
+        "Turbine designs by name, with the keys that docs/works.md lists",
+        source=_USER,
+        label="turbine design",
+    )
+    discharge: Annotated[
+        Discharge | None,
+        PlainValidator(as_discharge),
+        PlainSerializer(lambda record: record and record.stored()),
+    ] = declare(
+        None,
+        "A gauge file of daily discharge, or from Python a Series",
+        source=_USER,
+        label="discharge record",
+    )
+    gauge_drainage_km2: Annotated[float | None, in_units(AREA_KM2)] = declare(
+        None,
+        "Area that drains to that gauge",
+        unit="km²",
+        bounds=_AREA,
+        source=_USER,
+        label="drainage area of the gauge",
     )
 
 

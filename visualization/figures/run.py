@@ -54,5 +54,6 @@ def plot_run(projection: Projected, ax: Axes | None = None) -> Figure:
     fish_axis(axes)
     legend_below(axes)
     made = f"{counted(summary['replicates'], 'replicate')}, seed {summary['seed']}."
-    add_title(axes, f"{summary['river']}: projected run", f"{projection.caption} {made}")
+    title = f"{summary['river']}: projected run ({summary['species_name']})"
+    add_title(axes, title, f"{projection.caption} {made}")
     return figure_of(axes)

@@ -22,7 +22,7 @@ from shad_abm.scenario.file import river_beside
 
 _USUAL = ("95%/96%/48", "90%/90%/48", "75%/80%/48")
 _MOST_STANDARDS, _SHAD_REPLICATES = 12, 100
-_NOT_FOR_SHAD = ("scenarios", "remove", "seed", "out", "overwrite", "progress")
+_NOT_FOR_SHAD = ("species", "region", "scenarios", "remove", "seed", "out", "overwrite", "progress")
 
 
 class _Standard(Declared):

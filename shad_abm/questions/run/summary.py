@@ -8,6 +8,7 @@ import numpy as np
 from shad_abm.common.plain import fish
 from shad_abm.experiment.goal import run_figures
 from shad_abm.experiment.replicates import Batch, Study
+from shad_abm.findings.labels import species, species_id
 from shad_abm.findings.notes import not_covered, notes, replaced_rates, reported_barriers
 from shad_abm.lifecycle.nutrients import SUBSTANCES, Flows
 from shad_abm.lifecycle.ocean import REPEAT
@@ -49,6 +50,9 @@ class Summarizer:
         spread, p_target = run_figures(late, study.settings.target)
         return {
             "river": study.river.name,
+            "species": species_id(study.settings),
+            "species_name": species(study.settings),
+            "region": study.settings.region,
             "seed": study.seed,
             "replicates": study.replicates,
             "n_agents": study.settings.n_agents,

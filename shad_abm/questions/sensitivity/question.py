@@ -22,7 +22,7 @@ from shad_abm.findings.labels import late_years
 from shad_abm.parameters.declare import ALL, field_name, whole_in
 from shad_abm.questions.sensitivity import indices
 from shad_abm.questions.sensitivity.regression import both_responses, detailed_outcome
-from shad_abm.questions.setup import How, question, title
+from shad_abm.questions.setup import How, about, question, title
 from shad_abm.river.river import River
 from shad_abm.scenario.request import RiverLike
 from shad_abm.scenario.settings import Settings
@@ -171,7 +171,7 @@ def _findings(
         shown.append(Shown(f"Effects on {words}", headings, cells))
     inputs = listed(varied.ranges())
     story = Story(
-        title(study, f"sensitivity by {method}, from {counted(runs, 'run')}"),
+        title(study, f"sensitivity by {method}, from {counted(runs, 'run')}", *varied.by_species),
         f"Which inputs matter most in {late_years(study.settings.years)}, over {inputs}?",
         answer,
         shown,
@@ -182,6 +182,7 @@ def _findings(
         name: dict(zip(rows["input"], rows[key], strict=True)) for name, rows in effects.items()
     }
     summary = {"river": study.river.name, "seed": study.seed, "method": method, "runs": runs}
+    summary["species"] = about(study, *varied.by_species)["species"]
     summary |= {"response": next(iter(effects)), "effects": next(iter(by_response.values()))}
     summary |= {"responses": by_response}
 
