@@ -4,6 +4,7 @@ A column is a figure's name and its dam, such as `adult_survival.lower_mill`. Th
 energy have no dam. Figures are for the last ten years, unless they are `_by_year`.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
@@ -11,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from shad_abm.river.river import River
-from shad_abm.simulation.history import ENERGY, LAST_YEARS, History, by_route
-from shad_abm.works.descent import PASSED, ROUTES, STAGES
+from shad_abm.simulation.history import LAST_YEARS, History, by_route
+from shad_abm.works.descent import ENERGY, PASSED, ROUTES, STAGES
 
 SHARES = tuple(f"{stage}_{name}" for stage in STAGES for name in ("survival", *ROUTES))
 MEANS = (*ENERGY, *(f"{stage}_arrived" for stage in STAGES))
@@ -31,9 +32,10 @@ def works_row(log: History, river: River) -> dict[str, Any]:
     yearly = {name: log.sites[name] for name in ENERGY} | by_route(log.passed.swapaxes(0, 1))
     row: dict[str, Any] = {name: float(figures[name].sum()) for name in ENERGY}
     ids = list(river.barriers)
-    for site, number in enumerate(log.sites["barrier"][0]):
-        for name, values in figures.items():
-            row[f"{name}.{ids[number]}"] = None if np.isnan(values[site]) else float(values[site])
+    listed = {name: values.tolist() for name, values in figures.items()}
+    for site, number in enumerate(log.sites["barrier"][0].tolist()):
+        for name, values in listed.items():
+            row[f"{name}.{ids[number]}"] = None if math.isnan(values[site]) else values[site]
         row |= {f"{name}_by_year.{ids[number]}": yearly[name][:, site] for name in BY_YEAR}
     return row
 

@@ -11,8 +11,7 @@ from shad_abm.experiment.works_rows import Pooled, by_dam
 from shad_abm.findings import works_curves
 from shad_abm.findings.findings import Drawings, Shown
 from shad_abm.findings.works_tables import ENERGY_HEADINGS, ROUTE_HEADINGS, mwh, route_cells
-from shad_abm.simulation.history import ENERGY
-from shad_abm.works.descent import STAGES
+from shad_abm.works.descent import ENERGY, STAGES
 
 FILES = ("works.csv", "works_by_year.csv", *works_curves.FIGURES)
 

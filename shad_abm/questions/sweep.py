@@ -28,8 +28,7 @@ from shad_abm.findings.works_tables import ENERGY_HEADINGS, mwh, share
 from shad_abm.parameters.declare import whole_in
 from shad_abm.questions.setup import How, Job, about, question, title
 from shad_abm.scenario.request import RiverLike
-from shad_abm.simulation.history import ENERGY
-from shad_abm.works.descent import ROUTES, STAGES
+from shad_abm.works.descent import ENERGY, ROUTES, STAGES
 
 _MOST_UNSAVED_RUNS = 100_000
 _SHOWN_POINTS = 400

@@ -16,8 +16,9 @@ from shad_abm.river.schema import Barrier
 from shad_abm.scenario.layers import periods, weather_of
 from shad_abm.scenario.plants import PREFIXES, given_at, plants_of, stages_by_works
 from shad_abm.scenario.settings import Settings
-from shad_abm.works.descent import NO_WORKS, RULE, SITE_YEAR, STAGES, Works
+from shad_abm.works.descent import ENERGY, RULE, SITE_YEAR, STAGES, Works
 from shad_abm.works.exits import juveniles_by_day
+from shad_abm.works.parameters import WORKS_BY_DAM
 from shad_abm.works.plant import Plant, energy_mwh, route_table, shifts
 
 _ROUNDING_M = 1e-9  # A fish that is exactly as wide as a rack's gap gets through.
@@ -62,47 +63,67 @@ def rule_at(settings: Settings, dam: Barrier, stage: int, key: int | None) -> tu
     )
 
 
-def draw_works(
-    river: River, settings: Settings, key: int, temperature_c: np.ndarray
-) -> tuple[Works, np.ndarray]:
-    """One replicate's works, and SITE_YEAR by year and site."""
-    years, sites = settings.years, sites_of(river, settings)
-    by_year = np.zeros((years, len(sites)), SITE_YEAR)
-    if not sites or settings.discharge is None:
-        return NO_WORKS, by_year
-    weather = weather_of(river, settings)
-    record = flow_years(settings.discharge, weather.days_before)
-    flow_rows = record.draw_rows(weather, key, years)
-    eras = schedule(river, settings)
-    plants = tuple(dict.fromkeys(plant for era in eras for plant in era.plants.values()))
-    tables, made_mwh, lost_mwh = _worked_out(plants, settings.discharge, weather.days_before)
+class _Sites(NamedTuple):
+    """What all the replicates of a run share."""
 
-    numbers = [river.layout.barrier_numbers[dam.id] for dam in sites]
+    site_of: np.ndarray  # by barrier
+    plants: tuple[Plant, ...]
+    plant_of: np.ndarray  # year, site: its place among `plants`, or NONE
+    rules: np.ndarray  # year, stage, site
+    uncertain: list[tuple[slice, int, int, Settings, Barrier]]  # years, stage, site, and for what
+
+
+@by_identity
+def _sites(river: River, settings: Settings) -> _Sites:
+    dams, eras = sites_of(river, settings), schedule(river, settings)
     site_of = np.full(len(river.barriers), NONE, np.int64)
-    site_of[numbers] = range(len(sites))
-    by_year["barrier"] = numbers
-    by_year["flow_year"] = np.array(record.calendar_years)[flow_rows, None]
-    rules = np.zeros((years, len(STAGES), len(sites)), RULE)
+    site_of[[river.layout.barrier_numbers[dam.id] for dam in dams]] = range(len(dams))
+    plants = tuple(dict.fromkeys(plant for era in eras for plant in era.plants.values()))
+    plant_of = np.full((settings.years, len(dams)), NONE)
+    rules, uncertain = np.zeros((settings.years, len(STAGES), len(dams)), RULE), []
     rules["table"] = NONE
-    for era, end in zip(eras, [*(era.first_year - 1 for era in eras[1:]), years], strict=True):
-        span = slice(era.first_year - 1, end)
-        for site, dam in enumerate(sites):
+    for era, end in zip(eras, [*(era.first_year - 1 for era in eras[1:]), None], strict=True):
+        span, then = slice(era.first_year - 1, end), era.settings
+        for site, dam in enumerate(dams):
             if dam.id not in era.plants:
                 continue
-            number = plants.index(era.plants[dam.id])
-            by_year["energy_mwh"][span, site] = made_mwh[number, flow_rows[span]]
-            by_year["energy_lost_mwh"][span, site] = lost_mwh[number, flow_rows[span]]
-            for stage in np.flatnonzero(stages_by_works(era.settings, dam)).tolist():
+            plant_of[span, site] = number = plants.index(era.plants[dam.id])
+            drawn = any(isinstance(then.value_at(name, dam), Distribution) for name in WORKS_BY_DAM)
+            for stage in np.flatnonzero(stages_by_works(then, dam)).tolist():
                 table = number * len(STAGES) + stage
-                rules[span, stage, site] = (table, *rule_at(era.settings, dam, stage, key))
+                rules[span, stage, site] = (table, *rule_at(then, dam, stage, None))
+                uncertain += [(span, stage, site, then, dam)] * drawn
+    return _Sites(site_of, plants, plant_of, rules, uncertain)
+
+
+def draw_works(
+    river: River, settings: Settings, key: int, temperature_c: np.ndarray
+) -> tuple[Works | None, np.ndarray]:
+    """One replicate's works, if it has any, and SITE_YEAR by year and site."""
+    if settings.discharge is None or not (sites := _sites(river, settings)).plants:
+        return None, np.zeros((settings.years, 0), SITE_YEAR)
+    weather = weather_of(river, settings)
+    record = flow_years(settings.discharge, weather.days_before)
+    flow_rows = record.draw_rows(weather, key, settings.years).astype(np.int64)
+    tables, *energy = _worked_out(sites.plants, settings.discharge, weather.days_before)
+
+    by_year = np.zeros(sites.plant_of.shape, SITE_YEAR)
+    by_year["barrier"] = np.flatnonzero(sites.site_of != NONE)
+    by_year["flow_year"] = np.array(record.calendar_years)[flow_rows, None]
+    for name, mwh in zip(ENERGY, energy, strict=True):
+        by_year[name] = np.where(sites.plant_of == NONE, 0, mwh[sites.plant_of, flow_rows[:, None]])
+    rules = sites.rules.copy()
+    for span, stage, site, then, dam in sites.uncertain:
+        table = rules["table"][span.start, stage, site]
+        rules[span, stage, site] = (table, *rule_at(then, dam, stage, key))
     works = Works(
-        site_of=site_of,
+        site_of=sites.site_of,
         paths=_paths(river),
         rules=rules,
         tables=tables,
-        flow_rows=flow_rows.astype(np.int64),
+        flow_rows=flow_rows,
         juveniles_by_day=juveniles_by_day(settings, temperature_c, weather.days_before),
-        deaths_by_day=np.zeros((len(STAGES), len(sites), DAYS)),
+        deaths_by_day=np.zeros((*rules.shape[1:], DAYS)),
         juvenile_length_m=settings.juvenile_length_mm / 1000,
         total_m_per_fork_mm=settings.total_length_ratio / 1000,
     )

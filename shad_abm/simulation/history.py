@@ -13,11 +13,10 @@ from shad_abm.lifecycle.nutrients import Flows, Nutrients, biomass_flows, by_sub
 from shad_abm.lifecycle.ocean import FIRST_TIME, OCEAN_YEAR, REPEAT
 from shad_abm.lifecycle.spawning import UNIT_CARGO, UNIT_YEAR
 from shad_abm.river.river import River
-from shad_abm.works.descent import PASSED, ROUTES, SITE_YEAR, STAGES
+from shad_abm.works.descent import ENERGY, PASSED, ROUTES, SITE_YEAR, STAGES
 
 LAST_YEARS = 10  # Results describe this many years at the end of a run.
 REPEAT_AGES = slice(4, 7)  # The paper's ages for the share of repeat spawners: 5 to 7.
-ENERGY = ("energy_mwh", "energy_lost_mwh")
 _UNIT_DEATHS = ("prespawn", "inriver_harvest", "postspawn", "removed")
 _NUTRIENTS = tuple(Nutrients.model_fields)
 _NUTRIENT_YEAR = np.dtype([(name, float) for name in _NUTRIENTS])

@@ -66,7 +66,7 @@ def new_world(river: River, settings: Settings, key: int) -> World:
         temperature_c=temperature_c,
         conditions=draw_conditions(settings, key, settings.years, recruitment_score),
         rates=draw_rates(river, settings, key),
-        works=works if works.site_of.size else None,
+        works=works,
         timing=timing_of(settings, weather.days_before, daylight_h),
         traits=trait_tables(settings),
         maturity=np.array(settings.maturity, float),

@@ -13,10 +13,12 @@ from shad_abm.river.network import NONE, Network
 
 STAGES = ("adult", "juvenile")
 ADULT, JUVENILE = range(2)
-# A row of a route table: the shares that head for each route; the shares that would spill and take
-# the bypass instead, if a rack turned back all that head for the turbines; and then, for each load
-# at which turbines run, the share that heads there and its chance of a strike per metre of fish.
-SPILL, BYPASS, TURBINE, BACK_TO_SPILL, BACK_TO_BYPASS, FIRST_LOAD = range(6)
+# A row of a route table. First come the shares that head for each route, and the shares that would
+# spill and take the bypass instead if a rack turned back all that head for the turbines. Then come
+# the share struck and the worst turbine's chance of a strike, both per metre of fish. The rest is
+# for fish so long that a strike there is certain: for each load at which turbines run, the share
+# that heads there and its chance per metre.
+SPILL, BYPASS, TURBINE, BACK_TO_SPILL, BACK_TO_BYPASS, STRUCK, WORST, FIRST_LOAD = range(8)
 ROUTES = ("spill", "bypass", "turbine", "rack")  # `rack` is the fish that die there
 # How one stage of life fares at one dam. `table` is NONE if a rate holds instead of the works,
 # and `turbine_survival` is NaN if blade strike decides it.
@@ -26,15 +28,15 @@ RULE = np.dtype(
 )
 # Fish at one dam. Those that `survived` have yet to meet indirect and latent mortality.
 PASSED = np.dtype([(name, float) for name in ("arrived", "survived", *ROUTES)], align=True)
+ENERGY = ("energy_mwh", "energy_lost_mwh")
 # A site's year. Energy is lost against the same turbines with no bypass, added spill or shutdown.
 SITE_YEAR = np.dtype(
-    [(name, np.int64) for name in ("barrier", "flow_year")]
-    + [(name, float) for name in ("energy_mwh", "energy_lost_mwh")]
+    [(name, np.int64) for name in ("barrier", "flow_year")] + [(name, float) for name in ENERGY]
 )
 
 
 class Works(NamedTuple):
-    """A replicate's works. A *site* is a dam that has works in any year; most runs have none."""
+    """A replicate's works. A *site* is a dam that has works in any year."""
 
     site_of: np.ndarray  # by barrier, or NONE
     paths: np.ndarray  # by unit: how many links lead to the sea, and then those from the top
@@ -45,19 +47,6 @@ class Works(NamedTuple):
     deaths_by_day: np.ndarray  # stage, site, day: summed over the years, and filled in here
     juvenile_length_m: float
     total_m_per_fork_mm: float
-
-
-NO_WORKS = Works(
-    site_of=np.zeros(0, np.int64),
-    paths=np.zeros((0, 0), np.int32),
-    rules=np.zeros((0, 0, 0), RULE),
-    tables=np.zeros((0, 0, 0, 0)),
-    flow_rows=np.zeros(0, np.int64),
-    juveniles_by_day=np.zeros((0, 0)),
-    deaths_by_day=np.zeros((0, 0, 0)),
-    juvenile_length_m=0.0,
-    total_m_per_fork_mm=0.0,
-)
 
 
 class _Journey(NamedTuple):
@@ -72,6 +61,7 @@ class _Journey(NamedTuple):
     flow_row: int
     passed: np.ndarray  # by site
     deaths_by_day: np.ndarray  # site, day
+    met: np.ndarray  # by barrier: the fish that arrive, and those that survive the passage itself
     passing: np.ndarray  # by stretch; room to work in, which is left at zero
 
 
@@ -87,55 +77,68 @@ def fate(row: np.ndarray, rule: Any, length_m: float) -> tuple[float, float, flo
         has_a_way = row[BACK_TO_SPILL] + row[BACK_TO_BYPASS]
         trapped = turbine - has_a_way if turbine - has_a_way > 1e-12 else 0.0
         rack, turbine = trapped + has_a_way * rule["rack_mortality"], 0.0
-    elif np.isnan(rule["turbine_survival"]):
+    elif not np.isnan(rule["turbine_survival"]):
+        struck = turbine * (1 - rule["turbine_survival"])
+    elif row[WORST] * length_m <= 1:
+        struck = row[STRUCK] * length_m
+    else:
         for load in range(FIRST_LOAD, row.size, 2):
             struck += row[load] * min(1.0, row[load + 1] * length_m)
-    else:
-        struck = turbine * (1 - rule["turbine_survival"])
     alive = spill * rule["spill_survival"] + bypass * rule["bypass_survival"] + (turbine - struck)
     return spill, bypass, turbine, rack, min(1.0, max(0.0, alive))
 
 
 @bare_kernel
-def _through_dam(journey: _Journey, barrier: int, fish: float, day: int, length_m: float) -> float:
-    """Tally these fish at the barrier, and return the share that is left."""
-    way, site = journey.way, journey.site_of[barrier]
-    left = way.survival[barrier, 0]
-    if site != NONE:
-        rule, passed = journey.rules[site], journey.passed[site]
-        if rule.table != NONE:
-            row = journey.tables[rule.table, journey.flow_row, day]
-            spill, bypass, turbine, rack, left = fate(row, rule, length_m)
-            passed.spill += fish * spill
-            passed.bypass += fish * bypass
-            passed.turbine += fish * turbine
-            passed.rack += fish * rack
-        passed.arrived += fish
-        passed.survived += fish * left
-        journey.deaths_by_day[site, day] += fish * (1 - left)
-    way.deaths[barrier, 0] += fish * (1 - left)
+def _through_dam(journey: _Journey, barrier: Any, fish: float, day: Any, length_m: float) -> float:
+    """Tally these fish at the barrier, and return the share that is left after every cause."""
+    odds, site = journey.way.survival, journey.site_of[barrier]
+    left = odds[barrier, 0]
+    if site != NONE and journey.rules[np.uint64(site)].table != NONE:
+        rule, passed = journey.rules[np.uint64(site)], journey.passed[np.uint64(site)]
+        row = journey.tables[np.uint64(rule.table), np.uint64(journey.flow_row), day]
+        spill, bypass, turbine, rack, left = fate(row, rule, length_m)
+        passed.spill += fish * spill
+        passed.bypass += fish * bypass
+        passed.turbine += fish * turbine
+        passed.rack += fish * rack
+        journey.deaths_by_day[np.uint64(site), day] += fish * (1 - left)
+    journey.met[barrier, 0] += fish
+    journey.met[barrier, 1] += fish * left
     for cause in range(1, len(CAUSES)):
-        way.deaths[barrier, cause] += fish * left * (1 - way.survival[barrier, cause])
-        left *= way.survival[barrier, cause]
+        left *= odds[barrier, cause]
     return left
 
 
 @bare_kernel
 def _to_sea(journey: _Journey, unit: int, fish: float, day: int, length_m: float) -> float:
     """The share that reaches the sea, of fish that leave a unit and meet every dam on one day."""
-    river, passing = journey.river, journey.passing
-    passing[river.units[unit].top_stretch] = 1.0
-    path = journey.paths[unit]
-    for step in range(1, path[0] + 1):
-        link = river.links[path[step]]
-        share = passing[link.above] * journey.way.shares[path[step]]
-        if link.barrier != NONE and share > 0:
-            share *= _through_dam(journey, link.barrier, fish * share, day, length_m)
-        passing[link.below] += share
-    for step in range(1, path[0] + 1):
-        passing[river.links[path[step]].above] = 0.0
+    # Unsigned indices spare numba a test for negative ones.
+    river, passing, path = journey.river, journey.passing, journey.paths[np.uint64(unit)]
+    passing[np.uint64(river.units[np.uint64(unit)].top_stretch)] = 1.0
+    for number in path[1 : path[0] + 1]:
+        link = river.links[np.uint64(number)]
+        share = passing[np.uint64(link.above)] * journey.way.shares[np.uint64(number)]
+        if link.barrier != NONE:
+            barrier = np.uint64(link.barrier)
+            share *= _through_dam(journey, barrier, fish * share, np.uint64(day), length_m)
+        passing[np.uint64(link.below)] += share
+    for number in path[1 : path[0] + 1]:
+        passing[np.uint64(river.links[np.uint64(number)].above)] = 0.0
     share, passing[0] = passing[0], 0.0
     return share
+
+
+@bare_kernel
+def _book_deaths(journey: _Journey) -> None:
+    way = journey.way
+    for barrier, site in enumerate(journey.site_of):
+        arrived, left = journey.met[barrier, 0], journey.met[barrier, 1]
+        if site != NONE:
+            journey.passed[site].arrived, journey.passed[site].survived = arrived, left
+        way.deaths[barrier, 0] += arrived - left
+        for cause in range(1, len(CAUSES)):
+            way.deaths[barrier, cause] += left * (1 - way.survival[barrier, cause])
+            left *= way.survival[barrier, cause]
 
 
 @kernel
@@ -152,6 +155,7 @@ def journey_of(
         flow_row=works.flow_rows[year],
         passed=passed[year, stage],
         deaths_by_day=works.deaths_by_day[stage],
+        met=np.zeros((works.site_of.size, 2)),
         passing=np.zeros(river.stretches.size),
     )
 
@@ -188,6 +192,7 @@ def adults_down(
         for unit in range(river.units.size):
             if leaving[sex, unit] > 0:
                 arriving[sex, unit] /= leaving[sex, unit]
+    _book_deaths(journey)
     return at_sea, arriving
 
 
@@ -203,4 +208,5 @@ def juveniles_down(young: np.ndarray, works: Works, journey: _Journey, year: Yea
                 alive = _to_sea(journey, unit, fish, day, works.juvenile_length_m)
                 at_sea[0] += fish * alive
                 share[unit] += today * alive
+    _book_deaths(journey)
     return AtSea(at_sea, share)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from shad_abm.works.dates import ALL_YEAR, NONE, on_days
-from shad_abm.works.descent import FIRST_LOAD
+from shad_abm.works.descent import STRUCK
 from shad_abm.works.strike import GRAVITY_M_S2, strike_per_m
 from shad_abm.works.turbines import Design
 
@@ -137,14 +137,17 @@ def divide_fish(plant: Plant, water: Water, stage: int) -> Routes:
 
 def route_table(plant: Plant, day: list[Shift], stage: int) -> np.ndarray:
     """A row for each flow, from which `fate` follows for a fish of any length."""
-    shares, loads = np.zeros((FIRST_LOAD, *day[0].water.spill.shape)), []
+    shares, loads = np.zeros((STRUCK, *day[0].water.spill.shape)), []
     for water, _, fish_share in day:
         spill, bypass, turbines = (fish_share[stage] * s for s in divide_fish(plant, water, stage))
         turbine, outside = turbines.sum(axis=0), water.spill + water.bypass
         back = (turbine * _share(flow, outside) for flow in (water.spill, water.bypass))
         shares += [spill, bypass, turbine, *back]
         loads += _loads(plant, water, turbines)
-    return np.stack([*shares, *loads], axis=-1)
+    struck, worst = np.zeros((2, *shares.shape[1:]))
+    for share, strike in zip(loads[::2], loads[1::2], strict=True):
+        struck, worst = struck + share * strike, np.maximum(worst, strike)
+    return np.stack([*shares, struck, worst, *loads], axis=-1)
 
 
 def _loads(plant: Plant, water: Water, fish: np.ndarray) -> list[np.ndarray]:

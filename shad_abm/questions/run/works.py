@@ -10,7 +10,7 @@ from shad_abm.experiment.works_rows import Pooled, by_dam, works_row
 from shad_abm.findings import works_curves
 from shad_abm.findings.findings import Drawings
 from shad_abm.findings.works_tables import works_in_words
-from shad_abm.simulation.history import ENERGY
+from shad_abm.works.descent import ENERGY
 
 _REPLICATES_IN_A_RANGE = 1000  # They are enough for a 95% range, and keep memory flat.
 
