@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from shad_abm.environment.gauges.gauge import Gauge
     from shad_abm.environment.gauges.read import read_gauge
     from shad_abm.findings.findings import Findings
-    from shad_abm.findings.report import report
+    from shad_abm.findings.report.writing import report
     from shad_abm.model import ShadModel
     from shad_abm.questions.compare import compare
     from shad_abm.questions.counts import counts
@@ -62,7 +62,7 @@ _HOMES = {
     "rank": "questions.rank",
     "read_gauge": "environment.gauges.read",
     "repeat": "questions.run.question",
-    "report": "findings.report",
+    "report": "findings.report.writing",
     "reproduce": "questions.reproduce.question",
     "run": "questions.run.question",
     "salmon": "companions.salmon.question",

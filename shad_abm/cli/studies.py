@@ -243,11 +243,25 @@ def reproduce(*, runs: Runs = 50_000, how: dict[str, Any], as_json: options.Json
 
 
 def report(
-    folder: Annotated[str, Argument(metavar="DIR", help="The --out folder of a run or a study.")],
-    out: Annotated[str | None, _text("FILE", "Default: report.html in DIR.")] = None,
+    folders: Annotated[
+        list[str], Argument(metavar="DIR...", help="The --out folders of runs and studies.")
+    ],
+    out: Annotated[
+        str | None, _text("FILE", "Ends in .html or .docx. Default: report.html.")
+    ] = None,
+    title: Annotated[str | None, _text("TEXT", "Default: made from the results.")] = None,
+    author: Annotated[str | None, _text("TEXT", "Who prepared it.")] = None,
+    project: Annotated[str | None, _text("TEXT", "The project's number.")] = None,
+    date: Annotated[str | None, _text("TEXT", "Default: today.")] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace that file.")] = False,
     as_json: options.Json = False,
 ) -> None:
-    """Write a result folder as one HTML file, to file or to print."""
-    path = shad_abm.report(folder, out, overwrite=overwrite)
+    """Join results into one report, as a web page or a Word file.
+
+    \b
+    Example:
+      shad-abm report least options --title "Passage at Milford" --out milford.docx
+    """
+    front = {"title": title, "author": author, "project": project, "date": date}
+    path = shad_abm.report(folders, out, overwrite=overwrite, **front)
     options.show({"report": str(path)}, f"Wrote {path}.", as_json)

@@ -25,7 +25,11 @@ from shad_abm.scenario.stocking_plan import is_stocked
 from shad_abm.simulation.history import LAST_YEARS
 
 _FEW_AGENTS = 500
-REPLACED = "value for all dams replaces"
+_WORKS_REPLACE = "works replace the {} that had been given for {}."
+_ONE_REPLACES = (
+    "one value for all dams replaces the {} that had been given for {}. To keep a dam's own rate, "
+    "give it by name as well."
+)
 
 
 # What a river's assumptions speak of, that a run may have set otherwise.
@@ -73,24 +77,20 @@ def replaced_rates(request: Request) -> list[str]:
     steps = [(1, earlier, by_year[0][1])]
     steps += [(year, (before,), now) for (_, before), (year, now) in pairwise(by_year)]
     for year, below, now in steps:
+        replaced = defaultdict(list)
         for name in BY_DAM:
             had = {id_ for each in below for id_ in getattr(each, name)} - {ALL}
             lost = had - set(getattr(now, name)) - set(now.remove)
-            if built := {
-                id_ for id_ in lost if now.value_at(name, river.barriers[id_]) == BY_WORKS
-            }:
-                found.append(
-                    f"{f'From year {year}, works' if year > 1 else 'Works'} replace the "
-                    f"{labels.noun(river, now, name, built)} that had been given for "
-                    f"{labels.dam_names(river, built)}."
-                )
-            if lost := lost - built:
-                what, dams = labels.noun(river, now, name, lost), labels.dam_names(river, lost)
-                found.append(
-                    f"{f'From year {year}, one' if year > 1 else 'One'} {REPLACED} "
-                    f"the {what} that had been given for {dams}. To keep a dam's own rate, give it "
-                    "by name beside the value for all."
-                )
+            built = {id_ for id_ in lost if now.value_at(name, river.barriers[id_]) == BY_WORKS}
+            for cause, ids in ((_WORKS_REPLACE, built), (_ONE_REPLACES, lost - built)):
+                if ids:
+                    dams = labels.dam_names(river, ids)
+                    replaced[cause, dams].append(labels.noun(river, now, name, ids))
+        when = f"from year {year}, " * (year > 1)
+        found += [
+            labels.capitalized(when + cause.format(listed(what), dams))
+            for (cause, dams), what in replaced.items()
+        ]
     return found
 
 

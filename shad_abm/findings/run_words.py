@@ -77,13 +77,15 @@ def _run(summary: dict[str, Any]) -> str:
     return "\n".join(lines)
 
 
-def units_table(river: River, summary: dict[str, Any]) -> _Table:
+def units_table(river: River, summary: dict[str, Any], ids: bool = True) -> _Table:
     total = sum(summary["units"].values())
     rows, width = [], max(map(len, summary["units"]))
     for id_, count in summary["units"].items():
         name = river.units[id_].name
         share = f"{count / total:.1%}" if total else "-"
-        rows.append([id_ if name == id_ else f"{id_:{width}}  {name}", fish(count), share])
+        rows.append(
+            [name if name == id_ or not ids else f"{id_:{width}}  {name}", fish(count), share]
+        )
     return "Where fish spawn, after deaths on the way", ["Unit", "Spawners", "Share"], rows, 1
 
 

@@ -133,7 +133,7 @@ def test_the_papers_study_gives_its_figures_tables_and_claims(cli, tmp_path):
     claims = {row["claim"]: row for row in summary["claims"]}
     assert claims["Standard with the largest effect"]["ours"] == "downstream"
     assert list(summary["responses"]) == ["target", "unit_5A"]
-    assert len(Page(shad_abm.report(tmp_path)).sources) == 6
+    assert len(Page(shad_abm.report(tmp_path)).sources) == 1 + 6  # with the river's schematic
 
 
 NASTY = '=1+1 <script>alert("$x^$")</script> [bold]'
@@ -170,7 +170,7 @@ def test_a_report_stands_alone_and_names_stay_text(cli, tmp_path, command):
     assert not page.tags & {"script", "link"}
     assert page.sources
     assert all(source.startswith("data:image/png") for source in page.sources)
-    for heading in ("Question", "Answer", "Assumptions", "Limits", "Provenance", "Seed3"):
+    for heading in ("Summary", "Methods", "Assumptions", "Limits", "Provenance", "Random seed3"):
         assert heading in page.text
     assert "--overwrite" in cli("report", out).err
 

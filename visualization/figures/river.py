@@ -26,8 +26,13 @@ _MARKS: dict[str, dict[str, Any]] = {
 }
 
 
-def plot_river(river: River | str | os.PathLike[str] | Mapping[str, Any] = "penobscot") -> Figure:
+def plot_river(
+    river: River | str | os.PathLike[str] | Mapping[str, Any] = "penobscot", *, ids: bool = True
+) -> Figure:
     """Draw a river from its mouth up, with a row for each barrier, unit, fork and join.
+
+    Args:
+        ids: Whether to show each unit's id beside its habitat.
 
     Raises:
         InputError: If the river is at fault, or has more rows than a figure can hold.
@@ -41,7 +46,7 @@ def plot_river(river: River | str | os.PathLike[str] | Mapping[str, Any] = "peno
             f"{MOST_ROWS}. Write GraphML instead, and open that in a graph viewer."
         )
     labels = [_label(river, site) for site in sites]
-    units = [_short(site.unit or "") for site in sites]
+    units = [_short(site.unit or "") * ids for site in sites]
     lanes = 1 + max(x for line in schematic.lines.values() for x, _ in line)
     widths = [_LANE_IN * (lanes + 0.6), _BARS_IN]
     text_in = _LETTER_IN * (max(map(len, labels)) + max(map(len, units)))

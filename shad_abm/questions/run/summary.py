@@ -81,6 +81,7 @@ class Summarizer:
                 }
                 for substance in SUBSTANCES
             },
+            "replaced": replaced_rates(study.request),
             "not_covered": not_covered(study.river, study.final_settings),
             "notes": [
                 *replaced_rates(study.request),

@@ -1,0 +1,102 @@
+"""What it takes to check a report: the parameters, the commands and the hashes."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from shad_abm.common.plain import setting
+from shad_abm.common.version import __version__
+from shad_abm.findings.findings import Shown
+from shad_abm.findings.report.document import Document
+from shad_abm.findings.report.prose import Prose
+from shad_abm.findings.report.results import Result
+from shad_abm.parameters.declare import ALL
+from shad_abm.scenario.layers import river_defaults
+from shad_abm.scenario.reference import declarations, groups
+
+_STATED = {
+    "seed": "Random seed",
+    "replicates": "Replicates of each case",
+    "spawner_class": "Spawners",
+}
+_HEADINGS = ["Parameter", "Value", "Source of this value", "Default, and its source", "In results"]
+_LONGEST_VALUE = 600
+
+
+def add_appendices(document: Document, told: Sequence[tuple[Result, Prose]]) -> None:
+    document.section("Parameters that differ from the defaults", appendix=True)
+    document.add(
+        "text",
+        "Every other parameter has its default, which the command “shad-abm parameters” lists. "
+        "Each result's folder records them all.",
+    )
+    used: dict[tuple[str, ...], list[str]] = {}
+    for number, (result, _) in enumerate(told, 1):
+        for row in _parameters(result):
+            used.setdefault(row, []).append(str(number))
+    order = list(dict.fromkeys(name for name, *_ in used))
+    rows = [
+        [f"{name}: {meaning}", value, source, default, ", ".join(numbers)][: 4 + (len(told) > 1)]
+        for (name, meaning, value, source, default), numbers in sorted(
+            used.items(), key=lambda item: order.index(item[0][0])
+        )
+    ]
+    headings = _HEADINGS[: 4 + (len(told) > 1)]
+    document.table(Shown("The parameters, by name", headings, rows, len(headings)))
+
+    document.section("Commands and hashes", appendix=True)
+    document.add(
+        "text",
+        f"This report was written by shad-abm {__version__}. The command “shad-abm repeat FOLDER” "
+        "runs a result again, and says whether it came out the same. A file's SHA-256 hash changes "
+        "if anything in the file does.",
+    )
+    for number, (result, _) in enumerate(told, 1):
+        record = result.record
+        document.subsection(f"Result {number}. {result.story.title}")
+        document.add("command", record.get("command") or f"shad-abm {result.kind}")
+        facts = (
+            ("Folder", result.folder.resolve().name),
+            *(
+                (label, str(record[key]))
+                for key, label in _STATED.items()
+                if record.get(key) is not None
+            ),
+            ("Computed with", ", ".join(f"{name} {v}" for name, v in record["versions"].items())),
+            *((f"SHA-256 of {name}", hash_) for name, hash_ in result.hashes.items()),
+        )
+        document.table(Shown("Provenance", ["Item", "Value"], facts, 2))
+    if cut := dict.fromkeys(text for _, prose in told for text in prose.cut):
+        document.subsection("Notes that speak of commands")
+        document.add("lead", "The report gives these in part. In full, they read:")
+        document.add("bullet", cut)
+
+
+def _parameters(result: Result) -> Iterator[tuple[str, ...]]:
+    companion = None if result.river else result.kind
+    declared, record = declarations(companion), result.record
+    defaults: dict[str, Any] = {}
+    for group in groups(companion).values():
+        defaults |= {n: f.get_default() for n, f in group.model_fields.items()}
+        if not any(field.is_required() for field in group.model_fields.values()):
+            defaults |= group().model_dump(mode="json")
+    rivers = river_defaults(result.river).model_dump(mode="json") if result.river else {}
+    for name, value in record["parameters"].items():
+        places = [
+            v.partition(".")[2] for v in record.get("varied", ()) if v.partition(".")[0] == name
+        ]
+        if value == defaults.get(name) and not places:
+            continue
+        source = "The river file" if value == rivers.get(name) else "The author"
+        if places:
+            by_place = isinstance(value, dict) and result.kind != "compare"
+            value = value | {place or ALL: "varied" for place in places} if by_place else "varied"
+            source = "The author"
+        entry = declared.get(name) or {"description": "", "unit": "", "default": None, "source": ""}
+        meaning = entry["description"] + f" ({entry['unit']})" * bool(entry["unit"])
+        default = "; ".join(filter(None, [_words(entry["default"]), entry["source"]]))
+        yield name, meaning, _words(value), source, default
+
+
+def _words(value: object) -> str:
+    words = "none" if value in (None, [], {}) else setting(value)
+    return words if len(words) <= _LONGEST_VALUE else "too long to list; see the folder's record"

@@ -1,0 +1,163 @@
+"""What a report says, from its summary to its references."""
+
+import io
+import json
+import tomllib
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from importlib import resources
+
+from shad_abm.common.errors import InputError
+from shad_abm.common.plain import counted
+from shad_abm.findings import labels
+from shad_abm.findings.findings import Shown
+from shad_abm.findings.notes import assumptions
+from shad_abm.findings.report.appendix import add_appendices
+from shad_abm.findings.report.document import Document
+from shad_abm.findings.report.prose import Prose
+from shad_abm.findings.report.results import Result
+from shad_abm.river.report import amount, habitat_in_words
+from shad_abm.river.river import River
+from shad_abm.river.schematic import unit_starts
+from shad_abm.scenario.layers import river_defaults
+from shad_abm.scenario.settings import Settings
+
+_WORDS = tomllib.loads((resources.files(__package__) / "words.toml").read_text("utf-8"))
+_QUOTED_PARAGRAPHS = 6
+_Told = Sequence[tuple[Result, Prose]]
+
+
+def fill(document: Document, results: Sequence[Result]) -> None:
+    told = [(result, Prose(result)) for result in results]
+    rivers = {json.dumps(r.river.document(), default=str): r.river for r in results if r.river}
+    # What is true of every result is said once, among the assumptions.
+    notes = [prose.each(result.story.notes) for result, prose in told]
+    shared = [note for note in notes[0] if all(note in each for each in notes)]
+
+    _summary(document, told)
+    if rivers:
+        document.section("The river" + "s" * (len(rivers) > 1))
+        for river in rivers.values():
+            _river(document, river)
+    document.section("Methods")
+    document.add("text", dict.fromkeys(_said("methods", results)))
+    document.section("Results")
+    for (result, prose), own in zip(told, notes, strict=True):
+        _result(document, result, prose, [note for note in own if note not in shared])
+    _assumptions_and_limits(document, told, shared)
+    _references(document, results, list(rivers.values()))
+    add_appendices(document, told)
+
+
+def _summary(document: Document, told: _Told) -> None:
+    document.section("Summary")
+    several = len({result.river.name for result, _ in told if result.river}) > 1
+    for result, prose in told:
+        story = result.story
+        where = [f"{result.river.name}."] if result.river and several else []
+        more = ["The results give the rest."] * (len(story.answer) > _QUOTED_PARAGRAPHS)
+        document.add("lead", " ".join([*where, prose(story.question), *prose.each(story.lead)]))
+        document.add("answer", " ".join([*prose.each(story.answer[:_QUOTED_PARAGRAPHS]), *more]))
+    document.add("text", _WORDS["nature"])
+
+
+def _river(document: Document, river: River) -> None:
+    from shad_abm.visualization.figures.river import plot_river  # matplotlib is slow to load.
+
+    dams = counted(sum(barrier.kind == "dam" for barrier in river.barriers.values()), "dam")
+    document.add(
+        "text",
+        f"{river.name} is modelled as {len(river.graph):,} km of river with {dams}. "
+        f"Its habitat is divided into {counted(len(river.units), 'production unit')}, each a "
+        "stretch of river that can produce a stated number of adults.",
+    )
+    figures = []
+    with suppress(InputError):  # A river too large to draw still has its tables.
+        png = io.BytesIO()
+        plot_river(river, ids=False).savefig(png, format="png", dpi=150)
+        figures.append(
+            (f"{river.name}: its barriers and habitat, from the mouth up.", png.getvalue())
+        )
+    starts = {unit: km for (_, km), unit in unit_starts(river.graph).items()}
+    units = [
+        [
+            unit.name,
+            f"{starts[id_]:,}",
+            amount(unit.habitat),
+            f"{river.file.potential_fish(unit):,.0f}",
+        ]
+        for id_, unit in river.units.items()
+    ]
+    headings = ["Production unit", "Starts at km", "Habitat", "Adult shad that it can produce"]
+    habitat = Shown(f"{river.name}: habitat, {habitat_in_words(river)}", headings, units)
+    document.exhibits(figures, [_dams(river), habitat])
+
+
+def _dams(river: River) -> Shown:
+    usual, perfect = river_defaults(river), Settings()
+    names = ("upstream", "downstream", "juvenile_downstream")
+    at = {name: labels.rates(river, usual, name) for name in names}
+    # Where a river gives no rates, its dams are not perfect: each study states its own.
+    if at == {name: labels.rates(river, perfect, name) for name in names}:
+        at = {}
+    rows = [
+        [barrier.name, labels.capitalized(barrier.kind), f"{barrier.km:,}"]
+        + [labels.amount(name, by[id_]) if id_ in by else "-" for name, by in at.items()]
+        for id_, barrier in river.barriers.items()
+    ]
+    rates = [labels.capitalized(labels.label_of(Settings, name)) for name in at]
+    own = ", with the rates that they have unless a result states others" * bool(at)
+    return Shown(f"{river.name}: barriers{own}", ["Name", "Kind", "River km", *rates], rows, 2)
+
+
+def _result(document: Document, result: Result, prose: Prose, notes: list[str]) -> None:
+    story = result.story
+    document.subsection(story.title)
+    document.add("text", [prose(story.question), *prose.each(story.lead)])
+    document.add("answer", prose.each(story.answer))
+    document.exhibits([(prose(caption), png) for caption, png in result.figures], story.tables)
+    document.add("lead", ["These notes apply to this result:"] * bool(notes))
+    document.add("bullet", notes)
+
+
+def _assumptions_and_limits(document: Document, told: _Told, shared: list[str]) -> None:
+    assumed, limits = list(shared), list(_said("limits", [result for result, _ in told]))
+    for result, prose in told:
+        limits += prose.each(result.record.get("limits", ()))
+        if result.river and result.settings:
+            assumed += prose.each(assumptions(result.river, result.settings))
+            checked = prose(result.river.file.validation)
+            limits += [f"{result.river.name}: {checked}"] * bool(checked)
+            assumed = [note for note in assumed if note != checked]
+    document.section("Assumptions and limits")
+    for heading, sentences in (("Assumptions", assumed), ("Limits", limits)):
+        if sentences:
+            document.subsection(heading)
+            document.add("bullet", dict.fromkeys(sentences))
+
+
+def _topics(result: Result) -> Iterator[str]:
+    """The keys of words.toml that bear on a result."""
+    if (settings := result.settings) is not None:
+        yield from ("model", f"timing_{settings.timing_rule}")
+    yield result.kind
+
+
+def _said(part: str, results: Sequence[Result]) -> list[str]:
+    topics = {topic for result in results for topic in _topics(result)}
+    return [
+        " ".join(text.split())
+        for key, words in _WORDS["topics"].items()
+        if key in topics
+        for text in words.get(part, ())
+    ]
+
+
+def _references(document: Document, results: Sequence[Result], rivers: list[River]) -> None:
+    cited = sorted({_WORDS["references"][key] for key in _said("cites", results)})
+    if cited:
+        document.section("References")
+        document.add("text", cited)
+    for river in (river for river in rivers if river.file.sources):
+        document.add("lead", f"{river.name}: the description of the river has these sources.")
+        document.add("bullet", river.file.sources)
