@@ -22,10 +22,12 @@ from shad_abm.cli import (
     studies,
     turbine,
 )
+from shad_abm.cli.tasks import ByTask
 from shad_abm.common.errors import InputError, InputWarning, WorkError
 from shad_abm.common.version import __version__
 
 _app = typer.Typer(
+    cls=ByTask,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -61,7 +63,7 @@ def _before_any_command(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """Project a river's American shad run under passage standards at its dams."""
+    """Model how dams, and standards for passing them, shape a run of shad or river herring."""
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

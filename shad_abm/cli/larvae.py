@@ -54,7 +54,7 @@ def larvae(
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
-    """Index larval recruitment by day and km of spawning (Marschall et al. 2020)."""
+    """Index larval recruitment by day and km of spawning."""
     import inspect
 
     from shad_abm.companions.larvae.question import larvae

@@ -10,7 +10,7 @@ from shad_abm.findings.report.document import Document
 from shad_abm.findings.report.prose import Prose
 from shad_abm.findings.report.results import Result
 from shad_abm.parameters.declare import ALL
-from shad_abm.scenario.layers import river_defaults
+from shad_abm.scenario.layers import defaults_beneath, river_defaults
 from shad_abm.scenario.reference import declarations, groups
 
 _STATED = {
@@ -79,14 +79,19 @@ def _parameters(result: Result) -> Iterator[tuple[str, ...]]:
         defaults |= {n: f.get_default() for n, f in group.model_fields.items()}
         if not any(field.is_required() for field in group.model_fields.values()):
             defaults |= group().model_dump(mode="json")
-    rivers = river_defaults(result.river).model_dump(mode="json") if result.river else {}
+    sources = {}
+    if result.river and result.settings:
+        beneath = {"The river file": river_defaults(result.river)}
+        beneath["The species, on this river"] = defaults_beneath(result.river, result.settings)
+        sources = {name: each.model_dump(mode="json") for name, each in beneath.items()}
     for name, value in record["parameters"].items():
         places = [
             v.partition(".")[2] for v in record.get("varied", ()) if v.partition(".")[0] == name
         ]
         if value == defaults.get(name) and not places:
             continue
-        source = "The river file" if value == rivers.get(name) else "The author"
+        theirs = (whose for whose, values in sources.items() if values.get(name) == value)
+        source = "The author" if name == "species" else next(theirs, "The author")
         if places:
             by_place = isinstance(value, dict) and result.kind != "compare"
             value = value | {place or ALL: "varied" for place in places} if by_place else "varied"
@@ -98,5 +103,7 @@ def _parameters(result: Result) -> Iterator[tuple[str, ...]]:
 
 
 def _words(value: object) -> str:
+    if isinstance(value, dict) and isinstance(value.get("name"), str):  # A file, stored whole.
+        return value["name"]
     words = "none" if value in (None, [], {}) else setting(value)
     return words if len(words) <= _LONGEST_VALUE else "too long to list; see the folder's record"

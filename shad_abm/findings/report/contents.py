@@ -5,6 +5,7 @@ import json
 import tomllib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from importlib import resources
 
 from shad_abm.common.errors import InputError
@@ -16,20 +17,28 @@ from shad_abm.findings.report.appendix import add_appendices
 from shad_abm.findings.report.document import Document
 from shad_abm.findings.report.prose import Prose
 from shad_abm.findings.report.results import Result
+from shad_abm.findings.species_notes import as_run, validation
 from shad_abm.river.report import amount, habitat_in_words
 from shad_abm.river.river import River
 from shad_abm.river.schematic import unit_starts
-from shad_abm.scenario.layers import river_defaults
+from shad_abm.scenario.layers import defaults_beneath
 from shad_abm.scenario.settings import Settings
+from shad_abm.scenario.species_layer import potentials
 
 _WORDS = tomllib.loads((resources.files(__package__) / "words.toml").read_text("utf-8"))
 _QUOTED_PARAGRAPHS = 6
+_Uses = tuple[River, dict[str, Settings]]  # a river, and settings for each species on it
 _Told = Sequence[tuple[Result, Prose]]
 
 
 def fill(document: Document, results: Sequence[Result]) -> None:
     told = [(result, Prose(result)) for result in results]
-    rivers = {json.dumps(r.river.document(), default=str): r.river for r in results if r.river}
+    rivers: dict[str, _Uses] = {}
+    for result in results:
+        if result.river and result.settings:
+            key = json.dumps(result.river.document(), default=str)
+            _, species = rivers.setdefault(key, (result.river, {}))
+            species.setdefault(labels.species(result.settings), result.settings)
     # What is true of every result is said once, among the assumptions.
     notes = [prose.each(result.story.notes) for result, prose in told]
     shared = [note for note in notes[0] if all(note in each for each in notes)]
@@ -37,8 +46,8 @@ def fill(document: Document, results: Sequence[Result]) -> None:
     _summary(document, told)
     if rivers:
         document.section("The river" + "s" * (len(rivers) > 1))
-        for river in rivers.values():
-            _river(document, river)
+        for river, species in rivers.values():
+            _river(document, river, species)
     document.section("Methods")
     document.add("text", dict.fromkeys(_said("methods", results)))
     document.section("Results")
@@ -61,7 +70,7 @@ def _summary(document: Document, told: _Told) -> None:
     document.add("text", _WORDS["nature"])
 
 
-def _river(document: Document, river: River) -> None:
+def _river(document: Document, river: River, species: dict[str, Settings]) -> None:
     from shad_abm.visualization.figures.river import plot_river  # matplotlib is slow to load.
 
     dams = counted(sum(barrier.kind == "dam" for barrier in river.barriers.values()), "dam")
@@ -75,26 +84,33 @@ def _river(document: Document, river: River) -> None:
     with suppress(InputError):  # A river too large to draw still has its tables.
         png = io.BytesIO()
         plot_river(river, ids=False).savefig(png, format="png", dpi=150)
-        figures.append(
-            (f"{river.name}: its barriers and habitat, from the mouth up.", png.getvalue())
-        )
+        caption = f"{river.name}: its barriers and its habitat for shad, from the mouth up."
+        figures.append((caption, png.getvalue()))
     starts = {unit: km for (_, km), unit in unit_starts(river.graph).items()}
+    usual = {name: defaults_beneath(river, settings) for name, settings in species.items()}
+    adults = zip(*(potentials(river, settings) for settings in usual.values()), strict=True)
     units = [
-        [
-            unit.name,
-            f"{starts[id_]:,}",
-            amount(unit.habitat),
-            f"{river.file.potential_fish(unit):,.0f}",
-        ]
-        for id_, unit in river.units.items()
+        [unit.name, f"{starts[id_]:,}", amount(unit.habitat), *(f"{n:,.0f}" for n in fish)]
+        for (id_, unit), fish in zip(river.units.items(), adults, strict=True)
     ]
-    headings = ["Production unit", "Starts at km", "Habitat", "Adult shad that it can produce"]
+    headings = ["Production unit", "Starts at km", "Shad habitat"]
+    headings += [f"Adults that it can produce: {name}" for name in species]
     habitat = Shown(f"{river.name}: habitat, {habitat_in_words(river)}", headings, units)
-    document.exhibits(figures, [_dams(river), habitat])
+    barriers = [_dams(river, settings) for settings in usual.values()]
+    alike = all(table.rows == barriers[0].rows for table in barriers)
+    barriers = (
+        [
+            replace(t, caption=f"{t.caption} ({name})")
+            for t, name in zip(barriers, usual, strict=True)
+        ]
+        if not alike
+        else barriers[:1]
+    )
+    document.exhibits(figures, [*barriers, habitat])
 
 
-def _dams(river: River) -> Shown:
-    usual, perfect = river_defaults(river), Settings()
+def _dams(river: River, usual: Settings) -> Shown:
+    perfect = Settings()
     names = ("upstream", "downstream", "juvenile_downstream")
     at = {name: labels.rates(river, usual, name) for name in names}
     # Where a river gives no rates, its dams are not perfect: each study states its own.
@@ -126,7 +142,7 @@ def _assumptions_and_limits(document: Document, told: _Told, shared: list[str]) 
         limits += prose.each(result.record.get("limits", ()))
         if result.river and result.settings:
             assumed += prose.each(assumptions(result.river, result.settings))
-            checked = prose(result.river.file.validation)
+            checked = prose(validation(result.river, result.settings))
             limits += [f"{result.river.name}: {checked}"] * bool(checked)
             assumed = [note for note in assumed if note != checked]
     document.section("Assumptions and limits")
@@ -153,11 +169,12 @@ def _said(part: str, results: Sequence[Result]) -> list[str]:
     ]
 
 
-def _references(document: Document, results: Sequence[Result], rivers: list[River]) -> None:
+def _references(document: Document, results: Sequence[Result], rivers: list[_Uses]) -> None:
     cited = sorted({_WORDS["references"][key] for key in _said("cites", results)})
     if cited:
         document.section("References")
         document.add("text", cited)
-    for river in (river for river in rivers if river.file.sources):
-        document.add("lead", f"{river.name}: the description of the river has these sources.")
-        document.add("bullet", river.file.sources)
+    for river, species in rivers:
+        sources = [s for settings in species.values() for s in as_run(river, settings).sources]
+        document.add("lead", [f"{river.name}: its description has these sources."] * bool(sources))
+        document.add("bullet", dict.fromkeys(sources))

@@ -18,7 +18,7 @@ from shad_abm.experiment.record import RECORD, read_json, read_record
 from shad_abm.files.reading import MOST_DOCUMENT_BYTES, read_bytes
 from shad_abm.findings import run_words
 from shad_abm.findings.findings import Shown, Story
-from shad_abm.findings.labels import described, late_years
+from shad_abm.findings.labels import described, late_years, titled
 from shad_abm.findings.works_curves import captions
 from shad_abm.findings.works_tables import run_tables
 from shad_abm.river.river import River
@@ -96,7 +96,7 @@ def _of_a_run(
         answer.append(f"Hatchery fish are {percent(summary['hatchery_share'])} of the run.")
     lead, ran = summary.get("replaced", []), described(river, settings, ("years", "n_agents"))
     story = Story(
-        f"{river.name}: the projected run",
+        titled(f"{river.name}: the projected run", settings),
         f"How large is the run in {when}, with {ran}?",
         answer,
         [
