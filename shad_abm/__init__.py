@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from shad_abm.model import ShadModel
     from shad_abm.questions.compare import compare
     from shad_abm.questions.counts import counts
+    from shad_abm.questions.fit.question import fit
     from shad_abm.questions.rank import rank
     from shad_abm.questions.reproduce.question import reproduce
     from shad_abm.questions.run.projection import Projection
@@ -54,6 +55,7 @@ _HOMES = {
     "coast": "companions.coast.question",
     "compare": "questions.compare",
     "counts": "questions.counts",
+    "fit": "questions.fit.question",
     "import_river": "scenario.own_river",
     "larvae": "companions.larvae.question",
     "load_river": "river.river",
@@ -89,6 +91,7 @@ __all__ = [
     "coast",
     "compare",
     "counts",
+    "fit",
     "import_river",
     "larvae",
     "load_river",

@@ -10,6 +10,7 @@ from shad_abm.cli import app as _browser
 from shad_abm.cli import (
     coast,
     counts,
+    fit,
     gauge,
     larvae,
     parameters,
@@ -49,6 +50,7 @@ _app.add_typer(rivers.app, name="rivers")
 _app.add_typer(species.app, name="species")
 _app.command("gauge")(gauge.gauge)
 _app.command("counts")(counts.counts)
+_app.command("fit")(fit.fit)
 
 
 def _show_version(asked: bool) -> None:

@@ -69,6 +69,9 @@ SeaTemperature = Annotated[
     str | None,
     Option(metavar="TREND", help="Let growth and survival at sea follow rcp45 or rcp85."),
 ]
+Fit = Annotated[
+    str | None, Option(metavar="DIR", help="Start from this fit: its river, values and cohorts.")
+]
 Set = Annotated[
     list[str] | None,
     Option(
@@ -80,6 +83,7 @@ Set = Annotated[
 
 
 def _parameters(
+    fit: Fit = None,
     species: options.Species = None,
     upstream: Upstream = None,
     hours: Hours = None,

@@ -30,7 +30,8 @@ def setting(value: object) -> str:
     """A parameter's value."""
     if isinstance(value, dict) and list(value) == ["all"]:
         return setting(value["all"])
-    if isinstance(value, dict) and {"name", "first_date"} <= value.keys():  # A gauge's record.
+    if isinstance(value, dict) and "name" in value and value.keys() & {"first_date", "draws"}:
+        # A gauge's record, or a fit.
         return str(value["name"])
     if isinstance(value, dict) and "year" in value and isinstance(value["year"], int):
         changed = (f"{name} = {setting(item)}" for name, item in value.items() if name != "year")

@@ -49,7 +49,9 @@ def draws_of(study: Study) -> Draws:
     times = [then for _, then in periods(study.river, settings)]
     yearly = [n for n in _YEARLY if any(isinstance(getattr(t, n), Distribution) for t in times)]
     yearly += ["recruitment"] * (settings.recruitment_sd > 0)
-    if "marine_survival" in yearly:
+    if settings.fit is not None:  # Its draws are in the order of the runs that they can hold.
+        lasting["fit", 0] = None
+    elif "marine_survival" in yearly:
         lasting["start_survival", 0] = None
     for then in times:
         for name in BY_DAM:

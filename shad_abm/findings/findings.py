@@ -80,6 +80,7 @@ class Findings:
             "notes": [*story.lead, *story.notes],
         }
         self.folder: Path | None = None
+        self.documents: dict[str, str] = {}  # further files of its folder, by name
 
     def __repr__(self) -> str:
         return str(self.story)
@@ -111,6 +112,7 @@ def write_words_and_figures(findings: Findings, folder: Path) -> None:
         ("summary.txt", f"{findings}\n"),
         ("summary.json", _json(findings.summary)),
         (FINDINGS, _json(told | {"figures": figures})),
+        *findings.documents.items(),
     ):
         (folder / name).write_text(text, encoding="utf-8", newline="\n")
 

@@ -65,7 +65,7 @@ def amount(name: str, value: Any) -> str:
         return "none"
     if name in GOING_DOWN and value == BY_WORKS:
         return "works-based"
-    if name in RECORDS:
+    if name in (*RECORDS, "fit"):
         return str(value["name"] if isinstance(value, Mapping) else value.name)
     if name in ("turbines", "shutdown_turbines"):
         return str(value).replace("_", " ")

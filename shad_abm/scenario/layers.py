@@ -19,6 +19,7 @@ from shad_abm.scenario.settings import (
     BY_UNIT,
     GOING_DOWN,
     GOING_UP,
+    MOST_YEARS,
     Change,
     Settings,
 )
@@ -30,6 +31,7 @@ from shad_abm.scenario.species_layer import (
     on_river,
     region_taken,
 )
+from shad_abm.scenario.start_checks import check_start
 from shad_abm.scenario.stocking_plan import check_stocking
 from shad_abm.works.turbines import NO_TURBINES, design_place
 
@@ -130,8 +132,20 @@ def in_force(base: Settings, layer: Layer, river: River) -> Settings:
     def replaces(name: str, id_: str) -> bool:
         return name in BY_UNIT or base.covers(name, river.barriers[id_])
 
+    def still_drawn(label: str) -> bool:
+        name, _, id_ = label.partition(".")
+        return id_ in update[name] and id_ not in layer.get(name, ()) if id_ else name not in layer
+
     update = laid(dict(base), layer, replaces)
     update["remove"] = tuple(id_ for id_ in river.barriers if id_ in update["remove"])
+    if base.fit is not None and "fit" not in layer:
+        update["fit"] = base.fit.keeping(still_drawn)
+    if (first := update["first_year"]) > MOST_YEARS:  # Changes may be given in calendar years.
+        years: dict[int, Layer] = {}
+        for year, then in update["changes"]:
+            year -= first - 1 if first <= year < first + MOST_YEARS else 0
+            years[year] = laid(years.get(year, {}), then, replaces)
+        update["changes"] = _changes(years)
     return base.model_copy(update=update)
 
 
@@ -250,6 +264,7 @@ def _dams_to_remove(names: Iterable[str], river: River) -> set[str]:
 def check(settings: Settings, river: River) -> None:
     """Refuse values that are wrong only together."""
     check_species(settings)
+    check_start(settings, river)
     settings.check_life_history()
     by_year = periods(river, settings)
     check_works(river, by_year, weather_of(river, settings).days_before)

@@ -1,7 +1,7 @@
 """The one way from what was asked to what is run, for a single run and any point of a study."""
 
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,6 +12,7 @@ from shad_abm.common.errors import InputError, located
 from shad_abm.parameters.declare import field_name
 from shad_abm.river.river import River, load_river
 from shad_abm.scenario.file import read_scenario
+from shad_abm.scenario.fit_file import FittedRiver, read_fit
 from shad_abm.scenario.layers import (
     Layer,
     check,
@@ -23,6 +24,7 @@ from shad_abm.scenario.layers import (
     river_defaults,
 )
 from shad_abm.scenario.plants import unheeded
+from shad_abm.scenario.posterior import is_posterior
 from shad_abm.scenario.settings import RECORDS, Settings
 from shad_abm.scenario.species import species_beside
 from shad_abm.scenario.species_layer import CHOOSING, check_scenario_suits
@@ -34,7 +36,8 @@ RiverLike = River | str | os.PathLike[str] | Mapping[str, Any] | None
 class Request:
     """A river and its layers: the species, defaults, a named scenario, a scenario file, options.
 
-    The species lies lowest, whichever layer names it.
+    The species lies lowest, whichever layer names it. So does a fit, which holds the species and
+    the defaults that it was made with.
 
     Attributes:
         scenarios: The layers of the named scenario and of any scenario file. Or else finished
@@ -54,21 +57,33 @@ class Request:
             for name in self.options.keys() & CHOOSING:
                 if self.options[name] != getattr(self.scenarios, name):
                     raise InputError(f"{name}: these settings were made for another. Start afresh.")
+            if isinstance(self.options.get("fit"), FittedRiver):
+                raise InputError("fit: these settings are finished. Give the fit without them.")
             return (self.scenarios,)
         layers = (*self.scenarios, self.options)
         chosen = {name: layer[name] for layer in layers for name in CHOOSING if name in layer}
-        found = [river_defaults(self.river, **chosen)]
-        check_scenario_suits(self.scenarios[0], found[0])
-        for layer in self.scenarios:
+        scenarios, fitted = self.scenarios, _fit_of(layers)
+        if fitted is None:
+            found = [river_defaults(self.river, **chosen)]
+        else:
+            found = [fitted.beneath(self.river, layers)]
+            # The scenario that it was fitted under would only undo the fit.
+            scenarios = ({} if fitted.was_under(scenarios[0]) else scenarios[0], *scenarios[1:])
+        check_scenario_suits(scenarios[0], found[0])
+        for layer in scenarios:
             found.append(self._under(found[-1], layer))
-        return tuple(found[1:])
+        return tuple(found[fitted is None :])
 
     @cached_property
     def settings(self) -> Settings:
         return self._under(self.beneath[-1], self.options)
 
     def _under(self, below: Settings, layer: Layer) -> Settings:
-        rest = {name: value for name, value in layer.items() if name not in CHOOSING}
+        rest = {
+            name: value
+            for name, value in layer.items()
+            if name not in CHOOSING and not isinstance(value, FittedRiver)
+        }
         return in_force(below, rest, self.river) if rest else below
 
     def at(self, *layers: Mapping[str, Any]) -> "Request":
@@ -81,7 +96,7 @@ class Request:
         for values in layers:
             unset = {field_name(Settings, key) for key, value in values.items() if value is None}
             kept = {name: value for name, value in options.items() if name not in unset}
-            layer = layer_of(_read(values), self.river)
+            layer = _layer(_read(values), self.river)
             options = laid(kept, layer, lambda *_: False)
             steps.append((layer, replace(self, options=options)))
         request = replace(self, options=options)
@@ -111,30 +126,57 @@ def prepare(river: RiverLike, scenario: object = None, *layers: Mapping[str, Any
     if isinstance(scenario, Settings):  # It has been through all of this.
         request = Request(_river(river), scenario)
         return request.at(*layers) if given else request
+    layers = tuple(_with_fit(values) for values in layers)
+    fitted = _fit_of(layers)
     if (file := read_scenario(scenario)) is None:
-        opened = _river(river)
+        opened = _river(river, fitted)
         return Request(opened, (named(opened, scenario),)).at(*layers)
 
-    opened = _river(file.river() if river is None else river)
+    with located(file.place):
+        values = _with_fit(file.values | ({"fit": fitted} if fitted else {}), file.folder)
+    opened = _river(file.river() if river is None else river, _fit_of([values]))
     with located(file.place):
         base = named(opened, file.stated.get("scenario"))
         # A file that an option replaces need not be at hand, but a study may take options back.
         unread = {*RECORDS, "species"} & set(layers[0] if layers else ()) & set(given)
-        own = layer_of(_read(file.values, file.folder, unread), opened)
+        own = _layer(_read(values, file.folder, unread), opened)
     # With options, only the whole has to hold together, and a fault may not be the file's.
     with nullcontext() if given else located(file.place):
         return Request(opened, (base, own), stated=file.stated).at(*layers)
 
 
-def _river(river: RiverLike) -> River:
-    return load_river() if river is None else load_river(river)
+def _river(river: RiverLike, fitted: FittedRiver | None = None) -> River:
+    if river is None:
+        return load_river() if fitted is None else fitted.river
+    return load_river(river)
+
+
+def _with_fit(values: Mapping[str, Any], folder: Path = Path()) -> dict[str, Any]:
+    """The values, with any fit opened."""
+    found = {}
+    for key, value in values.items():
+        if field_name(Settings, key) == "fit" and value is not None and not is_posterior(value):
+            key, value = "fit", read_fit(value, folder)
+        found[key] = value
+    return found
+
+
+def _fit_of(layers: Iterable[Mapping[str, Any]]) -> FittedRiver | None:
+    fits = [layer["fit"] for layer in layers if isinstance(layer.get("fit"), FittedRiver)]
+    return fits[-1] if fits else None
+
+
+def _layer(values: Mapping[str, Any], river: River) -> Layer:
+    """As `layer_of`, but an opened fit stays as it is."""
+    fits = {key: value for key, value in values.items() if isinstance(value, FittedRiver)}
+    return layer_of({key: value for key, value in values.items() if key not in fits}, river) | fits
 
 
 def _read(
     values: Mapping[str, Any], folder: Path = Path(), unread: Collection[str] = ()
 ) -> dict[str, Any]:
-    """The values that are given, with any gauge record read and any species file found."""
-    found = {k: v for k, v in values.items() if v is not None and k not in unread}
+    """The values that are given, with any gauge record or fit read and any species file found."""
+    found = _with_fit({k: v for k, v in values.items() if v is not None and k not in unread})
     for key in found:
         if (name := field_name(Settings, key)) in RECORDS:
             with located(name):

@@ -29,11 +29,13 @@ from shad_abm.parameters.declare import (
     whole_in,
 )
 from shad_abm.river.schema import Barrier
+from shad_abm.scenario.posterior import FitSetting
 from shad_abm.scenario.species import USUAL_SPECIES, SpeciesSetting
 from shad_abm.works.parameters import AS_ADULTS, WORKS_BY_DAM, DamWorks, WorksOptions
 from shad_abm.works.turbines import NO_TURBINES
 
 MOST_YEARS = 1_000
+CALENDAR_YEARS = (MOST_YEARS + 1, 3_000)
 MOST_AGENTS = 1_000_000
 MOST_CHANGES = 1_000
 GOING_UP = ("upstream", "hours")
@@ -41,7 +43,7 @@ GOING_DOWN = ("downstream", "juvenile_downstream")
 RATES = (*GOING_UP, "upstream_mortality", *GOING_DOWN, "indirect_mortality", "latent_mortality")
 BY_DAM = (*RATES, *WORKS_BY_DAM)
 BY_CHANNEL = ("upstream_share", "downstream_share")
-BY_UNIT = ("stocked_larvae",)
+BY_UNIT = ("stocked_larvae", "added_habitat")
 BY_DESIGN = ("turbine_designs",)
 BY_PLACE = (*BY_DAM, *BY_CHANNEL, *BY_UNIT, *BY_DESIGN)
 # Parameters that hold a gauge's record, and what reads each from a file in a folder.
@@ -235,7 +237,7 @@ def _change(entry: Mapping[str, Any]) -> Change:
     if len(years) != 1:
         raise InputError(f"{dict(entry)} needs one year. Add year = 10, say.")
     try:
-        year = whole_in("year", years[0], (1, MOST_YEARS))
+        year = whole_in("year", years[0], (1, CALENDAR_YEARS[1]))
     except InputError as error:
         raise InputError(f"{error} Count the years of the projection, from 1.") from None
     values = {key: value for key, value in entry.items() if folded(key) != "year"}
@@ -271,6 +273,18 @@ class Options(Declared):
         "Region whose values the species takes; by default the river's",
         source="the river file",
     )
+    fit: FitSetting = declare(
+        None,
+        "The folder of a fit, whose river, settings and cohorts are the start; see docs/fitting.md",
+        label="fitted to",
+        source="the user",
+    )
+    first_year: Whole = declare(
+        1,
+        "The calendar year of year 1, by which results and changes then go. A fit sets it",
+        bounds=(1, CALENDAR_YEARS[1]),
+        source=OURS,
+    )
     years: Whole = declare(
         50,
         "Years to project",
@@ -300,9 +314,20 @@ class Options(Declared):
     target: Number | None = declare(
         None, "Recovery target for the run", unit="fish", bounds=(0, 1e12), source="the river file"
     )
+    added_habitat: ByPlace = declare(
+        {},
+        "Adults that a unit can produce beyond those of the river file's habitat",
+        unit="fish",
+        bounds=(0, 1e12),
+        source=OURS,
+    )
     changes: Changes = declare(
         (), "Management that starts in a later year; see docs/scenarios.md", source=OURS
     )
+
+    def calendar(self, year: int) -> int:
+        """What a year of the projection, counted from 1, is called."""
+        return year + self.first_year - 1
 
 
 class Settings(

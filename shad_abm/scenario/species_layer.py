@@ -27,6 +27,7 @@ OF_ONE_FISH = {
     *Biology.model_fields,
     *LarvalOptions.model_fields,
     *("target", "start_run", "inriver_harvest", "commercial_harvest", "bycatch", "fit"),
+    "added_habitat",
     *("stocked_larvae", "stocked_survival", "stocking_stop_run", "stocking_stop_years"),
 } - {"capacity"}
 _NOTHING = SpeciesOnRiver()

@@ -1,0 +1,102 @@
+"""`shad-abm fit`."""
+
+from typing import Annotated, Any
+
+from typer import Option
+
+import shad_abm
+from shad_abm.cli import options
+from shad_abm.cli.model_options import with_model_options
+from shad_abm.common.errors import InputError
+
+
+def _many(metavar: str, help_: str) -> Any:
+    return Option(metavar=metavar, help=f"{help_} Repeatable.")
+
+
+def _pairs(option: str, given: list[str] | None, example: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in given or ():
+        key, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"--{option} {text}: write it as in --{option} {example}.")
+        if key.strip() in pairs:
+            raise InputError(f"--{option}: {key} is given twice. Keep one.")
+        pairs[key.strip()] = value
+    return pairs
+
+
+@with_model_options
+def fit(
+    *,
+    river: options.River = None,
+    counts: Annotated[
+        str | None, Option(metavar="FILE", help="Yearly, weekly or daily counts at dams.")
+    ] = None,
+    ages: Annotated[str | None, Option(metavar="FILE", help="Ages of sampled fish.")] = None,
+    dam: Annotated[
+        str | None, Option(metavar="NAME", help="The one to read, or the dam of a table with none.")
+    ] = None,
+    counts_option: Annotated[
+        list[str] | None, _many("KEY=VALUE", "Its sheet, column, year or date_order, as in counts.")
+    ] = None,
+    tagged: Annotated[list[str] | None, _many("DAM=K/N", "K of N tagged fish passed.")] = None,
+    run_estimate: Annotated[
+        list[str] | None, _many("YEAR=FISH", "The run at the mouth, as 2010=900000+-25%.")
+    ] = None,
+    leave_out: Annotated[
+        list[str] | None, _many("YEARS", "Leave out 2006, 2005-2006 or DAM:2006.")
+    ] = None,
+    fix: Annotated[list[str] | None, _many("NAME=VALUE", "An unknown that you know.")] = None,
+    prior: Annotated[
+        list[str] | None, _many("NAME=PRIOR", 'As "habitat_multiplier=lognormal(1, 0.3)".')
+    ] = None,
+    ahead: Annotated[int, Option(metavar="YEARS", help="Years to forecast.")] = 5,
+    hindcast: Annotated[
+        bool, Option("--hindcast", help="Score forecasts made from each year's past alone.")
+    ] = False,
+    scenario: options.Scenario = None,
+    parameters: dict[str, Any],
+    replicates: Annotated[
+        int | None, Option(metavar="N", help="Draws to check in the agent model. Default 40.")
+    ] = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="A Dask scheduler to do the work.")
+    ] = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
+) -> None:
+    """Fit the model to counts and ages, and forecast the counts.
+
+    \b
+    Example:
+      shad-abm fit merrimack --counts essex.csv --downstream 90% --out fitted
+      shad-abm run --fit fitted --upstream essex=80%
+    """
+    findings = shad_abm.fit(
+        river,
+        counts=counts,
+        ages=ages,
+        dam=dam,
+        reading=_pairs("counts-option", counts_option, "sheet=Essex"),
+        tagged=_pairs("tagged", tagged, "holyoke=9/18"),
+        run_estimate=_pairs("run-estimate", run_estimate, "2010=900000+-25%"),
+        leave_out=leave_out or (),
+        fix=_pairs("fix", fix, "upstream.essex=0.5"),
+        prior=_pairs("prior", prior, '"habitat_multiplier=lognormal(1, 0.3)"'),
+        ahead=ahead,
+        hindcast=hindcast,
+        scenario=scenario,
+        replicates=replicates,
+        seed=seed,
+        workers=workers,
+        scheduler=scheduler,
+        out=out,
+        overwrite=overwrite,
+        progress=True,
+        **parameters,
+    )
+    options.show_findings(findings, as_json)

@@ -1,0 +1,103 @@
+"""Can the fit be trusted? Whether the agent model agrees with it, and it with the evidence."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from shad_abm.common.plain import fish, listed, percent
+from shad_abm.fitting.draws import Draws
+from shad_abm.fitting.unknowns import OF_COUNTING
+from shad_abm.parameters.luck import draw_yearly, replicate_key
+from shad_abm.parameters.values import mean_of, quantiles
+from shad_abm.river.river import River
+from shad_abm.scenario.posterior import with_values
+from shad_abm.simulation.larval_index import live_through
+from shad_abm.simulation.year import new_world
+
+MOST_GAP = 0.15  # between the agent model and the reduced form
+_FAR_SCORE = 2.5
+_MOST_COUNT_ERROR = 1.2
+_MOST_COUNT_RATIO = 3.0
+_MOST_AGES_APART = 0.12
+_MOST_DAYS_APART = 10.0
+
+
+def replay(river: River, draws: Draws, replicates: int) -> tuple[np.ndarray, np.ndarray]:
+    """Run draws through the fitted years in the agent model, with their cohorts' and seas' luck.
+
+    Returns:
+        The agent model's fish and the reduced form's, by place, draw and year. The places are
+        the mouth, and then each count's.
+    """
+    density, settings = draws.density, draws.problem.form.settings
+    rows = np.linspace(0, len(draws.scores) - 1, replicates).astype(int)
+    past, years = density.past(draws.scores[rows]), density.years
+    boost = past.strength[:, density.ages :] * past.guess.sd[:, None]
+    boost = np.exp(boost - past.guess.sd[:, None] ** 2 / 2)
+    seas = np.log(np.maximum(quantiles(settings.marine_survival), 1e-9))
+    at_sea = np.exp(seas.mean() + seas.std() * draws.scores[rows, density.cohorts.stop :])
+    numbers = river.layout.barrier_numbers
+    places = [[numbers[id_] for id_ in ids] for ids in density.evidence.barriers.values()]
+    found = []
+    for draw, row in enumerate(rows):
+        values = {n: float(v[row]) for n, v in draws.values.items() if n not in OF_COUNTING}
+        drawn = with_values(settings, values | {"years": years, "recruitment_sd": 0.0})
+        world = new_world(river, drawn, key := replicate_key(0, draw))
+        world.cohorts[:], now = past.first_cohorts[draw], world.conditions
+        usual = mean_of(drawn.egg_survival) * drawn.productivity_multiplier
+        now.egg_survival[:] = usual * boost[draw]
+        own = draw_yearly(drawn.marine_survival, key, "marine_survival", years)
+        now.marine_survival[:] *= at_sea[draw] / np.maximum(own, 1e-9)
+        now.survival_by_age[:] = drawn.survival_by_age(now.marine_survival)
+        live_through(river, drawn, world)
+        passed = world.log.fish_at_dams("passed")
+        found.append([world.log.spawners, *(passed[:, place].sum(axis=1) for place in places)])
+    reduced = np.array([past.run.sum(axis=2), *density.passed(past)])
+    return np.array(found).transpose(1, 0, 2), reduced
+
+
+def gap(agents: np.ndarray, reduced: np.ndarray) -> float:
+    """How far apart the two are in a usual year, at the mouth and the first count, as a share."""
+    shares = (agents[:2] + 1) / (reduced[:2] + 1)
+    return float(np.expm1(abs(np.log(shares.mean(axis=1))).mean(axis=1).max()))
+
+
+def misfits(draws: Draws, names: dict[str, str]) -> Iterator[str]:
+    """What the model cannot produce, in words. `names` are the counted dams'."""
+    evidence, years = draws.problem.evidence, draws.density.years
+    for dam, counts, passed in zip(evidence.dams, evidence.counts.T, draws.passed, strict=True):
+        seen, usual = np.isfinite(counts), np.median(passed[:, :years], axis=0)
+        errors = np.log1p(counts[seen]) - np.log1p(usual[seen])
+        if abs(np.median(errors)) > np.log(_MOST_COUNT_RATIO):
+            yield (
+                f"the counts at {names[dam]}: they are about {fish(np.median(counts[seen]))} a "
+                f"year, where it passes {fish(np.median(usual[seen]))}"
+            )
+        elif np.sqrt(np.mean(errors**2)) > _MOST_COUNT_ERROR and _scatter(draws) > 1:
+            yield f"the swings in the counts at {names[dam]}, and puts them down to counting error"
+    if evidence.has_ages:
+        sample = draws.density.aged_fish.sum(axis=0)
+        apart = abs(sample / sample.sum() - draws.age_shares().mean(axis=0)).sum() / 2
+        if apart > _MOST_AGES_APART + sample.sum() ** -0.5:
+            yield f"the ages: {percent(apart)} of its fish would have to be of another age"
+    for dam, days, usual in zip(evidence.dams, evidence.mean_day.T, draws.mean_days(), strict=True):
+        if (seen := np.isfinite(days)).any():
+            late = float(np.mean(np.median(usual[:, seen], axis=0) - days[seen]))
+            if abs(late) > _MOST_DAYS_APART * (1 + 1 / seen.sum()):
+                when = "late" if late > 0 else "early"
+                yield f"the dates at {names[dam]}: its fish pass {abs(late):.0f} days too {when}"
+    run = np.median(draws.past.run[:, :years].sum(axis=2), axis=0)
+    for row in np.flatnonzero(abs(np.log((run + 1) / evidence.run)) > 3 * evidence.run_sd):
+        yield f"the estimate of the run in {draws.years[row]}: it has {fish(run[row])} fish"
+    strained = [
+        unknown.label[0].lower() + unknown.label[1:].partition(",")[0]
+        for unknown, score in zip(draws.problem.unknowns, draws.scores.T, strict=False)
+        if abs(np.median(score)) > _FAR_SCORE and unknown.name not in OF_COUNTING
+    ]
+    if strained:
+        yield f"these data without values that the priors all but rule out, for {listed(strained)}"
+
+
+def _scatter(draws: Draws) -> float:
+    values = draws.past.guess.values
+    return float(np.median(np.hypot(*(values[name] for name in OF_COUNTING))))

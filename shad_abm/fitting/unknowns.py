@@ -1,0 +1,142 @@
+"""What a fit estimates, and what is believed of each before the data are seen."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from shad_abm.common.errors import InputError, located
+from shad_abm.common.names import match
+from shad_abm.fitting.evidence import Evidence
+from shad_abm.parameters.declare import check_bounds, declaration
+from shad_abm.parameters.values import LEVELS, Distribution, mean_of, quantiles, uncertain
+from shad_abm.river.river import River
+from shad_abm.scenario.layers import places_by_id
+from shad_abm.scenario.settings import Settings
+
+SCORES = special.ndtri(LEVELS)
+PASSAGE = "upstream."
+# These describe the counts, and are no parameters of the model.
+OF_COUNTING = ("count_sd", "count_drift_sd")
+LABELS = {
+    "start_run": "Run at the mouth in the first year",
+    "productivity_multiplier": "Productivity, as a multiple of the river's",
+    "habitat_multiplier": "Habitat, as a multiple of the river's",
+    "swim_multiplier": "Urge to swim, as a multiple of the paper's",
+    "recruitment_sd": "Yearly spread of recruitment",
+    "recruitment_autocorrelation": "Persistence of recruitment",
+    "maturity_shift_years": "Shift in the age of maturing, years",
+    "postspawn_survival": "Survival of spawning",
+    "arrival_shift_c": "Shift in the temperature of arrival, °C",
+    "count_sd": "Error of one year's count",
+    "count_drift_sd": "Lasting error of the counts",
+}
+_OF_COUNTING_BOUNDS = (0.0, 100.0)
+
+
+class Unknown:
+    """A sampler moves its *score*, which is standard normal under the prior."""
+
+    def __init__(self, name: str, label: str, prior: Distribution) -> None:
+        self.name, self.label, self.prior = name, label, prior
+        self._values = quantiles(prior)
+
+    def value(self, score: np.ndarray) -> np.ndarray:
+        return np.interp(score, SCORES, self._values)
+
+    def score(self, value: np.ndarray) -> np.ndarray:
+        """Infinite for a value that the prior does not allow."""
+        return np.interp(value, self._values, SCORES, -np.inf, np.inf)
+
+    def log_stretch(self, score: np.ndarray) -> np.ndarray:
+        """The log of d(log value) / d(score)."""
+        rows = np.clip(np.searchsorted(SCORES, score) - 1, 0, self._slopes.size - 1)
+        return np.log(self._slopes[rows] / self.value(score))
+
+    @cached_property
+    def _slopes(self) -> np.ndarray:
+        return np.diff(self._values) / np.diff(SCORES)
+
+
+def label_of(name: str, river: River) -> str:
+    if name.startswith(PASSAGE):
+        return f"Passage at {river.barriers[name.removeprefix(PASSAGE)].name}"
+    return LABELS[name]
+
+
+def usual_priors(
+    river: River, settings: Settings, evidence: Evidence
+) -> dict[str, Distribution | float]:
+    """Wide, and centred on the settings. `start_run` needs the reduced form, so it comes later."""
+    priors: dict[str, Distribution | float] = {}
+    counted = [id_ for ids in evidence.barriers.values() for id_ in ids]
+    for dam in dict.fromkeys([*counted, *evidence.tagged]):
+        priors[PASSAGE + dam] = _passage_prior(settings.value_at("upstream", river.barriers[dam]))
+    if evidence.has_numbers:
+        priors["productivity_multiplier"] = _about(settings.productivity_multiplier, 1.0)
+        priors["habitat_multiplier"] = _about(settings.habitat_multiplier, 1.5)
+    if evidence.dams:
+        priors["swim_multiplier"] = _about(settings.swim_multiplier, 1.0)
+    priors["recruitment_sd"] = _about(settings.recruitment_sd or 0.5, 0.5)
+    kept = settings.recruitment_autocorrelation
+    priors["recruitment_autocorrelation"] = _peaked_at(kept if kept > 0 else 0.5)
+    if evidence.has_ages:
+        priors["maturity_shift_years"] = Distribution("normal", (settings.maturity_shift_years, 1))
+        if (survival := mean_of(settings.postspawn_survival)) > 0:
+            priors["postspawn_survival"] = _peaked_at(survival)
+    if evidence.has_dates:
+        priors["arrival_shift_c"] = Distribution("normal", (settings.arrival_shift_c, 3))
+    if evidence.dams:
+        priors |= {"count_sd": _about(0.2, 0.7), "count_drift_sd": _about(0.2, 0.8)}
+    return priors
+
+
+def start_prior(fish: float) -> Distribution:
+    return Distribution("lognormal", (float(f"{min(max(fish, 1.0), 1e9):.2g}"), 1.5))
+
+
+def _about(median: float, sd: float) -> Distribution | float:
+    return Distribution("lognormal", (median, sd)) if median > 0 else 0.0
+
+
+def _peaked_at(share: float) -> Distribution:
+    return Distribution("beta", (round(1 + 3 * share, 2), round(4 - 3 * share, 2)))
+
+
+def _passage_prior(given: float | Distribution) -> Distribution:
+    if isinstance(given, Distribution):
+        return given
+    # Perfect passage is what a river has when nobody has said, so it is no belief.
+    return Distribution("uniform", (0.0, 1.0)) if given == 1 else _peaked_at(given)
+
+
+def own_priors(given: Mapping[str, Any], river: River) -> dict[str, Distribution | float]:
+    """A user's priors and fixed values, checked, with dams under their ids."""
+    priors: dict[str, Distribution | float] = {}
+    for key, value in given.items():
+        head, _, place = str(key).partition(".")
+        name = match("unknown", head, ["upstream", *LABELS], "docs/fitting.md lists them.")
+        if name == "upstream" and not place and isinstance(value, Mapping):
+            priors |= own_priors({PASSAGE + str(dam): v for dam, v in value.items()}, river)
+            continue
+        with located(key):
+            if (name == "upstream") != bool(place) or place == "all":
+                raise InputError("passage, and nothing else, names one dam: upstream.DAM.")
+            prior = uncertain(value)
+            declared = None if name in OF_COUNTING else declaration(Settings, name)
+            check_bounds(prior, declared.bounds if declared else _OF_COUNTING_BOUNDS)
+            if place:
+                name = PASSAGE + next(iter(places_by_id(name, {place: prior}, river)))
+            if name in priors:
+                raise InputError("is given twice. Keep one.")
+            table = quantiles(prior)
+            if table[0] == table[-1]:
+                prior = float(table[0])
+            elif (np.diff(table) == 0).mean() > 0.1:
+                raise InputError(f"{prior} has too few values. Give a lognormal, say.")
+            if name in ("start_run", "count_sd", "productivity_multiplier") and table[0] <= 0:
+                raise InputError("must be above 0. Raise it.")
+            priors[name] = prior
+    return priors

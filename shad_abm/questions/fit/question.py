@@ -1,0 +1,165 @@
+"""`fit`: from observations to a fitted river, its forecast and its folder."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shad_abm.common.errors import InputError, InputWarning
+from shad_abm.common.progress import progress_bar
+from shad_abm.common.splice import spliced
+from shad_abm.experiment.manifest import manifest_of
+from shad_abm.experiment.pool import Pool, open_pool
+from shad_abm.findings.findings import Findings
+from shad_abm.fitting import hindcast as hindcasts
+from shad_abm.fitting.checks import gap, replay
+from shad_abm.fitting.draws import Draws
+from shad_abm.fitting.problem import MOST_DISAGREEMENT, Effort, Problem, pose
+from shad_abm.fitting.unknowns import own_priors
+from shad_abm.parameters.declare import whole_in
+from shad_abm.parameters.values import Distribution, as_written
+from shad_abm.questions.fit.inputs import Observed, gather
+from shad_abm.questions.fit.results import FILES, Results
+from shad_abm.questions.fit.words import findings_of
+from shad_abm.questions.setup import How, question
+from shad_abm.river.river import River
+from shad_abm.scenario.fit_file import FIT
+from shad_abm.scenario.posterior import with_values
+from shad_abm.scenario.request import RiverLike, prepare
+from shad_abm.scenario.settings import CALENDAR_YEARS
+
+ENSEMBLES = 4
+# If the ensembles disagree after the first effort, they start again with the second.
+EFFORTS = (Effort(settling=80, drawing=80), Effort(settling=240, drawing=160))
+MOST_AHEAD = 100
+_REPLAYS = 40
+_STEPS = 10  # of the progress bar, for measuring the agent model and for each ensemble
+_WORK_A_STEP = 2_000_000  # in agent-years
+
+
+@question(without=("spawner_class",))
+@spliced("observed", Observed)
+def fit(
+    river: RiverLike = None,
+    *,
+    observed: Observed,
+    fix: Mapping[str, Any] | None = None,
+    prior: Mapping[str, Any] | None = None,
+    ahead: int = 5,
+    hindcast: bool = False,
+    how: How,
+    **parameters: Any,
+) -> Findings:
+    """Fit the model to counts and ages, and forecast the counts. `docs/fitting.md` says how.
+
+    Give the result, or its folder, as `fit=` to `run` or any study. Here `replicates` is how
+    many of the fit's draws are checked in the agent model, and is 40 by default.
+
+    Args:
+        counts, ages: Tables, as files or DataFrames. Either alone will do.
+        dam: The one dam to read from `counts`, or the dam of a table that names none.
+        reading: How to read `counts`: any of `sheet`, `column`, `year` and `date_order`.
+        tagged: By dam, how many tagged fish passed, of those that came: `{"holyoke": "9/18"}`.
+        run_estimate: By year, the run at the mouth and its standard error: `{2010: "9e5+-25%"}`.
+        leave_out: Years, as `2006`, `"2005-2006"` or, for one dam, `"essex:2006"`.
+        fix: Unknowns whose values you know: `{"upstream.essex": 0.5}`.
+        prior: Unknowns for which you have a prior: `{"habitat_multiplier": "lognormal(1, 0.3)"}`.
+        ahead: Years to forecast.
+        hindcast: Also fit to each year's past alone, and score those forecasts.
+        **parameters: The river as it was while it was observed. They centre the priors.
+    """
+    ahead = whole_in("ahead", ahead, (0, MOST_AHEAD))
+    # The observations give the first year, and reading them needs the river and the species.
+    request = prepare(river, how.scenario, parameters | {"first_year": CALENDAR_YEARS[0]})
+    if request.settings.fit is not None:
+        raise InputError("fit: a fit cannot start from another. Give it all the observations.")
+    inputs = gather(observed, request.river, request.settings)
+    evidence = inputs.evidence
+    job = how.start(request.at({"first_year": evidence.first_year}), _REPLAYS, fewest=1)
+    study, own = job.study, _own(fix or {}, prior or {}, request.river)
+    origins = list(hindcasts.targets(evidence)) if hindcast else []
+    if hindcast and not origins:
+        raise InputError(
+            f"hindcast: it needs {hindcasts.FEWEST_COUNTS} years of counts at one dam, and another "
+            "count 1 or 5 years later. Give more years, or leave it out."
+        )
+    years = len(evidence.years) + max(ahead, *hindcasts.AHEAD)
+    steps = (1 + ENSEMBLES) * _STEPS + 3 * len(origins)
+
+    with job.saving("fit", (*FILES, FIT)) as keep:
+        with progress_bar("Fitting", steps, how.progress) as advance:
+            settings = with_values(study.settings, {"years": years})
+            problem = pose(study.river, settings, evidence, own, _in_steps(advance))
+            work = steps * _WORK_A_STEP
+            with open_pool(job.how.workers, how.scheduler, work, problem.compile) as pool:
+                scores = _converged(problem, study.seed, pool, advance)
+                forecasts = []
+                for rows in pool.map(
+                    partial(hindcasts.forecasts_from, problem, origin, study.seed)
+                    for origin in origins
+                ):
+                    forecasts += rows
+                    advance(3)
+        draws = Draws(problem, scores, ahead, np.random.default_rng(study.seed))
+        results = Results(
+            study=study,
+            inputs=inputs,
+            draws=draws,
+            disagreement=problem.disagreement(scores),
+            gap=gap(*replay(study.river, draws, study.replicates)),
+            forecasts=pd.DataFrame(forecasts) if hindcast else None,
+            fixed={n: value for n, value in own.items() if not isinstance(value, Distribution)},
+        )
+        findings = findings_of(results, _scenario_name(how, request.stated))
+        asked = {"tables": inputs.sources, "ahead": ahead, "hindcast": hindcast}
+        asked |= {"priors": {u.name: as_written(u.prior) for u in problem.unknowns}}
+        asked |= {"fixed": results.fixed, "tagged": evidence.tagged}
+        manifest = manifest_of("fit", study, [n for n in draws.values if "count" not in n], asked)
+        findings.documents[FIT] = findings.fitted_river.text()
+        keep(findings, manifest)
+    for caution in findings.summary["warnings"]:
+        warnings.warn(caution, InputWarning, stacklevel=2)
+    return findings
+
+
+def _own(fix: Mapping[str, Any], prior: Mapping[str, Any], river: River) -> dict:
+    fixed, priors = own_priors(fix, river), own_priors(prior, river)
+    for name, value in fixed.items():
+        if name in priors:
+            raise InputError(f"{name} is both fixed and given a prior. Keep one.")
+        if isinstance(value, Distribution):
+            raise InputError(f"fix: {name} needs one number. Give {value} as a prior instead.")
+    return fixed | priors
+
+
+def _scenario_name(how: How, stated: Mapping[str, Any]) -> str | None:
+    name = stated.get("scenario") if stated else how.scenario
+    return name if isinstance(name, str) else None
+
+
+def _in_steps(advance: Callable[[int], None]) -> Callable[[float], None]:
+    done = 0.0
+
+    def tell(share: float) -> None:
+        nonlocal done
+        before, done = done, done + share * _STEPS
+        advance(round(done) - round(before))
+
+    return tell
+
+
+def _converged(
+    problem: Problem, seed: int, pool: Pool, advance: Callable[[int], None]
+) -> np.ndarray:
+    """Each ensemble has its own seed, so the number of workers changes nothing."""
+    for effort in EFFORTS:
+        scores = []
+        for drawn in pool.map(partial(problem.draw, effort, (seed, n)) for n in range(ENSEMBLES)):
+            scores.append(drawn)
+            advance(_STEPS)
+        if (problem.disagreement(np.array(scores)) <= MOST_DISAGREEMENT).all():
+            break
+    return np.array(scores)

@@ -1,0 +1,299 @@
+"""A fit in words and figures."""
+
+import datetime
+from collections.abc import Iterator
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shad_abm.common.plain import counted, fish, listed, percent
+from shad_abm.findings import labels
+from shad_abm.findings.findings import Drawings, Findings, Shown, Story
+from shad_abm.findings.notes import replaced_rates
+from shad_abm.fitting.checks import MOST_GAP, misfits
+from shad_abm.fitting.hindcast import RULES
+from shad_abm.fitting.problem import MOST_DISAGREEMENT
+from shad_abm.fitting.unknowns import PASSAGE, label_of
+from shad_abm.observations.seasons import spans
+from shad_abm.questions.fit.results import STORED_DRAWS, Results
+from shad_abm.questions.setup import about, title
+from shad_abm.scenario.fit_file import FittedRiver
+from shad_abm.scenario.posterior import Posterior
+
+_FEW_YEARS = 10
+
+
+class Fit(Findings):
+    """Findings that `run` and every study take as `fit=`."""
+
+    fitted_river: FittedRiver
+
+
+def findings_of(results: Results, scenario: str | None) -> Fit:
+    study, draws, tables = results.study, results.draws, results.tables
+    cautions, data = list(_cautions(results)), _data(results)
+    story = Story(
+        title(study, "the model fitted to observations"),
+        f"What do {data} say of this river?",
+        [*_forecast(results), *_told(results), *_hindcast_verdict(results)],
+        [_unknowns_table(results), _forecast_table(results), *_hindcast_table(results)],
+        list(_notes(results)),
+        [*cautions, *replaced_rates(study.request)],
+    )
+    parameters = results.parameters.set_index("name").drop(columns="label")
+    hindcast = None
+    if results.forecasts is not None:
+        hindcast = {"scores": _rows(tables["hindcast"]), "forecasts": _rows(results.forecasts)}
+    summary = about(study) | {
+        "parameters": parameters.to_dict("index"),
+        "fixed": results.fixed,
+        **{name: _rows(tables[name]) for name in ("fitted", "forecast", "run", "timing")},
+        "ages": {
+            str(age): share for age, share in results.ages[["age", "share"]].itertuples(False)
+        },
+        "hindcast": hindcast,
+        "converged": bool((results.disagreement <= MOST_DISAGREEMENT).all()),
+        "agent_model_gap": results.gap,
+        "warnings": cautions,
+    }
+    findings = Fit(story, summary, lambda: tables, lambda: _draw(results))
+    words = Posterior(data, (), draws.density.ages, tuple(cautions), b"")
+    settings = draws.settings_after(study.river, words, STORED_DRAWS, study.settings.years)
+    findings.fitted_river = FittedRiver(study.river, settings, scenario)
+    return findings
+
+
+def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return list(table.to_dict("records"))
+
+
+def _data(results: Results) -> str:
+    evidence, parts = results.inputs.evidence, []
+
+    def span(seen: np.ndarray) -> str:
+        first, last = evidence.years[seen][[0, -1]]
+        return f"in {first}" if first == last else f"in {first}-{last}"
+
+    if evidence.dams:
+        dams = listed(results.inputs.names[dam] for dam in evidence.dams)
+        parts.append(f"the counts at {dams} {span(np.isfinite(evidence.counts).any(axis=1))}")
+    if evidence.has_ages:
+        aged = evidence.aged_fish
+        parts.append(f"the ages of {aged.sum():,.0f} fish {span(aged.any(axis=1))}")
+    return listed(parts)
+
+
+def _cautions(results: Results) -> Iterator[str]:
+    if (results.disagreement > MOST_DISAGREEMENT).any():
+        worst = results.parameters.loc[results.disagreement.argmax()]
+        yield (
+            f"The fit has not converged: its independent chains disagree on {_inside(worst.label)} "
+            f"(R-hat {worst.r_hat:.2f}), so do not quote its intervals. Fix an unknown, or narrow "
+            "a prior."
+        )
+    if found := list(misfits(results.draws, results.inputs.names)):
+        yield " ".join(f"The model cannot produce {what}." for what in found) + (
+            " Check the river's habitat and rates, and the observations, before you use this fit."
+        )
+    if results.gap > MOST_GAP:
+        yield (
+            f"The agent model departs from the fit by {percent(results.gap)} in a usual year, so "
+            "runs from this fit will not match its forecast. The fit's quick form of the model "
+            "leaves out trends in temperature, the rule that ends stocking, and dams whose "
+            "rates are distributions."
+        )
+
+
+def _inside(label: str) -> str:
+    """A label as part of a sentence."""
+    return label[0].lower() + label[1:].partition(",")[0]
+
+
+def _figure(name: str, value: float) -> str:
+    if name == "start_run":
+        return fish(value)
+    if name.startswith(PASSAGE) or name == "postspawn_survival":
+        return percent(value)
+    return f"{float(f'{value:.3g}'):,.{2 if abs(value) < 10 else 1 if abs(value) < 100 else 0}f}"
+
+
+def _between(row: Any) -> str:
+    return f"{fish(row.low)} to {fish(row.high)}"
+
+
+def _forecast(results: Results) -> Iterator[str]:
+    evidence, tables = results.inputs.evidence, results.tables
+    said = []
+    if len(forecast := tables["forecast"]):
+        first = next(forecast.itertuples())
+        said.append(
+            f"The forecast count at {results.inputs.names[first.dam]} in {first.year} is "
+            f"{fish(first.median)} (95% interval {_between(first)})."
+        )
+    if evidence.has_numbers:
+        last = list(tables["run"].itertuples())[len(evidence.years) - 1]
+        said.append(
+            f"The run at the mouth in {last.year} was about {fish(last.median)} ({_between(last)})."
+        )
+    if evidence.has_ages:
+        ages = results.ages
+        fitted, seen = (ages["age"] @ ages[column] for column in ("share", "observed"))
+        said.append(f"The fitted fish have a mean age of {fitted:.2f}, and the sample {seen:.2f}.")
+    yield " ".join(said)
+
+
+def _told(results: Results) -> Iterator[str]:
+    table, said = results.parameters, []
+    if untold := [_inside(label) for label in table.loc[~table["informed"].astype(bool), "label"]]:
+        said.append(
+            f"The data could not tell {listed(untold, 'or')}. "
+            f"{'Its interval rests' if len(untold) == 1 else 'Their intervals rest'} mostly on "
+            "the priors."
+        )
+    if results.confounded:
+        dam = results.inputs.names[results.inputs.evidence.dams[0]]
+        said.append(
+            f"Counts at {dam} cannot tell its passage from the size of the run, since only their "
+            "product is counted. A tagging study there, or an estimate of the run, would."
+        )
+    if not results.inputs.evidence.has_numbers:
+        said.append(
+            "Ages say nothing of how many fish there are, so habitat, productivity and passage "
+            "keep the river's values."
+        )
+    yield from [" ".join(said)] * bool(said)
+
+
+def _hindcast_verdict(results: Results) -> Iterator[str]:
+    said = []
+    for row in results.tables.get("hindcast", pd.DataFrame()).itertuples():
+        best = min(row.last_year, row.five_year_mean)
+        side = "smaller" if row.model < best else "larger"
+        beside = f"{abs(row.model / best - 1):.0%} {side} than" if best else "larger than"
+        said.append(
+            f"In hindcasts {counted(row.ahead, 'year')} ahead at {results.inputs.names[row.dam]}, "
+            f"the model's error is {beside} that of the better simple rule."
+        )
+    yield from [" ".join(said)] * bool(said)
+
+
+def _unknowns_table(results: Results) -> Shown:
+    rows = [
+        [
+            row.label,
+            _figure(row.name, row.median),
+            f"{_figure(row.name, row.low)} to {_figure(row.name, row.high)}",
+            "yes" if row.informed else "no",
+        ]
+        for row in results.parameters.itertuples()
+    ]
+    return Shown("The unknowns", ["Unknown", "Median", "95% interval", "Told by\nthe data"], rows)
+
+
+def _forecast_table(results: Results) -> Shown:
+    rows = [
+        [results.inputs.names[row.dam], str(row.year), fish(row.median), _between(row)]
+        for row in results.tables["forecast"].itertuples()
+    ]
+    return Shown("The forecast of the counts", ["Dam", "Year", "Median", "95% interval"], rows)
+
+
+def _hindcast_table(results: Results) -> Iterator[Shown]:
+    if results.forecasts is not None:
+        rows = [
+            [results.inputs.names[row["dam"]], str(row["ahead"]), str(row["forecasts"])]
+            + [f"{row[rule]:.2f}" for rule in RULES]
+            + [f"{row[held]:.0%}" for held in ("held_80", "held_95")]
+            for row in _rows(results.tables["hindcast"])
+        ]
+        headings = ["Dam", "Years\nahead", "Forecasts", "Model", "As last\nyear"]
+        yield Shown(
+            "Hindcasts: the mean absolute log error, and how often the model's intervals held",
+            [*headings, "Mean of\nfive", "80%\nheld", "95%\nheld"],
+            rows,
+        )
+
+
+def _notes(results: Results) -> Iterator[str]:
+    study, inputs, evidence = results.study, results.inputs, results.inputs.evidence
+    yield f"Read from {listed(PurePath(source).name for source in inputs.sources)}."
+    yield from inputs.notes
+    for dam, (passed, tagged) in evidence.tagged.items():
+        yield f"{passed} of {tagged} tagged fish passed {study.river.barriers[dam].name}."
+    for row in np.flatnonzero(np.isfinite(evidence.run)):
+        yield f"The run in {evidence.years[row]} was estimated at {fish(evidence.run[row])}."
+    if results.fixed:
+        values = results.fixed.items()
+        fixed = (f"{_inside(label_of(n, study.river))} at {_figure(n, v)}" for n, v in values)
+        yield f"Fixed: {listed(fixed)}."
+    if 0 < (years := int(np.isfinite(evidence.counts).any(axis=1).sum())) < _FEW_YEARS:
+        yield f"With counts from only {counted(years, 'year')}, the priors decide much."
+    both = results.tables["fitted"].merge(inputs.counts[inputs.counts["used"]], on=["dam", "year"])
+    for dam, rows in both[~both["count"].between(both["low"] - 1, both["high"] + 1)].groupby("dam"):
+        yield (
+            f"The count at {inputs.names[str(dam)]} lies outside the fitted interval in "
+            f"{spans(list(rows['year']))}. If the fishway or the count failed, leave it out."
+        )
+    if evidence.dams:
+        yield (
+            "A count is the fish that passed, with an error of its own year and one that fades "
+            "over several. The forecast includes both. Runs from the fit give the fish that pass."
+        )
+    if evidence.has_ages:
+        yield "Ages are taken to be of the whole run. A year's sample counts as 100 fish at most."
+    varied = [*results.draws.values, *results.fixed, "years", "first_year"]
+    yield (
+        f"Assumed, and not fitted: {labels.described(study.river, study.settings, varied)}. Counts "
+        "cannot tell downstream survival from productivity, so give the rates that held."
+    )
+    yield (
+        f"With {counted(study.replicates, 'draw')} of the fit, the agent model gives the fitted "
+        f"numbers to within {percent(results.gap)} in a usual year. Seed {study.seed}."
+    )
+
+
+def _date(day: float) -> str:
+    date = datetime.date(2001, 1, 1) + datetime.timedelta(round(day) - 1)
+    return f"{date.day} {date:%b}"
+
+
+def _draw(results: Results) -> Drawings:
+    from shad_abm.visualization.figures import fit as figures
+
+    study, inputs, drawn = results.study, results.inputs, Drawings()
+    evidence = inputs.evidence
+    if evidence.dams:
+        last, heading = int(evidence.years[-1]), title(study, "counts, observed and fitted")
+        drawn["counts"] = (
+            "The counts, the fit and the forecast, with 95% intervals for a count.",
+            figures.plot_counts(results.counts, inputs.counts, inputs.names, last, heading),
+        )
+    drawn["ages"] = (
+        "The share of the run at each age, with 95% intervals.",
+        figures.plot_ages(results.ages, title(study, "ages in the run")),
+    )
+    if evidence.has_dates:
+        drawn["timing"] = (
+            "The mean date of passing in each year, and the model's in a usual year.",
+            figures.plot_timing(
+                results.timing, inputs.names, _date, title(study, "when fish pass")
+            ),
+        )
+    if unknowns := results.draws.problem.unknowns:
+        scores = np.linspace(-3, 3, 241)
+        panels = [
+            figures.Belief(u.label, u.value(scores), results.draws.values[u.name], told)
+            for u, told in zip(unknowns, results.parameters["informed"], strict=True)
+        ]
+        drawn["priors"] = (
+            "What was believed of each unknown before the data, and after.",
+            figures.plot_priors(panels, scores, title(study, "prior and posterior")),
+        )
+    if results.forecasts is not None:
+        drawn["hindcast"] = (
+            "Forecasts made from earlier years alone, with 80% intervals, beside the counts.",
+            figures.plot_hindcast(results.forecasts, inputs.names, title(study, "hindcasts")),
+        )
+    return drawn

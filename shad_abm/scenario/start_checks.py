@@ -1,0 +1,39 @@
+"""Checks on where a run starts: its calendar, its added habitat, and a fit's draws."""
+
+from shad_abm.common.errors import InputError, located
+from shad_abm.lifecycle.adjustments import Adjustments
+from shad_abm.parameters.declare import ALL, check_bounds, declaration
+from shad_abm.parameters.values import Distribution
+from shad_abm.river.river import River
+from shad_abm.scenario.settings import CALENDAR_YEARS, MOST_YEARS, Settings
+
+_FITTED = {*Adjustments.model_fields, "postspawn_survival"}
+
+
+def check_start(settings: Settings, river: River) -> None:
+    first = settings.first_year
+    if 1 < first < CALENDAR_YEARS[0]:
+        raise InputError(f"first_year: {first} is not a calendar year. Write it in full, as 2025.")
+    for year, _ in settings.changes:
+        if year > MOST_YEARS and first == 1:
+            raise InputError(
+                f"changes: year: {year} is out of range. Count the years of the projection, from "
+                f"1 to {MOST_YEARS:,}, or set first_year to use calendar years."
+            )
+        if year > MOST_YEARS:
+            raise InputError(f"changes: {year} is not among the years from {first}. Move it.")
+    for id_, fish in settings.added_habitat.items():
+        if id_ == ALL or isinstance(fish, Distribution):
+            example = f"added_habitat.{next(iter(river.units))}=1000"
+            raise InputError(f"added_habitat: give one number for a unit, as in {example}.")
+    if settings.fit is None:
+        return
+    if len(settings.maturity) != settings.fit.ages:
+        raise InputError(f"maturity: the fit has {settings.fit.ages} ages. Give as many values.")
+    for label, draws in zip(settings.fit.names, settings.fit.table.T, strict=False):
+        name, _, dam = label.partition(".")
+        known = name == "upstream" and dam in river.barriers if dam else name in _FITTED
+        with located(f"fit: {label}"):
+            if not (known and (declared := declaration(Settings, name))):
+                raise InputError("is not of this river. Give the river that was fitted.")
+            check_bounds((float(draws.min()), float(draws.max())), declared.bounds)
