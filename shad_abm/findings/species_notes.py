@@ -112,7 +112,8 @@ def _overridden(river: River, settings: Settings, species: Species) -> Iterator[
 def _borrowed(river: River, settings: Settings, species: Species) -> Iterator[str]:
     usual, theirs = river_defaults(river), load_species().name
     own = layer_of(on_river(river, species).defaults, river)
-    names, dams = {}, set()
+    names: dict[str, None] = {}
+    dams = set()
     for name in _RATES:
         for id_, barrier in river.barriers.items():
             rate = settings.value_at(name, barrier)

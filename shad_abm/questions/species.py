@@ -56,19 +56,19 @@ def _groups(species: Species, region: str | None) -> Iterator[tuple[str, Group]]
 
 def description(species: Species, region: str | None = None) -> dict[str, Any]:
     """Every value with its meaning and its source; for one region, if that is given."""
-    document = outline(species) | {"format_version": FORMAT_VERSION, "values": [], "coast": []}
+    parts: dict[str, list[dict[str, Any]]] = {"values": [], "coast": []}
     for part, group in _groups(species, region):
         for name, value in group.values.items():
             entry = {"name": name, "value": value, **group.model_dump(exclude={"values"})}
             if part == "values" and (declared := declaration(Biology, name)):
                 entry |= {"meaning": Biology.model_fields[name].description, "unit": declared.unit}
-            document[part].append(entry)
-    return document
+            parts[part].append(entry)
+    return outline(species) | {"format_version": FORMAT_VERSION, **parts}
 
 
 def description_text(species: Species, region: str | None = None) -> str:
     groups = list(_groups(species, region))
-    counts = Counter(group.basis for _, group in groups for _ in group.values)
+    counts: Counter[str] = Counter(group.basis for _, group in groups for _ in group.values)
     tally = "; ".join(f"{counts[basis]} {meaning}" for basis, meaning in BASES.items())
     name = species.name[0].upper() + species.name[1:]
     parts = [wrapped(f"{name}. {species.file.description}") + "\n" + wrapped(f"Values: {tally}.")]
