@@ -88,7 +88,12 @@ def standard(
     *,
     river: options.River = None,
     solve: Annotated[
-        str, _text("WHICH", "upstream, downstream, juvenile_downstream or both_downstream.")
+        str,
+        _text(
+            "WHICH",
+            "upstream, downstream, juvenile_downstream or both_downstream. With works, also "
+            "spill (a share of the flow), added_spill_m3_s or shutdown_days.",
+        ),
     ] = "downstream",
     dam: Annotated[str | None, _text("DAM", "Solve for this dam alone. Default: all.")] = None,
     goal: Goal = "run",
@@ -113,6 +118,7 @@ def standard(
     """Find the least standard that meets a goal.
 
     --target is a number, or a share of the undammed river's, such as "50% of undammed".
+    At dams with works, --goal may also be survival, adult_survival or juvenile_survival.
 
     \b
     Example:

@@ -130,6 +130,17 @@ def draw_works(
     return works, by_year
 
 
+def mean_energy_mwh(river: River, settings: Settings) -> float:
+    """What the last year's works make in a year, on average over the record."""
+    days_before, plants = (
+        weather_of(river, settings).days_before,
+        schedule(river, settings)[-1].plants,
+    )
+    return sum(
+        float(_yearly_mwh(p, settings.discharge, days_before).mean()) for p in plants.values()
+    )
+
+
 @lru_cache(maxsize=2)
 def _worked_out(
     plants: tuple[Plant, ...], record: Discharge, days_before: int
@@ -141,7 +152,7 @@ def _worked_out(
     for number, table in enumerate(routes):
         tables[number, :, :, : table.shape[2]] = table
     made_mwh = np.array([mwh for _, mwh in each])
-    most_mwh = np.array([_most_mwh(plant.unhindered(), record, days_before) for plant in plants])
+    most_mwh = np.array([_yearly_mwh(plant.unhindered(), record, days_before) for plant in plants])
     return tables, made_mwh, most_mwh - made_mwh
 
 
@@ -157,7 +168,7 @@ def _one_plant(
 
 
 @lru_cache(maxsize=256)
-def _most_mwh(plant: Plant, record: Discharge, days_before: int) -> np.ndarray:
+def _yearly_mwh(plant: Plant, record: Discharge, days_before: int) -> np.ndarray:
     flow_m3_s = flow_years(record, days_before).flow_m3_s * plant.gauge_multiple
     return energy_mwh(plant, shifts(plant, flow_m3_s, days_before)).sum(axis=1)
 

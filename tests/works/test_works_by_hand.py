@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tiny import assert_accounted_for, braided, finished, solved, straight
+from tiny import PLAIN_LIFE, assert_accounted_for, braided, finished, solved, straight
 
-from shad_abm import ShadModel, Spawner, turbine
+from shad_abm import InputError, ShadModel, Spawner, standard, turbine
 from shad_abm.works.exits import juveniles_by_day
 from shad_abm.works.parameters import WorksOptions
 
@@ -211,3 +211,52 @@ def test_days_and_years_as_steps_agree():
     daily = ShadModel(straight(1), rng=1, time_step="day", **given)
     daily.run_model()
     assert daily.table("works").equals(finished(straight(1), **given).table("works"))
+
+
+def least(solve, goal, target, **more):
+    given = PLAIN_LIFE | works(50, juvenile_exit_dates="1 Sep to 20 Sep") | {"n_agents": 20} | more
+    how = {"seed": 1, "workers": 1, "replicates": 2}
+    return standard(straight(1), solve=solve, goal=goal, target=target, **how, **given)
+
+
+def test_the_least_spill_for_a_survival_standard():
+    """Adults' survival is 0.8 + 0.17 of the share spilt, so 0.9 takes 10/17 of the 50 m³/s."""
+    found = least("spill", "survival", 0.9).summary
+    assert found["minimum"] == 0.59
+    assert found["energy_lost_mwh"] == pytest.approx(0.59 * 5 * 8760)
+    assert least("added_spill_m3_s", "adult_survival", 0.9).summary["minimum"] == 29.45
+    assert least("spill", "adult_survival", 0.98).summary["verdict"] == "out_of_reach"
+
+
+def test_the_fewest_days_of_shutdown():
+    """Each of the juveniles' 20 days adds 0.07/20 to their 0.9. Adults all go on 20 April."""
+    found = least("shutdown_days", "survival", 0.952, dam="d1")
+    assert found.summary["minimum"] == 15 + 1
+    assert found.summary["dates"]["d1"].startswith("20 Apr + ")
+    assert found.summary["energy_lost_mwh"] == pytest.approx(16 * 24 * 5)
+    assert found.figures()
+    early = least("shutdown_days", "juvenile_survival", 0.952, shutdown_dates="22 Aug").summary
+    assert (early["minimum"], early["dates"]) == (10 + 15, {"d1": "22 Aug to 15 Sep"})
+
+
+def test_the_fewest_days_for_a_target_run():
+    """Adults that spawned in year 1 are much of year 2's run, and its juveniles none of it."""
+    shut = solved(straight(1), **works(50), years=2, n_agents=20, shutdown_dates="20 Apr")
+    running = solved(straight(1), **works(50), years=2, n_agents=20)
+    ends = [model.table("years")["spawners"].iloc[-1] for model in (running, shut)]
+    found = least("shutdown", "run", sum(ends) / 2, by_year=2, years=None).summary
+    assert (found["minimum"], found["dates"]) == (1, {"d1": "20 Apr"})
+
+
+def test_a_standard_that_works_would_ignore_is_refused():
+    for ask, message in (
+        (("downstream", "run", 100), "does not reach dams with works"),
+        (("upstream", "survival", 0.9), "Add --solve spill"),
+        (("spill", "survival", "50% of undammed"), "give the survival"),
+    ):
+        with pytest.raises(InputError, match=message):
+            least(*ask)
+    with pytest.raises(InputError, match="stands in place of the works"):
+        least("spill", "juvenile_survival", 0.9, juvenile_downstream={"d1": 0.5})
+    with pytest.raises(InputError, match="no fish go down"):
+        least("spill", "survival", 0.9, upstream=0)

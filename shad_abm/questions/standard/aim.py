@@ -7,9 +7,11 @@ from dataclasses import dataclass, replace
 from shad_abm.common.errors import InputError, InputWarning, located
 from shad_abm.experiment.goal import RUN, Goal, goal_of
 from shad_abm.experiment.replicates import Point
+from shad_abm.experiment.survival_goal import survival_named
 from shad_abm.parameters.declare import ALL, SHARE, check_bounds
 from shad_abm.parameters.values import number
-from shad_abm.scenario.request import Request
+from shad_abm.questions.standard.measures import survival_goal
+from shad_abm.questions.standard.unknown import Unknown
 
 UNDAMMED: Point = [{"remove": [ALL]}]
 _OF_UNDAMMED = re.compile(
@@ -43,12 +45,15 @@ class Aim:
 
 
 def aim_of(
-    request: Request, goal: str, *, target: object, probability: object, by_year: int | None
+    unknown: Unknown, goal: str, *, target: object, probability: object, by_year: int | None
 ) -> Aim:
-    wanted = goal_of(request.river, goal)
+    request, survival = unknown.request, survival_named(goal)
+    wanted = survival_goal(unknown, survival) if survival else goal_of(request.river, goal)
     wanted = wanted if by_year is None else replace(wanted, years=1)
     if target is None and wanted.quantity == RUN:
         target = request.settings.target
+    if survival and (target is None or _OF_UNDAMMED.fullmatch(str(target).strip())):
+        raise InputError("target: give the survival that the standard asks for, such as 95%.")
     if target is None:
         raise InputError(_how_to_choose(wanted))
     with located("target"):

@@ -11,6 +11,7 @@ from shad_abm.parameters.declare import whole_in
 from shad_abm.questions.setup import How, question
 from shad_abm.questions.standard import results, solving
 from shad_abm.questions.standard.aim import aim_of
+from shad_abm.questions.standard.measures import MEASURES
 from shad_abm.questions.standard.unknown import unknown_of
 from shad_abm.scenario.request import RiverLike, prepare
 from shad_abm.scenario.settings import MOST_YEARS
@@ -35,9 +36,11 @@ def standard(
 
     Args:
         solve: "upstream", "downstream", "juvenile_downstream", or "both_downstream" for adults
-            and juveniles together.
+            and juveniles together. At dams with works, also "added_spill_share",
+            "added_spill_m3_s" or "shutdown_days".
         dam: The one dam to solve for. By default, all that a catchment's standard covers.
-        goal: "run", "repeat_share", or the id of a unit whose spawners count.
+        goal: "run", "repeat_share", or the id of a unit whose spawners count. With works, also
+            "adult_survival", "juvenile_survival", or "survival" for both.
         target: What the goal must reach: a number, or a share of the undammed river's, such as
             "50% of undammed". For the run, by default the river's target.
         probability: The share of years that must reach it. By default, the mean must.
@@ -60,13 +63,13 @@ def standard(
         fixed["years"] = whole_in("by_year", by_year, (1, MOST_YEARS))
     request = prepare(river, how.scenario, fixed)
     job = how.start(request, solving.FIRST_REPLICATES)
-    unknown = unknown_of(request, solve, dam)
+    unknown = unknown_of(request, solve, dam, MEASURES)
     # A scenario file's number of replicates rules too, but not over a precision that is asked for.
     counted = how.replicates is not None or (precision is None and "replicates" in request.stated)
     problem = solving.Problem(
         job.study,
         unknown,
-        aim_of(request, goal, target=target, probability=probability, by_year=by_year),
+        aim_of(unknown, goal, target=target, probability=probability, by_year=by_year),
         solving.precision_of(precision, counted),
         unknown.other() if frontier else None,
     )

@@ -97,6 +97,7 @@ def findings_of(solution: Solution) -> Findings:
     summary |= {"best": best.value, "best_low": best.low, "best_high": best.high}
     summary |= {"verdict": _verdict(found), "runs": solution.runs}
     summary |= {"undammed": solution.undammed and solution.undammed.value}
+    summary |= {} if found.minimum is None else problem.unknown.at_the_answer(found.minimum)[1]
     summary |= {"frontier": _frontier(solution) or None}
 
     def draw() -> Drawings:

@@ -100,6 +100,7 @@ def precision_of(given: object, replicates_given: bool) -> float | None:
 
 def solve(problem: Problem, runner: Runner) -> Solution:
     aim, effort, study = problem.aim, problem.effort, problem.study
+    problem = replace(problem, unknown=problem.unknown.prepared(study, runner, aim.goal))
     free = Trials[None](runner, study, aim.goal, lambda _: UNDAMMED)
     undammed = None
     if aim.of_undammed is not None:

@@ -2,18 +2,23 @@
 
 import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from shad_abm.common.errors import InputError, InputWarning, located
 from shad_abm.common.names import match
 from shad_abm.experiment.curve import Scale
-from shad_abm.experiment.replicates import Point
+from shad_abm.experiment.goal import Goal
+from shad_abm.experiment.replicates import Point, Study
+from shad_abm.experiment.runs import Runner
 from shad_abm.findings import labels
 from shad_abm.parameters.declare import ALL
 from shad_abm.parameters.values import as_written
 from shad_abm.scenario.layers import by_id, periods, replaced_in
 from shad_abm.scenario.request import Request
 from shad_abm.scenario.settings import Settings
+from shad_abm.scenario.works_plan import sites_of
 
 _ADULT, _JUVENILE = "downstream", "juvenile_downstream"
 # What each choice of `solve` sets.
@@ -23,6 +28,10 @@ _RATES = {
     _JUVENILE: (_JUVENILE,),
     "both_downstream": (_ADULT, _JUVENILE),
 }
+_WORKS_INSTEAD = (
+    " A rate for all dams does not reach dams with works. Name one with --dam to solve for a rate "
+    "in place of its works, or solve for spill or shutdown_days."
+)
 _FINE = 0.0075  # A precision finer than this needs steps of a tenth of a point.
 
 
@@ -66,6 +75,20 @@ class Unknown(ABC):
         """Where it applies, in full, under the settings that were run."""
         return self.where
 
+    def check(self) -> None:  # noqa: B027
+        """Raise an InputError if the river has nothing that this could be solved for."""
+
+    def prepared(self, study: Study, runner: Runner, goal: Goal) -> "Unknown":
+        """Itself, after any runs that it needs before the search."""
+        return self
+
+    def at_the_answer(self, value: float) -> tuple[list[str], dict[str, Any]]:
+        """What follows from this value: paragraphs of the answer, and keys of the summary."""
+        return [], {}
+
+    def notes(self) -> list[str]:
+        return []
+
     def other(self) -> "Unknown":
         """What a frontier holds at each of its levels."""
         return _checked(Rate(self.request, "upstream", self.place))
@@ -81,7 +104,20 @@ class Unknown(ABC):
         return "at each dam" if self.place == ALL else f"at {river.barriers[self.place].name}"
 
 
-class Rate(Unknown):
+class Share(Unknown):
+    """A value from 0 to 1."""
+
+    def scale(self, precision: float) -> Scale:
+        return Scale(0.0, 1.0, 200 if precision >= _FINE else 1000)
+
+    def amount(self, value: float) -> str:
+        return share(value)
+
+    def distance(self, value: float) -> str:
+        return f"{100 * value:.4g} point{'s' * (round(100 * value, 6) != 1)}"
+
+
+class Rate(Share):
     """A share of fish that pass or survive."""
 
     @property
@@ -96,9 +132,6 @@ class Rate(Unknown):
         final = periods(request.river, request.settings)[-1][1]
         return labels.noun(request.river, final, self.name, [self.place])
 
-    def scale(self, precision: float) -> Scale:
-        return Scale(0.0, 1.0, 200 if precision >= _FINE else 1000)
-
     def point(self, value: float) -> Point:
         layer = {name: {self.place: value} for name in self.parameters}
         if len(layer) > 1 and self.place == ALL:
@@ -108,11 +141,11 @@ class Rate(Unknown):
                 layer[_JUVENILE][dam] = as_written(options[_ADULT][dam])  # type: ignore[assignment]
         return [layer]
 
-    def amount(self, value: float) -> str:
-        return share(value)
-
-    def distance(self, value: float) -> str:
-        return f"{100 * value:.4g} point{'s' * (round(100 * value, 6) != 1)}"
+    @property
+    def where(self) -> str:
+        river, settings = self.request.river, self.request.settings
+        passed_over = self.place == ALL and self.name != "upstream" and sites_of(river, settings)
+        return super().where + " without works" * bool(passed_over)
 
     def scope(self, settings: Settings) -> str:
         own = set(getattr(settings, self.parameters[0])) - {ALL} if self.place == ALL else set()
@@ -124,15 +157,22 @@ class Rate(Unknown):
         return _checked(replace(self, name=_ADULT if self.name == "upstream" else "upstream"))
 
 
-def unknown_of(request: Request, solve: object, dam: str | None) -> Unknown:
-    name = match("standard to solve for called", solve, _RATES)
+def unknown_of(
+    request: Request,
+    solve: object,
+    dam: str | None,
+    others: Mapping[str, tuple[type[Unknown], str]],
+) -> Unknown:
+    """`others` has the kind and the name of each choice that is not a rate."""
+    kinds = {name: (Rate, name) for name in _RATES} | dict(others)
+    kind, name = kinds[match("standard to solve for called", solve, kinds)]
     with located("dam"):
         (place,) = by_id({dam or ALL: None}, request.river.barriers.values(), "dam")
     if place in request.settings.remove:
         raise InputError(
             f"dam: {place} is removed, so it has no standard. Keep it, or name another."
         )
-    unknown = _checked(Rate(request, name, place))
+    unknown = _checked(kind(request, name, place))
     for each in unknown.parameters:
         if place in request.options.get(each, ()):
             message = f"{each} is solved for, so its value is not used."
@@ -141,10 +181,14 @@ def unknown_of(request: Request, solve: object, dam: str | None) -> Unknown:
 
 
 def _checked(unknown: Unknown) -> Unknown:
+    unknown.check()
     settings, dams = unknown.request.settings, unknown.request.river.barriers.values()
     for name, label in zip(unknown.parameters, unknown.labels, strict=True):
         if unknown.place == ALL and not any(settings.covers(name, dam) for dam in dams):
-            raise InputError(f"{name}: no standing dam is covered, so there is nothing to solve.")
+            raise InputError(
+                f"{name}: no standing dam is covered, so there is nothing to solve."
+                + _WORKS_INSTEAD * any(map(settings.has_works, dams))
+            )
         if year := replaced_in(settings, label):
             raise InputError(f"{name} is solved for, but changes in year {year}. Drop the change.")
     unknown.request.at(*unknown.point(unknown.scale(1.0).highest))

@@ -95,6 +95,7 @@ class Words:
         ]
         if found.minimum == 0:
             lines[0] += " The goal is met even with none."
+        lines += self.unknown.at_the_answer(found.minimum)[0]
         effort = self.problem.effort
         if not effort.is_met(found.low, found.high):
             lines.append(
@@ -129,7 +130,7 @@ class Words:
         ]
 
     def notes(self) -> list[str]:
-        solution, found = self.solution, []
+        solution, found = self.solution, self.unknown.notes()
         if len({each.replicates for each in solution.main.curve.values()}) > 1:
             found.append(
                 f"The search made {counted(solution.runs, 'run')}. It scanned the whole range on "
