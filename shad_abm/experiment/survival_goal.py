@@ -44,7 +44,7 @@ class SurvivalGoal(Goal):
         arrived, survived = (
             passed[name].reshape(len(passed), -1) for name in ("arrived", "survived")
         )
-        row = {"survived": survived.sum(axis=0), "arrived": arrived.sum(axis=0)}
+        row: Row = {"survived": survived.sum(axis=0), "arrived": arrived.sum(axis=0)}
         if self.threshold is not None:  # A year without fish cannot show that it is met.
             row["met"] = (
                 ((arrived > 0) & (ratio(survived, arrived) >= self.threshold)).all(1).mean()

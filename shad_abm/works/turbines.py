@@ -92,8 +92,8 @@ class Design(Declared):
         for name in FRANCIS_ONLY if self.runner in ("kaplan", "propeller") else ():
             if getattr(self, name) is not None:
                 raise InputError(f"{name}: only a Francis runner has one. Drop it.")
-        for name in ("least_flow_m3_s", "best_flow_m3_s") if self.capacity_m3_s else ():
-            if (flow := getattr(self, name) or 0) > self.capacity_m3_s:
+        for name in ("least_flow_m3_s", "best_flow_m3_s"):
+            if self.capacity_m3_s and (flow := getattr(self, name) or 0) > self.capacity_m3_s:
                 raise InputError(
                     f"{name}: {flow:.6g} m³/s is more than capacity_m3_s, which is "
                     f"{self.capacity_m3_s:.6g}. Check both, and their units."

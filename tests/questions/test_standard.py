@@ -15,6 +15,7 @@ from shad_abm.experiment.search import Effort, search
 # No juveniles live, so year 2 has only the repeat spawners of the 10,000 in year 1.
 REPEATERS = PLAIN_LIFE | {"maturity": [1, 1], "start_repeat_share": [0, 0], "egg_survival": 0}
 REPEATERS |= {"years": None, "by_year": 2, "marine_survival": 1, "replicates": 2, "n_agents": 100}
+REPEATERS |= {"seed": 1}
 
 
 def solved_for(shape, level, margin=0.0):
@@ -102,7 +103,7 @@ def test_the_minimum_meets_the_goal_in_a_run_and_less_does_not(goal, target, rea
 def test_a_goal_out_of_reach_is_said_to_be(cli):
     options = ("standard", "--target", 1e9, "--years", 5, "--replicates", 3)
     assert cli(*options, "--json").json["minimum"] is None
-    assert "out of reach" in cli(*options).out
+    assert "out of reach" in " ".join(cli(*options).out.split())
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
@@ -62,13 +64,15 @@ def _styles(rows: pd.DataFrame) -> dict[str, dict]:
 
 
 def _one_legend(figure: Figure) -> None:
-    lines = {}
+    lines: dict[str, Artist] = {}
     for axes in figure.axes:
         lines |= {
             label: line for line, label in zip(*axes.get_legend_handles_labels(), strict=True)
         }
     columns = 2 if max(map(len, lines), default=0) > 30 else 3
-    figure.legend(lines.values(), lines, loc="outside lower center", ncols=columns, frameon=False)
+    figure.legend(
+        list(lines.values()), list(lines), loc="outside lower center", ncols=columns, frameon=False
+    )
 
 
 def plot_by_flow(rows: pd.DataFrame, names: Mapping[str, str], title: str) -> Figure:
@@ -86,7 +90,9 @@ def plot_by_flow(rows: pd.DataFrame, names: Mapping[str, str], title: str) -> Fi
         lengths = " or ".join(f"{mm:g}" for mm in own["length_mm"].unique()[:3])
         axes.set_title(f"{name}: {stage}s of {lengths} mm", fontsize=10)
         axes.set(xlabel="Flow at the dam (m³/s)", xlim=(0, own["flow_m3_s"].max()))
-        in_cfs = axes.secondary_xaxis("top", (lambda flow: flow / cfs, lambda flow: flow * cfs))
+        in_cfs = axes.secondary_xaxis(
+            "top", (lambda flow: np.divide(flow, cfs), lambda flow: np.multiply(flow, cfs))
+        )
         in_cfs.xaxis.set_major_formatter("{x:,.0f} cfs")
         in_cfs.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         in_cfs.tick_params(labelsize=8)
