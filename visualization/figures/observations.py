@@ -20,8 +20,10 @@ def counts_figure(yearly: pd.DataFrame) -> Figure:
     for axes, dam in zip(panels, shown, strict=True):
         here = yearly[yearly["dam"] == dam].set_index("year")
         whole, part = here.loc[~here["partial"], "count"], here.loc[here["partial"], "count"]
-        axes.plot(whole.reindex(years), "o-", color=BLUE, markersize=4, clip_on=False)
-        axes.plot(part, "o", color=BLUE, markerfacecolor="white", clip_on=False)
+        axes.plot(
+            whole.reindex(years), "o-", color=BLUE, markersize=4, clip_on=False, in_layout=False
+        )
+        axes.plot(part, "o", color=BLUE, markerfacecolor="white", clip_on=False, in_layout=False)
         axes.set_title(as_text(dam), loc="left")
         axes.set(xlabel="Year", ylabel="Fish", xlim=(years[0], years[-1]))
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
