@@ -29,11 +29,12 @@ if TYPE_CHECKING:
     from shad_abm.questions.rank import rank
     from shad_abm.questions.reproduce.question import reproduce
     from shad_abm.questions.run.projection import Projection
-    from shad_abm.questions.run.question import repeat, run
+    from shad_abm.questions.run.question import run
     from shad_abm.questions.sensitivity.question import sensitivity
     from shad_abm.questions.standard.question import standard
     from shad_abm.questions.sweep import sweep
     from shad_abm.questions.turbine import turbine
+    from shad_abm.repeating.repeat import repeat
     from shad_abm.river.river import River, built_in_rivers, load_river
     from shad_abm.scenario.own_river import import_river
     from shad_abm.scenario.request import prepare
@@ -63,7 +64,7 @@ _HOMES = {
     "prepare": "scenario.request",
     "rank": "questions.rank",
     "read_gauge": "environment.gauges.read",
-    "repeat": "questions.run.question",
+    "repeat": "repeating.repeat",
     "report": "findings.report.writing",
     "reproduce": "questions.reproduce.question",
     "run": "questions.run.question",

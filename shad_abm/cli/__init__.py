@@ -25,6 +25,7 @@ from shad_abm.cli import (
 )
 from shad_abm.cli.tasks import ByTask
 from shad_abm.common.errors import InputError, InputWarning, WorkError
+from shad_abm.common.typed import typing_in
 from shad_abm.common.version import __version__
 
 _app = typer.Typer(
@@ -76,7 +77,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Run the command. Bad input exits with 2, and a fault of the machine with 1."""
     if hasattr(sys.stdout, "reconfigure"):  # A name must not crash a console that lacks a letter.
         sys.stdout.reconfigure(errors="replace")
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), typing_in(sys.argv[1:] if arguments is None else arguments):
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = _show_warning
         try:

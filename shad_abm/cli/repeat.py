@@ -9,21 +9,31 @@ from shad_abm.cli import options
 
 
 def repeat(
-    record: Annotated[str, typer.Argument(help="A result folder, or the run.json from one.")],
+    record: Annotated[
+        str, typer.Argument(help="A result folder, or the run.json or manifest.json from one.")
+    ],
     workers: options.Workers = None,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
-    """Run a saved projection again, and check that it comes out the same.
+    """Make a saved run or study again, and check that it comes out the same.
 
     Exits with 1 if it does not.
     """
-    projection = shad_abm.repeat(
+    from shad_abm.findings.stored import some
+
+    result = shad_abm.repeat(
         record, workers=workers, out=out, overwrite=overwrite, keep_tables=False, progress=True
     )
-    options.show_projection(projection, as_json)
-    if not projection.summary["identical"]:
+    is_run = isinstance(result, shad_abm.Projection)
+    (options.show_projection if is_run else options.show_findings)(result, as_json)
+    if not result.summary["identical"]:
+        if not as_json:
+            print("\nThis is NOT the same as what the folder holds.")
         raise typer.Exit(1)
     if not as_json:
-        print("\nThe run is identical to the recorded one, in every replicate and year.")
+        what = "run is identical to the recorded one, in every replicate and year"
+        print(f"\nThe {what if is_run else 'results are identical to the recorded ones'}.")
+        if altered := result.summary["altered"]:
+            print(f"But the folder has been altered since it was written: see {some(altered)}.")

@@ -8,16 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from shad_abm.agents import Spawner
 from shad_abm.common.version import __version__
 from shad_abm.experiment.replicates import Study
+from shad_abm.experiment.subclass import class_name, described_class
 from shad_abm.files.reading import read_json
 
 RECORD = "run.json"
 FORMAT_VERSION = 1
 _FORMAT = "shad-abm run"
 _LIBRARIES = ("mesa", "numba", "numpy", "scipy", "pandas", "networkx")
-_NEEDED = {"river": dict, "parameters": dict, "seed": int, "replicates": int, "versions": dict}
+# What every record has, or may have.
+COMMON_KEYS = {
+    **dict.fromkeys(("parameters", "versions"), dict),
+    **dict.fromkeys(("command", "spawner_class", "seal"), str | None),
+    **dict.fromkeys(("spawner", "hashes"), dict | None),
+}
+_NEEDED = COMMON_KEYS | {"river": dict, "seed": int, "replicates": int, "track": bool | None}
 
 
 def versions() -> dict[str, str]:
@@ -30,10 +36,6 @@ def fingerprint(spawners: np.ndarray) -> str:
     return hashlib.sha256(np.ascontiguousarray(spawners, "<f8").tobytes()).hexdigest()
 
 
-def class_name(spawner_class: type[Spawner]) -> str | None:
-    return None if spawner_class is Spawner else spawner_class.__qualname__
-
-
 def record_of(study: Study, spawners: np.ndarray, track: bool) -> dict[str, Any]:
     return {
         "format": _FORMAT,
@@ -42,6 +44,7 @@ def record_of(study: Study, spawners: np.ndarray, track: bool) -> dict[str, Any]
         "replicates": study.replicates,
         "track": track,
         "spawner_class": class_name(study.spawner_class),
+        "spawner": described_class(study.spawner_class),
         "spawners_sha256": fingerprint(spawners),
         "versions": versions(),
         "parameters": study.settings.model_dump(mode="json"),

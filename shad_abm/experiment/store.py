@@ -1,5 +1,6 @@
 """A sweep's folder: a manifest, and Parquet parts that are each whole or absent."""
 
+import hashlib
 import json
 import os
 from collections.abc import Iterator, Mapping
@@ -12,8 +13,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from shad_abm.common.errors import InputError
+from shad_abm.experiment.identity import differences, identity_of
 from shad_abm.experiment.manifest import FINDINGS, MANIFEST, read_manifest
-from shad_abm.files.folder import CLUTTER, REPORT, check_kind, folder_path
+from shad_abm.files.documents import as_json, as_read
+from shad_abm.files.folder import CLUTTER, REPORTS, check_kind, folder_path
+from shad_abm.files.hashes import file_hash, has_seal, seal_is_broken, sealed
+from shad_abm.files.reading import DAMAGED
 
 PARTS = "parts"
 SUMMARY = "summary.csv"
@@ -22,7 +27,7 @@ _LOCK = ".lock"
 _UNFINISHED = ".unfinished"
 # Made from the parts, and made again whenever the sweep is. The mark of a whole result goes first.
 _DERIVED = (FINDINGS, SUMMARY, FAILED, "summary.txt", "summary.json", "sweep.png")
-_MAY_DIFFER = ("versions", "runs_a_part")
+_STAMP = b"shad-abm part"
 
 
 @contextmanager
@@ -43,37 +48,90 @@ def saved_manifest(out: str | os.PathLike[str]) -> dict[str, Any] | None:
     return read_manifest(path) if os.path.isfile(path) else None  # noqa: PTH113 (it never raises)
 
 
+def part_files(folder: Path) -> list[str]:
+    """All that a reader of the parts' folder would take for results."""
+    names = (path.name for path in (folder / PARTS).glob("[!._]*"))
+    return sorted(f"{PARTS}/{name}" for name in names if name not in CLUTTER)
+
+
 class Store:
-    def __init__(self, folder: Path, manifest: Mapping[str, Any]) -> None:
-        self.folder = folder
+    """The parts of one sweep. Each is stamped with the sweep's identity, its number and its values.
+
+    Attributes:
+        earlier: The manifest that the folder held, if this sweep resumes.
+        adopted: The hashes of parts from release 0.1.0, which have no stamp but were checked.
+    """
+
+    def __init__(
+        self, folder: Path, manifest: Mapping[str, Any], earlier: Mapping[str, Any] | None = None
+    ) -> None:
+        self.folder, self.manifest, self.earlier = folder, dict(manifest), earlier
+        self.adopted: dict[str, str] = dict(manifest.get("adopted") or {})
         self._runs, self._size = manifest["runs"], manifest["runs_a_part"]
         self.parts = range(-(-self._runs // self._size))
 
     def runs_of(self, part: int) -> range:
         return range(self._runs)[part * self._size : (part + 1) * self._size]
 
-    def _path(self, part: int) -> Path:
+    def path(self, part: int) -> Path:
         return self.folder / PARTS / f"part-{part:08}.parquet"
 
-    def is_done(self, part: int) -> bool:
-        """Whether it is there, undamaged, and holds no failed run."""
+    def whole(self, part: int) -> pa.Table | None:
+        """The part, if it is there, undamaged, and holds no failed run. It may be another's."""
         try:
-            errors = self.read(part)["error"]
-        except (OSError, KeyError, pa.ArrowException):
+            table = self.read(part)
+            table.validate(full=True)
+            errors = table["error"]
+        except (OSError, KeyError, ValueError, pa.ArrowException):
+            return None
+        return table if errors.null_count == len(errors) == len(self.runs_of(part)) else None
+
+    def is_done(self, part: int) -> bool:
+        if (table := self.whole(part)) is None:
             return False
-        return bool(errors.null_count == len(errors) == len(self.runs_of(part)))
+        if stamp := (table.schema.metadata or {}).get(_STAMP):
+            return bool(stamp == self._stamp(part, table))
+        return self.adopted.get(self.path(part).name, "") == file_hash(self.path(part))
+
+    def adopt(self, part: int) -> None:
+        self.adopted[self.path(part).name] = str(file_hash(self.path(part)))
+
+    def _stamp(self, part: int, table: pa.Table) -> bytes:
+        digest = hashlib.sha256()
+        for name, chunks in zip(table.column_names, table.columns, strict=True):
+            column = chunks.combine_chunks()
+            column = column.flatten() if pa.types.is_list(column.type) else column
+            digest.update(name.encode())
+            if pa.types.is_floating(column.type):
+                digest.update(column.to_numpy(zero_copy_only=False).astype("<f8").tobytes())
+            else:
+                digest.update(repr(column.to_pylist()).encode())
+        stamp = {"identity": self.manifest["identity"], "part": part, "sha256": digest.hexdigest()}
+        return json.dumps(stamp).encode()
 
     def read(self, part: int, columns: list[str] | None = None) -> pa.Table:
-        with pq.ParquetFile(self._path(part), page_checksum_verification=True) as file:
+        with pq.ParquetFile(self.path(part), page_checksum_verification=True) as file:
             return file.read(columns, use_threads=False)
 
     def write(self, part: int, table: pa.Table) -> None:
-        with written_whole(self._path(part)) as draft:
-            pq.write_table(table, draft, use_dictionary=False, write_page_checksum=True)
+        stamped = table.replace_schema_metadata({_STAMP: self._stamp(part, table)})
+        with written_whole(self.path(part)) as draft:
+            pq.write_table(stamped, draft, use_dictionary=False, write_page_checksum=True)
 
-    def drop_derived(self, stale: bool = True) -> None:
-        for name in (*_DERIVED, *[REPORT] * stale):
+    def begin(self, stale: bool) -> None:
+        """Mark the folder as unfinished. With `stale`, its reports no longer hold."""
+        for name in (*_DERIVED, *REPORTS * stale):
             (self.folder / name).unlink(missing_ok=True)
+        self._write_manifest(None)
+
+    def finish(self) -> None:
+        self._write_manifest([*_DERIVED, *part_files(self.folder)])
+
+    def _write_manifest(self, files: list[str] | None) -> None:
+        manifest = self.manifest | ({"adopted": self.adopted} if self.adopted else {})
+        text = as_json(sealed(manifest, self.folder, files))
+        with written_whole(self.folder / MANIFEST) as draft:
+            draft.write_text(text, encoding="utf-8", newline="\n")
 
 
 @contextmanager
@@ -103,49 +161,61 @@ def open_store(
             f"{folder}: cannot write there ({error.strerror}). Choose another output folder."
         ) from None
     try:
-        yield _resumed(folder, manifest, overwrite) or _started(folder, manifest)
+        wanted = as_read(manifest)
+        saved = None if overwrite else saved_manifest(folder)
+        yield _started(folder, wanted) if saved is None else _resumed(folder, saved, wanted)
     finally:
         lock.release()
 
 
-def _resumed(folder: Path, manifest: Mapping[str, Any], overwrite: bool) -> Store | None:
-    saved = None if overwrite else saved_manifest(folder)
-    if saved is None:
-        return None
-    wanted = json.loads(json.dumps(manifest))
-    differing = [
-        name
-        for key, value in wanted.items()
-        if key not in (*_MAY_DIFFER, "format_version") and saved.get(key) != value
-        for name in _differences(key, saved.get(key), value)
-    ]
-    if differing:
+def _resumed(folder: Path, saved: dict[str, Any], wanted: dict[str, Any]) -> Store:
+    for key in ("runs", "runs_a_part"):
+        if type(saved.get(key)) is not int or saved[key] < 1:
+            raise InputError(f"{folder / MANIFEST}: {key!r} {DAMAGED}")
+    if seal_is_broken(saved):
+        raise InputError(
+            f"{folder / MANIFEST}: was altered after it was written{_edits(saved, wanted)}, so it "
+            "no longer vouches for the saved runs. Restore the original, or start again with "
+            "--overwrite."
+        )
+    if differing := differences(saved, wanted):
         raise InputError(
             f"{folder}: this folder holds a different study (other {', '.join(differing[:4])}). "
             "Choose another folder, or replace it with --overwrite."
         )
-    size = saved.get("runs_a_part")
-    if type(size) is not int or size < 1:
-        raise InputError(f"{folder / MANIFEST}: 'runs_a_part' is damaged. Restore the original.")
+    manifest = wanted | {key: saved[key] for key in ("runs_a_part", "adopted") if key in saved}
+    manifest["identity"] = saved["identity"] if has_seal(saved) else identity_of(manifest)
+    store = Store(folder, manifest, saved)
     (folder / PARTS).mkdir(exist_ok=True)
-    return Store(folder, saved)
+    _check_no_strays(store)
+    return store
 
 
-def _differences(key: str, saved: Any, wanted: Any) -> list[str]:
-    if key == "river" and isinstance(saved, dict):  # A later release may add keys to it.
-        return [key] * any(saved[name] != wanted.get(name) for name in saved)
-    if key not in ("parameters", "asked") or not isinstance(saved, dict):
-        return [key]
-    # A parameter that a later release adds is absent here, and is no difference.
-    return [name for name in saved if saved[name] != wanted.get(name)]
+def _edits(saved: Mapping[str, Any], wanted: Mapping[str, Any]) -> str:
+    """Where a manifest departs from that of this command, which is likely where it was edited."""
+    pairs = [(saved, wanted), *((saved[key], wanted[key]) for key in ("parameters", "asked"))]
+    loose = ("format_version", "command", "call", "versions", "parameters", "asked")
+    keys = [k for old, new in pairs for k in new if k not in loose and old.get(k, ...) != new[k]]
+    return f" (see {', '.join(keys[:4])})" if keys else ""
 
 
-def _started(folder: Path, manifest: Mapping[str, Any]) -> Store:
-    store = Store(folder, manifest)
-    store.drop_derived()
+def _check_no_strays(store: Store) -> None:
+    ours = {f"{PARTS}/{store.path(part).name}" for part in store.parts}
+    for name in part_files(store.folder):
+        if name not in ours or not (store.folder / name).is_file():
+            raise InputError(
+                f"{store.folder / name}: is not one of the {len(ours)} parts that this sweep's "
+                "manifest describes. Move it out of the folder, or restore the original manifest."
+            )
+
+
+def _started(folder: Path, wanted: dict[str, Any]) -> Store:
+    store = Store(folder, wanted | {"identity": identity_of(wanted)})
+    as_json(store.manifest)  # One that is too large is refused before anything is deleted.
+    (folder / FINDINGS).unlink(missing_ok=True)
     for path in (folder / PARTS).glob("part-*.parquet"):
         path.unlink()
-    with written_whole(folder / MANIFEST) as draft:
-        draft.write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
+    store.begin(stale=True)
     (folder / PARTS).mkdir(exist_ok=True)
+    _check_no_strays(store)
     return store

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from shad_abm.common.errors import InputError
 from shad_abm.common.plain import inert
 from shad_abm.experiment.design import Design
 from shad_abm.experiment.goal import run_figures
@@ -23,7 +22,7 @@ from shad_abm.simulation.year import new_world
 _NAMED_FAILURES = 5
 
 
-def _schema(design: Design, measure: Measure) -> pa.Schema:
+def schema_of(design: Design, measure: Measure) -> pa.Schema:
     study = design.study
     blank = measure(new_world(study.river, study.settings, 0), study)
     for other in _with_other_works(design):
@@ -53,23 +52,6 @@ def _table(design: Design, runs: range, rows: Sequence[Row], schema: pa.Schema) 
     return pa.Table.from_pylist(labelled, schema)
 
 
-def parts_to_do(design: Design, measure: Measure, store: Store) -> list[int]:
-    """What is left. Results are not mixed with any that this installation would not repeat."""
-    to_do = [part for part in store.parts if not store.is_done(part)]
-    if 0 < len(to_do) < len(store.parts):
-        part = min(set(store.parts) - set(to_do))
-        first = store.runs_of(part)[:1]
-        (row,) = task(packed(design.study), measure, [case for _, case in design.cases(first)])()
-        saved = store.read(part)["run_by_year"][0].as_py()
-        if "error" in row or not np.allclose(row["run_by_year"], saved, rtol=1e-9, atol=0):
-            raise InputError(
-                f"{store.folder}: a saved run now comes out differently, so the model or its "
-                "libraries have changed. Install the versions in manifest.json, or start again "
-                "with --overwrite."
-            )
-    return to_do
-
-
 def fill(
     design: Design,
     measure: Measure,
@@ -77,7 +59,7 @@ def fill(
     to_do: Sequence[int],
     runner: Runner,
 ) -> None:
-    study, schema = packed(design.study), _schema(design, measure)
+    study, schema = packed(design.study), schema_of(design, measure)
     tasks = (
         task(study, measure, [case for _, case in design.cases(store.runs_of(part))])
         for part in to_do

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from shad_abm.common.errors import InputError
 
-REPORT = "report.html"  # It goes when the results that it tells of are replaced.
+REPORT = "report.html"
+REPORTS = (REPORT, "report.docx")  # They go when the results that they tell of are replaced.
 _STAGING = ".unfinished-"
 # What file browsers leave in a folder that people would call empty.
 CLUTTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
@@ -58,7 +59,7 @@ def result_folder(
         ) from None
     try:
         yield staging
-        for name in (*reversed(list(ours)), REPORT):
+        for name in (*reversed(list(ours)), *REPORTS):
             (folder / name).unlink(missing_ok=True)
         for name in ours:
             if (staging / name).exists():
@@ -68,6 +69,11 @@ def result_folder(
         for path in new:
             with suppress(OSError):  # It goes only if it is still empty.
                 path.rmdir()
+
+
+def check_empty(folder: Path) -> None:
+    if folder.exists():
+        _check_free(folder, False, (), "")
 
 
 def _check_free(folder: Path, overwrite: bool, ours: Collection[str], spare: str) -> None:

@@ -12,8 +12,12 @@ from typing import Any
 
 from shad_abm.common.errors import InputError, InputWarning, located
 from shad_abm.common.names import folded
+from shad_abm.files.inputs import note_read, stand_in
 
 MOST_DOCUMENT_BYTES = 20_000_000
+MOST_RECORD_BYTES = 500_000_000  # Our own files hold whole gauge records.
+DAMAGED = "is missing or damaged. Restore the original."
+_DEEPEST = 60
 _BLOCK_LETTERS = 1_000_000
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -26,6 +30,13 @@ _MARKS = (
 
 def read_bytes(path: Path, most_bytes: int) -> bytes:
     """A file's contents, unless it is missing or larger than the limit."""
+    copy = stand_in(path, most_bytes)
+    data = _from_disk(path, most_bytes) if copy is None else copy
+    note_read(path, data)
+    return data
+
+
+def _from_disk(path: Path, most_bytes: int) -> bytes:
     try:
         if path.is_dir():
             raise InputError("this is a folder. Name a file.")
@@ -109,19 +120,68 @@ def versioned(document: Mapping[str, Any], newest: int) -> dict[str, Any]:
 
 
 def read_json(
-    path: Path, format_: str | None, newest: int, needed: Mapping[str, type], wrong: str
+    path: Path, format_: str | None, newest: int, needed: Mapping[str, Any], wrong: str
 ) -> dict[str, Any]:
-    """One of our own files. `wrong` is what to say if it is not of this format."""
+    """One of our own files.
+
+    Args:
+        needed: The types of its keys. One that may be absent has None among its types.
+        wrong: What to say if it is not of this format.
+    """
     with located(path):
+        text = decode(read_bytes(path, MOST_RECORD_BYTES), path)
         try:
-            document = json.loads(decode(read_bytes(path, MOST_DOCUMENT_BYTES), path))
-        except (json.JSONDecodeError, RecursionError) as error:
+            document = json.loads(
+                text, object_pairs_hook=_each_once, parse_constant=_no_constant, parse_float=_finite
+            )
+            if _depth(document) > _DEEPEST:
+                raise ValueError("it is nested too deeply")
+            if may_be_unwritable(text) and writable(document) != document:
+                raise ValueError("it holds a character that is not text")
+        except (ValueError, RecursionError) as error:
             raise InputError(f"is not valid JSON ({error}). Restore the original.") from None
         if not isinstance(document, dict) or document.get("format") != format_:
             raise InputError(wrong)
         if format_ is not None:
             document = versioned(document, newest)
         for key, kind in needed.items():
-            if not isinstance(document.get(key), kind):
-                raise InputError(f"{key!r} is missing or damaged. Restore the original.")
+            value = document.get(key)
+            if not isinstance(value, kind) or (isinstance(value, bool) and isinstance(1, kind)):
+                raise InputError(f"{key!r} {DAMAGED}")
     return document
+
+
+def _each_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    document = dict(pairs)
+    if len(document) < len(pairs):
+        keys = [key for key, _ in pairs]
+        raise ValueError(f"{next(key for key in keys if keys.count(key) > 1)!r} is given twice")
+    return document
+
+
+def _no_constant(name: str) -> float:
+    raise ValueError(f"it holds {name}")
+
+
+def _finite(text: str) -> float:
+    number = float(text)
+    return number if abs(number) < float("inf") else _no_constant(text[:30])
+
+
+def _depth(value: Any) -> int:
+    items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    return 1 + max((_depth(item) for item in items if isinstance(item, dict | list)), default=0)
+
+
+def may_be_unwritable(json_text: str) -> bool:
+    return re.search(r"\\u(0000|[dD][89a-fA-F])", json_text) is not None
+
+
+def writable(value: Any) -> Any:
+    """Text, or a document, without the characters that no page or file name can hold."""
+    if isinstance(value, dict):
+        return {writable(key): writable(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [writable(item) for item in value]
+    # The undecodable bytes of a path arrive as lone surrogates.
+    return re.sub("[\0\ud800-\udfff]", "\ufffd", value) if isinstance(value, str) else value

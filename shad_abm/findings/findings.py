@@ -1,6 +1,5 @@
 """What a study found, for a program, for a reader and for its folder."""
 
-import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -12,8 +11,12 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from shad_abm.common.plain import inert, table, wrapped
+from shad_abm.experiment.call import with_call
 from shad_abm.experiment.manifest import FINDINGS, FINDINGS_FORMAT, FORMAT_VERSION, MANIFEST
+from shad_abm.files.documents import write_json
 from shad_abm.files.folder import folder_path, result_folder
+from shad_abm.files.hashes import sealed
+from shad_abm.files.reading import writable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -93,13 +96,15 @@ class Findings:
     def table(self) -> pd.DataFrame:
         return self._main() if self._main else next(iter(self.tables.values()))
 
+    def settle(self, keep_tables: bool = True) -> None:
+        """Let go of a folder that is about to be deleted, reading first what is still in it."""
+        if keep_tables:
+            _ = self.table, self.tables
+        self.folder = None
+
     def figures(self) -> dict[str, "Figure"]:
         """Its matplotlib figures, by name."""
         return {name: figure for name, (_, figure) in self.draw().items()}
-
-
-def _json(document: object) -> str:
-    return json.dumps(document, indent=2, allow_nan=False) + "\n"
 
 
 def write_words_and_figures(findings: Findings, folder: Path) -> None:
@@ -108,13 +113,10 @@ def write_words_and_figures(findings: Findings, folder: Path) -> None:
         figure.savefig(folder / f"{name}.png", dpi=150)
         figures.append({"file": f"{name}.png", "caption": caption})
     told = {"format": FINDINGS_FORMAT, "format_version": FORMAT_VERSION, **asdict(findings.story)}
-    for name, text in (
-        ("summary.txt", f"{findings}\n"),
-        ("summary.json", _json(findings.summary)),
-        (FINDINGS, _json(told | {"figures": figures})),
-        *findings.documents.items(),
-    ):
-        (folder / name).write_text(text, encoding="utf-8", newline="\n")
+    for name, text in {"summary.txt": f"{findings}\n", **findings.documents}.items():
+        (folder / name).write_text(writable(text), encoding="utf-8", newline="\n")
+    write_json(folder / "summary.json", findings.summary)
+    write_json(folder / FINDINGS, told | {"figures": figures})
 
 
 Keep = Callable[[Findings, Mapping[str, Any]], Findings]
@@ -139,7 +141,7 @@ def saving(
             for name, frame in findings.tables.items():
                 frame.map(inert).to_csv(staging / f"{name}.csv", index=False, lineterminator="\n")
             write_words_and_figures(findings, staging)
-            (staging / MANIFEST).write_text(_json(manifest), encoding="utf-8", newline="\n")
+            write_json(staging / MANIFEST, sealed(with_call(manifest), staging, ours))
             findings.folder = folder_path(out)
             return findings
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.plain import percent
+from shad_abm.experiment.call import recorded
 from shad_abm.experiment.manifest import companion_manifest
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story, saving
 from shad_abm.observations.ages import Ages, holds_ages, read_ages
@@ -22,6 +23,7 @@ _MOST_ABREAST = 5
 _FILES = ("counts.csv", "dated.csv", "ages.csv", "counts.png", "ages.png")
 
 
+@recorded
 def counts(
     file: Source,
     species: str | None = None,

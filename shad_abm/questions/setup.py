@@ -11,6 +11,7 @@ from shad_abm.agents import Spawner
 from shad_abm.common.errors import InputWarning
 from shad_abm.common.progress import progress_bar
 from shad_abm.common.splice import spliced
+from shad_abm.experiment.call import recorded
 from shad_abm.experiment.manifest import MANIFEST
 from shad_abm.experiment.pool import count_workers, open_pool
 from shad_abm.experiment.replicates import Study
@@ -114,7 +115,7 @@ def question(
         lines = [f"{line}\n" for line in shared if line.strip().split(":")[0] not in ("", *without)]
         own, _, rest = str(function.__doc__).partition("Args:\n")
         offered.__doc__ = f"{own}Args:\n{''.join(lines)}{rest}"
-        return offered
+        return recorded(offered)
 
     return decorate
 

@@ -16,11 +16,14 @@ import pyarrow.csv
 from shad_abm.common.errors import InputError, WorkError
 from shad_abm.common.plain import counted, fish, listed, percent
 from shad_abm.experiment.axes import MOST_POINTS
+from shad_abm.experiment.call import with_call
 from shad_abm.experiment.design import Design, prepare_space
+from shad_abm.experiment.identity import layers_of
 from shad_abm.experiment.manifest import manifest_of
+from shad_abm.experiment.resuming import parts_to_do
 from shad_abm.experiment.runs import Measure, outcome, runs_a_task
 from shad_abm.experiment.store import PARTS, SUMMARY, Store, open_store
-from shad_abm.experiment.sweeping import fill, parts_to_do, write_summary
+from shad_abm.experiment.sweeping import fill, write_summary
 from shad_abm.findings.axis_words import AxisWords
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story, write_words_and_figures
 from shad_abm.findings.labels import capitalized, columns, late_years
@@ -71,7 +74,7 @@ def sweep(
     with swept(design, outcome, job) as store:
         findings = describe(design, store)
         if job.how.out is None:
-            _ = findings.table, findings.tables  # Read before the temporary folder goes.
+            findings.settle()
         else:
             write_words_and_figures(findings, store.folder)
             findings.folder = store.folder
@@ -90,6 +93,8 @@ def swept(design: Design, measure: Measure, job: Job) -> Iterator[Store]:
     }
     manifest = manifest_of("sweep", design.study, design.space.labels, asked)
     manifest |= {"runs": design.runs, "runs_a_part": runs_a_task(design.study, design.runs)}
+    manifest |= {"layers": layers_of(design.study)}
+    manifest = manifest if out is None else with_call(manifest)
     resume = "" if out is None else f" Finished runs are in {out}, and the same command resumes."
     with (
         tempfile.TemporaryDirectory() as scratch,
@@ -98,10 +103,11 @@ def swept(design: Design, measure: Measure, job: Job) -> Iterator[Store]:
         to_do = parts_to_do(design, measure, store)
         done = design.runs - sum(len(store.runs_of(part)) for part in to_do)
         try:
-            store.drop_derived(stale=bool(to_do))
+            store.begin(stale=bool(to_do))
             with job.runner(design.runs, done) as runner:
                 fill(design, measure, store, to_do, runner)
             yield store
+            store.finish()
         except OSError as error:
             raise WorkError(f"the sweep stopped: {error.strerror or error}.{resume}") from error
         except WorkError as error:

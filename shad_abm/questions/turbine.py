@@ -8,6 +8,7 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import match
+from shad_abm.experiment.call import recorded
 from shad_abm.experiment.manifest import companion_manifest
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story, saving
 from shad_abm.parameters.declare import declaration
@@ -41,6 +42,7 @@ _SYSTEMS = {
 }
 
 
+@recorded
 def turbine(
     *,
     runner: str | None = None,

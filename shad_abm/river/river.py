@@ -14,6 +14,7 @@ import networkx as nx
 from shad_abm.common.errors import InputError, InputWarning, located
 from shad_abm.common.names import folded, unknown
 from shad_abm.environment.discharge import with_discharge_read
+from shad_abm.files.inputs import is_file
 from shad_abm.files.output import write_file
 from shad_abm.files.reading import read_toml, versioned
 from shad_abm.river.graph import build_graph
@@ -108,11 +109,11 @@ def load_river(river: River | str | os.PathLike[str] | Mapping[str, Any] = "peno
     if isinstance(river, str) and not any(mark in river for mark in "./\\"):
         for name in built_in_rivers():
             if folded(name) == folded(river):
-                if Path(river).is_file():
+                if is_file(river):
                     message = f"The built-in {name} was used. For your file, write ./{river}."
                     warnings.warn(message, InputWarning, stacklevel=2)
                 return _built_in(name)
-        if not Path(river).is_file():
+        if not is_file(river):
             raise unknown("built-in river", river, built_in_rivers(), "Or give a river file.")
     with located(river):
         document = _with_records(read_toml(Path(river)), Path(river).expanduser().parent)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded, unknown
+from shad_abm.files.inputs import is_file
 from shad_abm.files.reading import read_toml, versioned
 from shad_abm.parameters.declare import whole_in
 from shad_abm.parameters.luck import as_seed
@@ -51,7 +52,7 @@ def read_scenario(scenario: object) -> ScenarioFile | None:
 def is_scenario_file(scenario: object) -> bool:
     if isinstance(scenario, str):
         like_a_path = any(mark in scenario for mark in "./\\")
-        exists = os.path.isfile(scenario)  # noqa: PTH113 (it never raises)
+        exists = is_file(scenario)
         return scenario.casefold().endswith(".toml") or (like_a_path and exists)
     return isinstance(scenario, os.PathLike)
 
@@ -117,4 +118,4 @@ def river_beside(river: Any, folder: Path) -> Any:
     if not isinstance(river, str) or folded(river) in map(folded, built_in_rivers()):
         return river
     path = folder / Path(river).expanduser()
-    return path if path.suffix or path.is_file() else river
+    return path if path.suffix or is_file(path) else river

@@ -14,6 +14,7 @@ from pydantic import PlainSerializer, PlainValidator
 
 from shad_abm.common.errors import InputError, InputWarning, located
 from shad_abm.common.names import folded, match, slug, unknown
+from shad_abm.files.inputs import is_file
 from shad_abm.files.reading import read_toml, versioned
 from shad_abm.lifecycle.life_history import USED_BY_FECUNDITY
 from shad_abm.lifecycle.sea import EFFECTS
@@ -251,7 +252,7 @@ def load_species(species: SpeciesLike = USUAL_SPECIES) -> Species:
     if isinstance(species, str):
         if name := built_in_named(species):
             return _built_in(name)
-        if not any(mark in species for mark in "./\\") and not os.path.isfile(species):  # noqa: PTH113
+        if not any(mark in species for mark in "./\\") and not is_file(species):
             hint = "Or give a species file."
             raise unknown("built-in species", species, built_in_species(), hint)
     with located(species):
@@ -267,8 +268,8 @@ def species_beside(species: Any, folder: Path) -> Any:
         return species
     path = folder / Path(species).expanduser()
     if built_in_named(species) is None:
-        return path if path.suffix or os.path.isfile(path) else species  # noqa: PTH113
-    if os.path.isfile(path):  # noqa: PTH113 (it never raises)
+        return path if path.suffix or is_file(path) else species
+    if is_file(path):
         message = f"The built-in {species} was used. For your file, write ./{species}."
         warnings.warn(message, InputWarning, stacklevel=2)
     return species

@@ -18,6 +18,7 @@ from shad_abm.companions.coast.parameters import Parameters
 from shad_abm.companions.coast.passage import Passage
 from shad_abm.companions.coast.systems import System, chosen
 from shad_abm.companions.coast.table import read_habitat
+from shad_abm.experiment.call import recorded
 from shad_abm.experiment.manifest import companion_manifest
 from shad_abm.findings.findings import Drawings, Findings, saving
 from shad_abm.lifecycle.nutrients import SUBSTANCES
@@ -32,6 +33,7 @@ _FIGURES = ("habitat", "regions", "rivers", "coast", "nutrients")
 _FILES = (*(f"{name}.csv" for name in Outcomes._fields), *(f"{name}.png" for name in _FIGURES))
 
 
+@recorded
 def coast(
     *,
     species: SpeciesLike | None = None,

@@ -15,6 +15,7 @@ from shad_abm.companions.larvae.scenarios import SCENARIOS, all_years
 from shad_abm.companions.larvae.water import Water
 from shad_abm.companions.larvae.words import LIMITS, story_of
 from shad_abm.environment.gauges.years import years_in_words
+from shad_abm.experiment.call import recorded
 from shad_abm.experiment.manifest import companion_manifest
 from shad_abm.findings.findings import Findings, saving
 from shad_abm.parameters.declare import whole_in
@@ -24,6 +25,7 @@ from shad_abm.scenario.request import RiverLike
 _PAPERS_RIVER = "connecticut"
 
 
+@recorded
 def larvae(
     river: RiverLike = None,
     *,

@@ -13,6 +13,7 @@ from shad_abm.companions.salmon.runs import side_by_side, single
 from shad_abm.companions.salmon.shad import plan_with_shad
 from shad_abm.companions.salmon.watershed import EXISTING, WatershedLike, load_watershed
 from shad_abm.companions.salmon.words import LIMITS, Job
+from shad_abm.experiment.call import recorded
 from shad_abm.experiment.manifest import companion_manifest
 from shad_abm.findings.findings import Findings, saving
 from shad_abm.parameters.declare import whole_in
@@ -26,6 +27,7 @@ _FIGURES = ("adults", "areas", "watched", "smolts", "grid", "standards")
 _FILES = [*(f"{name}.csv" for name in _TABLES), *(f"{name}.png" for name in _FIGURES)]
 
 
+@recorded
 def salmon(
     *,
     scenario: str = EXISTING,

@@ -13,6 +13,7 @@ from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded, match, unknown
 from shad_abm.companions.salmon.schema import FORMAT_VERSION, Dam, Unit, WatershedFile
 from shad_abm.companions.salmon.stocking import Releases, by_generation
+from shad_abm.files.inputs import is_file
 from shad_abm.files.reading import read_toml, versioned
 from shad_abm.parameters.declare import ALL
 from shad_abm.scenario.layers import by_id
@@ -166,7 +167,7 @@ def watershed_path(watershed: str | os.PathLike[str] | None) -> Path:
     if not isinstance(watershed, str | os.PathLike):
         raise InputError(f"watershed: expected a name or a file's path, not {watershed!r}.")
     path = Path(watershed).expanduser()
-    if path.is_file() or any(mark in str(watershed) for mark in "./\\"):
+    if is_file(path) or any(mark in str(watershed) for mark in "./\\"):
         return path
     if folded(watershed) not in built_in:
         raise unknown("salmon watershed", watershed, built_in, "Or give a watershed file.")

@@ -11,6 +11,7 @@ from shad_abm.companions.stocking import ricker
 from shad_abm.companions.stocking.calibration import calibrated, sensitivities
 from shad_abm.companions.stocking.parameters import Parameters
 from shad_abm.companions.stocking.words import LIMITS, story_of
+from shad_abm.experiment.call import recorded
 from shad_abm.experiment.manifest import companion_manifest
 from shad_abm.findings.findings import Drawings, Findings, saving
 from shad_abm.parameters.declare import field_name
@@ -26,6 +27,7 @@ _FILES = [f"{name}.csv" for name in ("savings", "runs", "by_start", "by_larvae",
 _FILES += [f"{name}.png" for name in ("runs", "by_start", "by_larvae")]
 
 
+@recorded
 def stocking(
     *,
     start: float | str | None = None,

@@ -1,29 +1,28 @@
-"""`run` and `repeat`: a projection from its inputs to its result folder."""
+"""`run`: a projection from its inputs to its result folder."""
 
-import json
 import os
-import warnings
-from collections.abc import Mapping
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 from shad_abm.agents import Spawner
-from shad_abm.common.errors import InputError, InputWarning, located
+from shad_abm.common.errors import InputError
 from shad_abm.common.progress import progress_bar
 from shad_abm.experiment import record as records
+from shad_abm.experiment.call import recorded, with_command
 from shad_abm.experiment.pool import count_workers, open_pool
 from shad_abm.experiment.replicates import Study, run_batches
+from shad_abm.files.documents import write_json
 from shad_abm.files.folder import result_folder
+from shad_abm.files.hashes import sealed
+from shad_abm.files.reading import writable
 from shad_abm.findings.works_curves import FIGURES as WORKS_FIGURES
 from shad_abm.model import check_spawner_class
 from shad_abm.parameters.declare import whole_in
 from shad_abm.parameters.luck import as_seed
 from shad_abm.questions.run.projection import Projection
 from shad_abm.questions.run.summary import Summarizer
-from shad_abm.river.river import River
 from shad_abm.scenario.file import MOST_REPLICATES
-from shad_abm.scenario.layers import restore
 from shad_abm.scenario.request import RiverLike, prepare
 from shad_abm.simulation.history import TABLES, History
 from shad_abm.simulation.tracks import check_trackable
@@ -36,6 +35,7 @@ _MOST_KEPT_BYTES = 2e9
 _PathLike = str | os.PathLike[str]
 
 
+@recorded
 def run(
     river: RiverLike = None,
     *,
@@ -107,64 +107,6 @@ def run(
     return projection
 
 
-def repeat(
-    record: _PathLike,
-    *,
-    workers: int | None = None,
-    out: _PathLike | None = None,
-    overwrite: bool = False,
-    keep_tables: bool = True,
-    progress: bool = False,
-    spawner_class: type[Spawner] = Spawner,
-) -> Projection:
-    """Run a saved projection again, from its result folder or its `run.json` alone.
-
-    The result's `summary["identical"]` says whether every replicate's run came out the same, to
-    the last bit; if not, a warning says what has changed. Other arguments are as for `run`.
-    """
-    path = Path(record) / records.RECORD if Path(record).is_dir() else Path(record)
-    saved = records.read_record(path)
-    check_spawner_class(spawner_class)
-    with located(path):
-        if saved.get("spawner_class") != records.class_name(spawner_class):
-            raise InputError(
-                f"this run used the class {saved.get('spawner_class') or 'Spawner'}. "
-                "Repeat it from Python, giving that as spawner_class."
-            )
-        river = River(saved["river"])
-        settings = restore(river, saved["parameters"])
-    projection = run(
-        river,
-        scenario=settings,
-        replicates=saved["replicates"],
-        seed=saved["seed"],
-        workers=workers,
-        out=out,
-        overwrite=overwrite,
-        track=bool(saved.get("track")) and out is not None,
-        keep_tables=keep_tables,
-        progress=progress,
-        spawner_class=spawner_class,
-    )
-    same = records.fingerprint(projection.spawners.to_numpy()) == saved.get("spawners_sha256")
-    projection.summary["identical"] = same
-    if not same:
-        warnings.warn(_why_different(path, saved["versions"]), InputWarning, stacklevel=2)
-    return projection
-
-
-def _why_different(path: Path, then: Mapping[str, str]) -> str:
-    changed = [
-        f"{name} {then.get(name)}" for name, v in records.versions().items() if then.get(name) != v
-    ]
-    cause = (
-        f"It was made with {', '.join(changed)}; install those to repeat it exactly."
-        if changed
-        else "The versions are the same, so it was edited or made on another kind of machine."
-    )
-    return f"The results differ from those recorded in {path}. {cause}"
-
-
 def _check_tables_fit(study: Study) -> None:
     one = new_world(study.river, study.settings, 0).log
     size = study.replicates * sum(array.nbytes for array in one)
@@ -190,7 +132,7 @@ def _write_the_rest(folder: Path, projection: Projection, track: bool) -> None:
     plot_run(projection).savefig(folder / "run.png", dpi=150)
     for name, figure in projection.works_figures().items():
         figure.savefig(folder / f"{name}.png", dpi=150)
-    _append(folder, "summary.txt", f"{projection}\n")
+    _append(folder, "summary.txt", writable(f"{projection}\n"))
+    write_json(folder / "summary.json", projection.summary)
     record = records.record_of(projection.study, projection.spawners.to_numpy(), track)
-    for name, document in (("summary.json", projection.summary), (records.RECORD, record)):
-        _append(folder, name, json.dumps(document, indent=2, allow_nan=False) + "\n")
+    write_json(folder / records.RECORD, sealed(with_command(record), folder, _FILES))

@@ -1,0 +1,73 @@
+"""What makes two sweeps the same sweep, so that the runs of one can stand in the other."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from shad_abm.common.errors import InputError
+from shad_abm.experiment.replicates import Study
+from shad_abm.files.documents import as_read
+from shad_abm.files.hashes import content_hash, has_seal
+from shad_abm.river.river import River
+from shad_abm.scenario.layers import restore
+from shad_abm.scenario.settings import Settings
+
+_PLAIN = ("seed", "replicates", "spawner_class", "runs")
+_DECISIVE = (*_PLAIN, "runs_a_part", "asked", "parameters", "river", "layers")
+_PROSE = ("validation", "sources", "assumptions", "scenarios")  # The layers hold the one in use.
+_LONGEST = 1000
+_LAYERS = "division of values between the scenario and the options"
+
+
+def layers_of(study: Study) -> dict[str, Any]:
+    """The scenarios' layers and the options, each by itself.
+
+    The same settings can give other points, because a point may take back or clear an option but
+    not a scenario's value. A long value, such as a gauge record, is written as its hash.
+    """
+
+    def written(settings: Settings, **which: Any) -> dict[str, Any]:
+        values = as_read(settings.model_dump(mode="json", **which)).items()
+        return {k: v if len(repr(v)) < _LONGEST else content_hash(v) for k, v in values}
+
+    def layer(values: Mapping[str, Any]) -> dict[str, Any]:
+        return written(Settings().model_copy(update=values), include=set(values))
+
+    below = study.request.scenarios
+    if isinstance(below, Settings):
+        scenarios = [written(below, exclude_defaults=True)]
+    else:
+        scenarios = [layer(values) for values in below if values]
+    return {"scenarios": scenarios, "options": layer(study.request.options)}
+
+
+def identity_of(manifest: Mapping[str, Any]) -> str:
+    code = (manifest.get("spawner") or {}).get("code")
+    return content_hash([code, *(manifest.get(key) for key in _DECISIVE)])
+
+
+def differences(saved: Mapping[str, Any], wanted: Mapping[str, Any]) -> list[str]:
+    """In words, how the sweep that is wanted differs from the one that a folder holds."""
+    found = [key for key in _PLAIN if saved.get(key) != wanted[key]]
+    found += [name for name in wanted["asked"] if saved["asked"].get(name) != wanted["asked"][name]]
+    if has_seal(saved) and not found and _code(saved) != _code(wanted):
+        found.append(f"code in the class {wanted['spawner_class']}, or version of Python")
+    # Opening them gives the defaults of whatever a later release has added.
+    try:
+        river = River(saved["river"])
+        parameters = as_read(restore(river, saved["parameters"]).model_dump(mode="json"))
+    except InputError:
+        return [*found, "river or parameters"]
+    found += [name for name, value in wanted["parameters"].items() if parameters[name] != value]
+    # Release 0.1.0 had one species, so there the parameters settle all that a river's defaults say.
+    idle = _PROSE if has_seal(saved) else (*_PROSE, "defaults", "species")
+    then = as_read(river.document())
+    found += ["river"] * any(
+        then.get(k) != wanted["river"].get(k) for k in {*then, *wanted["river"]} - {*idle}
+    )
+    if has_seal(saved) and not found and saved.get("layers") != wanted["layers"]:
+        found.append(_LAYERS)
+    return found
+
+
+def _code(manifest: Mapping[str, Any]) -> object:
+    return (manifest.get("spawner") or {}).get("code")
