@@ -70,7 +70,7 @@ def repeat(
         )
     # A record that was named alone may have been moved away from its files.
     altered = verify(path, saved)[1] if path != given else [path.name] * seal_is_broken(saved)
-    how = {"workers": workers, "overwrite": overwrite, "progress": progress}
+    how: dict[str, Any] = {"workers": workers, "overwrite": overwrite, "progress": progress}
     how |= {"out": out, "spawner_class": spawner_class}
     with repeating(saved.get("command") or f"shad-abm repeat {shlex.quote(os.fspath(record))}"):
         if is_study:
