@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from shad_abm.questions.compare import compare
     from shad_abm.questions.counts import counts
     from shad_abm.questions.fit.question import fit
+    from shad_abm.questions.plan.question import plan
     from shad_abm.questions.rank import rank
     from shad_abm.questions.reproduce.question import reproduce
     from shad_abm.questions.run.projection import Projection
@@ -61,6 +62,7 @@ _HOMES = {
     "larvae": "companions.larvae.question",
     "load_river": "river.river",
     "load_species": "scenario.species",
+    "plan": "questions.plan.question",
     "prepare": "scenario.request",
     "rank": "questions.rank",
     "read_gauge": "environment.gauges.read",
@@ -97,6 +99,7 @@ __all__ = [
     "larvae",
     "load_river",
     "load_species",
+    "plan",
     "prepare",
     "rank",
     "read_gauge",

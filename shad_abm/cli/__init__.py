@@ -40,6 +40,7 @@ _app.command("run")(run.run)
 _app.command("repeat")(repeat.repeat)
 for _name in ("sweep", "standard", "compare", "rank", "sensitivity", "reproduce", "report"):
     _app.command(_name)(getattr(studies, _name))
+_app.command("plan")(studies.plan)
 _app.command("turbine")(turbine.turbine)
 _app.command("stocking")(stocking.stocking)
 _app.command("coast")(coast.coast)

@@ -211,6 +211,48 @@ def rank(
 
 @with_model_options
 @_with_run_options
+def plan(
+    *,
+    river: options.River = None,
+    measures: Annotated[str, _text("TABLE", "A spreadsheet with a row for each measure.")],
+    budget: Annotated[
+        list[str], _text("SUM", "A sum, a list (2M,5M) or a range (2M:10M:2M). Repeatable.")
+    ],
+    measures_sheet: Annotated[str | None, _text("NAME", "The worksheet that holds them.")] = None,
+    goal: Annotated[str, _text("WHAT", "run, habitat, repeat_share, or the id of a unit.")] = "run",
+    energy_cap_mwh: Annotated[
+        str | None, _text("MWH", "The most energy that a plan may lose in a year.")
+    ] = None,
+    energy_price: Annotated[
+        str | None, _text("SUM", "What losing 1 MWh every year adds to a plan's cost.")
+    ] = None,
+    scenario: options.Scenario = None,
+    parameters: dict[str, Any],
+    replicates: Annotated[
+        int | None, _text("N", "Runs that confirm each plan. Default 200.")
+    ] = None,
+    how: dict[str, Any],
+    as_json: options.Json = False,
+) -> None:
+    """Find the measures that give the most fish for a budget.
+
+    The table has headings such as Dam, Measure, Cost, Upstream passage and Downstream survival.
+    The other options describe the river as it is today. With --out, the same command resumes a
+    plan that was cut short.
+
+    \b
+    Example:
+      shad-abm plan --measures measures.csv --budget 5M:25M:5M --upstream 20% --downstream 70%
+    """
+    how |= {"measures": measures, "budget": budget, "measures_sheet": measures_sheet, "goal": goal}
+    how |= {"energy_cap_mwh": energy_cap_mwh, "energy_price": energy_price}
+    how |= {"scenario": scenario, "replicates": replicates}
+    with _saying_how_to_resume():
+        options.show_findings(shad_abm.plan(river, **how, **parameters), as_json)
+
+
+@with_model_options
+@_with_run_options
 def sensitivity(
     *,
     river: options.River = None,

@@ -98,9 +98,12 @@ class Runner(NamedTuple):
     advance: Callable[[int], None]
 
     def rows(self, study: Study, measure: Measure, cases: Sequence[Case]) -> list[Row]:
+        return list(self.each(study, measure, cases))
+
+    def each(self, study: Study, measure: Measure, cases: Sequence[Case]) -> Iterator[Row]:
+        """The rows in order, as they come in."""
         size = runs_a_task(study, sum(len(case.replicates) for case in cases))
-        batches = list(_batches(cases, size))
-        sent, rows = packed(study), []
+        batches, sent = list(_batches(cases, size)), packed(study)
         done = self.pool.map(task(sent, measure, batch) for batch in batches)
         for batch, part in zip(batches, done, strict=True):
             asked = (point for point, replicates in batch for _ in replicates)
@@ -110,9 +113,8 @@ class Runner(NamedTuple):
                         f"replicate {row['replicate']} of seed {study.seed} failed"
                         f"{f' with {list(point)}' if any(point) else ''}: {row['error']}"
                     )
-            rows += part
+            yield from part
             self.advance(len(part))
-        return rows
 
     def paired(self, study: Study, measure: Measure, points: Sequence[Point]) -> list[pd.DataFrame]:
         """A table for each point, with the same replicates in each."""

@@ -73,7 +73,7 @@ def open_sheets(
     source: Source, is_header: Callable[[list[str]], bool], sheet: str | None
 ) -> list[Sheet]:
     if isinstance(source, pd.DataFrame):
-        return [_as_sheet(source)]
+        return [frame_as_sheet(source)]
     return read_sheets(
         Path(source).expanduser(),
         is_header,
@@ -84,7 +84,7 @@ def open_sheets(
     )
 
 
-def _as_sheet(frame: pd.DataFrame) -> Sheet:
+def frame_as_sheet(frame: pd.DataFrame) -> Sheet:
     if any(frame.index.names):
         frame = frame.reset_index(drop=set(frame.index.names) <= set(frame.columns))
     elif isinstance(frame.index, pd.DatetimeIndex):

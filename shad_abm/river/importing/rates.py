@@ -53,7 +53,7 @@ def read_rates(sheet: Sheet, table: DamTable, options: ImportOptions) -> dict[st
         worded = _in_words(sheet.cells[heading], role, told, table)
         figures = replace(sheet, cells=sheet.cells.copy())
         figures.cells.loc[worded.index, heading] = ""
-        rates[role] = _shares(figures, heading).fillna(worded)
+        rates[role] = shares_in(figures, heading).fillna(worded)
     if "upstream" in rates and set(rates["upstream"].dropna()) == {0, 1}:
         table.assume(
             f"Column {table.headings['upstream']!r} holds only 0 and 1, read as no fish passing "
@@ -92,7 +92,7 @@ def _in_words(
     return text.map(lambda cell: known[folded(cell)]).astype(float)
 
 
-def _shares(sheet: Sheet, heading: str) -> pd.Series:
+def shares_in(sheet: Sheet, heading: str) -> pd.Series:
     values = sheet.numbers(heading, _UNKNOWN, percent=True)
     bare = ~sheet.cells[heading].str.endswith("%").astype(bool)
     if in_percent(sheet.label(heading)):

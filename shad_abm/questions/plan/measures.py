@@ -1,0 +1,181 @@
+"""The measures on offer at a river's dams, checked against that river."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from shad_abm.common.errors import InputError, located
+from shad_abm.common.names import folded, slug
+from shad_abm.common.plain import listed
+from shad_abm.experiment.replicates import Point
+from shad_abm.findings.differences import differences
+from shad_abm.observations.table import Source, name_of
+from shad_abm.parameters.values import Distribution, mean_of
+from shad_abm.questions.plan.table import Row, Table, read_table
+from shad_abm.river.importing.columns import RATE_WORDS
+from shad_abm.scenario.layers import by_id, periods, replaced_in
+from shad_abm.scenario.request import Request
+
+_AS_TODAY = {"astoday", "today", "current", "existing", "baseline", "statusquo", "asis"}
+_AS_TODAY |= {"donothing", "nothing", "noaction", "nochange", "none"}
+_REMOVAL = {"remove", "removal", "removed", "removing"}
+_ABOUT_A_REMOVAL = {*_REMOVAL, "dam", "the", "of", "full", "complete", "barrier", "weir", "it"}
+_MOST_NAMED = 4
+
+
+@dataclass(frozen=True)
+class Measure:
+    dam: str  # its id
+    name: str
+    cost: float
+    values: dict[str, Any] = field(default_factory=dict)  # by parameter
+    removes: bool = False
+    energy_mwh: float | None = None  # lost in a year; None until it is known
+    effect: str = ""  # what it changes, in words
+
+
+@dataclass(frozen=True)
+class Offer:
+    """What a table offers. `request` is the river today, with any rates that the table gives it."""
+
+    request: Request
+    measures: list[Measure]
+    cost_heading: str
+    sign: str
+    notes: list[str]
+    warnings: list[str]
+
+
+def point_of(measures: Iterable[Measure]) -> Point:
+    """The river with these measures taken from year 1."""
+    layer: dict[str, Any] = {}
+    removed = []
+    for measure in measures:
+        removed += [measure.dam] * measure.removes
+        for name, value in measure.values.items():
+            layer.setdefault(name, {})[measure.dam] = value
+    return [layer, {"remove": removed}] if removed else [layer]
+
+
+def read_measures(source: Source, request: Request, sheet: str | None = None) -> Offer:
+    with located(name_of(source, "measures")):
+        table = read_table(source, sheet)
+        today, offered = _sorted_rows(table, request)
+        with located("the rows that give today's rates"):
+            request = request.at(*point_of(today))
+        measures = []
+        for number, measure in offered.items():
+            with located(f"row {number}"):
+                measures.append(_tried(measure, request))
+        if not measures:
+            raise InputError("there is no measure. Add a row with a dam, a cost and a new rate.")
+    warnings = [*table.warnings, *_doubts(measures, request)]
+    return Offer(request, measures, table.cost_heading, table.sign, table.notes, warnings)
+
+
+def _sorted_rows(table: Table, request: Request) -> tuple[list[Measure], dict[int, Measure]]:
+    """The rows that say how a dam is today, and by their numbers those that offer a change."""
+    today: dict[str, Measure] = {}
+    offered: dict[int, Measure] = {}
+    taken: dict[tuple[str, str], int] = {}
+    dam = ""
+    for row in table.rows:
+        if not (row.name or row.values or row.removes) and row.cost is None:
+            continue  # a dam with nothing on offer
+        with located(f"row {row.number}"):
+            # A merged cell names a dam once for all its rows.
+            dam = _dam_of(row.dam, request) if row.dam or not dam else dam
+            if not row.dam:
+                name = request.river.barriers[dam].name
+                table.warnings.append(f"Row {row.number} names no dam, so it was taken for {name}.")
+            if folded(row.name) in _AS_TODAY:
+                if row.cost or row.energy_mwh or row.removes or dam in today:
+                    raise InputError(
+                        f"{row.name!r} gives a dam's present rates, so it comes once and costs "
+                        "nothing. Give what each measure costs beyond that."
+                    )
+                today[dam] = Measure(dam, row.name, 0, row.values)
+                continue
+            measure = _measure(row, dam, request, sum(m.dam == dam for m in offered.values()))
+            if (first := taken.setdefault((dam, folded(measure.name)), row.number)) != row.number:
+                raise InputError(f"row {first} has {measure.name!r} at this dam too. Rename one.")
+            offered[row.number] = measure
+    return list(today.values()), offered
+
+
+def _dam_of(text: str, request: Request) -> str:
+    if not text:
+        raise InputError("no dam is named. Give each measure its dam.")
+    dams = request.river.barriers
+    try:
+        (id_,) = by_id({text: None}, dams.values(), "dam")
+    except InputError:
+        # People add the word to a name that the river file has without it.
+        bare = slug(text).removesuffix("_dam")
+        if not any(folded(bare) in (folded(id_), folded(dam.name)) for id_, dam in dams.items()):
+            raise
+        (id_,) = by_id({bare: None}, dams.values(), "dam")
+    if id_ not in dams:
+        raise InputError("a measure is at one dam. Give it a row for each.")
+    if id_ in request.settings.remove:
+        raise InputError(f"{dams[id_].name} is removed already. Drop the row, or keep the dam.")
+    return id_
+
+
+def _measure(row: Row, dam: str, request: Request, earlier: int) -> Measure:
+    if row.cost is None:
+        raise InputError("there is no cost. Give one, or 0 if the measure is free.")
+    said = set(slug(row.name).split("_")) - set(slug(request.river.barriers[dam].name).split("_"))
+    perfect = all(name in RATE_WORDS and value == 1 for name, value in row.values.items())
+    removes = row.removes
+    if removes is None:
+        removes = bool(said & _REMOVAL) and said <= _ABOUT_A_REMOVAL and perfect
+    if removes and not perfect:
+        raise InputError("a dam that is removed has no rates or works. Clear them, or keep it.")
+    if not (removes or row.values):
+        raise InputError(
+            f"{row.name or 'the measure'!r} changes nothing. Give its upstream passage, its "
+            "downstream survival or its works, or write yes in a column headed Remove."
+        )
+    name = row.name or ("Removal" if removes else f"Measure {earlier + 1}")
+    return Measure(dam, name, row.cost, {} if removes else row.values, removes, row.energy_mwh)
+
+
+def _tried(measure: Measure, request: Request) -> Measure:
+    after = request.at(*point_of([measure])).settings
+    first = periods(request.river, request.settings)[0][1]
+    effect = differences(request.river, request.settings, after)
+    unchanged = differences(request.river, first, first)
+    return replace(measure, effect="" if effect == unchanged else effect)
+
+
+def _doubts(measures: list[Measure], request: Request) -> list[str]:
+    river, today = request.river, request.settings
+
+    def is_worse(measure: Measure) -> bool:
+        dam, after = river.barriers[measure.dam], request.at(*point_of([measure])).settings
+        pairs = [[each.value_at(name, dam) for each in (today, after)] for name in RATE_WORDS]
+        rates = [pair for pair in pairs if all(isinstance(v, float | Distribution) for v in pair)]
+        return any(mean_of(then) < mean_of(now) for now, then in rates)
+
+    def is_undone(measure: Measure) -> bool:
+        return any(replaced_in(today, f"{name}.{measure.dam}") for name in measure.values)
+
+    found = []
+    for test, what in (
+        (
+            is_worse,
+            "Some measures lower a rate: {}. Dams are perfect unless you give today's rates, as "
+            "options or in rows named As today.",
+        ),
+        (lambda measure: not measure.effect, "Some measures change nothing: {}."),
+        (is_undone, "A scheduled change replaces what some measures set: {}."),
+    ):
+        names = [f"{m.name} at {river.barriers[m.dam].name}" for m in measures if test(m)]
+        found += [what.format(some_of(names))] * bool(names)
+    return found
+
+
+def some_of(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMED + 1
+    return listed(names if more < 2 else [*names[: _MOST_NAMED - 1], f"{more} more"])

@@ -1,0 +1,87 @@
+"""Sums of money as people write them: `250000`, `$1,200,000`, `2.5M`, `0:5M:1M`."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from shad_abm.common.errors import InputError
+from shad_abm.parameters.values import number
+
+MOST_BUDGETS = 25
+MOST_MONEY = 1e15
+_TIMES = {"": 1, "k": 10**3, "thousand": 10**3, "m": 10**6, "mm": 10**6, "million": 10**6}
+_SIGN = r"(?:(?:us|ca|c)?[$€£]|usd|cad|eur|gbp)"
+_SUM = re.compile(rf"(?i)\s*{_SIGN}?\s*(.*?)\s*(k|thousand|mm?|million)?\s*{_SIGN}?\s*", re.DOTALL)
+_IN_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
+
+
+def figure_and_multiple(text: str) -> tuple[str, int]:
+    """ "$2.5M" as "2.5" and a million."""
+    found = _SUM.fullmatch(text)
+    if found is None or not re.search(r"\d", found[1]):
+        return text, 1
+    return found[1], _TIMES[(found[2] or "").casefold()]
+
+
+def multiplied(figure: float, multiple: int) -> float:
+    return float(Decimal(repr(figure)) * multiple)  # so that 1.1M is exactly 1,100,000
+
+
+def amount_of(given: object) -> float:
+    figure, multiple = figure_and_multiple(given) if isinstance(given, str) else (given, 1)
+    if isinstance(figure, str) and figure.endswith("%"):
+        raise InputError(f"{given!r} is not a sum. Write one such as 250000 or 2.5M.")
+    if isinstance(figure, str) and _IN_THOUSANDS.fullmatch(figure):
+        figure = figure.replace(",", "")
+    if not 0 <= (amount := multiplied(number(figure), multiple)) <= MOST_MONEY:
+        raise InputError(f"{given} is out of range. Give a sum from 0 to {MOST_MONEY:.0e}.")
+    return amount
+
+
+def budgets_of(given: object) -> list[float]:
+    """In rising order, from a sum, a list of them, or FIRST:LAST:STEP."""
+    pieces = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    found: set[float] = set()
+    for piece in pieces:
+        for each in _listed(piece) if isinstance(piece, str) else [piece]:
+            found |= set(_steps(str(each))) if ":" in str(each) else {amount_of(each)}
+            _check_count(len(found))
+    if not found:
+        raise InputError("the list is empty. Give at least one sum.")
+    return sorted(found)
+
+
+def _listed(text: str) -> list[str]:
+    """Commas part a list, as in 100,200, unless only thousands explain them, as in 1,500,000."""
+    found: list[str] = []
+    for piece in re.split(r";|,\s+|,(?=[$€£])", text):
+        sums = [figure_and_multiple(part)[0] for part in piece.split(":")]
+        grouped = all("," not in each or _IN_THOUSANDS.fullmatch(each) for each in sums)
+        marked = re.search(r",0\d\d|^\W*\d,\d{3}\D*$|[$€£]", piece)
+        # 100,000,200,000 is two sums or one, and a slip either way would be far out.
+        if re.search(r",000,(?!000)|,0\d" if not grouped else r",000,(?!000)", piece):
+            raise InputError(
+                f"in {piece!r}, a comma could part two sums or mark thousands. Put a space after "
+                "the commas of a list, or write sums like 500k and 2.5M."
+            )
+        found += [piece] if grouped and marked else piece.split(",")
+    return found
+
+
+def _steps(text: str) -> list[float]:
+    parts = [Decimal(repr(amount_of(part))) for part in text.split(":")]
+    if len(parts) != 3 or parts[2] <= 0 or parts[1] < parts[0]:
+        raise InputError(f"{text!r} is not a range. Write FIRST:LAST:STEP, such as 1M:5M:1M.")
+    first, last, step = parts
+    _check_count(count := int((last - first) / step) + 1)
+    return [float(first + step * i) for i in range(count)]
+
+
+def _check_count(count: int) -> None:
+    if count > MOST_BUDGETS:
+        raise InputError(f"that is {count:,} budgets, and the limit is {MOST_BUDGETS}. Give fewer.")
+
+
+def in_words(amount: float, sign: str = "") -> str:
+    figure = f"{abs(amount):,.0f}" if abs(amount) >= 1e4 else f"{abs(amount):,.6g}"
+    return f"{'-' * (amount < 0)}{sign}{figure}"

@@ -1,0 +1,99 @@
+"""`plan`: the measures that give the most fish for a budget."""
+
+import math
+import warnings
+from dataclasses import asdict
+from typing import Any
+
+from shad_abm.common.errors import InputError, InputWarning, located
+from shad_abm.common.names import folded
+from shad_abm.experiment.goal import RUN, goal_of
+from shad_abm.experiment.manifest import manifest_of
+from shad_abm.findings.findings import Findings
+from shad_abm.observations.table import Source
+from shad_abm.questions.plan.choosing import choose
+from shad_abm.questions.plan.energy import with_energy
+from shad_abm.questions.plan.habitat import HABITAT, Habitat
+from shad_abm.questions.plan.measures import read_measures
+from shad_abm.questions.plan.money import amount_of, budgets_of
+from shad_abm.questions.plan.portfolios import Menu
+from shad_abm.questions.plan.results import FILES, findings_of
+from shad_abm.questions.plan.runs import Runs
+from shad_abm.questions.plan.search import runs_expected
+from shad_abm.questions.plan.words import Outcome
+from shad_abm.questions.setup import How, question
+from shad_abm.scenario.request import RiverLike, prepare
+
+
+@question()
+def plan(
+    river: RiverLike = None,
+    *,
+    measures: Source,
+    budget: Any,
+    measures_sheet: str | None = None,
+    goal: str = RUN,
+    energy_cap_mwh: float | str | None = None,
+    energy_price: float | str | None = None,
+    how: How,
+    **parameters: Any,
+) -> Findings:
+    """Find the set of measures, at most one at each dam, that gives the most fish for a budget.
+
+    Each plan is confirmed on 200 replicates, unless you give another number. With `out`, the same
+    call resumes a plan that was cut short.
+
+    Args:
+        measures: A spreadsheet or a DataFrame with a row for each measure, under headings such as
+            Dam, Measure, Cost, Upstream passage and Downstream survival.
+        budget: A sum in the unit of the costs, a list of sums, or a range such as "5M:25M:5M".
+        measures_sheet: The worksheet that holds the measures.
+        goal: "run", "habitat", "repeat_share", or the id of a unit whose spawners count.
+        energy_cap_mwh: The most energy that a plan may lose in a year.
+        energy_price: What losing 1 MWh every year adds to a plan's cost. By default, nothing.
+        **parameters: The river as it is today.
+    """
+    with located("budget"):
+        budgets = budgets_of(budget)
+    with located("energy_cap_mwh"):
+        cap = math.inf if energy_cap_mwh is None else amount_of(energy_cap_mwh)
+    with located("energy_price"):
+        price = 0.0 if energy_price is None else amount_of(energy_price)
+    offer = read_measures(measures, prepare(river, how.scenario, parameters), measures_sheet)
+    job = how.start(offer.request, 200, resumes=True)
+    study, for_habitat = job.study, folded(str(goal)) == HABITAT
+    aim = goal_of(study.river, RUN if for_habitat else goal)
+    menu = Menu(study.river.barriers, offer.measures)
+    for warning in offer.warnings:
+        warnings.warn(warning, InputWarning, stacklevel=2)
+
+    asked = {
+        "measures": [asdict(measure) for measure in offer.measures],
+        "budgets": budgets,
+        "goal": HABITAT if for_habitat else aim.quantity,
+        "energy_cap_mwh": None if cap == math.inf else cap,
+        "energy_price": price,
+    }
+    expected = study.replicates * min(menu.size, 1 + 3 * len(budgets))
+    expected += 0 if for_habitat else runs_expected(menu, budgets)
+    with job.saving("plan", FILES) as keep:
+        with job.runner(expected) as runner:
+            runs = Runs(study, aim, menu, runner)
+            menu = Menu(menu.dams, with_energy(menu, runs), price, cap)
+            if energy_cap_mwh is not None or price:
+                _check_energy_is_known(menu)
+            habitat = Habitat(study.request, menu)
+            today, choices = choose(menu, budgets, habitat, runs, for_habitat)
+        counts = len(runs.tried()), len(runs)
+        outcome = Outcome(
+            study, aim, for_habitat, offer, menu, habitat.unit, today, choices, *counts
+        )
+        return keep(findings_of(outcome), manifest_of("plan", study, [], asked))
+
+
+def _check_energy_is_known(menu: Menu) -> None:
+    if all(measure.energy_mwh is None for offered in menu.offered for measure in offered):
+        raise InputError(
+            "energy is capped or priced, but no measure's loss is known. Add a column headed "
+            "Energy lost (MWh), or describe the dams' works."
+        )

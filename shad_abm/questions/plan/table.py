@@ -1,0 +1,220 @@
+"""Reading a table of measures: a row for each, with its dam, its cost and what it changes."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from shad_abm.common.errors import InputError, located
+from shad_abm.common.names import folded
+from shad_abm.common.plain import listed
+from shad_abm.files.sheets.cells import (
+    BLANK,
+    NO_VALUE,
+    NUMBER,
+    SPREADSHEET_ERRORS,
+    is_total,
+    kind_of,
+)
+from shad_abm.files.sheets.sheet import Sheet
+from shad_abm.observations.table import Source, frame_as_sheet
+from shad_abm.parameters.declare import declaration, field_name, label_of
+from shad_abm.questions.plan.columns import LAYOUT, UNIT_IN_HEADING, is_a_remark
+from shad_abm.questions.plan.money import MOST_MONEY, figure_and_multiple, multiplied
+from shad_abm.river.importing.columns import RATE_WORDS
+from shad_abm.river.importing.rates import shares_in
+from shad_abm.scenario.settings import BY_DAM, Settings
+from shad_abm.works.parameters import WORKS_IN_WORDS
+
+MOST_BYTES = 5_000_000
+MOST_ROWS = 1_000
+# A spreadsheet's error, such as #REF!, hides a value that was meant, so it is no blank.
+_BLANKS = tuple(word for word in NO_VALUE if word not in SPREADSHEET_ERRORS)
+_YES, _NO = (
+    {"yes", "y", "x", "true", "1", "10", "remove", "removed"},
+    {"no", "n", "false", "0", "00"},
+)
+
+
+@dataclass
+class Row:
+    number: int
+    dam: str
+    name: str
+    cost: float | None
+    values: dict[str, Any]  # by parameter
+    removes: bool | None  # None if the row does not say
+    energy_mwh: float | None
+
+
+@dataclass
+class Table:
+    rows: list[Row]
+    cost_heading: str
+    sign: str  # of the currency, if the table shows one and its costs are whole sums
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def read_table(source: Source, worksheet: str | None) -> Table:
+    if isinstance(source, pd.DataFrame):
+        sheet = frame_as_sheet(source)
+    else:
+        sheet = LAYOUT.read(Path(source).expanduser(), MOST_BYTES, worksheet)
+    found = LAYOUT.assign(sheet)
+    headings = found.headings
+    if lacking := [role for role in ("dam", "cost") if role not in headings]:
+        raise InputError(
+            f"no column gives {LAYOUT.roles[lacking[0]].meaning}. The headings are "
+            f"{listed(repr(heading[:40]) for heading in list(sheet.cells)[:12])}. Use headings "
+            "such as Dam, Measure, Cost, Upstream passage and Downstream survival."
+        )
+    if len(sheet.cells) > MOST_ROWS:
+        raise InputError(f"there are {len(sheet.cells):,} rows, and the limit is {MOST_ROWS:,}.")
+    sheet = sheet.only(~sheet.cells[headings["dam"]].map(is_total).astype(bool))
+    columns = {role: _reader(role)(sheet, heading) for role, heading in headings.items()}
+    rows = [_row(number, columns) for number in sheet.cells.index]
+    cost_heading = sheet.label(headings["cost"])
+    table = Table(
+        rows, cost_heading, _sign(cost_heading, sheet.cells[headings["cost"]]), found.notes
+    )
+    if unused := [h for h in found.unused if sheet.holds(h) != BLANK and not is_a_remark(h)]:
+        table.warnings.append(
+            f"In the table of measures, {listed(repr(heading[:40]) for heading in unused)} "
+            f"{'was' if len(unused) == 1 else 'were'} not recognised, and so not used."
+        )
+    return table
+
+
+def _row(number: int, columns: dict[str, dict[int, Any]]) -> Row:
+    cells = {role: column[number] for role, column in columns.items() if number in column}
+    values = {name: cells[name] for name in BY_DAM if name in cells}
+    for name, value in cells.get("settings", {}).items():
+        if values.setdefault(name, value) is not value:
+            raise InputError(f"row {number}: {label_of(Settings, name)} is given twice. Keep one.")
+    return Row(
+        number=number,
+        dam=cells.get("dam", ""),
+        name=cells.get("name", ""),
+        cost=cells.get("cost"),
+        values=values,
+        removes=cells.get("remove"),
+        energy_mwh=cells.get("energy"),
+    )
+
+
+def _reader(role: str) -> Callable[[Sheet, str], dict[int, Any]]:
+    """What makes a column's filled cells, by row, into values."""
+    if role in ("dam", "name", *WORKS_IN_WORDS):
+        return _texts
+    if role in RATE_WORDS:
+        return _rates
+    own = {"cost": _costs, "remove": _marks, "energy": _energy, "settings": _assignments}
+    return own.get(role) or (lambda sheet, heading: _setting(sheet, heading, role))
+
+
+def _texts(sheet: Sheet, heading: str) -> dict[int, Any]:
+    return {row: " ".join(cell.split()) for row, cell in sheet.cells[heading].items() if cell}
+
+
+def _filled(sheet: Sheet, heading: str) -> dict[int, str]:
+    return {row: c for row, c in _texts(sheet, heading).items() if c.casefold() not in _BLANKS}
+
+
+def _rewritten(sheet: Sheet, heading: str, cells: dict[int, str]) -> Sheet:
+    table = sheet.cells.copy()
+    table[heading] = [cells.get(row, cell) for row, cell in table[heading].items()]
+    return replace(sheet, cells=table)
+
+
+def _rates(sheet: Sheet, heading: str) -> dict[int, Any]:
+    drawn = {row: cell for row, cell in _filled(sheet, heading).items() if cell.endswith(")")}
+    shares = shares_in(_rewritten(sheet, heading, dict.fromkeys(drawn, "")), heading)
+    return shares.dropna().to_dict() | drawn
+
+
+def _costs(sheet: Sheet, heading: str) -> dict[int, Any]:
+    parts = {row: figure_and_multiple(cell) for row, cell in _filled(sheet, heading).items()}
+    bare = _rewritten(sheet, heading, {row: figure for row, (figure, _) in parts.items()})
+    # "$250,000" is never 250 dollars, for money has no third decimal.
+    signed = "".join(sheet.cells[heading]) + heading
+    if re.search(r"[$£]", signed) and sheet.separator != ";" and not _in_multiples(heading):
+        grouped = {
+            r: f
+            for r, (f, times) in parts.items()
+            if times == 1 and re.fullmatch(r"[1-9]\d{0,2},\d{3}", f)
+        }
+        bare = _rewritten(bare, heading, {row: f.replace(",", "") for row, f in grouped.items()})
+    costs = {
+        row: multiplied(figure, parts[row][1])
+        for row, figure in bare.numbers(heading, _BLANKS).dropna().to_dict().items()
+    }
+    for row, cost in costs.items():
+        if not 0 <= cost <= MOST_MONEY:
+            raise InputError(
+                f"row {row}, column {heading!r}: {cost:g} is not a cost. Give 0 or more."
+            )
+    return costs
+
+
+def _in_multiples(heading: str) -> bool:
+    return bool(re.search(r"(?i)000|thousand|million|(?<![a-z])(k|mm?)(?![a-z])", heading))
+
+
+def _sign(heading: str, cells: pd.Series) -> str:
+    signs = set(re.findall("[$€£]", heading + "".join(cells)))
+    if len(signs) > 1:
+        raise InputError(f"column {heading!r} mixes {listed(sorted(signs))}. Use one currency.")
+    return "" if _in_multiples(heading) else "".join(signs)
+
+
+def _energy(sheet: Sheet, heading: str) -> dict[int, Any]:
+    figures, units = sheet.amounts(heading, _BLANKS)
+    if other := {folded(unit) for unit in (*units, sheet.units.get(heading, ""))} - {"", "mwh"}:
+        raise InputError(f"column {heading!r}: give energy in MWh a year, not in {min(other)}.")
+    return dict(figures.dropna().to_dict())
+
+
+def _marks(sheet: Sheet, heading: str) -> dict[int, Any]:
+    marks = _filled(sheet, heading)
+    for row, cell in marks.items():
+        if folded(cell) not in _YES | _NO:
+            raise InputError(f"row {row}, column {heading!r}: write yes or no, not {cell[:60]!r}.")
+    return {row: folded(cell) in _YES for row, cell in marks.items()}
+
+
+def _setting(sheet: Sheet, heading: str, name: str) -> dict[int, Any]:
+    """Numbers take the table's decimal mark, and the unit of their cell or else their heading."""
+    cells = _filled(sheet, heading)
+    texts = {row: cell for row, cell in cells.items() if kind_of(cell) != NUMBER}
+    figures = _rewritten(sheet, heading, dict.fromkeys(texts, ""))
+    declared = declaration(Settings, name)
+    if declared is not None and declared.bounds == (0, 1):
+        return shares_in(figures, heading).dropna().to_dict() | texts
+    usual = UNIT_IN_HEADING.search(sheet.label(heading))
+    numbers, units = figures.amounts(heading, _BLANKS)
+    found = {}
+    for row, figure in numbers.dropna().to_dict().items():
+        unit = units[row] or (usual[1] if usual else "")
+        is_own = declared is not None and folded(unit) in ("", folded(declared.unit), "h")
+        found[row] = figure if is_own else f"{figure!r} {unit}"
+    return found | texts
+
+
+def _assignments(sheet: Sheet, heading: str) -> dict[int, Any]:
+    found: dict[int, dict[str, str]] = {}
+    for row, cell in _filled(sheet, heading).items():
+        with located(f"row {row}, column {heading!r}"):
+            for pair in re.split(r"[\s,;]+(?=[\w-]+\s*=)", cell.rstrip(";")):
+                key, equals, value = pair.partition("=")
+                if not equals:
+                    raise InputError(f"write KEY=VALUE, such as rack_gap_mm=25, not {pair[:60]!r}.")
+                if (name := field_name(Settings, key.strip())) not in BY_DAM:
+                    raise InputError(f"{name} is not set dam by dam. Give it as an option.")
+                if name in found.setdefault(row, {}):
+                    raise InputError(f"{name} is given twice. Keep one.")
+                found[row][name] = value.strip()
+    return found
