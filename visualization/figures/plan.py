@@ -36,11 +36,7 @@ def plot_plans(
     """`plans` has a row for each budget and role. `sign` is the currency's, if it is known."""
     axes = new_axes(height_in=5.2)
     axes.axhline(today, color=GREY, linestyle="--", linewidth=1, label="Today")
-    best = plans[plans["role"] == "best"].sort_values("cost")
-    # Money between two plans' costs buys the cheaper, so the line goes in steps.
-    costs, values = [0, *best["cost"]], [today, *best["value"]]
-    end = max(plans["budget"].min(), plans["cost"].max())
-    axes.step([*costs, end], [*values, values[-1]], where="post", color=BLUE, alpha=0.3)
+    axes.plot([0], [today], color=GREY, marker="o")
     for role, (words, style) in _ROLES.items():
         rows = plans[plans["role"] == role]
         if len(rows):

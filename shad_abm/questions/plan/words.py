@@ -54,6 +54,13 @@ class Outcome:
     def when(self) -> str:
         return labels.late_years(self.study.settings.years)
 
+    @property
+    def mean(self) -> str:
+        """What the goal's figure is called in a sentence."""
+        if self.goal.is_share:
+            return "the share of repeat spawners"
+        return "the mean run" if self.goal.unit is None else f"the mean number of {self.goal.noun}"
+
     def money(self, amount: float) -> str:
         return in_words(amount, self.offer.sign)
 
@@ -70,7 +77,7 @@ class Outcome:
 def story_of(found: Outcome) -> Story:
     study, goal = found.study, found.goal
     wanted = "accessible habitat" if found.for_habitat else f"{goal.noun} in {found.when}"
-    today = f"As things are, the mean is {goal.amount(found.today.score.value)}."
+    today = f"As things are, {found.mean} is {goal.amount(found.today.score.value)}."
     if found.for_habitat:
         today = (
             f"As things are, accessible habitat is {_habitat(found.today)} {found.habitat_in}, and "
@@ -115,10 +122,7 @@ def _verdict(found: Outcome, choice: Choice) -> str:
     if found.for_habitat:
         said += f", makes {_habitat(best)} {found.habitat_in} accessible,"
     gain = best.score - found.today.score
-    noun = (
-        "the share" if found.goal.is_share else "the mean run" if found.for_habitat else "the mean"
-    )
-    said += f" and changes {noun} by {found.gain(best)}"
+    said += f" and changes {found.mean} by {found.gain(best)}"
     said += "." if gain.low > 0 or gain.high < 0 else ", which is no clear gain."
     if best.energy_mwh and (lost := round(best.energy_mwh)):
         said += f" It {'loses' if lost > 0 else 'gains'} {mwh(abs(lost))} MWh a year."
@@ -143,7 +147,7 @@ def _how_sure(found: Outcome) -> list[str]:
         among = f" for {len(behind)} of the {len(choices)} budgets" * (len(choices) > 1)
         said.append(
             f"Choosing by habitat would do worse{among}. For {found.money(worst.budget)} it would "
-            f"give a mean of {found.goal.amount(worst.by_habitat.score.value)}, against "
+            f"put {found.mean} at {found.goal.amount(worst.by_habitat.score.value)}, against "
             f"{found.goal.amount(worst.best.score.value)}."
         )
     elif any(each.best.measures for each in choices):
