@@ -179,7 +179,7 @@ def import_(
         bool, Option("--km-from-fork", help="A tributary's dams are measured from its own mouth.")
     ] = False,
     column: Annotated[
-        _Texts, _option("WHAT=HEADING", "The column that gives name, km, habitat... Repeatable.")
+        _Texts, _option("WHAT=HEADING", "The column for name, km, alewife.habitat... Repeatable.")
     ] = None,
     sheet: Annotated[_Text, _option("NAME", "The worksheet, in a workbook of several.")] = None,
     overwrite: Overwrite = False,

@@ -38,6 +38,11 @@ def joint_count(species: str) -> str | None:
     return next((name for name, members in groups if species in members), None)
 
 
+def counted_in(name: str) -> list[str]:
+    """The species that a name covers, which are several for a joint count."""
+    return _known()["counted_together"].get(name, [name])
+
+
 @cache
 def _species_by_spelling() -> dict[tuple[str, ...], str]:
     listed = _known()["species"].items()

@@ -8,6 +8,7 @@ from shad_abm.common.plain import counted, percent, setting, table, wrapped
 from shad_abm.parameters.values import Distribution, extremes, mean_of
 from shad_abm.river.habitat import FISH
 from shad_abm.river.river import River, built_in_rivers, load_river
+from shad_abm.river.schema import SpeciesOnRiver
 from shad_abm.river.schematic import unit_starts
 
 
@@ -128,8 +129,24 @@ def description_text(river: River) -> str:
         bullets("Scenarios", scenarios),
         bullets("Sources", document["sources"]),
         bullets("Assumptions", document["assumptions"]),
+        *(
+            bullets(f"For {fish}", _of_species(river, own))
+            for fish, own in river.file.species.items()
+        ),
     ]
     return "\n\n".join(filter(None, parts))
+
+
+def _of_species(river: River, own: SpeciesOnRiver) -> Iterator[str]:
+    if own.region:
+        yield f"The region is {own.region}."
+    if own.habitat is not None:
+        amounts = "; ".join(f"{id_} {amount(value)}" for id_, value in own.habitat.items())
+        yield f"Habitat, in {own.habitat_unit or river.file.habitat_unit}: {amounts}."
+    if own.habitat_is_a_guess:
+        yield "The habitat is a guess."
+    yield from (_values({key: value}) for key, value in own.defaults.items())
+    yield from (*own.sources, *own.assumptions)
 
 
 def bullets(heading: str, items: Iterable[str]) -> str:

@@ -11,26 +11,35 @@ from typing import Any
 from shad_abm.common.errors import InputError, InputWarning
 from shad_abm.files.open_points import Question, UnsettledError
 from shad_abm.files.output import free_path, write_file
+from shad_abm.observations.names import counted_in, split_species
 from shad_abm.river.importing.dams import DamTable
 from shad_abm.river.importing.importer import draft_river
 from shad_abm.river.importing.options import ImportOptions
+from shad_abm.river.importing.species_columns import Whose
 from shad_abm.river.report import bullets
 from shad_abm.river.river import River
 from shad_abm.scenario.request import prepare
+from shad_abm.scenario.species import USUAL_SPECIES, built_in_named, load_species
 
 _PathLike = str | os.PathLike[str]
 
 
 def check_river(river: River) -> None:
-    """Refuse a river whose defaults, or any of whose scenarios, could not be run."""
-    for name in (None, *river.file.scenarios):
+    """Refuse a river whose defaults, scenarios or built-in species could not be run."""
+    cases: list[tuple[str, str | None, dict[str, str]]] = [("defaults", None, {})]
+    cases += [(f"scenario {name!r}", name, {}) for name in river.file.scenarios]
+    cases += [
+        (f"species.{fish}", None, {"species": id_})
+        for fish in river.file.species
+        if (id_ := built_in_named(fish))
+    ]
+    for place, scenario, options in cases:
         try:
-            prepare(river, name)
+            prepare(river, scenario, options)
         except InputError as error:
             # A fault that shows only once the layers are combined does not know its place.
             if str(error).startswith(f"{river.origin}: "):
                 raise
-            place = "defaults" if name is None else f"scenario {name!r}"
             raise InputError(f"{river.origin}: {place}: {error}") from None
 
 
@@ -84,7 +93,8 @@ def import_river(
             leaves, and the share of the fish there that turns in.
         km_from_fork: Whether a tributary's dams are measured from its own mouth.
         passage_words: The share that passes where the table gives a word: {"ladder": 0.6}.
-        columns: Headings that are not recognised, by what they give: {"km": "Chainage"}.
+        columns: Headings that are not recognised, by what they give: {"km": "Chainage"}. For one
+            species, put its name first: {"alewife.habitat": "Lakes (ha)"}.
         sheet: The worksheet, in a workbook of several.
 
     Raises:
@@ -123,8 +133,14 @@ def import_river(
     return river
 
 
+def _split_fish(text: str) -> tuple[list[str], str]:
+    name, rest = split_species(text)
+    built_in = filter(None, map(built_in_named, counted_in(name) if name else ()))
+    return [load_species(id_).fish for id_ in built_in], " ".join(rest)
+
+
 def _imported(path: Path, options: ImportOptions) -> tuple[River, bytes, DamTable]:
-    data, dams = draft_river(path, options)
+    data, dams = draft_river(path, options, Whose(USUAL_SPECIES, _split_fish))
     # The river comes from the very bytes that are written, so the two cannot differ.
     river = River(tomllib.loads(data.decode()), str(path))
     check_river(river)

@@ -143,7 +143,7 @@ class Layout:
     def assign(self, sheet: Sheet, chosen: Mapping[str, str] | None = None) -> Assigned:
         """The one column for each role that has one. A role that is `chosen` as "" has none."""
         chosen, found = chosen or {}, Assigned()
-        told = {role: _headed(text, sheet) for role, text in chosen.items() if text.strip()}
+        told = {role: headed(text, sheet) for role, text in chosen.items() if text.strip()}
         fits = self.candidates(sheet, told.values())
         for name, role in self.roles.items():
             if name in told:
@@ -181,7 +181,7 @@ class Layout:
         )
 
 
-def _headed(text: str, sheet: Sheet) -> str:
+def headed(text: str, sheet: Sheet) -> str:
     headings = list(sheet.cells)
     fits = [h for h in headings if h == text] or [h for h in headings if folded(h) == folded(text)]
     if len(fits) != 1:

@@ -3,7 +3,8 @@
 A unit may stand in the heading, in a row under it, in a column of its own or in each cell.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from dataclasses import replace
 from typing import TypeVar
 
 import pandas as pd
@@ -127,6 +128,15 @@ def habitat_amounts(sheet: Sheet, table: DamTable, options: ImportOptions) -> pd
             "(fish_per_habitat_unit in the river file)."
         )
     return values
+
+
+def options_for(label: str, labels: Collection[str], options: ImportOptions) -> ImportOptions:
+    """Among several columns of habitat, a unit or a width is only for those that need one."""
+    units = {each: _of_habitat(each) for each in labels}
+    if units[label] and not all(units.values()):
+        options = replace(options, habitat_unit=None)
+    areas = [each for each in labels if habitat_units(each)]
+    return replace(options, width_m=None) if label in areas and areas != list(labels) else options
 
 
 def _told(option: str | None) -> str | float | None:

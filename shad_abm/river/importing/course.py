@@ -226,6 +226,15 @@ class Course:
                     "Correct --fork, --leaves or --main-stem."
                 )
 
+    def take_habitat(self, table: DamTable) -> None:
+        """Go on with another reading of the same rows: its habitat, and its list of assumptions."""
+        by_row = {dam.row: dam.habitat for dam in table.dams}
+        for dam in self._table.dams:
+            dam.habitat = by_row[dam.row]
+        for branch in self.branches:
+            branch.share = None
+        self._assume = table.assume
+
     def separate_habitat(self) -> None:
         """Turn each dam's total of all habitat above it into that up to the next dams."""
         next_up: dict[Dam | None, list[Dam]] = {}

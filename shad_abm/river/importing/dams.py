@@ -1,6 +1,6 @@
 """A table of dams once read, with all that reading it assumed."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
 from shad_abm.common.names import slug
@@ -35,6 +35,17 @@ class Forks:
     next_down: dict[Dam, Dam | None]
 
 
+@dataclass(frozen=True)
+class SpeciesColumn:
+    """A column that gives one species its own habitat or rate."""
+
+    fish: str
+    role: str
+    heading: str
+    told: bool
+    """Whether the user named it. If not, a fault in it leaves it out and stops nothing."""
+
+
 @dataclass
 class DamTable:
     headings: dict[str, str]
@@ -46,6 +57,10 @@ class DamTable:
     """A row that is no dam, but gives the habitat below the first."""
     forks: Forks | None = None
     habitat_unit: str = FISH
+    of_species: "dict[SpeciesColumn, Callable[[], DamTable]]" = field(default_factory=dict)
+    """What reads the table again with each of these columns in its role."""
+    guessed_for: str | None = None
+    """The usual fish, if another's habitat had to stand in for its own."""
     assumptions: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

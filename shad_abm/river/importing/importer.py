@@ -1,21 +1,20 @@
 """A river from a table of dams. Whatever the table cannot say is an option or is stated."""
 
 import os
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from shad_abm.common.errors import InputError, located
-from shad_abm.common.names import folded
-from shad_abm.files.open_points import UnsettledError
+from shad_abm.common.errors import located
 from shad_abm.parameters.declare import whole_in
-from shad_abm.river.importing.columns import LAYOUT, RATE_WORDS, words
+from shad_abm.river.importing.columns import LAYOUT, RATE_WORDS
 from shad_abm.river.importing.course import Course
 from shad_abm.river.importing.dams import DamTable
+from shad_abm.river.importing.habitat import settle_habitat
 from shad_abm.river.importing.options import ImportOptions, ask, bounded
+from shad_abm.river.importing.species_columns import Whose
+from shad_abm.river.importing.species_sections import species_sections
 from shad_abm.river.importing.table import read_dams
 from shad_abm.river.importing.writing import river_toml
-from shad_abm.river.report import amount
 from shad_abm.river.river import River, built_in_rivers, load_river
 from shad_abm.river.schema import FORMAT_VERSION, LATITUDES, MOST_HABITAT, MOST_REACHES
 
@@ -29,12 +28,12 @@ _VALIDATION = (
 )
 
 
-def draft_river(path: Path, options: ImportOptions) -> tuple[bytes, DamTable]:
+def draft_river(path: Path, options: ImportOptions, whose: Whose) -> tuple[bytes, DamTable]:
     """The river file that a table of dams makes, and the table as it was read."""
     latitude = bounded("--latitude", options.latitude_deg, LATITUDES)
     below = bounded("--habitat-below", options.habitat_below, (0, MOST_HABITAT))
     entry = whole_in("--entry-km", options.entry_km or 0, (0, MOST_REACHES))
-    dams = read_dams(path, options, entry)
+    dams = read_dams(path, options, entry, whose)
     name = options.name or path.stem
     latitude, temperature = _climate(latitude, options.normals, dams)
     if options.entry_km is None:
@@ -44,16 +43,14 @@ def draft_river(path: Path, options: ImportOptions) -> tuple[bytes, DamTable]:
         course = Course(dams, options.main_stem, name)
         course.join(options.forks or {}, options.leaves or {})
         course.measure(entry, options.km_from_fork)
-        cumulative = _is_cumulative(dams, course, options.cumulative)
-        below = _habitat_below(dams, course, below, cumulative)
-        if cumulative:
-            course.separate_habitat()
-        course.share_out(options.shares or {}, below)
+        below = settle_habitat(dams, course, options, below)
     read_as = ", ".join(
         f"{_READ_AS.get(role, role.replace('_', ' '))} from {label!r}"
         for role, label in dams.labels.items()
     )
-    defaults = _defaults(dams, course)
+    defaults, parts = _defaults(dams, course), _parts(course, below)
+    with located(path):
+        species = species_sections(dams, course, options, [unit["id"] for unit in parts["units"]])
     document = {
         "format_version": FORMAT_VERSION,
         "name": name,
@@ -63,10 +60,11 @@ def draft_river(path: Path, options: ImportOptions) -> tuple[bytes, DamTable]:
         "validation": _VALIDATION,
         "sources": [f"Dams: {path.name}, with {read_as}."],
         "assumptions": dams.assumptions,
-        **_parts(course, below),
+        **parts,
         "defaults": defaults,
         "scenarios": {"no-dams": {"remove": "all"}, "no-passage": {"upstream": 0}},
         "temperature": temperature,
+        "species": species,
     }
     return river_toml(document).encode(errors="replace"), dams
 
@@ -101,64 +99,6 @@ def _climate(
     return latitude, lender.file.temperature.model_dump(exclude={"warming_c_per_decade"})
 
 
-def _is_cumulative(table: DamTable, course: Course, option: bool | None) -> bool:
-    heading = table.headings["habitat"]
-    # SARP's total is of all streams, but only as far as the next barriers.
-    found = {"next"} if folded(heading) == "totalupstreammiles" else words(heading)
-    if option is None and "total" in found and not found & {"cumulative", "next"}:
-        raise UnsettledError(
-            f"column {heading!r} could be all the habitat above a dam, or only that up to the "
-            "next. Give --cumulative or --not-cumulative.",
-            ask("cumulative"),
-        )
-    if option or (option is None and "cumulative" in found):
-        table.assume(
-            f"Column {heading!r} is cumulative, so what lies above the next dams is subtracted."
-        )
-        return True
-    if option is None and "next" not in found and len(table.dams) > 1:
-        steps = [a.habitat > b.habitat for br in course.branches for a, b in pairwise(br.dams)]
-        falling = " The figures fall at every dam, as totals would." * (
-            len(steps) > 1 and all(steps)
-        )
-        table.assume(
-            f"A dam's habitat reaches only to the next dams.{falling} If it is all that lies "
-            "above the dam, give --cumulative.",
-            ask("cumulative", False),
-        )
-    return False
-
-
-def _habitat_below(
-    table: DamTable, course: Course, option: float | None, cumulative: bool
-) -> float:
-    if (row := table.mouth) is None:
-        if option is None:
-            table.assume(
-                "Nothing spawns below the first dam. If shad do, this overstates what the dams "
-                "cost (--habitat-below).",
-                ask("habitat_below", 0),
-            )
-        return option or 0.0
-    place = f"row {row.row}: {row.name!r} reads as the river below the first dam"
-    if option is not None:
-        raise InputError(f"{place}, which --habitat-below gives too. Keep one.")
-    if cumulative:
-        raise InputError(
-            f"{place}, but may be a total. Delete it, and give "
-            "only what lies below the first dam with --habitat-below."
-        )
-    if not course.is_stem(row.channel) or any(dam.km < row.km for dam in course.stem.dams):
-        raise InputError(
-            f"{place}, but it is further up. Add its habitat to that of the dam below it, or "
-            "rename it if it is a dam."
-        )
-    table.assume(
-        f"{row.name!r} is not a dam. Its {amount(row.habitat)} is the habitat below the first."
-    )
-    return row.habitat
-
-
 def _parts(course: Course, habitat_below: float) -> dict[str, list[dict[str, Any]]]:
     stem = course.stem
     lowest = (stem.dams or course.branches[1].dams)[0]
@@ -183,8 +123,8 @@ def _parts(course: Course, habitat_below: float) -> dict[str, list[dict[str, Any
 def _defaults(table: DamTable, course: Course) -> dict[str, Any]:
     table.assumptions += [
         "A passage rate is the share that passes in the whole season (timing rule `once`).",
-        "Life history is the Penobscot's, except that spawning runs from about 750 to 1,250 "
-        "degree-days after arrival, and surplus eggs drift down to units with room (capacity "
+        "The shad's life history is the Penobscot's, except that spawning runs from about 750 to "
+        "1,250 degree-days after arrival, and surplus eggs drift down to units with room (capacity "
         "`spill`). A run that starts before March needs its own arrival_first_day.",
     ]
     defaults: dict[str, Any] = {

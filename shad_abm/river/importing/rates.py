@@ -118,16 +118,18 @@ def shares_in(sheet: Sheet, heading: str) -> pd.Series:
     return values
 
 
-def note_missing_rates(sheet: Sheet, table: DamTable, unused: list[str]) -> None:
+def note_missing_rates(sheet: Sheet, table: DamTable, unused: list[str], usual: str) -> None:
     for role, what in RATE_WORDS.items():
         lacking = [dam.name for dam in table.dams if role not in dam.rates]
         if lacking and (role in table.headings or role != "juvenile_downstream"):
             where = "any dam" if len(lacking) == len(table.dams) else listed(lacking)
             mend = " A dam with no fishway needs a 0." * (role == "upstream")
+            others = any(column.role == role for column in table.of_species)
+            whose = f" of {usual}" * others
             table.assume(
-                f"The table gives no {what} for {where}, so {_IF_NOT_GIVEN[role]} there unless a "
-                f"run sets --{role.replace('_', '-')}.{mend}",
-                warn=role in table.headings,
+                f"The table gives no {what}{whose} for {where}, so {_IF_NOT_GIVEN[role]} there "
+                f"unless a run sets --{role.replace('_', '-')}.{mend}",
+                warn=others or role in table.headings,
             )
     likely = [heading for heading in unused if _may_be_passage(sheet, heading)]
     if likely and "upstream" not in table.headings:

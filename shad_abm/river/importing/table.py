@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -13,19 +14,22 @@ from shad_abm.files.reading import MOST_DOCUMENT_BYTES
 from shad_abm.files.sheets.cells import is_total
 from shad_abm.files.sheets.layout import Assigned
 from shad_abm.files.sheets.sheet import Sheet
-from shad_abm.river.importing.amounts import MISSING, distances_km, habitat_amounts
+from shad_abm.river.importing.amounts import MISSING, distances_km, habitat_amounts, options_for
 from shad_abm.river.importing.columns import (
     LAYOUT,
     OUTLETS,
+    RATE_WORDS,
     chosen_roles,
     found_in,
+    habitat_units,
     is_junction,
     words,
 )
-from shad_abm.river.importing.dams import Dam, DamTable, listed
+from shad_abm.river.importing.dams import Dam, DamTable, SpeciesColumn, listed
 from shad_abm.river.importing.links import follow_links, linking_columns
 from shad_abm.river.importing.options import ImportOptions, ask
 from shad_abm.river.importing.rates import note_missing_rates, read_rates
+from shad_abm.river.importing.species_columns import Whose, lend_habitat, species_columns
 from shad_abm.river.schema import MOST_BARRIERS, MOST_HABITAT, MOST_REACHES, Barrier, Channel
 
 _NEEDED = 'Head three columns "Dam", "River km" and "Habitat", or name yours with --column.'
@@ -34,8 +38,11 @@ _MOST_JUNCTIONS = 20_000
 _MOST_LISTED = 30
 
 
-def read_dams(path: Path, options: ImportOptions, entry_km: int) -> DamTable:
-    chosen = chosen_roles(options.columns or {})
+def read_dams(path: Path, options: ImportOptions, entry_km: int, whose: Whose) -> DamTable:
+    for_species = {k: v for k, v in (options.columns or {}).items() if "." in str(k)}
+    chosen = chosen_roles(
+        {k: v for k, v in (options.columns or {}).items() if k not in for_species}
+    )
     try:
         sheet = LAYOUT.read(path, MOST_DOCUMENT_BYTES, options.sheet, chosen)
     except InputError as error:
@@ -44,6 +51,8 @@ def read_dams(path: Path, options: ImportOptions, entry_km: int) -> DamTable:
         raise
     with located(path):
         found = _columns(sheet, chosen, options)
+        columns = species_columns(sheet, found, chosen, for_species, whose)
+        guessed = "habitat" not in chosen and lend_habitat(found, columns, whose)
         _check_size(sheet, found)
         _check_whole(sheet, found, chosen, options)
         labels = {role: sheet.label(heading) for role, heading in found.headings.items()}
@@ -53,11 +62,31 @@ def read_dams(path: Path, options: ImportOptions, entry_km: int) -> DamTable:
         if found.unused:
             table.assume(f"Columns that were not used: {_quoted(found.unused)}.")
         sheet = _without_totals(sheet, table)
-        _read_rows(sheet, table, options)
-        if "below" in table.headings:
-            follow_links(sheet, table, options, entry_km)
-        note_missing_rates(sheet, table, found.unused)
+        habitats = [found.headings["habitat"], *(c.heading for c in columns if c.role == "habitat")]
+        read = partial(_read, sheet, options, entry_km, list(map(sheet.label, habitats)))
+        read(table)
+        table.guessed_for = whose.usual if guessed else None
+        table.of_species = {c: partial(read, _with_column(sheet, table, c)) for c in columns}
+        note_missing_rates(sheet, table, found.unused, whose.usual)
     return table
+
+
+def _read(
+    sheet: Sheet, options: ImportOptions, entry_km: int, habitats: list[str], table: DamTable
+) -> DamTable:
+    _read_rows(sheet, table, options_for(table.labels["habitat"], habitats, options))
+    if "below" in table.headings:
+        follow_links(sheet, table, options, entry_km)
+    return table
+
+
+def _with_column(sheet: Sheet, table: DamTable, column: SpeciesColumn) -> DamTable:
+    """An unread table of the same dams, which has this column and no other rates."""
+    headings = {role: text for role, text in table.headings.items() if role not in RATE_WORDS}
+    headings[column.role] = column.heading
+    if column.role == "habitat" and habitat_units(sheet.label(column.heading)):
+        headings.pop("habitat_unit", None)
+    return DamTable(headings, {role: sheet.label(text) for role, text in headings.items()})
 
 
 def _quoted(headings: list[str]) -> str:
