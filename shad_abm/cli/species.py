@@ -33,9 +33,11 @@ def show(
     as_json: options.Json = False,
 ) -> None:
     """Check a species, and show each of its values with its source."""
+    from shad_abm.companions.coast.life_history import check_coast_values
     from shad_abm.questions.species import description, description_text
 
     loaded = shad_abm.load_species() if species is None else shad_abm.load_species(species)
+    check_coast_values(loaded)
     code = None if region is None else loaded.region_spelt(region)
     options.show(description(loaded, code), description_text(loaded, code), as_json)
 

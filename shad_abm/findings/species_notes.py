@@ -11,7 +11,7 @@ from shad_abm.river.river import River
 from shad_abm.river.schema import RiverFile
 from shad_abm.scenario.layers import defaults_beneath, layer_of, periods, river_defaults
 from shad_abm.scenario.settings import Settings
-from shad_abm.scenario.species import USUAL_SPECIES, Species, load_species
+from shad_abm.scenario.species import USUAL_SPECIES, Species, built_in_named, load_species
 from shad_abm.scenario.species_file import BASES, Biology
 from shad_abm.scenario.species_layer import on_river
 from shad_abm.scenario.stocking_plan import is_stocked
@@ -29,6 +29,7 @@ def species_notes(river: River, settings: Settings) -> Iterator[str]:
     if settings.species != USUAL_SPECIES:
         yield from _region(river, settings, species)
         yield from _overridden(river, settings, species)
+        yield from _namesake(species)
         yield from species.cautions
     if not species.is_usual_fish:
         yield from _borrowed(river, settings, species)
@@ -70,6 +71,11 @@ def _habitat(river: River, settings: Settings, species: Species) -> Iterator[str
             f"The habitat of {species.name} above each dam is a guess, as the river file says. The "
             "size of the run and the worth of each dam depend on it."
         )
+
+
+def _namesake(species: Species) -> Iterator[str]:
+    if not species.built_in and (id_ := built_in_named(species.name)):
+        yield f"These are the values of a species file, not those of the built-in {id_}."
 
 
 def _region(river: River, settings: Settings, species: Species) -> Iterator[str]:

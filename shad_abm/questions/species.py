@@ -8,6 +8,8 @@ from typing import Any
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.plain import setting, table, wrapped
+from shad_abm.lifecycle.life_history import USED_BY_FECUNDITY
+from shad_abm.lifecycle.sea import SeaEffects
 from shad_abm.parameters.declare import declaration
 from shad_abm.scenario.species import Species, built_in_species, load_species
 from shad_abm.scenario.species_file import BASES, FORMAT_VERSION, Biology, Group
@@ -84,9 +86,18 @@ def description_text(species: Species, region: str | None = None) -> str:
         heading = f"{', '.join([*where, group.basis])}: {group.source}"
         lines = (wrapped(f"{key} = {setting(v)}", "    ") for key, v in group.values.items())
         parts.append("\n".join([wrapped(heading[0].upper() + heading[1:]), *lines]))
+    given = {name for part, group in groups if part == "values" for name in group.values}
+    if left := [name for name in Biology.model_fields if name not in given | _no_effect(species)]:
+        parts.append(wrapped(f"Left at the defaults of `shad-abm parameters`: {', '.join(left)}."))
     if species.cautions:
         parts.append("\n".join(["Cautions", *(wrapped(c, "- ") for c in species.cautions)]))
     return "\n\n".join(parts)
+
+
+def _no_effect(species: Species) -> set[str]:
+    kinds = {group.values.get("fecundity") for group in species.file.values}
+    unused = {n for kind, names in USED_BY_FECUNDITY.items() if kind not in kinds for n in names}
+    return unused if species.is_usual_fish else unused | set(SeaEffects.model_fields)
 
 
 def template(start: str, file: str | None) -> str:

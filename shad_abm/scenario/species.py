@@ -21,6 +21,7 @@ from shad_abm.lifecycle.sea import EFFECTS
 from shad_abm.parameters.declare import field_name
 from shad_abm.scenario.species_file import (
     FORMAT_VERSION,
+    IN_ALL_OR_NONE,
     NEEDED,
     NEEDED_FOR_EGGS,
     Biology,
@@ -131,6 +132,10 @@ class Species:
                 eggs = set(USED_BY_FECUNDITY[biology.fecundity]) & set(NEEDED_FOR_EGGS)
                 _check_whole([*NEEDED, *sorted(eggs)], values)
                 biology.check_life_history()
+                biology.check_likely_slips()
+                # Without these the model would run, on another meaning of the values beside them.
+                anywhere = {name for group in self.file.values for name in group.values}
+                _check_whole([name for name in IN_ALL_OR_NONE if name in anywhere], values)
 
     def document(self) -> dict[str, Any]:
         """The species as plain data that needs no other file."""

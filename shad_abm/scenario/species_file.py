@@ -11,6 +11,7 @@ from shad_abm.lifecycle.life_history import LifeHistory
 from shad_abm.lifecycle.nutrients import Nutrients
 from shad_abm.lifecycle.sea import SeaEffects
 from shad_abm.parameters.declare import Declared, Names, Numbers, Text, declare
+from shad_abm.parameters.values import mean_of
 from shad_abm.river.schema import Id, Name
 from shad_abm.works.parameters import FishAtWorks
 
@@ -39,6 +40,8 @@ NEEDED = (
     *("adult_nitrogen", "adult_phosphorus", "juvenile_nitrogen", "juvenile_phosphorus"),
 )
 NEEDED_FOR_EGGS = ("batch_eggs_first", "batch_eggs_repeat", "batch_interval_days", "yearly_eggs")
+IN_ALL_OR_NONE = ("marine_mortality_by_age", "total_length")  # regions
+_LEAST_MAX_MM = 80  # In centimetres, every shad and herring comes to less.
 
 
 class Biology(FishAtWorks, SeaEffects, Nutrients, LifeHistory):
@@ -46,6 +49,22 @@ class Biology(FishAtWorks, SeaEffects, Nutrients, LifeHistory):
 
     _noun = "life-history parameter"
     _hint = "`shad-abm species show` lists them. Passage and targets belong in the river file."
+
+    def check_likely_slips(self) -> None:
+        """A run may ask what if, with any value. A species file describes a real fish."""
+        if not any(self.maturity):
+            raise InputError("maturity: no fish ever matures. Give some age a chance above 0.")
+        for name in _by_sex("growth_max_mm"):
+            if (max_mm := mean_of(getattr(self, name))) < _LEAST_MAX_MM:
+                raise InputError(
+                    f"{name}: {max_mm:g} is under {_LEAST_MAX_MM}. Give it in millimetres."
+                )
+        for name in _by_sex("mass"):
+            if not 2 <= (power := getattr(self, name)[1]) <= 4.5:
+                raise InputError(
+                    f"{name}: the power is {power:g}, and a fish's is near 3. Give a, then b, of "
+                    "grams = a * mm^b, as in [1.2e-5, 2.95]."
+                )
 
 
 class Region(Declared):
@@ -96,6 +115,12 @@ class SpeciesFile(Declared):
     regions: dict[Name, Region] = declare({}, "Regions, by their codes")
     values: tuple[Group, ...] = ()
     coast: tuple[Group, ...] = ()
+
+    @model_validator(mode="after")
+    def _name_can_be_an_id(self) -> Self:
+        if not folded(self.name):
+            raise InputError(f"name: {self.name!r} has no letter or digit. Name the fish in words.")
+        return self
 
     @model_validator(mode="after")
     def _regions_differ(self) -> Self:

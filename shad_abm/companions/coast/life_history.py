@@ -36,6 +36,13 @@ def parameters_for(species: Species) -> type[Parameters]:
     return _with_defaults(group, dict(checked))
 
 
+def check_coast_values(species: Species) -> None:
+    """Refuse a wrong value under [[coast]], whether or not `coast` could run this species."""
+    for number, group in enumerate(species.file.coast, 1):
+        with located(f"{species.origin}: coast entry {number}"):
+            Parameters.parse(group.values)
+
+
 def _with_regions_of(species: Species) -> type[Parameters]:
     group = type("Parameters", (Parameters,), {"regions_from": species, "__module__": __name__})
     codes = group.region_names()  # type: ignore[attr-defined]
