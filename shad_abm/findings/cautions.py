@@ -58,6 +58,7 @@ def held_fixed(study: Study, varied: Collection[str] = ()) -> list[str]:
         what = labels.capitalized(labels.varied_noun(study.river, study.settings, label))
         name, _, place = label.partition(".")
         if year := replaced_in(study.settings, label):
+            year = study.settings.calendar(year)
             found.append(f"{what} is varied only until year {year}, when a change replaces it.")
         if name == "remove":
             found.append("Where a dam is removed, nothing that was set for it applies.")
@@ -79,8 +80,11 @@ def paired_note(study: Study, alike: bool = True) -> str:
         " Means are corrected for how far those years were better or worse than average (control "
         "variates), so they differ a little from the plain means of a single projection."
     ) * (study.replicates >= FEWEST_REPLICATES)
+    left_out = "error in the model and its parameters."
+    if study.settings.fit is not None:
+        left_out = "error in the model. A mean is over the fit's draws, which may differ widely."
     return (
         f"Every case was run on {same} random numbers, so good and bad years fall alike in each."
         f"{adjusted} Intervals are 95% confidence intervals for the simulation's own noise. They "
-        "leave out error in the model and its parameters."
+        f"leave out {left_out}"
     )

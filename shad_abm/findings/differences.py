@@ -56,11 +56,12 @@ def differences(river: River, first: Settings, other: Settings) -> str:
     planned, later = ([c for c in each.changes if c.year > 1] for each in (first, other))
     then = dict(periods(river, other))
     found += [
-        labels.change_in_words(river, {"year": year, **values}, then.get(year))
+        labels.change_in_words(river, {"year": other.calendar(year), **values}, then.get(year))
         for year, values in later
         if (year, values) not in planned
     ]
-    dropped = [str(c.year) for c in planned if c.year not in [each.year for each in later]]
+    kept = [each.year for each in later]
+    dropped = [str(first.calendar(c.year)) for c in planned if c.year not in kept]
     found += [f"no change in year {listed(dropped)}"] * bool(dropped)
     return labels.capitalized("; ".join(found) or "the same as the first")
 

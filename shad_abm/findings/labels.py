@@ -38,9 +38,15 @@ _PERFECT = Settings()
 _OF_WORKS = frozenset(WORKS_BY_DAM)
 
 
-def late_years(years: int, span: int = LAST_YEARS) -> str:
-    first = max(1, years - span + 1)
-    return f"years {first}-{years}" if first < years else f"year {years}"
+def late_years(run: Settings | Mapping[str, Any] | int, span: int = LAST_YEARS) -> str:
+    """The years that results describe, from a run's settings or its summary."""
+    if isinstance(run, Settings):
+        first, last = run.late_years(span)
+    elif isinstance(run, Mapping):
+        first, last = run["first_year"], run["last_year"]
+    else:
+        first, last = max(1, run - span + 1), run
+    return f"years {first}-{last}" if first < last else f"year {last}"
 
 
 def species(*settings: Settings) -> str:
@@ -244,6 +250,8 @@ def standards(
 def others(river: River, settings: Settings, varied: Collection[str] = ()) -> Iterator[str]:
     """The settings beside the standards that a reader would not assume."""
     usual = defaults_beneath(river, settings)
+    # The years say the first, and a note says which values a fit draws.
+    varied = [*varied, "first_year", *(settings.fit.names if settings.fit else ())]
     if settings.species != USUAL_SPECIES and "species" not in varied:
         region = None if "region" in varied else settings.region
         where = f", for {load_species(settings.species).regions[region].name}" if region else ""
@@ -265,7 +273,8 @@ def others(river: River, settings: Settings, varied: Collection[str] = ()) -> It
                 and (name in RATES or each != assumed.get(id_))
             }
         if value != {} and (name in BY_PLACE or name not in varied):
-            yield f"{label_of(Settings, name)} {value_in_words(river, name, value)}"
+            label = "the model fitted to" if name == "fit" else label_of(Settings, name)
+            yield f"{label} {value_in_words(river, name, value)}"
 
 
 def described(river: River, settings: Settings, varied: Collection[str] = ()) -> str:
@@ -280,12 +289,14 @@ def caption(river: River, settings: Settings) -> str:
     (_, first), *later = periods(river, settings)
     said = [*standards(river, first, brief=True), *_changing(later)]
     unsaid = list(others(river, first, ("years", "n_agents", "target")))
-    said += unsaid if len("; ".join(unsaid)) < 60 else ["further settings in the summary"]
+    if len("; ".join(unsaid)) >= 60:
+        unsaid = [*["from a fit"] * (first.fit is not None), "further settings in the summary"]
+    said += unsaid
     return capitalized("; ".join(said) or "no dam") + "."
 
 
 def _changing(later: list[tuple[int, Settings]]) -> list[str]:
-    return [f"changes from year {year} on" for year, _ in later[:1]]
+    return [f"changes from year {then.calendar(year)} on" for year, then in later[:1]]
 
 
 def capitalized(text: str) -> str:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from shad_abm.findings.labels import late_years
 from shad_abm.river.river import River
 from shad_abm.simulation.history import LAST_YEARS, History, tidy
 from shad_abm.visualization.figures.projection import Means
@@ -30,5 +31,5 @@ def means_of(history: History, river: River) -> Means:
         pd.Series(late.units["spawners"].mean(axis=0), list(river.units)),
         ages.set_axis(ages.index + 1),
         ledger.groupby(np.array(causes, str)).sum().sort_values(ascending=False),
-        f"years {late.year.min()}-{last}" if last > 1 else "year 1",
+        late_years({"first_year": late.year.min(), "last_year": last}),
     )

@@ -8,6 +8,7 @@ from itertools import pairwise
 from shad_abm.common.plain import counted, listed, percent
 from shad_abm.environment.temperature import DAYS
 from shad_abm.findings import labels
+from shad_abm.findings.fit_notes import fit_notes
 from shad_abm.findings.larval_notes import larval_notes
 from shad_abm.findings.species_notes import species_notes, validation
 from shad_abm.findings.works_notes import works_notes
@@ -86,7 +87,7 @@ def replaced_rates(request: Request) -> list[str]:
                 if ids:
                     dams = labels.dam_names(river, ids)
                     replaced[cause, dams].append(labels.noun(river, now, name, ids))
-        when = f"from year {year}, " * (year > 1)
+        when = f"from year {now.calendar(year)}, " * (year > 1)
         found += [
             labels.capitalized(when + cause.format(listed(what), dams))
             for (cause, dams), what in replaced.items()
@@ -109,6 +110,7 @@ def assumptions(river: River, settings: Settings) -> list[str]:
 def notes(river: River, settings: Settings) -> list[str]:
     all_years = [in_force for _, in_force in periods(river, settings)]
     found = [
+        *fit_notes(river, settings),
         *species_notes(river, settings),
         *_changes(river, settings),
         *_coverage(river, all_years[-1]),
@@ -126,12 +128,14 @@ def notes(river: River, settings: Settings) -> list[str]:
 def _changes(river: River, settings: Settings) -> Iterable[str]:
     by_year = dict(periods(river, settings))
     for year, values in settings.changes:
-        what = labels.change_in_words(river, {"year": year, **values}, by_year.get(year))
+        change = {"year": settings.calendar(year), **values}
+        what = labels.change_in_words(river, change, by_year.get(year))
         if year > settings.years:
             yield f"The run ends before this change, so it has no effect: {what}."
         else:
             yield f"{labels.capitalized(what)}."
     if (last := max(by_year)) > max(1, settings.years - LAST_YEARS + 1):
+        last = settings.calendar(last)
         yield f"The figures mix years before and after the change of year {last}."
 
 

@@ -18,13 +18,14 @@ _SHOWN_ELSEWHERE = ("years", "n_agents", "target", "temperature", "temperature_u
 def describe(study: Study, summary: dict[str, Any]) -> str:
     heading = (
         f"{summary['river']}: {counted(study.replicates, 'replicate')} of "
-        f"{counted(summary['last_year'], 'year')}, {counted(summary['n_agents'], 'agent')}, "
+        f"{counted(study.settings.years, 'year')}, {counted(summary['n_agents'], 'agent')}, "
         f"seed {study.seed}"
     )
     lead = replaced_rates(study.request)
     (_, first), *_ = periods(study.river, study.settings)
     other = "; ".join(labels.others(study.river, first, _SHOWN_ELSEWHERE))
-    notes = [wrapped(note, "- ") for note in summary["notes"] if note not in lead]
+    said = [*lead, summary["dies_out"]]
+    notes = [wrapped(note, "- ") for note in summary["notes"] if note not in said]
     sections = [
         "\n".join(
             [
@@ -33,7 +34,8 @@ def describe(study: Study, summary: dict[str, Any]) -> str:
             ]
         ),
         *map(wrapped, lead),
-        _run(summary),
+        _run(summary, study.settings.first_year),
+        wrapped(summary["dies_out"] or ""),
         *(
             f"{caption}\n{table(headings, rows, left)}"
             for caption, headings, rows, left in (
@@ -49,13 +51,13 @@ def describe(study: Study, summary: dict[str, Any]) -> str:
     return "\n\n".join(filter(None, sections))
 
 
-def _run(summary: dict[str, Any]) -> str:
+def _run(summary: dict[str, Any], first_year: int) -> str:
     run = summary["spawners"]
     error = (
         "one replicate proves little" if run["se"] is None else f"standard error {fish(run['se'])}"
     )
     lines = [
-        f"The run at the mouth, {labels.late_years(summary['last_year'])}",
+        f"The run at the mouth, {labels.late_years(summary)}",
         f"  Mean             {fish(run['mean'])} fish ({error})",
         f"  95% of years     {fish(run['low'])} to {fish(run['high'])}",
     ]
@@ -67,7 +69,7 @@ def _run(summary: dict[str, Any]) -> str:
     if stocking["total_larvae"] > 0:
         lines.append(
             f"  Hatchery fish    {percent(summary['hatchery_share'])} of the run; "
-            f"{fish(stocking['total_larvae'])} larvae stocked since year 1"
+            f"{fish(stocking['total_larvae'])} larvae stocked since year {first_year}"
         )
     if stocking["stop_year"] is not None:
         lines.append(

@@ -70,13 +70,13 @@ def _usual_adult_mm(river: River, settings: Settings) -> float:
     return round(float(mean_mm) * settings.total_length_ratio, -1)
 
 
-def by_year(dams: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
+def by_year(dams: Mapping[str, Mapping[str, Any]], first_year: int) -> pd.DataFrame:
     """A row for each dam and year, from each dam's figures by year."""
     frames = [
-        pd.DataFrame(dict(figures), dtype=float).rename(lambda row: row + 1).rename_axis("year")
+        pd.DataFrame(dict(figures), dtype=float).rename(lambda row: row + first_year)
         for figures in dams.values()
     ]
-    return pd.concat(frames, keys=list(dams), names=["dam"]).reset_index()
+    return pd.concat(frames, keys=list(dams), names=["dam", "year"]).reset_index()
 
 
 def drawings(

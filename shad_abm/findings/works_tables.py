@@ -37,7 +37,7 @@ def run_tables(summary: Mapping[str, Any]) -> list[Shown]:
     """From a run's summary. There are none if it had no works."""
     if not (works := summary.get("works")):
         return []
-    when, dams = labels.late_years(summary["last_year"]), list(works["dams"].values())
+    when, dams = labels.late_years(summary), list(works["dams"].values())
     routes = [
         [dam["name"], f"{stage.title()}s", fish(dam[f"{stage}_arrived"]), *route_cells(dam, stage)]
         for dam in dams

@@ -2,5 +2,5 @@
 
 `evidence` and `unknowns` say what is fitted to what. `probes` measures the agent model, and
 `cohorts` is the quick form of it that results. `density` scores a history of the run, `sampler`
-draws histories, and `fitted` turns them into forecasts and checks them in the agent model.
+draws histories, `draws` turns them into forecasts, and `checks` tries them in the agent model.
 """

@@ -76,8 +76,8 @@ class Density:
         self.size = self.cohorts.stop + self.years
         self._recruits = slice(first + self.ages, self.cohorts.stop)
         self._start = next((i for i, u in enumerate(unknowns) if u.name == "start_run"), None)
-        shifts = _SHIFTS_YEARS if "maturity_shift_years" not in fixed else ()
-        shifts = shifts if len(shifts) else [fixed["maturity_shift_years"]]
+        shift = fixed.get("maturity_shift_years")
+        shifts = _SHIFTS_YEARS if shift is None else np.array([shift])
         self._maturity = np.array([shifted_maturity(form.settings.maturity, s) for s in shifts])
         self._last: tuple[np.ndarray, Guess] | None = None
         sizes = evidence.aged_fish.sum(axis=1, keepdims=True)
@@ -222,8 +222,8 @@ class Density:
         for year in np.flatnonzero(np.isfinite(evidence.run)):
             error = np.log(past.run[:, year].sum(axis=1) / evidence.run[year] + _TINY)
             total -= (error / evidence.run_sd[year]) ** 2 / 2
-        for dam, (passed, tagged) in evidence.tagged.items():
-            share = np.clip(values[PASSAGE + dam], _TINY, 1 - _TINY)
+        for id_, (passed, tagged) in evidence.tagged.items():
+            share = np.clip(values[PASSAGE + id_], _TINY, 1 - _TINY)
             total += passed * np.log(share) + (tagged - passed) * np.log1p(-share)
         return total
 

@@ -92,8 +92,8 @@ def pose(
     """
     priors = usual_priors(river, settings, evidence)
     if evidence.has_numbers or settings.start_run:
-        start = start_prior(settings.start_run or 1)
-        priors = {"start_run": start if evidence.has_numbers else settings.start_run} | priors
+        start = settings.start_run or 1.0
+        priors = {"start_run": start_prior(start) if evidence.has_numbers else start} | priors
     if not evidence.dams and (idle := set(own) & set(OF_COUNTING)):
         raise InputError(f"{min(idle)} describes counts, and there are none. Leave it out.")
     priors |= own

@@ -29,18 +29,21 @@ class Adjustments(Declared):
     recruitment_sd: Number = declare(
         0.0,
         "Standard deviation of the log of a yearly factor on egg_survival, whose mean is 1",
+        label="yearly spread of recruitment",
         bounds=(0, 10),
         source=_SOURCE,
     )
     recruitment_autocorrelation: Number = declare(
         0.0,
         "Correlation of the log of that factor with the last year's",
+        label="persistence of recruitment",
         bounds=(-1, 1),
         source=_SOURCE,
     )
     maturity_shift_years: Number = declare(
         0.0,
         "Fish mature this much later than maturity says, or earlier if it is negative",
+        label="shift in the age of maturing",
         unit="years",
         bounds=(-20, 20),
         source=_SOURCE,
@@ -48,6 +51,7 @@ class Adjustments(Declared):
     arrival_shift_c: Number = declare(
         0.0,
         "Fish wait for water this much warmer before they arrive, or cooler if it is negative",
+        label="shift in the temperature of arrival",
         unit="°C",
         bounds=(-30, 30),
         source=_SOURCE,

@@ -97,7 +97,12 @@ def _options(
     # What names no river takes that of the first file that does, and equal rivers are one.
     files = [read_scenario(start if base is None else base) for _, base, _ in parts]
     rivers = [load_river(river) if river is not None else file and file.river() for file in files]
-    usual = next(filter(None, rivers), None) or load_river()
+    usual = next(filter(None, rivers), None)
+    if usual is None:  # A fit names its river, and otherwise there is a default.
+        fits = (
+            values["fit"] for values in (shared, *(own for *_, own in parts)) if "fit" in values
+        )
+        usual = prepare(None, None, {"fit": next(filter(None, fits), None)}).river
     options: dict[str, _Option] = {}
     for (name, base, own), its in zip(parts, rivers, strict=True):
         on = its if its and its.document() != usual.document() else usual
@@ -111,6 +116,11 @@ def _options(
         options[key] = _Option(request, key if name else None)
     if len(years := {each.request.settings.years for each in options.values()}) > 1:
         raise InputError(f"the scenarios run for different years: {sorted(years)}. Give --years.")
+    if len(firsts := {each.request.settings.first_year for each in options.values()}) > 1:
+        raise InputError(
+            f"the scenarios start in different years: {sorted(firsts)}. Give all the same fit, or "
+            "set first_year for those without one."
+        )
     return options
 
 
@@ -162,7 +172,9 @@ def _differences(studies: Mapping[str, Study], figures: _Figures) -> pd.DataFram
     return pd.DataFrame(rows, columns=[*names, "pairing_gain"]).astype({"pairing_gain": float})
 
 
-def _by_year(runs: Mapping[str, pd.DataFrame], luck: Mapping[str, Luck]) -> pd.DataFrame:
+def _by_year(
+    runs: Mapping[str, pd.DataFrame], luck: Mapping[str, Luck], first_year: int
+) -> pd.DataFrame:
     by_year = {
         key: [
             estimate(run, controls=luck[key].controls(slice(year, year + 1)))
@@ -174,7 +186,7 @@ def _by_year(runs: Mapping[str, pd.DataFrame], luck: Mapping[str, Luck]) -> pd.D
     rows = [
         (key, year, run.value, *(run - first)[:3])
         for key, each in by_year.items()
-        for year, (run, first) in enumerate(zip(each, base, strict=True), 1)
+        for year, (run, first) in enumerate(zip(each, base, strict=True), first_year)
     ]
     return pd.DataFrame(rows, columns=["scenario", "year", "spawners", "difference", "low", "high"])
 
@@ -193,7 +205,7 @@ def _findings(
     tables = {
         "differences": _differences(studies, figures),
         "scenarios": pd.DataFrame([{"scenario": key, **row} for key, row in means.items()]),
-        "years": _by_year(runs, luck),
+        "years": _by_year(runs, luck, study.settings.first_year),
         **works.tables(),
     }
     rivers = dict.fromkeys(each.river.name for each in studies.values())
@@ -218,7 +230,7 @@ def _findings(
     lead, notes = cautions_of(
         studies.values(), lambda of: f"Option{'s' * (len(of) > 1)} {listed(str(n + 1) for n in of)}"
     )
-    when = labels.late_years(study.settings.years)
+    when = labels.late_years(study.settings)
     heading = f"{' and '.join(rivers)}: {len(studies)} scenarios compared"
     story = Story(
         labels.titled(heading, *(each.settings for each in studies.values())),

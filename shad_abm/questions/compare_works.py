@@ -106,7 +106,11 @@ class WorksCompared:
     def tables(self) -> dict[str, pd.DataFrame]:
         if not self.any:
             return {}
-        years = {k: works_curves.by_year(by_dam(row, True)) for k, row in self._rows.items() if row}
+        years = {
+            key: works_curves.by_year(by_dam(row, True), self._studies[key].settings.first_year)
+            for key, row in self._rows.items()
+            if row
+        }
         by_year = pd.concat(years, names=["scenario"]).reset_index(0).reset_index(drop=True)
         return {"works": pd.DataFrame(self.records()), "works_by_year": by_year}
 

@@ -140,7 +140,7 @@ def _findings(
     rows = [(act, id_, names[id_], *a[:3], *b[:3]) for (act, id_), (a, b) in gains.items()]
     table = pd.DataFrame(rows, columns=columns)
 
-    when = late_years(study.settings.years)
+    when = late_years(study.settings)
     answer, shown = [f"As things are, the mean is {goal.amount(today.value)}."], []
     figures = [rows[columns[3:]].to_numpy().tolist() for _, rows in table.groupby("action")]
     actions = {action: _ACTIONS[action] for action in table["action"]}

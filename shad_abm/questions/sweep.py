@@ -126,7 +126,7 @@ def describe(design: Design, store: Store) -> Findings:
     stride = -(-design.points // _DRAWN_POINTS)
     drawn = _read(path, stride=stride)
 
-    years = "the last ten years" if "years" in labels else late_years(study.settings.years)
+    years = "the last ten years" if "years" in labels else late_years(study.settings)
     kind = "sampled point" if design.samples else "point"
     made = f"{counted(design.points, kind)} of {counted(study.replicates, 'replicate')}"
     notes = [f"{counted(failed, 'run')} failed, and the figures leave that out. See failed.csv."]

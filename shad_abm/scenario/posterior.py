@@ -5,7 +5,7 @@ takes its own draw in the median's place.
 """
 
 import base64
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, TypeVar
 
@@ -48,9 +48,6 @@ class Posterior:
         numbers, count = self.table[row].astype(float), len(self.names)
         values = dict(zip(self.names, numbers[:count].tolist(), strict=True))
         return values, float(numbers[count]), numbers[count + 1 :].reshape(3, self.ages)
-
-    def only(self, rows: Sequence[int]) -> "Posterior":
-        return self.holding(self.table[list(rows)])
 
     def keeping(self, kept: Callable[[str], bool]) -> "Posterior":
         """Without the parameters that are no longer to be drawn."""

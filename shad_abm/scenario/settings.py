@@ -279,6 +279,13 @@ class Options(Declared):
         label="fitted to",
         source="the user",
     )
+    fit_draw: Whole | None = declare(
+        None,
+        "Give every replicate this one of the fit's draws, counted from 1",
+        label="draw of the fit",
+        bounds=(1, 1e6),
+        source=OURS,
+    )
     first_year: Whole = declare(
         1,
         "The calendar year of year 1, by which results and changes then go. A fit sets it",
@@ -328,6 +335,10 @@ class Options(Declared):
     def calendar(self, year: int) -> int:
         """What a year of the projection, counted from 1, is called."""
         return year + self.first_year - 1
+
+    def late_years(self, span: int) -> tuple[int, int]:
+        """What the first and the last of the projection's last so many years are called."""
+        return self.calendar(max(1, self.years - span + 1)), self.calendar(self.years)
 
 
 class Settings(

@@ -26,7 +26,8 @@ CHOOSING = ("species", "region")
 OF_ONE_FISH = {
     *Biology.model_fields,
     *LarvalOptions.model_fields,
-    *("target", "start_run", "inriver_harvest", "commercial_harvest", "bycatch", "fit"),
+    *("target", "start_run", "inriver_harvest", "commercial_harvest", "bycatch"),
+    *("fit", "fit_draw"),
     "added_habitat",
     *("stocked_larvae", "stocked_survival", "stocking_stop_run", "stocking_stop_years"),
 } - {"capacity"}

@@ -26,6 +26,9 @@ def check_start(settings: Settings, river: River) -> None:
         if id_ == ALL or isinstance(fish, Distribution):
             example = f"added_habitat.{next(iter(river.units))}=1000"
             raise InputError(f"added_habitat: give one number for a unit, as in {example}.")
+    if (settings.fit_draw or 0) > (most := 0 if settings.fit is None else len(settings.fit)):
+        mend = f"The fit has {most}, so lower it." if most else "Add --fit DIR."
+        raise InputError(f"fit_draw: there is no draw {settings.fit_draw}. {mend}")
     if settings.fit is None:
         return
     if len(settings.maturity) != settings.fit.ages:

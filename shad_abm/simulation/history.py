@@ -25,7 +25,7 @@ _NUTRIENT_YEAR = np.dtype([(name, float) for name in _NUTRIENTS])
 class History(NamedTuple):
     """Arrays with a row a year, which the stages of the life cycle fill in."""
 
-    year: np.ndarray
+    year: np.ndarray  # as results call it: from 1, or by the calendar
     spawners: np.ndarray
     run: np.ndarray  # year, spawning history, age
     fish_per_agent: np.ndarray
@@ -41,12 +41,17 @@ class History(NamedTuple):
 
     @classmethod
     def blank(
-        cls, river: River, years: int, n_ages: int, sites: np.ndarray | None = None
+        cls,
+        river: River,
+        years: int,
+        n_ages: int,
+        sites: np.ndarray | None = None,
+        first_year: int = 1,
     ) -> "History":
         sites = np.zeros((years, 0), SITE_YEAR) if sites is None else sites
         deaths = (years, len(river.barriers), len(CAUSES))
         return cls(
-            year=np.arange(1, years + 1),
+            year=np.arange(years) + first_year,
             spawners=np.zeros(years),
             run=np.zeros((years, 2, n_ages)),
             fish_per_agent=np.zeros(years),

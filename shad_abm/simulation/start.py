@@ -29,8 +29,9 @@ def draw_taken(posterior: Posterior, key: int) -> int:
 def start_of(settings: Settings, key: int) -> Start:
     cohorts = score = None
     if settings.fit is not None:
-        values, score, cohorts = settings.fit.draw(draw_taken(settings.fit, key))
-        settings = with_values(settings, values | {"fit": None})
+        row = settings.fit_draw - 1 if settings.fit_draw else draw_taken(settings.fit, key)
+        values, score, cohorts = settings.fit.draw(row)
+        settings = with_values(settings, values | {"fit": None, "fit_draw": None})
     if settings.maturity_shift_years:
         maturity = shifted_maturity(settings.maturity, settings.maturity_shift_years)
         settings = settings.model_copy(update={"maturity": maturity, "maturity_shift_years": 0.0})

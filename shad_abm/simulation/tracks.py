@@ -26,17 +26,19 @@ def check_trackable(settings: Settings) -> None:
 class Tracker:
     def __init__(self, river: River, settings: Settings) -> None:
         check_trackable(settings)
+        self._first_year = settings.first_year
         self._places = pd.DataFrame([river.graph.nodes[reach] for reach in river.layout.reaches])
         self._traits: list[pd.DataFrame] = []
         self._positions = [np.empty((4, 0), np.int32)]
 
     def note_day(self, spring: Spring, rows: np.ndarray) -> None:
         date, reach = spring.first_date + spring.day, spring.fish.reach[rows]
-        columns = np.broadcast_arrays(spring.year + 1, rows, date, reach)
+        columns = np.broadcast_arrays(self._first_year + spring.year, rows, date, reach)
         self._positions.append(np.array(columns, np.int32))
 
     def note_year(self, spring: Spring) -> None:
-        year, fish, fish_per_agent = spring.year + 1, spring.fish, spring.fish_per_agent
+        year = self._first_year + spring.year
+        fish, fish_per_agent = spring.fish, spring.fish_per_agent
         table = pd.DataFrame({"year": year, "agent": range(fish.age.size), "fish": fish_per_agent})
         for name, values in fish._asdict().items():
             if name not in _WORKING_STATE:

@@ -58,7 +58,7 @@ def new_world(river: River, settings: Settings, key: int) -> World:
     daylight_h = day_lengths_h(river.file.latitude_deg, weather.days_before)
     temperature_c = weather.draw_c(key, settings.years)
     works, sites = draw_works(river, settings, key, temperature_c)
-    log = History.blank(river, settings.years, len(settings.maturity), sites)
+    log = History.blank(river, settings.years, len(settings.maturity), sites, settings.first_year)
     log.note_nutrients(settings)
     return World(
         key=key,

@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
+from shad_abm.common.plain import counted
 from shad_abm.visualization.figures.style import (
     BLUE,
     GREY,
@@ -56,7 +58,7 @@ def _years(axes: Axes) -> None:
 
 
 def _one_legend(figure: Figure, panels: Sequence[Axes]) -> Figure:
-    found = {}
+    found: dict[str, Artist] = {}
     for axes in panels:
         handles, names = axes.get_legend_handles_labels()
         found |= dict(zip(names, handles, strict=True))
@@ -141,7 +143,11 @@ def plot_priors(beliefs: Sequence[Belief], scores: np.ndarray, title: str) -> Fi
         axes.plot((edges[1:] + edges[:-1]) / 2, before, "k--", lw=1, label="Before (prior)")
         if skewed:
             axes.set_xscale("log")
-            axes.xaxis.set_major_locator(LogLocator(subs=(1,) if high / low > 100 else (1, 3)))
+            axes.xaxis.set_major_locator(
+                LogLocator(
+                    subs=(1,) if high / low > 100 else (1, 3), numticks=5 if high > 1e5 else 12
+                )
+            )
             axes.xaxis.set_major_formatter(_plain)
             axes.xaxis.set_minor_formatter(NullFormatter())
         said = as_text(belief.label, 48) + "\n(not told by the data)" * (not belief.informed)
@@ -163,5 +169,5 @@ def plot_hindcast(forecasts: pd.DataFrame, names: Mapping[str, str], title: str)
         axes.errorbar(rows["year"], model, errors, fmt="_", color=BLUE, label="Forecast, with 80%")
         axes.plot(rows["year"], seen, **_COUNTED, label="Counted")
         dam, ahead = rows.iloc[0][["dam", "ahead"]]
-        _counts_by_year(axes, f"{as_text(names[dam], 30)}, {ahead} year{'s' * (ahead > 1)} ahead")
+        _counts_by_year(axes, f"{as_text(names[dam], 30)}, {counted(int(ahead), 'year')} ahead")
     return _one_legend(figure, panels)

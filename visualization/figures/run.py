@@ -41,7 +41,7 @@ def plot_run(projection: Projected, ax: Axes | None = None) -> Figure:
     summary, runs = projection.summary, projection.spawners.to_numpy()
     years = projection.spawners.columns.to_numpy()
     if years.size == 1:  # A band needs width to be seen.
-        years, runs = np.array([0.75, 1.25]), np.repeat(runs, 2, axis=1)
+        years, runs = years + np.array([-0.25, 0.25]), np.repeat(runs, 2, axis=1)
     axes.plot(years, runs.mean(axis=0), color=BLUE, linewidth=2.2, label="Mean", clip_on=False)
     for inside, alpha in ((50, 0.5), (95, 0.22)) if len(runs) > 1 else ():
         low, high = np.percentile(runs, [50 - inside / 2, 50 + inside / 2], axis=0)
@@ -51,6 +51,7 @@ def plot_run(projection: Projected, ax: Axes | None = None) -> Figure:
 
     axes.set(xlabel="Year", ylabel="Spawners at the mouth", xlim=(years[0], years[-1]))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter("{x:.0f}")
     fish_axis(axes)
     legend_below(axes)
     made = f"{counted(summary['replicates'], 'replicate')}, seed {summary['seed']}."

@@ -117,6 +117,7 @@ def plot_by_year(rows: pd.DataFrame, names: Mapping[str, str], title: str) -> Fi
         )
         axes.set_xlabel("Year")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_formatter("{x:.0f}")
         _survival_axis(axes, own.get(low, own[column]).fillna(1).min())
     _one_legend(figure)
     return figure

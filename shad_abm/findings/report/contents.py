@@ -156,6 +156,7 @@ def _topics(result: Result) -> Iterator[str]:
     """The keys of words.toml that bear on a result."""
     if (settings := result.settings) is not None:
         yield from ("model", f"timing_{settings.timing_rule}")
+        yield from ["fit", "from_a_fit"] * (settings.fit is not None)
     yield result.kind
 
 

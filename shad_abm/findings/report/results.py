@@ -82,13 +82,14 @@ def _of_a_run(
     folder: Path, river: River, settings: Settings
 ) -> tuple[Story, list[tuple[str, str]]]:
     summary = read_json(folder / "summary.json", None, 1, {"spawners": dict}, DAMAGED)
-    run, when = summary["spawners"], late_years(summary["last_year"])
+    run, when = summary["spawners"], late_years(summary)
     error = "from one replicate" if run["se"] is None else f"standard error {fish(run['se'])}"
     answer = [
         f"The mean run at the mouth is {fish(run['mean'])} fish ({error}), and 95% of years lie "
         f"between {fish(run['low'])} and {fish(run['high'])}. Repeat spawners are "
         f"{percent(summary['repeat_share'])} of ages 5-7."
     ]
+    answer += filter(None, [summary.get("dies_out")])
     if summary["target"] is not None:
         met = percent(summary["p_target"])
         answer.append(f"The target of {summary['target']:,.0f} is met in {met} of years.")
@@ -105,7 +106,7 @@ def _of_a_run(
             *run_tables(summary),
             Shown(*run_words.nutrients_table(summary)),
         ],
-        [note for note in summary["notes"] if note not in lead],
+        [note for note in summary["notes"] if note not in (*lead, *answer)],
         lead,
     )
     caption = f"The run by year, over {counted(summary['replicates'], 'replicate')}."

@@ -45,7 +45,7 @@ class Projection:
         self.spawners = pd.DataFrame(
             spawners,
             index=pd.RangeIndex(study.replicates, name="replicate"),
-            columns=pd.RangeIndex(1, study.settings.years + 1, name="year"),
+            columns=pd.RangeIndex(study.settings.years, name="year") + study.settings.first_year,
         )
 
     def __repr__(self) -> str:

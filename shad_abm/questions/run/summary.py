@@ -8,6 +8,7 @@ import numpy as np
 from shad_abm.common.plain import fish
 from shad_abm.experiment.goal import run_figures
 from shad_abm.experiment.replicates import Batch, Study
+from shad_abm.findings.dying_out import DyingOut
 from shad_abm.findings.labels import species, species_id
 from shad_abm.findings.notes import not_covered, notes, replaced_rates, reported_barriers
 from shad_abm.lifecycle.nutrients import SUBSTANCES, Flows
@@ -22,15 +23,16 @@ _NOTABLE_DRIFT = 0.1
 class Summarizer:
     def __init__(self, study: Study) -> None:
         self._study = study
-        self._first_year = max(1, study.settings.years - LAST_YEARS + 1)
+        self._first_year, self._last_year = study.settings.late_years(LAST_YEARS)
         self._sums: dict[str, Any] = defaultdict(float)
         self.spawners = np.zeros((study.replicates, study.settings.years))
         self._stop_years: list[int] = []
-        self._works = WorksSummarizer(study)
+        self._works, self._dying = WorksSummarizer(study), DyingOut(study)
 
     def add(self, batch: Batch) -> None:
         self.spawners[batch.replicates] = batch.history.spawners.reshape(len(batch.replicates), -1)
         self._works.add(batch)
+        self._dying.add(batch.history)
         late = batch.history.rows(batch.history.year >= self._first_year)
         self._sums["history"] += late.run[:, :, REPEAT_AGES].sum(axis=(0, 2))
         self._sums["units"] += late.units["spawners"].sum(axis=0)
@@ -42,11 +44,11 @@ class Summarizer:
         self._sums["hatchery"] += late.hatchery["spawners"].sum()
         self._sums["larvae"] += batch.history.units["stocked_larvae"].sum()
         stopped = batch.history.hatchery["stopped"].reshape(len(batch.replicates), -1)
-        self._stop_years += (stopped.argmax(axis=1)[stopped[:, -1]] + 1).tolist()
+        self._stop_years += batch.history.year[stopped.argmax(axis=1)[stopped[:, -1]]].tolist()
 
     def summary(self) -> dict[str, Any]:
         study, sums = self._study, self._sums
-        late = self.spawners[:, self._first_year - 1 :]
+        late, dies_out = self.spawners[:, -LAST_YEARS:], self._dying.sentence()
         spread, p_target = run_figures(late, study.settings.target)
         return {
             "river": study.river.name,
@@ -58,8 +60,9 @@ class Summarizer:
             "n_agents": study.settings.n_agents,
             "timing_rule": study.settings.timing_rule,
             "first_year": self._first_year,
-            "last_year": study.settings.years,
+            "last_year": self._last_year,
             "spawners": spread,
+            "dies_out": dies_out,
             "target": study.settings.target,
             "p_target": p_target,
             "repeat_share": float(ratio(sums["history"][REPEAT], sums["history"].sum())),
@@ -85,7 +88,7 @@ class Summarizer:
             "not_covered": not_covered(study.river, study.final_settings),
             "notes": [
                 *replaced_rates(study.request),
-                *self._drift(),
+                *([dies_out] if dies_out else self._drift()),
                 *notes(study.river, study.settings),
             ],
         }

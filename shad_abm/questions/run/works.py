@@ -62,6 +62,7 @@ def draw_works(study: Study, summary: dict[str, Any]) -> Drawings:
         return {}
     dams = summary["works"]["dams"]
     flows = works_curves.by_flow(study.river, study.settings).rename(columns={"operation": "case"})
-    years = works_curves.by_year({id_: dam["by_year"] for id_, dam in dams.items()})
+    yearly = {id_: dam["by_year"] for id_, dam in dams.items()}
+    years = works_curves.by_year(yearly, study.settings.first_year)
     names = {id_: dam["name"] for id_, dam in dams.items()}
     return works_curves.drawings(names, flows, years.assign(case="All fish"), study.river.name)

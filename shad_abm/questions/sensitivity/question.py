@@ -172,7 +172,7 @@ def _findings(
     inputs = listed(varied.ranges())
     story = Story(
         title(study, f"sensitivity by {method}, from {counted(runs, 'run')}", *varied.by_species),
-        f"Which inputs matter most in {late_years(study.settings.years)}, over {inputs}?",
+        f"Which inputs matter most in {late_years(study.settings)}, over {inputs}?",
         answer,
         shown,
         notes + cautions.notes,
