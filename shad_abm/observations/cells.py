@@ -59,7 +59,8 @@ def fish_in(table: Table, heading: str, scaled: bool = False) -> pd.DataFrame:
         if mark not in proven:
             grouped = {c for c, number in numbers.items() if _GROUPED[mark].fullmatch(number)}
             numbers |= {cell: numbers[cell].replace(mark, "") for cell in grouped}
-    if not (scaled or proven or table.sheet.stored is not None):
+    stored = table.sheet.stored is not None and heading in table.sheet.stored
+    if not (scaled or proven or stored):
         _check_points(cells, numbers)
     plain = replace(table.sheet, cells=cells.map(numbers).to_frame())
     count = plain.numbers(heading)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from shad_abm.common.errors import InputError
 from shad_abm.common.plain import counted
 from shad_abm.environment.gauges.units import POSSIBLE_C
 
@@ -11,6 +12,7 @@ _WIDEST_DAY_C = 10.0
 _LARGEST_JUMP_C = 8.0
 _REPEATS_AGREE_C = 1.0
 _REPEATS_AGREE_SHARE = 0.1
+_ONE_PLACE_C = 4.0
 _STUCK_DAYS = 21
 _ICY_C = 3.0
 
@@ -60,6 +62,14 @@ def _in_order(
     times = values.groupby(level=0).agg(["min", "max", "size"])
     differing = times["min"] < times["max"]
     if differing.mean() > 0.5 or times["size"].median() > 2:
+        spread = (times["max"] - times["min"]).median()
+        timed = len(np.unique(times.index - times.index.normalize())) > 1
+        if within and spread > _ONE_PLACE_C and (timed or times["size"].median() <= 2):
+            raise InputError(
+                f"has several temperatures for most of its times, usually {spread:.1f} °C apart, "
+                "so they are not of one place. Add a column headed site, or one headed statistic "
+                "if they are each day's max and min."
+            )
         notes.append(
             f"Most {what} rows share their date and time with others. They were taken as separate "
             "readings at one place."

@@ -11,6 +11,8 @@ from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded
 from shad_abm.common.plain import counted
 from shad_abm.environment.gauges.calendar import Calendar
+from shad_abm.environment.gauges.choice import at_site, by_statistic, in_column, labels
+from shad_abm.environment.gauges.columns import LAYOUT, is_header, is_optional
 from shad_abm.environment.gauges.daily import daily_discharge_m3_s, daily_temperature_c
 from shad_abm.environment.gauges.gauge import Gauge
 from shad_abm.environment.gauges.headings import (
@@ -19,22 +21,13 @@ from shad_abm.environment.gauges.headings import (
     OTHER,
     TEMPERATURE,
     UNNAMED,
-    is_header,
-    is_optional,
     meaning,
-    role,
     unit_in,
 )
-from shad_abm.environment.gauges.readings import Reader
+from shad_abm.environment.gauges.plausible import check_plausible
+from shad_abm.environment.gauges.readings import Reader, joined
 from shad_abm.environment.gauges.series import as_sheet
-from shad_abm.environment.gauges.tracks import (
-    Track,
-    at_site,
-    by_statistic,
-    find_tracks,
-    in_column,
-    labels,
-)
+from shad_abm.environment.gauges.tracks import Track, find_tracks
 from shad_abm.environment.gauges.units import M3_PER_FT3, as_celsius, check_unit, infer_unit
 from shad_abm.files.sheets.table import Sheet, read_sheets
 
@@ -73,16 +66,25 @@ def read_gauge(
     elif isinstance(source, str | os.PathLike):
         path = Path(source)
         place, name = str(path), path.name
-        sheets = read_sheets(path, is_header, MOST_GAUGE_BYTES, sheet, optional=is_optional)
+        sheets = read_sheets(
+            path,
+            is_header,
+            MOST_GAUGE_BYTES,
+            sheet,
+            optional=is_optional,
+            by_values=True,
+            notes_below=True,
+            record=True,
+        )
     else:
         raise InputError(
             f"a gauge record is a file or a pandas Series, not a {type(source).__name__}. "
             "From a DataFrame, pass one column, with the dates as its index."
         )
     with located(place):
-        tracks = at_site(find_tracks(sheets), site)
-        reader = Reader(calendar._replace(observed=_from_usgs(sheets[0])))
-        return _gauge(name, tracks, column, stated_unit, reader)
+        notes: list[str] = []
+        tracks = find_tracks(sheets, calendar._replace(observed=_from_usgs(sheets[0])), notes)
+        return _gauge(name, at_site(tracks, site), column, stated_unit, Reader(notes))
 
 
 def _unit(unit: str | None) -> str | None:
@@ -117,7 +119,7 @@ def _gauge(
             "has no column headed as water temperature or discharge"
             + (f", only {labels(tracks)}. " if tracks else ". ")
             + "Air temperature cannot stand in for the water's. " * air
-            + "If a column holds either, name it with --column and its unit with --unit."
+            + "Only if a column does hold either, name it with --column and its unit with --unit."
         )
     if unit is not None and not (warm if unit in _SCALES else flowing):
         raise InputError(
@@ -127,9 +129,13 @@ def _gauge(
     if warm:
         groups = {"mean": warm} if column is not None else by_statistic(warm)
         temperature_c = _temperature_c(groups, unit if unit in _SCALES else None, reader)
+        used = next(iter(groups.values()))
+        _note_statistic(used[0], groups, reader.notes)
+        check_plausible(temperature_c, used[0], name, reader.notes)
     if flowing:
         try:
             flowing = flowing if column is not None else by_statistic(flowing)["mean"]
+            _note_statistic(flowing[0], {"mean": flowing}, reader.notes)
             discharge_m3_s = _discharge_m3_s(flowing, None if unit in _SCALES else unit, reader)
         except InputError as error:
             if temperature_c.empty:
@@ -153,6 +159,13 @@ def _gauge(
     )
 
 
+def _note_statistic(track: Track, groups: dict[str, list[Track]], notes: list[str]) -> None:
+    if "mean" in groups and track.meaning.statistic not in (None, "mean"):
+        notes.append(
+            f"{track.label!r} is not a daily mean ({track.meaning.statistic}), but stands for one."
+        )
+
+
 def _named(daily: pd.Series, name: str) -> pd.Series:
     return pd.Series(daily.to_numpy(), daily.index.as_unit("us").rename("date"), name=name)
 
@@ -166,7 +179,7 @@ def _chosen(tracks: list[Track], column: str | None, unit: str | None) -> list[T
         chosen = chosen or [
             track
             for track in tracks
-            if track.meaning.kind == UNNAMED and role(track.heading) == "value"
+            if track.meaning.kind == UNNAMED and LAYOUT.role_of(track.heading) == "value"
         ]
         for track in chosen:
             said = " ".join([*track.sheet.above, track.label]).casefold()
@@ -195,7 +208,14 @@ def _chosen(tracks: list[Track], column: str | None, unit: str | None) -> list[T
 def _stated_unit(track: Track, unit: str | None, notes: list[str]) -> str | None:
     if unit and track.meaning.unit not in (None, unit):
         notes.append(f"{track.label!r} is headed {track.meaning.unit}, but --unit says {unit}.")
-    return unit or track.meaning.unit
+    if unit or track.meaning.unit or track.meaning.kind != TEMPERATURE:
+        return unit or track.meaning.unit
+    # A logger's settings may say "temperature, degrees Celsius". With a figure, it is an alarm's.
+    settings = [line for line in track.sheet.above if not re.search(r"\d", line)]
+    titled = {m.unit for m in map(meaning, settings) if m.kind == TEMPERATURE and m.unit}
+    if len(titled) == 1:
+        notes.append(f"The lines above the headings give {track.label!r} in {min(titled)}.")
+    return titled.pop() if len(titled) == 1 else None
 
 
 def _temperature_c(groups: dict[str, list[Track]], unit: str | None, reader: Reader) -> pd.Series:
@@ -236,7 +256,7 @@ def _statistic_c(tracks: list[Track], unit: str | None, reader: Reader) -> pd.Se
                 reader.notes.append(f"Converted {track.label!r} from °F to °C.")
             values = as_celsius(values, scale)
         parts.append(values)
-    return daily_temperature_c(pd.concat(parts), reader.notes)
+    return daily_temperature_c(joined(parts), reader.notes)
 
 
 def _discharge_m3_s(tracks: list[Track], unit: str | None, reader: Reader) -> pd.Series:
@@ -244,8 +264,11 @@ def _discharge_m3_s(tracks: list[Track], unit: str | None, reader: Reader) -> pd
     for track in tracks:
         stated = _stated_unit(track, unit, reader.notes)
         if stated is None:
-            raise InputError(f"{track.label!r} has no known unit. Give --unit cfs or m3/s.")
+            raise InputError(
+                f"{track.label!r} has no known unit. If it is discharge, in plain ft³/s or m³/s, "
+                "give --unit cfs or m3/s."
+            )
         parts.append(reader.readings([track]) * (M3_PER_FT3 if stated == "ft³/s" else 1))
         if stated == "ft³/s":
             reader.notes.append(f"Converted {track.label!r} from ft³/s to m³/s.")
-    return daily_discharge_m3_s(pd.concat(parts), reader.notes)
+    return daily_discharge_m3_s(joined(parts), reader.notes)

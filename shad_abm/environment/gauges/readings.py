@@ -6,88 +6,106 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.common.plain import counted
-from shad_abm.environment.gauges.calendar import Calendar
-from shad_abm.environment.gauges.dates import read_times
+from shad_abm.environment.gauges.flags import DROPPED, ICE, NO_READING, SOUND, UNKNOWN, verdicts
 from shad_abm.environment.gauges.headings import DISCHARGE, TEMPERATURE
 from shad_abm.environment.gauges.tracks import Track
+from shad_abm.files.sheets.grid import KEPT_AS_NUMBER, coded
 
-# The second line is what the USGS writes in place of a value.
-_NO_VALUE = (
-    *("na", "n/a", "#n/a", "nan", "null", "none", "nd", "m", "missing", "err", "error"),
-    *("ice", "eqp", "ssn", "dis", "mnt", "bkw", "rat", "fld", "dry", "pr", "zfl", "tst", "***"),
-    *("-", "--", "---", "\u2013", "\u2014", ".", "?", "no data", "<na>"),
-)
-_DISOWNED = re.compile(r"\b(eqp|equip|dis|discontinued|mnt|maint|ssn|seasonal|dry)\b", re.I)
-_ICE = re.compile(r"\bice\b", re.I)
-_PROVISIONAL = re.compile(r"\b(P|(?i:provisional))\b")
-_ESTIMATED = re.compile(r"\b(e|(?i:estimated))\b")
 _SENTINELS = (-999999, -99999, -9999.9, -9999, -999.99, -999.9, -999, -99.99, -99.9, -99, 999999)
 # A river can flow at these rates, but they are no temperature in either scale.
 _HIGH_SENTINELS = (99.9, 99.99, 999, 999.9, 9999, 99999, -888.88, -888.9)
+_FEW_WORDS_SHARE = 0.05
 
 
 class Reader:
-    """Reads the tracks of one file, keeping notes and working out each row's time only once."""
+    """Reads the tracks of one file, keeping notes."""
 
-    def __init__(self, calendar: Calendar) -> None:
-        self.notes: list[str] = []
+    def __init__(self, notes: list[str]) -> None:
+        self.notes = notes
         self.labels: set[str] = set()
-        self._calendar = calendar
-        self._times: dict[int, pd.Series] = {}
-
-    def times(self, track: Track) -> pd.Series:
-        cells = track.sheet.cells
-        if id(cells) not in self._times:
-            self._times[id(cells)] = read_times(cells, self._calendar, self.notes)
-        return self._times[id(cells)]
 
     def readings(self, tracks: list[Track]) -> pd.Series:
         """The values of one series, on their times, in the file's order and unit."""
         self.labels.update(track.label for track in tracks)
-        return pd.concat([_readings(track, self.times(track), self.notes) for track in tracks])
+        return joined([_Readings(track, self.notes).series() for track in tracks])
+
+
+def joined(parts: list[pd.Series]) -> pd.Series:
+    """A long record is not copied for nothing."""
+    return parts[0] if len(parts) == 1 else pd.concat(parts)
 
 
 def _tally(cells: pd.Series) -> str:
-    return ", ".join(f"{word} ({count:,})" for word, count in cells.value_counts().head(8).items())
+    counts = cells.value_counts()
+    shown = counts[counts > 0].head(8).items()
+    return ", ".join(f"{str(word)[:40] or 'blank'} ({count:,})" for word, count in shown)
 
 
-def _matching(cells: pd.Series, pattern: re.Pattern[str]) -> pd.Series:
-    return cells.isin([cell for cell in cells.unique() if pattern.search(cell)])
+def _not_readings(text: pd.Series) -> list[str]:
+    """The usual words for no reading, limits such as <0.5, and any other word if it is rare."""
+    cells = [c for c in coded(text).spellings if c.casefold() not in (*NO_READING, "")]
+    words = [cell for cell in cells if not re.search(r"\d", cell) and cell != KEPT_AS_NUMBER]
+    rare = bool(words) and float(text.isin(words).mean()) <= _FEW_WORDS_SHARE
+    return [*NO_READING, *words * rare, *(cell for cell in cells if cell[0] in "<>")]
 
 
-def _readings(track: Track, times: pd.Series, notes: list[str]) -> pd.Series:
-    cells = track.sheet.cells
-    values = track.sheet.numbers(track.heading, _NO_VALUE, small=track.meaning.kind == TEMPERATURE)
-    text = cells[track.heading]
-    kept = values.notna()
-    notes.append(f"Read {counted(int(kept.sum()), 'value')} from {track.label!r}.")
-    if not kept.all():
-        absent = _tally(text[~kept].replace("", "blank"))
-        notes.append(
-            f"{track.label!r} has no value in {counted(int((~kept).sum()), 'row')}: {absent}."
-        )
+class _Readings:
+    def __init__(self, track: Track, notes: list[str]) -> None:
+        self._track, self._notes = track, notes
+        text = track.sheet.cells[track.heading]
+        small = track.meaning.kind == TEMPERATURE
+        self._values = track.sheet.numbers(track.heading, _not_readings(text), small=small)
+        self._kept = kept = self._values.notna().to_numpy().copy()
+        notes.append(f"Read {counted(int(kept.sum()), 'value')} from {track.label!r}.")
+        if not kept.all():
+            rows = counted(int((~kept).sum()), "row")
+            notes.append(f"{track.label!r} has no value in {rows}: {_tally(text[~kept])}.")
 
-    def drop(unfit: pd.Series, why: str) -> None:
+    def _drop(self, unfit: np.ndarray, why: str) -> None:
         if unfit.any():
-            notes.append(
-                f"Dropped {counted(int(unfit.sum()), 'value')} of {track.label!r} {why}, "
-                f"the first in row {unfit.idxmax()}."
+            self._notes.append(
+                f"Dropped {counted(int(unfit.sum()), 'value')} of {self._track.label!r} {why}, "
+                f"the first in row {self._values.index[unfit.argmax()]}."
             )
-            kept[unfit.index[unfit]] = False
+            self._kept &= ~unfit
 
-    codes = _SENTINELS if track.meaning.kind == DISCHARGE else _SENTINELS + _HIGH_SENTINELS
-    coded = values.isin(codes)
-    drop(coded, f"that stand for no reading: {_tally(values[coded].map('{:g}'.format))}")
-    for heading in track.qualifiers:
-        flagged = kept & _matching(cells[heading], _DISOWNED)
-        drop(flagged, f"flagged as not measured: {_tally(cells[heading][flagged])}")
-        if track.meaning.kind == DISCHARGE:
-            # Some download tools write 0 where the USGS wrote "Ice".
-            frozen = kept & (values == 0) & _matching(cells[heading], _ICE)
-            drop(frozen, "that are 0 and flagged as ice")
-        for name, pattern in (("provisional", _PROVISIONAL), ("estimated", _ESTIMATED)):
-            if count := int((kept & _matching(cells[heading], pattern)).sum()):
-                notes.append(f"Kept {counted(count, 'value')} of {track.label!r} marked {name}.")
-    drop(kept & times.isna(), "with no date")
-    keep = np.asarray(kept)
-    return pd.Series(values.to_numpy()[keep], pd.DatetimeIndex(times.to_numpy()[keep]))
+    def series(self) -> pd.Series:
+        track, values = self._track, self._values.to_numpy()
+        codes = _SENTINELS if track.meaning.kind == DISCHARGE else _SENTINELS + _HIGH_SENTINELS
+        coded_ = np.isin(values, codes)
+        tally = _tally(pd.Series(values[coded_]).map("{:g}".format))
+        self._drop(coded_, f"that stand for no reading: {tally}")
+        for heading in (*track.flags.own, *track.flags.shared):
+            self._heed(heading)
+        keep = slice(None) if self._kept.all() else self._kept
+        times = pd.DatetimeIndex(track.times[keep], copy=False)
+        return pd.Series(values[keep], times, copy=False)
+
+    def _heed(self, heading: str) -> None:
+        track = self._track
+        flags = track.sheet.cells[heading]
+        said = verdicts(heading, list(coded(flags).spellings))
+        for verdict in sorted(set(said.values()) - {SOUND}, key=lambda v: (v not in DROPPED, v)):
+            cells = [cell for cell in said if said[cell] == verdict]
+            marked = self._kept & flags.isin(cells).to_numpy()
+            if verdict == ICE and track.meaning.kind == DISCHARGE and heading in track.flags.own:
+                # Some download tools write 0 where the USGS wrote "Ice".
+                self._drop(marked & (self._values.to_numpy() == 0), "that are 0 and flagged as ice")
+                marked &= self._kept
+            if not marked.any():
+                continue
+            kept = f"Kept {counted(int(marked.sum()), 'value')} of {track.label!r}"
+            tally = _tally(flags[marked])
+            if heading in track.flags.shared:
+                self._notes.append(
+                    f"{kept} flagged in {heading!r}, which may be about another column: {tally}."
+                )
+            elif verdict in DROPPED:
+                self._drop(marked, f"flagged as {verdict}: {tally}")
+            elif verdict == UNKNOWN:
+                self._notes.append(
+                    f"{kept} flagged in {heading!r} with codes that are not known: {tally}. "
+                    "Check what they mean."
+                )
+            else:
+                self._notes.append(f"{kept} marked {verdict}: {tally}.")

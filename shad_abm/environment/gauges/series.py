@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError
-from shad_abm.environment.gauges.headings import role
+from shad_abm.environment.gauges.columns import LAYOUT
 from shad_abm.files.sheets.sheet import Sheet
 
 
@@ -13,7 +13,7 @@ def as_sheet(series: pd.Series) -> tuple[Sheet, str]:
     index = series.index
     columns = {}
     if isinstance(index, pd.MultiIndex):
-        sites = [name for name in index.names if role(str(name)) == "site"]
+        sites = [name for name in index.names if LAYOUT.role_of(str(name)) == "site"]
         if index.nlevels != 2 or len(sites) != 1:
             raise InputError("has an index of several levels. Keep only the level of dates.")
         columns["site"] = [str(site) for site in index.get_level_values(sites[0])]
@@ -26,7 +26,7 @@ def as_sheet(series: pd.Series) -> tuple[Sheet, str]:
     else:
         columns["date"] = ["" if pd.isna(day) else str(day).strip() for day in index]
     heading = "" if series.name is None else " ".join(str(series.name).split())
-    if not heading or role(heading) not in (None, "value", "qualifier"):
+    if not heading or LAYOUT.role_of(heading) not in (None, "value"):
         heading = "value"
     text = ["" if pd.isna(value) else str(value).strip() for value in series]
     cells = pd.DataFrame({**columns, heading: text}, range(1, len(series) + 1), dtype=object)

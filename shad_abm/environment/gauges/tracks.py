@@ -1,13 +1,18 @@
-"""The series of values that a file holds, and the choice among them."""
+"""The series of values that a file holds, whether each has a column or some rows of one."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError
-from shad_abm.common.names import folded, unknown
+from shad_abm.common.names import folded, slug
+from shad_abm.environment.gauges.calendar import Calendar
+from shad_abm.environment.gauges.columns import LAYOUT, TIMES
+from shad_abm.environment.gauges.dates import dated_rows
+from shad_abm.environment.gauges.flags import NO_READING, Flags, flags_of
 from shad_abm.environment.gauges.headings import (
     AIR,
     DISCHARGE,
@@ -15,15 +20,27 @@ from shad_abm.environment.gauges.headings import (
     TEMPERATURE,
     UNNAMED,
     Meaning,
+    has_word,
     meaning,
-    role,
+    statistic_in,
     unit_in,
 )
+from shad_abm.files.sheets.cells import BLANK, NUMBER, TEXT, amount_and_unit, kind_of
+from shad_abm.files.sheets.grid import coded
+from shad_abm.files.sheets.layout import parted
 from shad_abm.files.sheets.sheet import Sheet
 
-_MOST_LISTED = 12
 _MOST_SERIES = 2000
-_DESCRIBING = ("series", "scenario", "model", "member", "parameter", "statistic", "unit")
+_MOST_KINDS = 500
+_MOST_SENSORS = 50
+_DESCRIBING = ("series", "scenario", "model", "member", "statistic", "unit")
+_PROSE = r"notes?|comments?|remarks?|text|method\w*|basis|equipment\w*|project|weather"
+# "Temperature basis" is what a conductance was corrected to.
+_ASIDE = r"basis|notes?|comments?|remarks?|description|method"
+_COUNTING = r"id|row|record|index|no|num|number|n|rep|replicate|sample|reading|lat\w*|lon\w*|column"
+# The Water Survey of Canada's parameters, in its daily files and in its real-time ones.
+_CANADIAN_DAILY = {"1": "discharge (m3/s)", "2": "water level"}
+_CANADIAN = {"5": "water temperature (°C)", "6": "mean discharge (m3/s)", "47": "discharge (m3/s)"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,61 +52,182 @@ class Track:
     site: str
     sheet: Sheet
     heading: str
+    times: np.ndarray
+    flags: Flags
+    unit_word: str = ""
+    """The end of the label that gives the unit, where rows state their own."""
 
     @property
-    def qualifiers(self) -> list[str]:
-        """The headings of the columns that flag this one's values."""
-        flags = [heading for heading in self.sheet.cells if role(heading) == "qualifier"]
-        own = [flag for flag in flags if folded(flag.rpartition("_")[0]) == folded(self.heading)]
-        shared = [flag for flag in flags if meaning(flag).kind == UNNAMED]
-        measured = [h for h in self.sheet.cells if not role(h) and meaning(h).kind != UNNAMED]
-        alone = role(self.heading) == "value" or measured in ([], [self.heading])
-        return own or (shared if alone else [])
+    def series(self) -> str:
+        """Rows that differ only in their unit are one series."""
+        return self.label.removesuffix(self.unit_word).strip()
 
 
-def find_tracks(sheets: list[Sheet]) -> list[Track]:
-    return [track for sheet in sheets for track in _tracks_in(*_without_unit_rows(sheet))]
+@dataclass
+class _Plan:
+    """How a table holds its series."""
+
+    values: list[str]
+    long: list[str]
+    """Those of the `values` whose rows say what they are."""
+    keys: dict[str, str] = field(default_factory=dict)
+    """The columns that tell series apart, by what they say."""
+    spare: list[str] = field(default_factory=list)
 
 
-def _without_unit_rows(sheet: Sheet) -> tuple[Sheet, dict[str, str]]:
-    """The table without RDB's row of types or a logger's rows of units, and those units."""
-    units = dict.fromkeys(sheet.cells, "") | dict(sheet.units)
-    skipped = 0
-    for _, row in sheet.cells.head(2).iterrows():
-        filled = [cell for cell in row if cell]
-        types = [cell for cell in filled if re.fullmatch(r"\d*[sdn]", cell, re.IGNORECASE)]
-        if len(types) <= len(filled) / 2:
-            if any(re.match(r"[-+.,]?\d|[A-Za-z]{3,9}\.? \d", cell) for cell in filled):
-                break
-            units = {heading: f"{units[heading]} {row[heading]}".strip() for heading in units}
-        skipped += 1
-    return replace(sheet, cells=sheet.cells.iloc[skipped:]), units
+def find_tracks(sheets: list[Sheet], calendar: Calendar, notes: list[str]) -> list[Track]:
+    tracks: list[Track] = []
+    for sheet in map(_with_second_headings, sheets):
+        if sheet.header_row > 1 and any(
+            not line.startswith(("#", '"#')) for line in sheet.above[1:]
+        ):
+            notes.append(f"The headings are in row {sheets[0].header_row}.")
+        if sheet.below:
+            notes.append(f"Left out the text below the table, from {sheet.below[0][:40]!r}.")
+        roles = LAYOUT.candidates(sheet)
+        sheet, times = dated_rows(sheet, roles, calendar, notes)
+        if len(times):
+            tracks += _tracks_in(sheet, times, roles)
+    if not tracks and not any(len(sheet.cells.columns) > 1 for sheet in sheets):
+        raise InputError("has only one column. Put the values beside their dates.")
+    return tracks
 
 
-def _tracks_in(sheet: Sheet, units: dict[str, str]) -> Iterator[Track]:
-    roles = {heading: role(heading) for heading in sheet.cells}
-    keys = {part: heading for heading, part in reversed(roles.items()) if part}
-    keys = {part: keys[part] for part in ("site", *_DESCRIBING) if part in keys}
-    values = [heading for heading, part in roles.items() if part in (None, "value")]
+def _with_second_headings(sheet: Sheet) -> Sheet:
+    """Above the first figure, a row of words says more of each column."""
+    units, count = dict(sheet.units), 0
+    for row in sheet.cells.head(2).itertuples(index=False):
+        if any(re.match(r"[-+.,]?\d|\w{3,9}\.? \d", cell) for cell in row):
+            break
+        count += 1
+        for heading, cell in zip(sheet.cells, row, strict=True):
+            if kind_of(cell) != BLANK:
+                units[heading] = f"{units.get(heading, '')} {cell}".strip()
+    return replace(sheet.only(slice(count, None)), units=units) if count else sheet
+
+
+def _label(sheet: Sheet, heading: str) -> str:
+    return f"{heading} {sheet.units.get(heading, '')}".strip()
+
+
+def _is_measured(sheet: Sheet, heading: str) -> bool:
+    """Whether a column holds readings, or only words for their absence."""
+    cells = sheet.sample(heading)
+    return any(kind_of(c) == NUMBER for c in cells) or all(
+        c.casefold() in NO_READING for c in cells
+    )
+
+
+def _kinds_named(sheet: Sheet, heading: str) -> set[str]:
+    """The quantities that a column's cells name, if it is one that could say what a row is."""
+    if sheet.holds(heading) != TEXT or has_word(_PROSE, parted(heading)):
+        return set()
+    cells = coded(sheet.cells[heading]).spellings
+    if len(cells) > _MOST_KINDS or (sheet.cells[heading] == "").mean() > 0.5:
+        return set()
+    return {meaning(cell).kind for cell in cells if len(cell) < 80}
+
+
+def _plan(sheet: Sheet, roles: dict[str, list[str]]) -> _Plan:
+    cast = {heading for headings in roles.values() for heading in headings}
+    free = [h for h in sheet.cells if h not in cast and LAYOUT.role_of(h) not in TIMES]
+    numeric = [h for h in free if _is_measured(sheet, h) and not has_word(_ASIDE, parted(h))]
+    kinds = {h: _kinds_named(sheet, h) for h in [*roles.get("parameter", ()), *free]}
+    naming = [h for h in kinds if kinds[h] & {TEMPERATURE, DISCHARGE}]
+    long = roles.get("value", [])
+    if not long and (naming or "parameter" in roles):
+        named = {h: meaning(_label(sheet, h)).kind for h in numeric}
+        if not {TEMPERATURE, DISCHARGE} & set(named.values()):
+            long = [h for h in numeric if named[h] == UNNAMED and not has_word(_COUNTING, slug(h))]
+    plan = _Plan([h for h in sheet.cells if h in (*long, *numeric)], long)
+    plan.keys = {part: roles[part][0] for part in ("site", *_DESCRIBING) if part in roles}
+    for heading in [*naming * bool(long), *roles.get("parameter", ())][:1]:
+        plan.keys["parameter"] = heading
+        if long:
+            wanted = (h for h in numeric if meaning(h).kind in (TEMPERATURE, DISCHARGE))
+            plan.values = list(dict.fromkeys([*long, *wanted]))
+    for heading in [h for h in free if AIR in kinds[h] and h not in plan.keys.values()][:1]:
+        plan.keys["medium"] = heading
+    plan.spare = [
+        h
+        for h in free
+        if h not in (*long, *plan.keys.values())
+        and meaning(h).kind not in (TEMPERATURE, DISCHARGE)
+        and not has_word("rep|replicate|sample|reading|period", slug(h))
+    ]
+    return plan
+
+
+def _tracks_in(sheet: Sheet, times: np.ndarray, roles: dict[str, list[str]]) -> Iterator[Track]:
+    plan = _plan(sheet, roles)
+    flags = {h: flags_of(h, sheet, roles.get("flag", []), plan.values) for h in plan.values}
+    if sensor := _tells_repeats_apart(sheet, times, plan):
+        plan.keys["sensor"] = sensor
+        plan.values = [heading for heading in plan.values if heading != sensor]
     # Rows that differ only in their unit are one series. Any other difference keeps them apart.
-    telling = [p for p in keys if p not in ("site", "unit") and sheet.cells[keys[p]].nunique() > 1]
-    for said, cells in _groups(sheet.cells, keys):
-        site = said.pop("site", "")
-        # A spreadsheet strips the zeros from 00010.
-        words = {
-            part: word.zfill(5) if word.isdecimal() and part != "series" else word
-            for part, word in said.items()
-        }
-        for heading in values:
-            label = f"{heading} {units[heading]}".strip()
+    telling = [
+        part
+        for part, heading in plan.keys.items()
+        if part not in ("site", "unit") and len(coded(sheet.cells[heading]).spellings) > 1
+    ]
+    for said, rows in _groups(sheet, plan.keys):
+        site, part_of_sheet = said.pop("site", ""), sheet.only(rows)
+        words = {part: _in_full(part, word, sheet, plan) for part, word in said.items()}
+        for heading in plan.values:
+            label = _label(sheet, heading)
             found = meaning(label)
-            if roles[heading] == "value" and any(words.values()):
-                label = " ".join(filter(None, [*words.values(), found.statistic]))
+            if heading in plan.long and any(words.values()):
+                shown = [words[part] for part in sorted(words, key=_ORDER.index)]
+                label = " ".join(dict.fromkeys(filter(None, [*shown, found.statistic])))
                 found = _described(words, found)
             else:
                 label = " ".join([label, *(words[part] for part in telling)])
                 found = _completed(found, _described(words, found))
-            yield Track(label, found, site, replace(sheet, cells=cells), heading)
+            track = Track(label, found, site, part_of_sheet, heading, times[rows], flags[heading])
+            if heading in plan.long and words.get("parameter"):
+                track = replace(track, unit_word=words.get("unit", ""))
+            yield from _by_own_units(track)
+
+
+_ORDER = (
+    "series",
+    "scenario",
+    "model",
+    "member",
+    "parameter",
+    "medium",
+    "sensor",
+    "statistic",
+    "unit",
+)
+
+
+def _in_full(part: str, word: str, sheet: Sheet, plan: _Plan) -> str:
+    if not word.isdecimal() or part == "series":
+        return word
+    if part == "sensor":
+        return f"{plan.keys[part]} {word}"
+    if part == "parameter" and folded(plan.keys[part]) == "parameterparametre":
+        return _CANADIAN.get(word, f"parameter {word} level" if word == "46" else word)
+    if part == "parameter" and {"PARAM", "SYM"} <= set(sheet.cells):
+        return _CANADIAN_DAILY.get(word, word)
+    return word.zfill(5)  # A spreadsheet strips the zeros from 00010.
+
+
+def _by_own_units(track: Track) -> Iterator[Track]:
+    """A column of cells such as "12.5 °C", as a track for each unit."""
+    if not any(amount_and_unit(cell)[1] for cell in track.sheet.sample(track.heading)):
+        yield track
+        return
+    bare, units = track.sheet.units_apart(track.heading)
+    for unit in coded(units).spellings:
+        rows = np.asarray(units == unit)
+        told = meaning(f"value ({unit})")
+        found = track.meaning._replace(unit=told.unit) if unit else track.meaning
+        if unit and track.meaning.kind in (UNNAMED, TEMPERATURE, DISCHARGE):
+            agrees = told.unit and track.meaning.kind in (UNNAMED, told.kind)
+            found = found._replace(kind=told.kind if agrees else OTHER)
+        yield replace(track, meaning=found, sheet=bare.only(rows), times=track.times[rows])
 
 
 def _described(words: dict[str, str], headed: Meaning) -> Meaning:
@@ -99,111 +237,73 @@ def _described(words: dict[str, str], headed: Meaning) -> Meaning:
     """
     parameter, unit = words.get("parameter", ""), words.get("unit", "")
     told = meaning(f"{parameter} ({unit})")
-    statistic = meaning(words.get("statistic", "")).statistic or told.statistic or headed.statistic
+    statistic = statistic_in(words.get("statistic", "")) or told.statistic or headed.statistic
     if parameter.isdecimal():
         foreign = meaning(parameter).kind == UNNAMED
     else:
         foreign = bool(unit) and told.kind == UNNAMED
     if unit and told.kind == DISCHARGE:
         told = told._replace(unit=unit_in(unit))
-    return Meaning(OTHER if foreign else told.kind, told.unit, statistic)
+    kind = OTHER if foreign or statistic == OTHER else told.kind
+    in_air = meaning(words.get("medium", "")).kind == AIR and kind in (TEMPERATURE, UNNAMED)
+    return Meaning(AIR if in_air else kind, told.unit, statistic)
 
 
 def _completed(headed: Meaning, told: Meaning) -> Meaning:
     """A heading's meaning, with what it leaves open taken from the row."""
     unit = headed.unit or (told.unit if told.kind == headed.kind else None)
-    return Meaning(headed.kind, unit, headed.statistic or told.statistic)
+    kind = AIR if (told.kind, headed.kind) == (AIR, TEMPERATURE) else headed.kind
+    return Meaning(
+        OTHER if told.statistic == OTHER else kind, unit, headed.statistic or told.statistic
+    )
 
 
-def _groups(
-    cells: pd.DataFrame, keys: dict[str, str]
-) -> Iterator[tuple[dict[str, str], pd.DataFrame]]:
-    if not keys:
-        yield {}, cells
-        return
-    groups = cells.groupby(list(keys.values()), sort=True)
-    if groups.ngroups > _MOST_SERIES:
+def _group_numbers(sheet: Sheet, headings: list[str]) -> np.ndarray | None:
+    """A number for each row, shared by rows that agree in these columns. None if all do."""
+    numbers = None
+    for codes, spellings in (coded(sheet.cells[heading]) for heading in headings):
+        if len(spellings) > 1:
+            pairs = codes if numbers is None else numbers.astype(np.int64) * len(spellings) + codes
+            numbers = pd.factorize(pairs)[0].astype(np.int32)
+    return numbers
+
+
+def _groups(sheet: Sheet, keys: dict[str, str]) -> list[tuple[dict[str, str], np.ndarray | slice]]:
+    def said(place: int) -> dict[str, str]:
+        return {part: sheet.cells[heading].iloc[place] for part, heading in keys.items()}
+
+    numbers = _group_numbers(sheet, list(keys.values()))
+    if numbers is None:
+        return [(said(0), slice(None))]
+    if numbers.max() >= _MOST_SERIES:
         raise InputError(f"holds more than the limit of {_MOST_SERIES:,} series. Keep one site.")
-    for said, rows in groups if groups.ngroups > 1 else [(None, cells)][: len(cells)]:
-        said = said or rows.iloc[0][list(keys.values())]
-        yield dict(zip(keys, said, strict=True)), rows
+    parts = np.split(np.argsort(numbers, kind="stable"), np.cumsum(np.bincount(numbers))[:-1])
+    return sorted(((said(rows[0]), rows) for rows in parts), key=lambda one: [*one[0].values()])
 
 
-def _site_key(site: object) -> str:
-    return folded(site).removeprefix("usgs").lstrip("0")
+def _tells_repeats_apart(sheet: Sheet, times: np.ndarray, plan: _Plan) -> str | None:
+    """A column, such as a depth or a sensor's name, that explains why many rows share a time."""
+    if not plan.spare or (times[1:] > times[:-1]).all() or (times[1:] < times[:-1]).all():
+        return None
+
+    def repeats(more: list[str]) -> int:
+        numbers = _group_numbers(sheet, [*plan.keys.values(), *more])
+        pairs = times.view(np.int64) * (1 if numbers is None else int(numbers.max()) + 1)
+        pairs += 0 if numbers is None else numbers
+        pairs.sort()
+        return int((pairs[1:] == pairs[:-1]).sum())
+
+    before = repeats([])
+    if before < 0.2 * len(times):
+        return None
+    for heading in plan.spare:
+        levels = len(coded(sheet.cells[heading]).spellings)
+        few = 1 < levels <= min(_MOST_SENSORS, len(times) / 2)
+        if few and repeats([heading]) <= 0.05 * before and not _names_rows(sheet, heading):
+            return heading
+    return None
 
 
-def _listed(names: list[str]) -> str:
-    names = list(dict.fromkeys(names))
-    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
-    return ", ".join(names[:_MOST_LISTED]) + more
-
-
-def labels(tracks: list[Track]) -> str:
-    return _listed([repr(track.label) for track in tracks])
-
-
-def at_site(tracks: list[Track], site: object) -> list[Track]:
-    """The tracks of the site asked for, or of the only one."""
-    sites: dict[str, list[Track]] = {}
-    for track in tracks:
-        sites.setdefault(_site_key(track.site), []).append(track)
-    if site is None and len(sites) <= 1:
-        return tracks
-    if site is not None and _site_key(site) in sites:
-        return sites[_site_key(site)]
-    if list(sites) == [""]:
-        raise InputError(f"names no site, so {site!r} cannot be found in it. Leave out --site.")
-    held = _listed([_holding(here) for here in sites.values()])
-    if "" in sites:
-        row = sites[""][0].sheet.cells.index[0]
-        raise InputError(f"row {row} names no site, while other rows do. Fill in every row's site.")
-    problem = f"holds {len(sites)} sites:" if site is None else f"has no site {site!r}. It holds"
-    raise InputError(f"{problem} {held}. Choose one with --site.")
-
-
-def _holding(tracks: list[Track]) -> str:
-    kinds = [k for k in (TEMPERATURE, DISCHARGE) if any(t.meaning.kind == k for t in tracks)]
-    return tracks[0].site + (f" ({' and '.join(kinds)})" if kinds else "")
-
-
-def in_column(tracks: list[Track], column: object) -> list[Track]:
-    """The tracks that `--column` names, whole or by a part that only one has."""
-    typed = folded(column)
-    found = [track for track in tracks if folded(track.label) == typed]
-    found = found or [track for track in tracks if folded(track.heading) == typed]
-    found = found or [track for track in tracks if typed and typed in folded(track.label)]
-    if not found:
-        raise unknown("column of values", column, [track.label for track in tracks])
-    if len({track.label for track in found}) > 1:
-        raise InputError(f"--column {column!r} could be {labels(found)}. Give one in full.")
-    if found[0].meaning.kind in (AIR, OTHER):
-        what = "air temperature" if found[0].meaning.kind == AIR else "another quantity"
-        raise InputError(
-            f"{found[0].label!r} is headed as {what}, not water temperature or discharge. "
-            "Choose another with --column or, if the heading is wrong, change it."
-        )
-    return found
-
-
-def by_statistic(tracks: list[Track]) -> dict[str, list[Track]]:
-    """The tracks that give a day's mean, and those whose midpoint can stand in for it."""
-    groups: dict[str, list[Track]] = {}
-    for track in tracks:
-        groups.setdefault(track.meaning.statistic or "mean", []).append(track)
-    extremes: dict[str, list[Track]] = {n: groups[n] for n in ("max", "min") if n in groups}
-    paired = len(extremes) == 2 and all(_is_one(group) for group in extremes.values())
-    chosen = extremes if paired and tracks[0].meaning.kind != DISCHARGE else {}
-    middle = groups.get("mean") or groups.get("median")
-    if middle and not _is_one(middle):
-        raise InputError(f"has several columns alike: {labels(middle)}. Choose one with --column.")
-    if not middle and not chosen:
-        raise InputError(
-            f"has no daily mean, only {labels(tracks)}. To use one as it is, name it with --column."
-        )
-    return {"mean": middle, **chosen} if middle else chosen
-
-
-def _is_one(tracks: list[Track]) -> bool:
-    """Whether these are parts of one series, as when downloads are pasted together."""
-    return len({track.label for track in tracks}) == 1
+def _names_rows(sheet: Sheet, heading: str) -> bool:
+    """Whether a column says which of several other columns each row fills."""
+    return bool(_kinds_named(sheet, heading) & {TEMPERATURE, DISCHARGE})

@@ -11,6 +11,7 @@ _POSSIBLE = {"°C": POSSIBLE_C, "°F": (28.4, 104.0)}
 _MOST_FAULTY_SHARE = 0.1
 _FREEZING_F = 32
 _WINTER = [12, 1, 2, 3]
+_SUMMER = [6, 7, 8, 9]
 _FEW = 3
 _MOST_HOT_DAYS = 6
 _LEAST_SUMMER_RISE_C = 3.0
@@ -38,8 +39,8 @@ def check_unit(values: pd.Series, unit: str, label: str) -> None:
         mend = (
             f"If it is in {other}, give --unit {other[1]}."
             if _fits(values, other)
-            else "If it is air temperature, choose another with --column. If it mixes °C and °F "
-            "or has long faults, convert or delete those rows."
+            else "If it is air temperature, choose another with --column. If it mixes °C and °F, "
+            "convert to one. Delete only rows in which the sensor was at fault."
         )
         raise InputError(f"{_spread(values, label)}, which is not river water in {unit}. {mend}")
     if unit == "°C" and values.max() >= _FREEZING_F:
@@ -50,7 +51,7 @@ def check_unit(values: pd.Series, unit: str, label: str) -> None:
         if len(hot) > _MOST_HOT_DAYS:
             raise InputError(
                 f"{label!r} is in °C, but {len(hot)} days from {hot[0]:%Y-%m-%d} look like °F. "
-                "Convert or delete those rows or, if all are in °F, give --unit F."
+                "Convert those rows or, if all are in °F, give --unit F."
             )
 
 
@@ -61,11 +62,15 @@ def infer_unit(values: pd.Series, label: str, named: bool) -> str:
     also be warmer in summer.
     """
     fitting = [unit for unit in _POSSIBLE if _fits(values, unit)]
+    # In °F these would be summer days below freezing.
+    summer = values[values.index.month.isin(_SUMMER)] if len(fitting) == 2 else values[:0]
+    if len(summer) > len(values) / 2 and summer.quantile(0.25) < _FREEZING_F - 1:
+        fitting = ["°C"]
     if len(fitting) == 2:
         raise InputError(f"{_spread(values, label)}, which could be °C or °F. Give --unit C or F.")
     if fitting and not named:
         by_month = as_celsius(values, fitting[0]).groupby(values.index.month).median()
-        rise_c = by_month.reindex([6, 7, 8, 9]).mean() - by_month.reindex(_WINTER).mean()
+        rise_c = by_month.reindex(_SUMMER).mean() - by_month.reindex(_WINTER).mean()
         if rise_c < _LEAST_SUMMER_RISE_C or (fitting == ["°F"] and pd.isna(rise_c)):
             fitting = []
     if not fitting:

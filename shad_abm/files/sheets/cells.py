@@ -40,7 +40,8 @@ _MONTH_NAMES = (
 _AMOUNT = re.compile(r"([+\-\u2212]?[.,]?\d[\d.,'\u2019\s]*(?:[eE][+-]?\d{1,3})?)(.*)", re.DOTALL)
 _IN_DIGITS = re.compile(r"(\d{4}|\d\d?)([-/. ]) ?\d\d?\2 ?(\d{4}|\d\d?)(?!\d)|\d{4} ?[年년]")
 TIME_OF_DAY = re.compile(
-    r"(?<!\d)\d\d?(?::\d\d(?::\d\d(?:[.,]\d+)?)?|[hH]\d\d)(?!\d)(?:\s*[AaPp]\.? ?[Mm]\b\.?)?"
+    r"(?<!\d)\d\d?(?::\d\d(?::\d\d(?:[.,]\d+)?)?|[hH]\d\d(?:min(?:\d\ds)?)?)(?!\d)"
+    r"(?:\s*[AaPp]\.? ?[Mm]\b\.?)?"
     r"(?:\s*(?:[A-Z]{1,5}\b|Uhr))?(?:\s*[+-]\d\d?(?::?\d\d)?(?![\d/-]))?"
 )
 _UNIT = re.compile(

@@ -2,6 +2,8 @@
 
 import re
 
+from shad_abm.files.sheets.cells import DATE, VALUES, kind_of
+
 _MOST_LINES = 60
 _FIGURE = re.compile(r"""(^|[\t;,|])"?-?\d[\d./-]*"?($|[\t;,|])""")
 _OPENING = re.compile(
@@ -15,10 +17,19 @@ def is_prose(cells: list[str]) -> bool:
     filled = [cell.strip(' "') for cell in cells if cell.strip(' "')]
     if not filled or _OPENING.match(filled[0]):
         return bool(filled)
+    if _opens_with_values(filled[0]):
+        return False
     lengths = [len(cell.split()) for cell in filled]
     has_figure = [re.search(r"\d", cell) and len(cell.split()) <= 3 for cell in filled]
     # A sentence may hold a year between commas, but a row of values does not open with a sentence.
     return lengths[0] > 7 or (max(lengths) > 2 and not any(has_figure)) or filled[-1].endswith(":")
+
+
+def _opens_with_values(cell: str) -> bool:
+    """Whether it is a date, or a whole row whose columns are lined up by spaces."""
+    kinds = [kind_of(word) for word in cell.split()[:4]]
+    figures = sum(kind in VALUES for kind in kinds)
+    return kinds[0] == DATE or figures > 2 or (DATE in kinds and figures > 1)
 
 
 def split_footer(text: str) -> tuple[str, tuple[str, ...]]:

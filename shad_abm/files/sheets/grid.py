@@ -72,6 +72,16 @@ def coded(cells: pd.Series | np.ndarray) -> Coded:
     return Coded(*pd.factorize(np.asarray(cells, dtype=object)))
 
 
+def respelt(like: pd.Series, codes: np.ndarray, spellings: Iterable[str]) -> pd.Series:
+    """A column in which each row has the spelling that its code points to."""
+    places, distinct = pd.factorize(np.array([*spellings, ""], dtype=object))
+    rows = pd.Categorical.from_codes(
+        places.astype(np.int32)[codes], pd.Index(distinct, dtype=object)
+    )
+    column = pd.Series(rows, like.index, name=like.name)
+    return column if isinstance(like.dtype, pd.CategoricalDtype) else column.astype(object)
+
+
 def check_width(width: int) -> None:
     if width > MOST_COLUMNS:
         raise InputError(f"has more than the limit of {MOST_COLUMNS:,} columns. Delete some.")

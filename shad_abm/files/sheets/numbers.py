@@ -98,7 +98,9 @@ def _mark(
     if len(proofs) == 2:
         earlier, later = proofs.values()
         raise refuse(
-            later, f"and {earlier!r} use different decimal marks. Use a point in the whole column."
+            later,
+            f"and {earlier!r} use different decimal marks. Write decimals with a point, and "
+            "thousands with nothing.",
         )
     if proofs:
         return next(iter(proofs))
@@ -120,5 +122,5 @@ def _mark(
     raise refuse(
         cell,
         f"could be {low:g} or {high:g}, and the file does not show which. "
-        f"Write {high:g} with no separator, or {low:.4f} with a fourth decimal.",
+        f"If it is {high:g}, write it with no separator; if {low:g}, write {low:.4f}.",
     )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.files.sheets.cells import amount_and_unit, mostly
-from shad_abm.files.sheets.grid import KEPT_AS_NUMBER, coded
+from shad_abm.files.sheets.grid import KEPT_AS_NUMBER, coded, respelt
 from shad_abm.files.sheets.numbers import decimal_marks, parse_numbers
 
 _SAMPLED = 200
@@ -33,6 +33,7 @@ class Sheet:
     header_row: int = 1
     below: tuple[str, ...] = ()
     """The lines of prose at the end of a text file, if `notes_below` was asked for."""
+    _samples: dict[str, list[str]] = field(default_factory=dict, init=False, repr=False)
 
     def label(self, heading: str) -> str:
         """A heading with the unit that stands under it."""
@@ -52,6 +53,11 @@ class Sheet:
 
     def sample(self, heading: str) -> list[str]:
         """Some of a column's filled cells, from top to bottom."""
+        if heading not in self._samples:
+            self._samples[heading] = self._sampled(heading)
+        return self._samples[heading]
+
+    def _sampled(self, heading: str) -> list[str]:
         text, stored = self.cells[heading], self._stored(heading)
         filled = np.flatnonzero(np.asarray(text != ""))
         places = filled[:: len(filled) // _SAMPLED + 1]
@@ -88,17 +94,12 @@ class Sheet:
         codes, spellings = coded(text)
         pairs = np.array([amount_and_unit(cell) for cell in spellings], dtype=object).reshape(-1, 2)
 
-        def column(words: np.ndarray) -> pd.Series:
-            places, distinct = pd.factorize(np.append(words, ""))
-            rows = pd.Categorical.from_codes(places.astype(np.int32)[codes], distinct)
-            series = pd.Series(rows, text.index, name=heading)
-            return series if text.dtype == "category" else series.astype(object)
-
+        units = respelt(text, codes, pairs[:, 1])
         if not any(pairs[:, 1]):
-            return self, column(pairs[:, 1])
+            return self, units
         cells = self.cells.copy(deep=False)
-        cells[heading] = column(pairs[:, 0])
-        return replace(self, cells=cells), column(pairs[:, 1])
+        cells[heading] = respelt(text, codes, pairs[:, 0])
+        return replace(self, cells=cells), units
 
     def amounts(self, heading: str, missing: Collection[str] = ()) -> tuple[pd.Series, pd.Series]:
         """A column whose cells may carry their unit, as floats and as each row's unit or ""."""

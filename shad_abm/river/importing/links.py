@@ -213,7 +213,8 @@ def _channels(outlet: _Node, nodes: list[_Node], table: DamTable, stem: str | No
 
 def _walk(node: _Node, river: str) -> tuple[list[Dam], list[tuple[_Node, _Node]]]:
     """A channel's barriers from its foot up, and each fork with the branch that leaves there."""
-    dams, sides = [], []
+    dams: list[Dam] = []
+    sides: list[tuple[_Node, _Node]] = []
     while True:
         if node.is_barrier:
             dams.append(node.dam)

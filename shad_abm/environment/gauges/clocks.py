@@ -1,0 +1,98 @@
+"""Times of day, and times that are written as one long number."""
+
+import datetime
+import re
+
+import numpy as np
+import pandas as pd
+
+from shad_abm.common.errors import InputError
+from shad_abm.environment.gauges.calendar import as_days
+from shad_abm.files.sheets.cells import BLANK, NUMBER, kind_of
+from shad_abm.files.sheets.grid import coded
+from shad_abm.files.sheets.sheet import Sheet
+
+IN_UTC = "Times are in UTC, so each day runs from midnight UTC."
+_CLOCK = re.compile(
+    r"(\d{1,2})[:H](\d\d)(?:(?::|MIN)(\d\d)(?:[.,]\d+)?S?|MIN)? *(?:([AP])\.? ?M\.?)?"
+    r" *(?P<zone>[A-Z]{0,5} ?(?:[+-]\d\d?:?(?:\d\d)?)?)"
+)
+_FIRST_LIKELY_UNIX_S = 1e9  # September 2001
+
+
+def refusal(text: pd.Series, cell: str, problem: str) -> InputError:
+    """The error for the first row that holds this cell."""
+    row = (text == cell).idxmax()
+    return InputError(f"row {row}, column {text.name!r}: {cell.strip()[:60]!r} {problem}")
+
+
+def seconds_of_day(clock: pd.Series, dated: np.ndarray, notes: list[str]) -> np.ndarray:
+    codes, spellings = coded(clock)
+    needed = np.zeros(len(spellings), dtype=bool)
+    needed[codes[dated]] = True
+    seconds = np.zeros(len(spellings), dtype=np.int32)
+    zones = set()
+    for i, cell in enumerate(spellings):
+        if not needed[i] or kind_of(cell) == BLANK:
+            continue
+        military = f"{cell:0>4}" if cell.isdecimal() else ""
+        found = _CLOCK.fullmatch(f"{military[:2]}:{military[2:]}" if military else cell.upper())
+        if found is None or int(found[1]) > 24 or int(found[2]) > 59:
+            raise refusal(clock, cell, "is not a time of day. Write it like 14:30.")
+        hour = int(found[1]) % 12 + 12 * (found[4] == "P") if found[4] else int(found[1])
+        # 24:00 closes the day that it is written on.
+        seconds[i] = min(86_399, 3600 * hour + 60 * int(found[2]) + int(found[3] or 0))
+        zones.add(found["zone"].strip())
+    headed = re.search(r"(UTC|GMT)(?! ?[+-]0?[1-9])", str(clock.name))
+    if (headed or zones & {"Z", "UTC", "+00:00", "+0000"}) and len(np.unique(seconds)) > 1:
+        notes.append(IN_UTC)
+    return seconds[codes]
+
+
+def from_stamps(sheet: Sheet, heading: str, notes: list[str]) -> np.ndarray:
+    """Times from 20200413, 202004131430 or Unix time. A cell that is no such number has none."""
+    text = sheet.cells[heading]
+    for cell in sheet.sample(heading):
+        if re.fullmatch(r"\d[.,]\d{1,7}E\+\d\d", cell):
+            problem = "is a time that a spreadsheet has rounded. Read the logger's own file."
+            raise refusal(text, cell, problem)
+    words = [
+        cell for cell in coded(text).spellings if not cell[:1].isdigit() or kind_of(cell) != NUMBER
+    ]
+    stamps = sheet.numbers(heading, words).to_numpy()
+    digits = int(np.log10(np.nanmedian(stamps))) + 1
+    # A clock that was never set counts from 0, and a total is longer than a time.
+    fits = (stamps >= 10.0 ** (digits - 1 - (digits % 3 == 1))) & (stamps < 10.0**digits)
+    times = np.full(len(stamps), np.datetime64("NaT", "s"))
+    if digits in (8, 10, 12, 14):
+        # Only the years 2027 to 2036 of Unix time look like this, and never for a whole day.
+        written = _run_together(stamps[fits][:: 1 + len(stamps) // 1000], digits)
+        if digits != 10 or not np.isnat(written).any():
+            times[fits] = _run_together(stamps[fits], digits)
+            if (bad := fits & np.isnat(times)).any():
+                raise InputError(
+                    f"row {text.index[bad.argmax()]}, column {heading!r}: "
+                    f"{stamps[bad.argmax()]:.0f} is not a date such as 20200430. Correct it."
+                )
+            return times
+    seconds = stamps[fits] / 1000 ** ((digits - 8) // 3)
+    label = sheet.label(heading)
+    latest = datetime.datetime.now(datetime.UTC).timestamp() + 366 * 86_400
+    likely = _FIRST_LIKELY_UNIX_S <= np.median(seconds) <= latest and "since" not in label.lower()
+    if not (likely or re.search("unix|posix|epoch|1970", label, re.IGNORECASE)):
+        raise InputError(
+            f"column {label!r} counts time from a start that it does not show. If that is "
+            '1 January 1970, head it "Unix time"; if not, convert it to dates.'
+        )
+    times[fits] = seconds.astype(np.int64).astype("datetime64[s]")
+    notes += [f"{label!r} was read as Unix time, which counts from 1970.", IN_UTC]
+    return times
+
+
+def _run_together(stamps: np.ndarray, digits: int) -> np.ndarray:
+    day, clock = np.divmod(stamps.astype(np.int64) * 10 ** (14 - digits), 1_000_000)
+    times = as_days(day // 10_000, day // 100 % 100, day % 100).astype("datetime64[s]")
+    seconds = clock // 10_000 * 3600 + clock // 100 % 100 * 60 + clock % 100
+    times += np.minimum(seconds, 86_399).astype("timedelta64[s]")
+    times[(seconds > 86_400) | (clock // 100 % 100 > 59)] = "NaT"
+    return times

@@ -1,0 +1,54 @@
+"""Whether a record, once read, looks like one river's water through its seasons."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from shad_abm.common.errors import InputWarning
+from shad_abm.common.names import slug
+from shad_abm.common.plain import counted
+from shad_abm.environment.gauges.headings import has_word
+from shad_abm.environment.gauges.tracks import Track
+
+_COLD_MONTHS, _WARM_MONTHS = (12, 1, 2, 3, 4), (6, 7, 8, 9)
+_LEAST_DAYS = 20
+_WRONG_WAY_C = 3.0
+# From one day to the next, a river's mean moves by about half a degree, and the air's by two.
+_AIRY_STEP_C = 1.5
+_STRAY_YEARS = 10
+_STRAY_SHARE = 0.05
+
+
+def check_plausible(daily_c: pd.Series, track: Track, name: str, notes: list[str]) -> None:
+    months = daily_c.index.month
+    cold_c, warm_c = daily_c[months.isin(_COLD_MONTHS)], daily_c[months.isin(_WARM_MONTHS)]
+    if (
+        min(len(cold_c), len(warm_c)) >= _LEAST_DAYS
+        and cold_c.mean() > warm_c.mean() + _WRONG_WAY_C
+    ):
+        notes.append(
+            f"The seasons are the wrong way round: December to April averages {cold_c.mean():.1f} "
+            f"°C, and June to September {warm_c.mean():.1f}. Check the dates and the column."
+        )
+        warnings.warn(f"{name}: {notes[-1]}", InputWarning, stacklevel=2)
+    gaps = np.diff(daily_c.index.to_numpy()).astype("timedelta64[D]").astype(int)
+    steps_c = np.abs(np.diff(daily_c.to_numpy()))[gaps == 1]
+    if len(steps_c) >= _LEAST_DAYS and np.median(steps_c) > _AIRY_STEP_C:
+        notes.append(
+            f"The temperature usually moves {np.median(steps_c):.1f} °C from one day to the next, "
+            "which is more like air than water. Check where the sensor lay."
+        )
+    humid = any(has_word("rh|hum|humidity", slug(heading)) for heading in track.sheet.cells)
+    if humid and not has_word(r"water\w*|w\w{0,2}te?mp|00010|stream|river", slug(track.label)):
+        notes.append(
+            f"{track.label!r} stands beside a column of humidity, so it may be the air's. "
+            "Check where the sensor lay."
+        )
+    for place in np.flatnonzero(gaps > 365 * _STRAY_YEARS):
+        strays = min(daily_c.index[: place + 1], daily_c.index[place + 1 :], key=len)
+        if len(strays) <= _STRAY_SHARE * len(daily_c):
+            notes.append(
+                f"Kept {counted(len(strays), 'day')} from {strays[0]:%Y-%m-%d}, over "
+                f"{_STRAY_YEARS} years from the rest. Check the dates, and the logger's clock."
+            )
