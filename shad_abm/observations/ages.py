@@ -31,7 +31,9 @@ _KEYS = ["river", "year", "sex", "age"]
 _AGE = re.compile(
     r"(final|consensus|total|fish|scale|otolith|oto|est|estimated)?ages?(years?|yrs?|y|class|final|group)?"
 )
-_AN_AGE = re.compile(r"(?i)(?:age|a|x)?[\W_]*(\d\d?)(?:[.,]0+)?(\+?)(?: *(?:years?|yrs?))?")
+_AN_AGE = re.compile(
+    r"(?i)(?:age|a|x)?[\W_]*(\d\d?)(?:[.,]0+)?(?:e\+?0+)?(\+?)(?: *(?:years?|yrs?))?"
+)
 _SAMPLE = re.compile(r"n|total|totaln|samplesize|sample|(n|no|number|fish|total)(aged|sampled)")
 _SEXES = {
     **dict.fromkeys(("f", "female", "females", "r", "roe"), "female"),

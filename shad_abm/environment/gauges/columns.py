@@ -11,7 +11,7 @@ from shad_abm.files.sheets.layout import Layout, Named, Role, parted
 from shad_abm.files.sheets.sheet import Sheet
 
 FLAG_WORDS = (
-    "cd|codes?|flags?|flagged|qual|qual_?codes?|qualifiers?|quality|qc|qa|qaqc|qartod|status|grade|approvals?"
+    "cd|codes?|flags?|flagged|qual|qual_?codes?|qualifiers?|quality|qc|qf|qa|qaqc|qartod|status|grade|approvals?"
     "|sym|symbols?|qualite|qualitat|calidad"
 )
 FAULT_WORDS = "rejected|reject|bad|invalid|exclude|excluded|omit|outlier"

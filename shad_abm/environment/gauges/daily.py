@@ -13,6 +13,8 @@ _LARGEST_JUMP_C = 8.0
 _REPEATS_AGREE_C = 1.0
 _REPEATS_AGREE_SHARE = 0.1
 _ONE_PLACE_C = 4.0
+_HOURLY_STEP_C = 1.5
+_LEAST_READINGS, _ENOUGH_READINGS = 20, 100_000
 _STUCK_DAYS = 21
 _ICY_C = 3.0
 
@@ -33,6 +35,7 @@ def daily_temperature_c(readings_c: pd.Series, notes: list[str]) -> pd.Series:
     why = f"outside {low:g} to {high:g} °C (from {extremes.min():.4g} to {extremes.max():.4g})"
     readings_c = _drop(readings_c, impossible, "temperature", why, notes)
     readings_c = _in_order(readings_c, "temperature", _REPEATS_AGREE_C, 0, notes)
+    _check_one_sensor(readings_c.iloc[:_ENOUGH_READINGS], notes)
     daily_c = _means(_steady(readings_c, notes), "temperature", notes)
     around_c = daily_c.rolling("7D", center=True, min_periods=4).median()
     why = f"more than {_LARGEST_JUMP_C:g} °C from the median of the week around"
@@ -83,6 +86,23 @@ def _in_order(
     middle = (times["min"] + times["max"]) / 2
     apart = times["max"] - times["min"] > within + within_share * middle.abs()
     return _drop(middle, apart, f"repeated {what}", "whose values disagree", notes)
+
+
+def _check_one_sensor(readings_c: pd.Series, notes: list[str]) -> None:
+    """Two sensors whose rows alternate, minutes apart, make a zigzag that no river does."""
+    apart = np.diff(readings_c.index.to_numpy())
+    soon = (apart > np.timedelta64(0, "s")) & (apart <= np.timedelta64(1, "h"))
+    if soon.sum() < _LEAST_READINGS:
+        return
+    step_c = np.median(np.abs(np.diff(readings_c.to_numpy()))[soon])
+    zigzag = f"readings within an hour of each other usually differ by {step_c:.1f} °C"
+    if step_c > _ONE_PLACE_C:
+        raise InputError(
+            f"its {zigzag}, so they are not of one place. If a column names each row's sensor, "
+            "head it site, and choose one with --site."
+        )
+    if step_c > _HOURLY_STEP_C:
+        notes.append(f"The {zigzag}. Check that they are all from one sensor, in the water.")
 
 
 def _steady(readings_c: pd.Series, notes: list[str]) -> pd.Series:

@@ -34,13 +34,16 @@ _VERDICTS = {
     SOUND: r"(?i)^\W*(a|0|ok|good|pass(ed)?|approved|accepted|final|valid(ated)?|historical)\b",
 }
 _YES, _NO = {"1", "true", "t", "yes", "y", "x"}, {"0", "false", "f", "no", "n"}
-_GENERAL = r"f|result|measure|identifier|data|value|record|agg|\d+|column"
+_REMARKS = r"notes?|comments?|remarks?"
+_GENERAL = r"f|result|measure|identifier|data|value|record|agg|final|\d+|column"
 
 
 class Flags(NamedTuple):
     own: list[str]
     shared: list[str]
     """Columns of flags that may be about this one's values, or about another's."""
+    remarks: list[str]
+    """Columns of free text, which are too loosely worded to drop a value by."""
 
 
 def _subject(heading: str) -> str:
@@ -54,7 +57,7 @@ def flags_of(heading: str, sheet: Sheet, flags: list[str], values: list[str]) ->
     """The columns that flag this one's values."""
     order, kind = list(sheet.cells), meaning(heading).kind
     measured = [h for h in values if meaning(h).kind != UNNAMED] or values
-    found = Flags([], [])
+    found = Flags([], [], [h for h in order if h not in flags and has_word(_REMARKS, parted(h))])
     for flag in flags:
         subject = _subject(flag)
         before = [h for h in values if order.index(h) < order.index(flag)]

@@ -28,12 +28,12 @@ _STATISTICS = {
 # The sum, standard deviation, variance and skewness of a day's values are not values themselves.
 _NO_LEVEL = "0000[69]|0001[03]|sum|total|std\\w*|sd|standard_deviation|variance|skewness"
 _AT_A_MOMENT = "000(00|11|12)|inst\\w*|points?|continuous|raw|sample|unit|none|na"
-_AIR = r"air|airt\w*|tair|atemp|atmp|atmospheric|ambient|dew\w*|soil|luft\w*|lucht\w*|aire|aria"
+_AIR = r"l?air|airt\w*|tair|atemp|atmp|atmospheric|ambient|dew\w*|soil|luft\w*|lucht\w*|aire|aria"
 _AIR_UNLESS_WATER = r"tmax|tmin|tavg|tas"
 _OTHER = (
     r"0(?!000)\d{4}|cond\w*|sp_?cond\w*|oxygen|ph|turb\w*|salinity|stage|height|level|pressure"
     r"|precip\w*|rain\w*|batt\w*|volts?|lux|intensity|panel|ptemp|internal|anomaly|sd|stdev|range"
-    r"|rh|humidity|noise|tilt|niveau|dissolved|variance"
+    r"|rh|humidity|noise|tilt|niveau|dissolved|variance|uncert\w*|num_?pts"
     r"|std|se|error|accuracy|change|delta|diff|difference|warming|accumulated|cumulative|atu"
 )
 _TEMPERATURE = (

@@ -6,7 +6,16 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.common.plain import counted
-from shad_abm.environment.gauges.flags import DROPPED, ICE, NO_READING, SOUND, UNKNOWN, verdicts
+from shad_abm.environment.gauges.flags import (
+    DROPPED,
+    ICE,
+    NO_READING,
+    REJECTED,
+    SOUND,
+    UNKNOWN,
+    UNMEASURED,
+    verdicts,
+)
 from shad_abm.environment.gauges.headings import DISCHARGE, TEMPERATURE
 from shad_abm.environment.gauges.tracks import Track
 from shad_abm.files.sheets.grid import KEPT_AS_NUMBER, coded
@@ -77,9 +86,21 @@ class _Readings:
         self._drop(coded_, f"that stand for no reading: {tally}")
         for heading in (*track.flags.own, *track.flags.shared):
             self._heed(heading)
+        for heading in track.flags.remarks:
+            self._note_remarks(heading)
         keep = slice(None) if self._kept.all() else self._kept
         times = pd.DatetimeIndex(track.times[keep], copy=False)
         return pd.Series(values[keep], times, copy=False)
+
+    def _note_remarks(self, heading: str) -> None:
+        remarks = self._track.sheet.cells[heading]
+        said = verdicts(heading, list(coded(remarks).spellings))
+        doubts = [cell for cell in said if said[cell] in (UNMEASURED, REJECTED)]
+        if (marked := self._kept & remarks.isin(doubts).to_numpy()).any():
+            self._notes.append(
+                f"Kept {counted(int(marked.sum()), 'value')} of {self._track.label!r} on which "
+                f"{heading!r} casts doubt: {_tally(remarks[marked])}. Delete any that are wrong."
+            )
 
     def _heed(self, heading: str) -> None:
         track = self._track

@@ -270,7 +270,7 @@ def _group_numbers(sheet: Sheet, headings: list[str]) -> np.ndarray | None:
 
 def _groups(sheet: Sheet, keys: dict[str, str]) -> list[tuple[dict[str, str], np.ndarray | slice]]:
     def said(place: int) -> dict[str, str]:
-        return {part: sheet.cells[heading].iloc[place] for part, heading in keys.items()}
+        return {part: " ".join(sheet.cells[h].iloc[place].split()) for part, h in keys.items()}
 
     numbers = _group_numbers(sheet, list(keys.values()))
     if numbers is None:

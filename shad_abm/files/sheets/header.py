@@ -81,7 +81,8 @@ def heads_a_table(cells: list[str], is_header: IsHeader) -> bool:
 def is_row_of_units(cells: Sequence[str]) -> bool:
     """Whether a row under the headings gives their units, or their types as the USGS does."""
     filled = [cell for cell in cells if kind_of(cell) != BLANK]
-    if 2 * sum(map(is_field_type, filled)) > len(filled):
+    # A dash marks a column that has no unit.
+    if 2 * sum(map(is_field_type, filled)) > len(filled) or {*cells} == {"", "-"}:
         return True
     # The first cell alone will not do: "C" and "M" are names too.
     return not has_values(cells) and any(map(is_unit, cells[1:])) and filled[-1:] != ["M"]

@@ -106,8 +106,10 @@ def _columns(sheet: Sheet, chosen: dict[str, str], options: ImportOptions) -> As
     ids, names = fits.get("id", []), fits.get("name", [])
     belows = [] if options.km_from_fork else fits.get("below", [])
     pair = linking_columns(sheet, belows, ids + names)
-    if pair is None and "below" in told and ids + names:
-        pair = told["below"], (ids + names)[0]
+    # With steps and no positions, the table is linked, and a link that fails is a slip to name.
+    stepped = "step" in fits and "km" not in fits
+    if pair is None and ids + names and ("below" in told or (belows and stepped)):
+        pair = told.get("below") or belows[0], (ids + names)[0]
     if pair is None:
         settled = {"id": next(iter(ids), ""), "below": "", "step": "", "kind": ""}
     else:

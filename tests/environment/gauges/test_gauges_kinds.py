@@ -78,6 +78,21 @@ LAYOUTS = {
             f"{t:%Y-%m-%d},Water temperature," + (f"{c},deg C" if t.day % 2 else f"{f:.3f},deg F")
         ),
     ),
+    "in French": rows(
+        "Date;Paramètre;Valeur;Unité",
+        D + ";Température de l'air;21;°C",
+        D + ";Température de l'eau;{comma};°C",
+    ),
+    "a no-break space": rows("Date,Parameter,Value", D + ",Water temp,{c}", D + ",pH,7").replace(
+        "Water temp", "Water\xa0temp", 1
+    ),
+    "a mean and its uncertainty": rows(
+        "startDateTime,waterTempMean,waterTempNumPts,waterTempExpUncert,finalQF",
+        D + "T10:00:00Z,{c},1800,0.2,0",
+    ),
+    "a clock with no colon": rows(
+        "DATE TIME,SENSOR_TYPE,VALUE,UNITS", "{t:%Y%m%d %H%M},TEMP W,{f:.3f},DEG F", hours=(0, 23)
+    ),
     "flags": rows("DateTimeStamp,Temp,F_Temp,cLevel,F_cLevel", D + ",{c},<0> ,1.4,<-3> "),
     "flags in numbers": rows("Date,Temp_C,Temp_C_QC,Temp flag", D + ",{c},1,0"),
     "a description": rows("Date,Temperature,Temperature description", D + ",{c},grab sample"),
@@ -198,6 +213,19 @@ def test_two_depths_are_not_averaged(read):
     with pytest.raises(InputError, match="several columns alike"):
         read(content)
     assert read(content, column="Depth (m) 5").temperature_c.tolist() == WATER_C.tolist()
+
+
+def test_two_sensors_a_minute_apart_are_not_averaged(read):
+    content = rows("Date,Sensor,Temp", D + " 10:00,S1,{air}", D + " 10:01,S2,{c}")
+    with pytest.raises(InputError, match=r"differ by 5\.0 °C.*head it site"):
+        read(content)
+    mended = read(content.replace("Sensor", "site"), site="S2")
+    assert mended.temperature_c.tolist() == WATER_C.tolist()
+
+
+def test_a_remark_against_a_value_is_pointed_out(read):
+    content = rows("Date,Temp (C),Comments", D + ",{c},").replace(",\n", ",out of water\n", 2)
+    assert "casts doubt: out of water (2)" in " ".join(read(content).notes)
 
 
 def test_seasons_the_wrong_way_round_give_a_warning(read):
