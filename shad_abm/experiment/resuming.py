@@ -22,14 +22,14 @@ def parts_to_do(design: Design, measure: Measure, store: Store) -> list[int]:
     if not has_seal(store.earlier):
         _adopt(design, measure, store, schema)
     done = [part for part in store.parts if store.is_done(part)]
-    if _values(store.earlier) != _values(store.manifest):
+    if class_values_differ(store):
         # An attribute may be a mere switch, such as one for logging, so the results decide.
         if not all(_repeats(design, measure, store, part, every_point=True) for part in done):
-            raise _changed(
+            raise model_changed(
                 store, f"a value that {store.manifest['spawner_class']} uses has changed"
             )
     elif 0 < len(done) < len(store.parts) and not _repeats(design, measure, store, done[0]):
-        raise _changed(store)
+        raise model_changed(store)
     # A later release may save more columns, and one folder must not hold two kinds of part.
     kept = {part for part in done if store.read(part).schema.names == schema.names}
     return [part for part in store.parts if part not in kept]
@@ -78,7 +78,7 @@ def _adopt(design: Design, measure: Measure, store: Store, schema: pa.Schema) ->
             doubted += 1
     # An odd part was copied in or damaged, and is run again. More mean another model or class.
     if doubted > agree or (doubted and subclassed):
-        raise _changed(store)
+        raise model_changed(store)
 
 
 def _may_be_misrun(design: Design, store: Store, part: int) -> bool:
@@ -122,11 +122,16 @@ def _first_runs(design: Design, runs: range) -> Iterator[tuple[int, Case]]:
         place += len(case.replicates)
 
 
+def class_values_differ(store: Store) -> bool:
+    """Whether a value that a subclass of `Spawner` uses is not what the saved runs had."""
+    return store.earlier is not None and _values(store.earlier) != _values(store.manifest)
+
+
 def _values(manifest: Mapping[str, Any]) -> object:
     return (has_seal(manifest) and (manifest.get("spawner") or {}).get("values")) or None
 
 
-def _changed(store: Store, cause: str = "") -> InputError:
+def model_changed(store: Store, cause: str = "") -> InputError:
     mend = "Put it back" if cause else "Install the versions in manifest.json"
     own = f"the class {store.manifest['spawner_class']}, " * bool(store.manifest["spawner_class"])
     cause = cause or f"{own}the model or its libraries have changed"

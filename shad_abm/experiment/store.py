@@ -1,9 +1,9 @@
-"""A sweep's folder: a manifest, and Parquet parts that are each whole or absent."""
+"""The folder of a sweep or a plan: a manifest, and Parquet parts that are each whole or absent."""
 
 import hashlib
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -25,8 +25,8 @@ SUMMARY = "summary.csv"
 FAILED = "failed.csv"
 _LOCK = ".lock"
 _UNFINISHED = ".unfinished"
-# Made from the parts, and made again whenever the sweep is. The mark of a whole result goes first.
-_DERIVED = (FINDINGS, SUMMARY, FAILED, "summary.txt", "summary.json", "sweep.png")
+# Made from the parts, and made again whenever the study is. The mark of a whole result goes first.
+_DERIVED = (FINDINGS, "summary.txt", "summary.json")
 _STAMP = b"shad-abm part"
 
 
@@ -55,20 +55,35 @@ def part_files(folder: Path) -> list[str]:
 
 
 class Store:
-    """The parts of one sweep. Each is stamped with the sweep's identity, its number and its values.
+    """The parts of one study. Each is stamped with the study's identity, its number and its values.
+
+    The manifest's `runs` is None for a search, which finds out what to run as it goes.
 
     Attributes:
-        earlier: The manifest that the folder held, if this sweep resumes.
+        files: The study's own tables and figures.
+        earlier: The manifest that the folder held, if this study resumes.
         adopted: The hashes of parts from release 0.1.0, which have no stamp but were checked.
     """
 
     def __init__(
-        self, folder: Path, manifest: Mapping[str, Any], earlier: Mapping[str, Any] | None = None
+        self,
+        folder: Path,
+        manifest: Mapping[str, Any],
+        files: Sequence[str],
+        earlier: Mapping[str, Any] | None = None,
     ) -> None:
         self.folder, self.manifest, self.earlier = folder, dict(manifest), earlier
+        self.files = files
         self.adopted: dict[str, str] = dict(manifest.get("adopted") or {})
         self._runs, self._size = manifest["runs"], manifest["runs_a_part"]
-        self.parts = range(-(-self._runs // self._size))
+
+    @property
+    def parts(self) -> Sequence[int]:
+        """All that the study will have or, for a search, those that it has so far."""
+        if self._runs is None:
+            paths = (self.folder / PARTS).glob(f"part-{'[0-9]' * 8}.parquet")
+            return sorted(int(path.stem.removeprefix("part-")) for path in paths)
+        return range(-(-self._runs // self._size))
 
     def runs_of(self, part: int) -> range:
         return range(self._runs)[part * self._size : (part + 1) * self._size]
@@ -84,7 +99,8 @@ class Store:
             errors = table["error"]
         except (OSError, KeyError, ValueError, pa.ArrowException):
             return None
-        return table if errors.null_count == len(errors) == len(self.runs_of(part)) else None
+        full = self._runs is None or len(errors) == len(self.runs_of(part))
+        return table if full and errors.null_count == len(errors) else None
 
     def is_done(self, part: int) -> bool:
         if (table := self.whole(part)) is None:
@@ -120,12 +136,12 @@ class Store:
 
     def begin(self, stale: bool) -> None:
         """Mark the folder as unfinished. With `stale`, its reports no longer hold."""
-        for name in (*_DERIVED, *REPORTS * stale):
+        for name in (*_DERIVED, *self.files, *REPORTS * stale):
             (self.folder / name).unlink(missing_ok=True)
         self._write_manifest(None)
 
     def finish(self) -> None:
-        self._write_manifest([*_DERIVED, *part_files(self.folder)])
+        self._write_manifest([*_DERIVED, *self.files, *part_files(self.folder)])
 
     def _write_manifest(self, files: list[str] | None) -> None:
         manifest = self.manifest | ({"adopted": self.adopted} if self.adopted else {})
@@ -136,25 +152,25 @@ class Store:
 
 @contextmanager
 def open_store(
-    out: str | os.PathLike[str], manifest: Mapping[str, Any], overwrite: bool
+    out: str | os.PathLike[str], manifest: Mapping[str, Any], overwrite: bool, files: Sequence[str]
 ) -> Iterator[Store]:
-    """Hold the folder of this sweep: a new one, or the one that it left unfinished."""
-    folder = folder_path(out)
+    """Hold the folder of this study: a new one, or the one that it left unfinished."""
+    folder, kind = folder_path(out), manifest["kind"]
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        check_kind(folder, "sweep")
+        check_kind(folder, kind)
         held = {path.name for path in folder.iterdir()} - CLUTTER - {_LOCK, _UNFINISHED}
         if held and MANIFEST not in held and not overwrite:
             raise InputError(
                 f"{folder}: the output folder is not empty (it holds {min(held)}), and is not a "
-                "sweep's. Choose another."
+                f"{kind}'s. Choose another."
             )
         # The system frees this lock when its holder dies, however that happens.
         lock = filelock.FileLock(folder / _LOCK, timeout=0)
         lock.acquire()
     except filelock.Timeout:
         raise InputError(
-            f"{folder}: this folder is in use by another sweep. Wait for it, or choose another."
+            f"{folder}: this folder is in use by another {kind}. Wait for it, or choose another."
         ) from None
     except OSError as error:
         raise InputError(
@@ -163,14 +179,19 @@ def open_store(
     try:
         wanted = as_read(manifest)
         saved = None if overwrite else saved_manifest(folder)
-        yield _started(folder, wanted) if saved is None else _resumed(folder, saved, wanted)
+        if saved is None:
+            yield _started(folder, wanted, files)
+        else:
+            yield _resumed(folder, saved, wanted, files)
     finally:
         lock.release()
 
 
-def _resumed(folder: Path, saved: dict[str, Any], wanted: dict[str, Any]) -> Store:
+def _resumed(
+    folder: Path, saved: dict[str, Any], wanted: dict[str, Any], files: Sequence[str]
+) -> Store:
     for key in ("runs", "runs_a_part"):
-        if type(saved.get(key)) is not int or saved[key] < 1:
+        if wanted[key] is not None and (type(saved.get(key)) is not int or saved[key] < 1):
             raise InputError(f"{folder / MANIFEST}: {key!r} {DAMAGED}")
     if seal_is_broken(saved):
         raise InputError(
@@ -185,7 +206,7 @@ def _resumed(folder: Path, saved: dict[str, Any], wanted: dict[str, Any]) -> Sto
         )
     manifest = wanted | {key: saved[key] for key in ("runs_a_part", "adopted") if key in saved}
     manifest["identity"] = saved["identity"] if has_seal(saved) else identity_of(manifest)
-    store = Store(folder, manifest, saved)
+    store = Store(folder, manifest, files, saved)
     (folder / PARTS).mkdir(exist_ok=True)
     _check_no_strays(store)
     return store
@@ -204,13 +225,14 @@ def _check_no_strays(store: Store) -> None:
     for name in part_files(store.folder):
         if name not in ours or not (store.folder / name).is_file():
             raise InputError(
-                f"{store.folder / name}: is not one of the {len(ours)} parts that this sweep's "
-                "manifest describes. Move it out of the folder, or restore the original manifest."
+                f"{store.folder / name}: is not one of the {len(ours)} parts that this "
+                f"{store.manifest['kind']}'s manifest describes. Move it out of the folder, or "
+                "restore the original manifest."
             )
 
 
-def _started(folder: Path, wanted: dict[str, Any]) -> Store:
-    store = Store(folder, wanted | {"identity": identity_of(wanted)})
+def _started(folder: Path, wanted: dict[str, Any], files: Sequence[str]) -> Store:
+    store = Store(folder, wanted | {"identity": identity_of(wanted)}, files)
     as_json(store.manifest)  # One that is too large is refused before anything is deleted.
     (folder / FINDINGS).unlink(missing_ok=True)
     for path in (folder / PARTS).glob("part-*.parquet"):

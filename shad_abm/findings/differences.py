@@ -69,11 +69,12 @@ def differences(river: River, first: Settings, other: Settings) -> str:
 def _at_dams(river: River, before: Settings, after: Settings) -> Iterator[str]:
     moved = {}
     for name in BY_DAM:
-        dams = {**labels.rates(river, before, name), **labels.rates(river, after, name)}
+        standing = labels.rates(river, after, name)
+        dams = {**labels.rates(river, before, name), **standing}
         moved[name] = {
             id_: pair
             for id_ in dams
-            if id_ in labels.rates(river, after, name) or id_ not in after.remove
+            if id_ in standing or id_ not in after.remove
             if (pair := [s.value_at(name, river.barriers[id_]) for s in (before, after)])[0]
             != pair[1]
         }

@@ -107,6 +107,11 @@ class Findings:
         return {name: figure for name, (_, figure) in self.draw().items()}
 
 
+def write_tables(findings: Findings, folder: Path) -> None:
+    for name, frame in findings.tables.items():
+        frame.map(inert).to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
+
+
 def write_words_and_figures(findings: Findings, folder: Path) -> None:
     figures = []
     for name, (caption, figure) in findings.draw().items():
@@ -138,8 +143,7 @@ def saving(
     with result_folder(kind, out, overwrite, ours, spare) as staging:
 
         def keep(findings: Findings, manifest: Mapping[str, Any]) -> Findings:
-            for name, frame in findings.tables.items():
-                frame.map(inert).to_csv(staging / f"{name}.csv", index=False, lineterminator="\n")
+            write_tables(findings, staging)
             write_words_and_figures(findings, staging)
             write_json(staging / MANIFEST, sealed(with_call(manifest), staging, ours))
             findings.folder = folder_path(out)

@@ -1,22 +1,24 @@
 """The arguments that every study takes, and what it does with them before it runs."""
 
 import os
+import tempfile
 import warnings
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
 from shad_abm.agents import Spawner
-from shad_abm.common.errors import InputWarning
+from shad_abm.common.errors import InputWarning, WorkError
 from shad_abm.common.progress import progress_bar
 from shad_abm.common.splice import spliced
-from shad_abm.experiment.call import recorded
+from shad_abm.experiment.call import recorded, with_call
+from shad_abm.experiment.identity import layers_of
 from shad_abm.experiment.manifest import MANIFEST
 from shad_abm.experiment.pool import count_workers, open_pool
 from shad_abm.experiment.replicates import Study
 from shad_abm.experiment.runs import Runner, check_size
-from shad_abm.experiment.store import saved_manifest
+from shad_abm.experiment.store import Store, open_store, saved_manifest
 from shad_abm.files.folder import folder_path
 from shad_abm.findings import labels
 from shad_abm.findings.findings import Findings, Keep, saving
@@ -102,6 +104,30 @@ class Job:
 
     def saving(self, kind: str, files: Iterable[str]) -> AbstractContextManager[Keep]:
         return saving(kind, self.how.out, self.how.overwrite, files)
+
+    @contextmanager
+    def stored(self, manifest: Mapping[str, Any], files: Sequence[str]) -> Iterator[Store]:
+        """Hold a folder that keeps runs as they finish, and seal it if the block ends well."""
+        out, manifest = self.how.out, {**manifest, "layers": layers_of(self.study)}
+        manifest = manifest if out is None else with_call(manifest)
+        resume = f" Finished runs are in {out}, and the same command resumes." * (out is not None)
+        with (
+            tempfile.TemporaryDirectory() as scratch,
+            open_store(
+                scratch if out is None else out, manifest, self.how.overwrite, files
+            ) as store,
+        ):
+            try:
+                yield store
+                store.finish()
+            except OSError as error:
+                why = error.strerror or error
+                raise WorkError(f"the {manifest['kind']} stopped: {why}.{resume}") from error
+            except WorkError as error:
+                raise WorkError(f"{error}{resume}") from error
+            except KeyboardInterrupt as stop:
+                stop.add_note(f"Stopped.{resume}")
+                raise
 
 
 def question(

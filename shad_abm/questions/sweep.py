@@ -2,7 +2,6 @@
 
 import csv
 import io
-import tempfile
 import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,16 +12,14 @@ from typing import Any
 import pandas as pd
 import pyarrow.csv
 
-from shad_abm.common.errors import InputError, WorkError
+from shad_abm.common.errors import InputError
 from shad_abm.common.plain import counted, fish, listed, percent
 from shad_abm.experiment.axes import MOST_POINTS
-from shad_abm.experiment.call import with_call
 from shad_abm.experiment.design import Design, prepare_space
-from shad_abm.experiment.identity import layers_of
 from shad_abm.experiment.manifest import manifest_of
 from shad_abm.experiment.resuming import parts_to_do
 from shad_abm.experiment.runs import Measure, outcome, runs_a_task
-from shad_abm.experiment.store import PARTS, SUMMARY, Store, open_store
+from shad_abm.experiment.store import FAILED, PARTS, SUMMARY, Store
 from shad_abm.experiment.sweeping import fill, write_summary
 from shad_abm.findings.axis_words import AxisWords
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story, write_words_and_figures
@@ -84,37 +81,21 @@ def sweep(
 @contextmanager
 def swept(design: Design, measure: Measure, job: Job) -> Iterator[Store]:
     """Do whatever runs the folder lacks, and hold it while the caller reads them."""
-    axes, out, overwrite = design.space.axes, job.how.out, job.how.overwrite
     asked = {
-        "axes": [axis._asdict() for axis in axes],
+        "axes": [axis._asdict() for axis in design.space.axes],
         "samples": design.samples,
         "paired": design.paired,
         "columns": measure.__name__,
     }
     manifest = manifest_of("sweep", design.study, design.space.labels, asked)
     manifest |= {"runs": design.runs, "runs_a_part": runs_a_task(design.study, design.runs)}
-    manifest |= {"layers": layers_of(design.study)}
-    manifest = manifest if out is None else with_call(manifest)
-    resume = "" if out is None else f" Finished runs are in {out}, and the same command resumes."
-    with (
-        tempfile.TemporaryDirectory() as scratch,
-        open_store(scratch if out is None else out, manifest, overwrite) as store,
-    ):
+    with job.stored(manifest, (SUMMARY, FAILED, "sweep.png")) as store:
         to_do = parts_to_do(design, measure, store)
         done = design.runs - sum(len(store.runs_of(part)) for part in to_do)
-        try:
-            store.begin(stale=bool(to_do))
-            with job.runner(design.runs, done) as runner:
-                fill(design, measure, store, to_do, runner)
-            yield store
-            store.finish()
-        except OSError as error:
-            raise WorkError(f"the sweep stopped: {error.strerror or error}.{resume}") from error
-        except WorkError as error:
-            raise WorkError(f"{error}{resume}") from error
-        except KeyboardInterrupt as stop:
-            stop.add_note(f"Stopped.{resume}")
-            raise
+        store.begin(stale=bool(to_do))
+        with job.runner(design.runs, done) as runner:
+            fill(design, measure, store, to_do, runner)
+        yield store
 
 
 def describe(design: Design, store: Store) -> Findings:

@@ -1,12 +1,15 @@
 from itertools import product
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
-from tiny import braided, straight
+from tiny import PLAIN_LIFE, braided, straight
 
 import shad_abm
-from shad_abm import plan
+from shad_abm import InputError, InputWarning, plan
+from shad_abm.experiment import runs
+from shad_abm.experiment.replicates import Study
 from shad_abm.questions.plan import search, shortlist
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -146,3 +149,127 @@ def test_the_figures_are_those_of_compare_and_not_of_the_search():
     assert [row["difference"], row["low"], row["high"]] == pytest.approx(
         [found["gain"][name] for name in ("mean", "low", "high")]
     )
+
+
+def test_a_run_solved_by_hand():
+    """In one year, the 10,000 fish that pass every dam are the spawners of the top unit."""
+    offer = table(("d1", "Lift", 5, 0.9, None), ("d2", "Removal", 3, None, None))
+    found = plan(
+        straight(2),
+        measures=offer,
+        budget=[2, 3, 5, 8],
+        goal="u2",
+        upstream={"d1": 0.3, "d2": 0.5},
+        **QUICK | PLAIN_LIFE | ONCE | {"n_agents": 2000},
+    ).summary
+    assert [each["value"]["mean"] for each in found["plans"]] == pytest.approx(
+        [1500, 3000, 4500, 9000], rel=0.05
+    )
+    assert [each["spawners"]["mean"] for each in found["plans"]] == pytest.approx([10_000] * 4)
+    assert found["plans"][0]["runner_up"] is None
+    assert "For 2, no measure is affordable." in found["answer"]
+
+
+def test_of_two_that_cannot_be_told_apart_the_cheaper_comes_first():
+    """The two ways round the island are alike, and so are their fishways."""
+    for dear, cheap in (("left", "right"), ("right", "left")):
+        offer = table((dear, "Dear", 9, 0.9, None), (cheap, "Cheap", 5, 0.9, None))
+        life = QUICK | PLAIN_LIFE | ONCE | {"replicates": 10}
+        found = plan(
+            braided(0.5, 0.5), measures=offer, budget=10, goal="top", upstream=0.2, **life
+        ).summary
+        (best,) = found["plans"]
+        assert (best["measures"], best["too_close"]) == ({cheap: "Cheap"}, True)
+    assert "cannot be told apart from the runner-up" in found["answer"]
+
+
+def test_a_measure_that_no_fish_meets_is_not_bought():
+    offer = table(("d1", "Screen", 1, None, 0.9), ("d3", "Screen", 1, None, 0.9))
+    (best,) = three_dams(measures=offer, budget=5, upstream={"d2": 0}).summary["plans"]
+    assert (best["measures"], best["runner_up"]["measures"]) == ({"d1": "Screen"}, {})
+
+
+def test_energy_counts_only_if_it_is_capped_or_priced():
+    rows = ("d1", "Spill", 10, 0.99, 500), ("d1", "Screen", 40, 0.9, 20)
+    offer = table(*rows, columns=["Downstream survival", "Energy lost (MWh)"])
+
+    def best(**energy):
+        (found,) = three_dams(measures=offer, budget=50, replicates=4, **energy).summary["plans"]
+        return found["measures"], found["cost"], found["energy_lost_mwh"]
+
+    assert best() == ({"d1": "Spill"}, 10, 500)
+    assert best(energy_cap_mwh=499) == ({"d1": "Screen"}, 40, 20)
+    assert best(energy_price=0.1) == ({"d1": "Screen"}, 42, 20)
+    with pytest.raises(InputError, match="no measure's loss is known"):
+        three_dams(energy_cap_mwh=10)
+
+
+def test_works_give_the_energy_that_compare_gives():
+    river, how = EXAMPLES / "made_up_river.toml", QUICK | {"replicates": 3}
+    offer = pd.read_csv(EXAMPLES / "made_up_measures.csv", comment="#")
+    found = plan(river, measures=offer, budget=0, **how)
+    names = ["default", "autumn-shutdown", "new-runners", {"remove": ["old_weir"]}]
+    works = shad_abm.compare(names, river, **how).tables["works"]
+    today, shut, runners, _ = works.groupby("scenario", sort=False)["energy_mwh"].sum()
+    lost = found.tables["offered"].set_index("measure")["energy_lost_mwh"]
+    assert lost["Autumn shutdown"] == pytest.approx(today - shut)
+    assert lost["New runners"] == pytest.approx(today - runners)
+    assert (lost["Fish lift"] == 0).all() and np.isnan(lost["Removal"])
+    (best,) = found.summary["plans"]
+    assert best["measures"] == {"high_falls": "Autumn shutdown"}
+    assert best["energy_lost_mwh"] == lost["Autumn shutdown"] > 0
+
+
+def test_a_stopped_plan_resumes_and_its_folder_repeats_and_reports(tmp_path, monkeypatch):
+    monkeypatch.setattr(runs, "_A_TASK", 50_000)
+    OFFER.to_csv(offer := tmp_path / "offer.csv", index=False)
+    asked = {"measures": offer, "budget": 110, "replicates": 6, "species": "alewife"}
+    whole = three_dams(**asked)
+
+    def stop(share):
+        if share > 0.5:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt) as stopped, shad_abm.watched(stop):
+        three_dams(**asked, out=(out := tmp_path / "plan"))
+    assert "the same command resumes" in stopped.value.__notes__[0]
+    with pytest.raises(InputError, match="not finished"):
+        shad_abm.report(out)
+    with pytest.raises(InputError, match="other budgets"):
+        three_dams(**asked | {"budget": 111}, out=out)
+    first, *others = sorted((out / "parts").iterdir())
+    first.write_bytes(b"damaged")
+    kept, done, world = len(pd.read_parquet(others)), [], Study.world
+    monkeypatch.setattr(Study, "world", lambda *given: done.append(1) or world(*given))
+    resumed = three_dams(**asked, seed=None, out=out)
+    assert resumed.summary == whole.summary and resumed.summary["species"] == "alewife"
+    assert len(done) == whole.summary["runs"] - kept + 1  # One is run again as a check.
+
+    offer.unlink()
+    assert shad_abm.repeat(out, workers=1).summary["identical"]
+    assert "at most one of the listed measures" in shad_abm.report(out).read_text(encoding="utf-8")
+
+
+def test_a_cluster_gives_the_same_plan():
+    distributed = pytest.importorskip("distributed")
+    asked = {"budget": 60, "replicates": 4}
+    local = {"processes": False, "n_workers": 1, "threads_per_worker": 1, "protocol": "inproc://"}
+    with distributed.Client(**local, dashboard_address=None, set_as_default=False) as client:
+        assert three_dams(**asked, scheduler=client).summary == three_dams(**asked).summary
+
+
+def test_the_command_takes_the_example(cli):
+    small = ("--years", 6, "--agents", 50, "--replicates", 2, "--seed", 1, "--workers", 1)
+    asked = ("--measures", EXAMPLES / "measures.csv", "--budget", "1M", "--budget", "$2,000,000")
+    found = cli("plan", *asked, *small, "--goal", "habitat", "--json").json
+    assert [(each["budget"], each["measures"]) for each in found["plans"]] == [
+        (1e6, {}),
+        (2e6, {"howland": "Fishway"}),
+    ]
+    assert set(found["plans"][0]["spawners"]) >= {"mean", "se"}
+
+
+def test_a_measure_that_lowers_a_rate_is_told_above_the_answer():
+    with pytest.warns(InputWarning, match="Dams are perfect unless"):
+        found = plan(straight(1), measures=OFFER.head(1), budget=100, **QUICK)
+    assert "lower a rate: Fishway at d1" in found.story.lead[0]

@@ -80,7 +80,7 @@ LAYOUT = Layout(
         "energy": Role(
             "the energy lost",
             _worded(
-                "energy generation mwh",
+                "energy generation kwh mwh gwh",
                 "lost loss foregone forgone",
                 allows="a per year yr annual yearly",
             ),

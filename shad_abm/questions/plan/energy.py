@@ -4,10 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from shad_abm.common.errors import InputError
+from shad_abm.experiment.replicates import Study
 from shad_abm.questions.plan.measures import Measure
 from shad_abm.questions.plan.portfolios import Menu
 from shad_abm.questions.plan.runs import CONFIRM, Runs
-from shad_abm.scenario.layers import periods
+
+
+def check_energy_is_known(study: Study, measures: list[Measure]) -> None:
+    dams, today = study.river.barriers, study.final_settings
+    if not any(m.energy_mwh is not None or today.has_works(dams[m.dam]) for m in measures):
+        raise InputError(
+            "energy is capped or priced, but no measure's loss is known. Add a column headed "
+            "Energy lost (MWh), or describe the dams' works."
+        )
 
 
 def with_energy(menu: Menu, runs: Runs) -> list[Measure]:
@@ -16,7 +26,7 @@ def with_energy(menu: Menu, runs: Runs) -> list[Measure]:
     A dam's energy depends on nothing at any other dam, so one portfolio tries a measure at each.
     """
     study = runs.study
-    river, today = study.river, periods(study.river, study.settings)[-1][1]
+    river, today = study.river, study.final_settings
     unknown = [
         [k for k, measure in enumerate(offered, 1) if measure.energy_mwh is None]
         if today.has_works(river.barriers[dam])

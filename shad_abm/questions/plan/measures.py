@@ -13,7 +13,7 @@ from shad_abm.observations.table import Source, name_of
 from shad_abm.parameters.values import Distribution, mean_of
 from shad_abm.questions.plan.table import Row, Table, read_table
 from shad_abm.river.importing.columns import RATE_WORDS
-from shad_abm.scenario.layers import by_id, periods, replaced_in
+from shad_abm.scenario.layers import by_id, replaced_in
 from shad_abm.scenario.request import Request
 
 _AS_TODAY = {"astoday", "today", "current", "existing", "baseline", "statusquo", "asis"}
@@ -63,10 +63,12 @@ def read_measures(source: Source, request: Request, sheet: str | None = None) ->
         today, offered = _sorted_rows(table, request)
         with located("the rows that give today's rates"):
             request = request.at(*point_of(today))
-        measures = []
+        measures, unchanged = [], differences(request.river, request.settings, request.settings)
         for number, measure in offered.items():
             with located(f"row {number}"):
-                measures.append(_tried(measure, request))
+                after = request.at(*point_of([measure])).settings
+            effect = differences(request.river, request.settings, after)
+            measures.append(replace(measure, effect="" if effect == unchanged else effect))
         if not measures:
             raise InputError("there is no measure. Add a row with a dam, a cost and a new rate.")
     warnings = [*table.warnings, *_doubts(measures, request)]
@@ -141,14 +143,6 @@ def _measure(row: Row, dam: str, request: Request, earlier: int) -> Measure:
     return Measure(dam, name, row.cost, {} if removes else row.values, removes, row.energy_mwh)
 
 
-def _tried(measure: Measure, request: Request) -> Measure:
-    after = request.at(*point_of([measure])).settings
-    first = periods(request.river, request.settings)[0][1]
-    effect = differences(request.river, request.settings, after)
-    unchanged = differences(request.river, first, first)
-    return replace(measure, effect="" if effect == unchanged else effect)
-
-
 def _doubts(measures: list[Measure], request: Request) -> list[str]:
     river, today = request.river, request.settings
 
@@ -174,6 +168,17 @@ def _doubts(measures: list[Measure], request: Request) -> list[str]:
         names = [f"{m.name} at {river.barriers[m.dam].name}" for m in measures if test(m)]
         found += [what.format(some_of(names))] * bool(names)
     return found
+
+
+def doubts_of_scale(offer: Offer, budgets: list[float]) -> list[str]:
+    """A table in thousands and a budget in dollars would buy everything, and look like a plan."""
+    costs, largest = [measure.cost for measure in offer.measures if measure.cost], max(budgets)
+    if costs and largest > 0 and not min(costs) / 100 < largest < 100 * sum(costs):
+        return [
+            f"The budget is far {'above' if largest > sum(costs) else 'below'} the costs. "
+            f"Check that it is in the unit of the column {offer.cost_heading!r}."
+        ]
+    return []
 
 
 def some_of(names: list[str]) -> str:

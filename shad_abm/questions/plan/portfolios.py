@@ -80,12 +80,18 @@ class Menu:
 
     def within(self, budget: float, most: int) -> np.ndarray | None:
         """Every portfolio that is allowed, or None if there are more than `most`."""
-        found = np.array([self.today], np.int16)
-        for dam in range(len(self.dams)):
-            found = self.varied(found, dam)
-            found = found[self.allows(found, budget, range(dam + 1, len(self.dams)))]
-            if len(found) > most:
+        tables = np.stack([self._cost, self._energy], axis=-1)
+        limits = np.array([budget, self.energy_cap_mwh]) * (1 + _ROUNDING)
+        found, totals = np.array([self.today], np.int16), np.zeros((1, 2))
+        for dam, offered in enumerate(self.offered):
+            totals = totals[:, None] + tables[dam, : 1 + len(offered)]
+            # A measure further up may gain energy, and so make room.
+            least = totals + tables[dam + 1 :].min(axis=1).sum(axis=0)
+            rows, choices = np.nonzero((least <= limits).all(axis=-1))
+            if rows.size > most:
                 return None
+            found, totals = found[rows], totals[rows, choices]
+            found[:, dam] = choices
         return found
 
     def one_change(self, portfolio: Portfolio) -> np.ndarray:

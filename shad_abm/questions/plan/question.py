@@ -5,16 +5,17 @@ import warnings
 from dataclasses import asdict
 from typing import Any
 
-from shad_abm.common.errors import InputError, InputWarning, located
+from shad_abm.common.errors import InputWarning, located
 from shad_abm.common.names import folded
 from shad_abm.experiment.goal import RUN, goal_of
 from shad_abm.experiment.manifest import manifest_of
-from shad_abm.findings.findings import Findings
+from shad_abm.experiment.runs import MOST_RUNS, runs_a_task
+from shad_abm.findings.findings import Findings, write_tables, write_words_and_figures
 from shad_abm.observations.table import Source
 from shad_abm.questions.plan.choosing import choose
-from shad_abm.questions.plan.energy import with_energy
+from shad_abm.questions.plan.energy import check_energy_is_known, with_energy
 from shad_abm.questions.plan.habitat import HABITAT, Habitat
-from shad_abm.questions.plan.measures import read_measures
+from shad_abm.questions.plan.measures import doubts_of_scale, read_measures
 from shad_abm.questions.plan.money import amount_of, budgets_of
 from shad_abm.questions.plan.portfolios import Menu
 from shad_abm.questions.plan.results import FILES, findings_of
@@ -64,6 +65,9 @@ def plan(
     study, for_habitat = job.study, folded(str(goal)) == HABITAT
     aim = goal_of(study.river, RUN if for_habitat else goal)
     menu = Menu(study.river.barriers, offer.measures)
+    if energy_cap_mwh is not None or price:
+        check_energy_is_known(study, offer.measures)
+    offer.warnings.extend(doubts_of_scale(offer, budgets))
     for warning in offer.warnings:
         warnings.warn(warning, InputWarning, stacklevel=2)
 
@@ -76,24 +80,22 @@ def plan(
     }
     expected = study.replicates * min(menu.size, 1 + 3 * len(budgets))
     expected += 0 if for_habitat else runs_expected(menu, budgets)
-    with job.saving("plan", FILES) as keep:
+    manifest = manifest_of("plan", study, [], asked)
+    manifest |= {"runs": None, "runs_a_part": 4 * runs_a_task(study, MOST_RUNS)}
+    with job.stored(manifest, FILES) as store:
         with job.runner(expected) as runner:
-            runs = Runs(study, aim, menu, runner)
+            runs = Runs(study, aim, menu, runner, store)
+            store.begin(stale=True)
             menu = Menu(menu.dams, with_energy(menu, runs), price, cap)
-            if energy_cap_mwh is not None or price:
-                _check_energy_is_known(menu)
             habitat = Habitat(study.request, menu)
             today, choices = choose(menu, budgets, habitat, runs, for_habitat)
+            runs.close()
         counts = len(runs.tried()), len(runs)
-        outcome = Outcome(
-            study, aim, for_habitat, offer, menu, habitat.unit, today, choices, *counts
+        findings = findings_of(
+            Outcome(study, aim, for_habitat, offer, menu, habitat.unit, today, choices, *counts)
         )
-        return keep(findings_of(outcome), manifest_of("plan", study, [], asked))
-
-
-def _check_energy_is_known(menu: Menu) -> None:
-    if all(measure.energy_mwh is None for offered in menu.offered for measure in offered):
-        raise InputError(
-            "energy is capped or priced, but no measure's loss is known. Add a column headed "
-            "Energy lost (MWh), or describe the dams' works."
-        )
+        if job.how.out is not None:
+            write_tables(findings, store.folder)
+            write_words_and_figures(findings, store.folder)
+            findings.folder = store.folder
+    return findings

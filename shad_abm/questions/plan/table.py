@@ -31,6 +31,7 @@ from shad_abm.works.parameters import WORKS_IN_WORDS
 
 MOST_BYTES = 5_000_000
 MOST_ROWS = 1_000
+_MWH_IN = {"kwh": 0.001, "mwh": 1.0, "gwh": 1000.0}
 # A spreadsheet's error, such as #REF!, hides a value that was meant, so it is no blank.
 _BLANKS = tuple(word for word in NO_VALUE if word not in SPREADSHEET_ERRORS)
 _YES, _NO = (
@@ -153,6 +154,11 @@ def _costs(sheet: Sheet, heading: str) -> dict[int, Any]:
         for row, figure in bare.numbers(heading, _BLANKS).dropna().to_dict().items()
     }
     for row, cost in costs.items():
+        if parts[row][1] != 1 and _in_multiples(sheet.label(heading)):
+            raise InputError(
+                f"row {row}, column {heading!r}: both the cell and the heading give a multiple. "
+                "Write a bare figure in the heading's unit."
+            )
         if not 0 <= cost <= MOST_MONEY:
             raise InputError(
                 f"row {row}, column {heading!r}: {cost:g} is not a cost. Give 0 or more."
@@ -173,9 +179,14 @@ def _sign(heading: str, cells: pd.Series) -> str:
 
 def _energy(sheet: Sheet, heading: str) -> dict[int, Any]:
     figures, units = sheet.amounts(heading, _BLANKS)
-    if other := {folded(unit) for unit in (*units, sheet.units.get(heading, ""))} - {"", "mwh"}:
-        raise InputError(f"column {heading!r}: give energy in MWh a year, not in {min(other)}.")
-    return dict(figures.dropna().to_dict())
+    usual = re.search("[kmg]wh", sheet.label(heading).casefold())
+    found = {}
+    for row, figure in figures.dropna().to_dict().items():
+        unit = folded(units[row]) or (usual[0] if usual else "mwh")
+        if unit not in _MWH_IN:
+            raise InputError(f"row {row}, column {heading!r}: give MWh a year, not {units[row]}.")
+        found[row] = figure * _MWH_IN[unit]
+    return found
 
 
 def _marks(sheet: Sheet, heading: str) -> dict[int, Any]:
