@@ -171,16 +171,15 @@ def test_a_run_solved_by_hand():
 
 
 def test_of_two_that_cannot_be_told_apart_the_cheaper_comes_first():
-    """The two ways round the island are alike, and so are their fishways."""
-    for dear, cheap in (("left", "right"), ("right", "left")):
-        offer = table((dear, "Dear", 9, 0.9, None), (cheap, "Cheap", 5, 0.9, None))
-        life = QUICK | PLAIN_LIFE | ONCE | {"replicates": 10}
-        found = plan(
-            braided(0.5, 0.5), measures=offer, budget=10, goal="top", upstream=0.2, **life
-        ).summary
-        (best,) = found["plans"]
-        assert (best["measures"], best["too_close"]) == ({cheap: "Cheap"}, True)
-    assert "cannot be told apart from the runner-up" in found["answer"]
+    """The two ways round the island are alike, so only chance, once in 20, tells them apart."""
+    offer = table(("left", "Dear", 9, 0.9, None), ("right", "Cheap", 5, 0.9, None))
+    river, life = shad_abm.load_river(braided(0.5, 0.5)), QUICK | PLAIN_LIFE | ONCE
+    asked = {"measures": offer, "budget": 10, "goal": "top", "upstream": 0.2}
+    found = [plan(river, **asked, **life | {"seed": seed}).summary for seed in range(10)]
+    close = [each for each in found if "cannot be told apart" in each["answer"]]
+    assert len(close) >= 8
+    assert all(each["plans"][0]["measures"] == {"right": "Cheap"} for each in close)
+    assert any(each["plans"][0]["runner_up"]["difference"]["mean"] > 0 for each in close)
 
 
 def test_a_measure_that_no_fish_meets_is_not_bought():

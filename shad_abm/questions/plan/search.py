@@ -1,5 +1,6 @@
 """Finding each budget's two best portfolios by simulation: screen many, then race a few."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -112,12 +113,7 @@ def _guesses(menu: Menu, leader: Portfolio, habitat: Habitat, runs: Runs) -> lis
 
 def _race(menu: Menu, budget: float, runs: Runs) -> list[Portfolio]:
     """Double the replicates of those that may still come first or second."""
-    standings = _standings(menu, budget, runs)
-    # A measure that no fish ever meets leaves the score exactly as it was, and only adds cost.
-    distinct: dict[str, Portfolio] = {}
-    for portfolio, score in zip(standings, _screened(runs, standings), strict=True):
-        distinct.setdefault(f"{score:.11g}", portfolio)
-    field = list(distinct.values())
+    field = _without_idle_measures(_standings(menu, budget, runs), runs)
     scores = _screened(runs, field)
     field = field[: max(_ALWAYS_RACED, int((scores >= (1 - _CLOSE) * scores[0]).sum()))]
     for count, most in HEATS:
@@ -128,3 +124,13 @@ def _race(menu: Menu, budget: float, runs: Runs) -> list[Portfolio]:
         first, second, *rest = menu.ranked(np.array(list(found)), values, most)
         field = [first, second, *(p for p in rest if (found[p] - found[second]).high >= 0)]
     return field[:2]
+
+
+def _without_idle_measures(standings: list[Portfolio], runs: Runs) -> list[Portfolio]:
+    """A measure that no fish ever meets leaves the score exactly as it was, and only adds cost."""
+    alike: dict[str, list[Portfolio]] = defaultdict(list)
+    for portfolio, score in zip(standings, _screened(runs, standings), strict=True):
+        earlier = alike[f"{score:.11g}"]
+        if not any(all(a in (0, b) for a, b in zip(p, portfolio, strict=True)) for p in earlier):
+            earlier.append(portfolio)
+    return [portfolio for group in alike.values() for portfolio in group]

@@ -52,7 +52,7 @@ class Outcome:
 
     @property
     def when(self) -> str:
-        return labels.late_years(self.study.settings.years)
+        return labels.late_years(self.study.settings)
 
     @property
     def mean(self) -> str:
