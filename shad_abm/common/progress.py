@@ -113,13 +113,14 @@ def progress_bar(
 
         def advance(more: int) -> None:
             nonlocal log_at_s
-            bar.update(id_, advance=more, total=max(task.total or 0, task.completed + more))
+            if task.total is not None and task.completed + more > task.total:
+                task.total = task.finished_time = None  # The estimate was low; the rest is unknown.
+            bar.update(id_, advance=more)
             # A log file cannot show a moving bar, so it gets a line now and then.
-            if not console.is_terminal and task.time_remaining and (task.elapsed or 0) > log_at_s:
-                console.print(
-                    f"{label} {task.completed:.0f}/{task.total}, {time_left(task)}",
-                    highlight=False,
-                )
+            going = task.total is None or task.time_remaining
+            if not console.is_terminal and going and (task.elapsed or 0) > log_at_s:
+                of = " so far" if task.total is None else f"/{task.total}, {time_left(task)}"
+                console.print(f"{label} {task.completed:.0f}{of}", highlight=False)
                 log_at_s += min(log_at_s, _LINE_EVERY_S)
 
         yield advance

@@ -84,15 +84,16 @@ class Scores(NamedTuple):
     lasting: np.ndarray  # replicate, draw
 
 
-def scores_of(study: Study, replicates: int) -> Scores:
-    """Of the first so many replicates."""
+def scores_of(study: Study, replicates: Iterable[int]) -> Scores:
+    """Of the replicates that have these numbers."""
+    blocks, places = np.divmod(np.fromiter(replicates, int), _BLOCK)
+    rows_of = {block: np.flatnonzero(blocks == block) for block in np.unique(blocks).tolist()}
 
     def table(addresses: tuple[Address, ...], years: int) -> np.ndarray:
-        found = np.empty((replicates, len(addresses), years))
-        for block, start in enumerate(range(0, replicates, _BLOCK)):
+        found = np.empty((blocks.size, len(addresses), years))
+        for block, rows in rows_of.items():
             for i, address in enumerate(addresses):
-                scores = _block_of_scores(study.seed, block, address, years)
-                found[start : start + _BLOCK, i] = scores[: replicates - start]
+                found[rows, i] = _block_of_scores(study.seed, block, address, years)[places[rows]]
         return found
 
     draws = draws_of(study)
@@ -181,7 +182,6 @@ def _regression(terms: np.ndarray, logs: np.ndarray) -> tuple[np.ndarray, float]
     return slopes, float(np.mean((y - x @ slopes) ** 2))
 
 
-def luck_of(study: Study, by_year: Iterable[np.ndarray]) -> Luck:
-    """`by_year` has a yearly figure for each of the study's first replicates, in order."""
-    figures = np.array(list(by_year), float)
-    return Luck(scores_of(study, len(figures)), figures)
+def luck_of(study: Study, replicates: Iterable[int], by_year: Iterable[np.ndarray]) -> Luck:
+    """`by_year` has a yearly figure for each of the replicates that have these numbers."""
+    return Luck(scores_of(study, replicates), np.array(list(by_year), float))

@@ -57,8 +57,9 @@ class Goal:
         }
 
     def estimate(self, rows: pd.DataFrame, study: Study) -> Estimate:
-        """From the rows that this goal made of the study's first replicates."""
-        controls = luck_of(study, rows["by_year"]).controls(self.years, self.threshold)
+        """From the rows that this goal made of some of the study's replicates."""
+        luck = luck_of(study, rows["replicate"], rows["by_year"])
+        controls = luck.controls(self.years, self.threshold)
         if self.threshold is None:
             return estimate(rows["part"], rows["whole"], controls)
         return estimate_share(rows["part"] / rows["whole"], controls)

@@ -9,7 +9,9 @@ import numpy as np
 import pyarrow as pa
 
 from shad_abm.common.plain import inert
+from shad_abm.experiment.controls import FEWEST_REPLICATES, luck_of
 from shad_abm.experiment.design import Design
+from shad_abm.experiment.estimates import estimate, estimate_share
 from shad_abm.experiment.goal import run_figures
 from shad_abm.experiment.replicates import Study
 from shad_abm.experiment.runs import Measure, Row, Runner, packed, task
@@ -20,6 +22,8 @@ from shad_abm.simulation.history import LAST_YEARS, ratio
 from shad_abm.simulation.year import new_world
 
 _NAMED_FAILURES = 5
+_CORRECTED = ("corrected_mean", "corrected_se", "corrected_p_target")
+_MOST_YEARS_CORRECTED = 2_000_000  # over a point's replicates, which are then all in memory
 
 
 def schema_of(design: Design, measure: Measure) -> pa.Schema:
@@ -124,12 +128,15 @@ def _figures(
 ) -> tuple[dict[str, Any], list[Row]]:
     units = [f"unit_{id_}" for id_ in study.river.units]
     late, failures, sums = [], [], np.zeros(2 + len(units))
-    from_hatchery, works = np.zeros(2), Pooled()
+    from_hatchery, works, by_replicate = np.zeros(2), Pooled(), {}
+    correct = is_corrected(study)
     for row in runs:
         if row["error"] is not None:
             failures.append(row)
             continue
         late.append(np.array(row["run_by_year"][-LAST_YEARS:]))
+        if correct:
+            by_replicate[row["replicate"]] = np.array(row["run_by_year"])
         aged = row["spawners_aged_5_7"]
         sums += [row["repeat_share"] * aged, aged, *(row[unit] for unit in units)]
         from_hatchery += [row["hatchery_spawners"], row["spawners"]]
@@ -144,4 +151,21 @@ def _figures(
         figures += (sums[2:] / len(late)).tolist()
         figures.append(float(ratio(*from_hatchery)))
     found = dict(zip(names, figures, strict=True)) | dict.fromkeys(of_works) | works.row()
-    return {"replicates": len(late), **found}, failures
+    plain = (found["spawners_mean"], found["spawners_se"], found["p_target"])
+    best = _corrected(study, by_replicate) if len(by_replicate) >= FEWEST_REPLICATES else plain
+    return {"replicates": len(late), **found, **dict(zip(_CORRECTED, best, strict=True))}, failures
+
+
+def is_corrected(study: Study) -> bool:
+    """Whether a point's mean is also given less the luck of its replicates."""
+    return FEWEST_REPLICATES <= study.replicates <= _MOST_YEARS_CORRECTED / study.settings.years
+
+
+def _corrected(study: Study, runs: dict[int, np.ndarray]) -> tuple[float, float, float | None]:
+    luck, target = luck_of(study, runs, runs.values()), study.settings.target
+    late = np.array([run[-LAST_YEARS:] for run in runs.values()])
+    mean = estimate(late.mean(axis=1), controls=luck.controls())
+    if target is None:
+        return mean.value, mean.se, None
+    met = estimate_share((late >= target).mean(axis=1), luck.controls(threshold=target))
+    return mean.value, mean.se, met.value

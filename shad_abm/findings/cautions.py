@@ -73,13 +73,16 @@ def held_fixed(study: Study, varied: Collection[str] = ()) -> list[str]:
     return found
 
 
-def paired_note(study: Study, alike: bool = True) -> str:
+CORRECTED_NOTE = (
+    "Means are corrected for how far the replicates' years were better or worse than average "
+    "(control variates), so they differ a little from the plain means of a single projection."
+)
+
+
+def paired_note(study: Study, alike: bool = True, corrected: bool = True) -> str:
     """`alike` is whether every case had all of the study's replicates."""
     same = f"the same {counted(study.replicates, 'replicate')} of" if alike else "the same"
-    adjusted = (
-        " Means are corrected for how far those years were better or worse than average (control "
-        "variates), so they differ a little from the plain means of a single projection."
-    ) * (study.replicates >= FEWEST_REPLICATES)
+    adjusted = f" {CORRECTED_NOTE}" * (corrected and study.replicates >= FEWEST_REPLICATES)
     left_out = "error in the model and its parameters."
     if study.settings.fit is not None:
         left_out = "error in the model. A mean is over the fit's draws, which may differ widely."

@@ -24,6 +24,7 @@ FIGURES = ("works_by_flow.png", "works_by_year.png")
 MOST_DAMS_DRAWN = 6
 _COLUMNS = ["dam", "stage", "operation", "length_mm", "flow_m3_s", *ROUTES, "survival"]
 _BEYOND_CAPACITY = 3
+_USUAL = "No shutdown or added spill"
 
 
 def by_flow(river: River, settings: Settings) -> pd.DataFrame:
@@ -56,8 +57,7 @@ def _operations(plant: Plant) -> dict[str, int]:
     dated = {what: on_days(dates) for what, dates in measures(plant).items()}
     sets = {tuple(what for what, on in dated.items() if on[day]): day for day in range(365)}
     return {
-        labels.capitalized(listed(each) or "no shutdown or added spill"): sets[each]
-        for each in sorted(sets, key=len)
+        labels.capitalized(listed(each) or _USUAL): sets[each] for each in sorted(sets, key=len)
     }
 
 
@@ -88,7 +88,9 @@ def drawings(
     shown = dict(list(names.items())[:MOST_DAMS_DRAWN])
     told, found = captions(len(names)), {}
     if flows["dam"].isin(shown).any():
-        heading = f"{title}: survival by flow, on the dates of any shutdown or added spill"
+        heading = f"{title}: survival by flow"
+        if (flows["operation"] != _USUAL).any():
+            heading += ", on the dates of any shutdown or added spill"
         found["works_by_flow"] = plot_by_flow(flows, shown, heading)
     found["works_by_year"] = plot_by_year(years, shown, f"{title}: survival by year")
     return {name: (told[name], figure) for name, figure in found.items()}

@@ -196,7 +196,9 @@ def _findings(
 ) -> Findings:
     (base, study), *_ = studies.items()
     works = compare_works.WorksCompared(studies, runs)
-    luck = {key: luck_of(studies[key], rows["run_by_year"]) for key, rows in runs.items()}
+    luck = {
+        k: luck_of(studies[k], rows["replicate"], rows["run_by_year"]) for k, rows in runs.items()
+    }
     figures = {
         key: _figures(rows, luck[key], studies[key].settings.target) | works.energy(key)
         for key, rows in runs.items()

@@ -20,8 +20,9 @@ from shad_abm.experiment.manifest import manifest_of
 from shad_abm.experiment.resuming import parts_to_do
 from shad_abm.experiment.runs import Measure, outcome, runs_a_task
 from shad_abm.experiment.store import FAILED, PARTS, SUMMARY, Store
-from shad_abm.experiment.sweeping import fill, write_summary
+from shad_abm.experiment.sweeping import fill, is_corrected, write_summary
 from shad_abm.findings.axis_words import AxisWords
+from shad_abm.findings.cautions import CORRECTED_NOTE
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story, write_words_and_figures
 from shad_abm.findings.labels import capitalized, columns, late_years
 from shad_abm.findings.works_tables import ENERGY_HEADINGS, mwh, share
@@ -117,6 +118,7 @@ def describe(design: Design, store: Store) -> Findings:
         if design.paired
         else "Each point has replicates of its own, so their errors are independent."
     )
+    notes += [CORRECTED_NOTE] * is_corrected(study)
     cautions = words.cautions()
     story = Story(
         title(study, f"a sweep of {made}", *words.by_species),
@@ -164,8 +166,8 @@ def _read(path: Path, stop: int | None = None, stride: int = 1) -> Any:
 def _answer(design: Design, words: AxisWords, path: Path) -> list[str]:
     extremes, target, met = list[tuple[float, int]](), design.study.settings.target, 0
     with path.open(encoding="utf-8", newline="") as file:
-        for row in filter(lambda row: row["spawners_mean"], csv.DictReader(file)):
-            extremes.append((mean := float(row["spawners_mean"]), int(row["point"])))
+        for row in filter(lambda row: row["corrected_mean"], csv.DictReader(file)):
+            extremes.append((mean := float(row["corrected_mean"]), int(row["point"])))
             extremes = [min(extremes), max(extremes)]
             met += mean >= (target or 0)
     if not extremes:
@@ -181,11 +183,13 @@ def _answer(design: Design, words: AxisWords, path: Path) -> list[str]:
 
 def _shown(design: Design, words: AxisWords, rows: pd.DataFrame) -> Shown:
     figures = {
-        "spawners_mean": ("Mean\nrun", fish),
-        "spawners_se": ("Standard\nerror", fish),
-        "p_target": ("Years above\ntarget", percent),
+        "corrected_mean": ("Mean\nrun", fish),
+        "corrected_se": ("Standard\nerror", fish),
+        "corrected_p_target": ("Years above\ntarget", percent),
         "repeat_share": ("Repeat\nshare", percent),
     }
+    if is_corrected(design.study):
+        figures["spawners_mean"] = ("Plain\nmean run", fish)
     return _points(design, words, rows, figures, "")
 
 

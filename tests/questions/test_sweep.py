@@ -152,3 +152,11 @@ def test_an_absurd_sweep_is_refused_at_once(cli, tmp_path, options, message):
 def test_an_empty_list_is_refused():
     with pytest.raises(InputError, match="0 runs"):
         shad_abm.sweep(upstream=[])
+
+
+def test_corrected_means_are_those_of_other_studies_and_surer_even_unpaired():
+    same = SMALL | {"replicates": 40, "workers": 1}
+    rows = shad_abm.sweep(upstream=[0.5, 0.9], paired=False, **same).table
+    first = shad_abm.compare([{"upstream": 0.5}, "default"], **same).tables["scenarios"].iloc[0]
+    assert rows["corrected_mean"][0] == approx(first["spawners"], rel=1e-9)
+    assert (rows["corrected_se"] < 0.7 * rows["spawners_se"]).all()

@@ -53,7 +53,7 @@ def _find(asked: tuple[Choices, str]) -> Iterator[_Found]:
     yield found
     grid = shad_abm.sweep(**_with(choices, _GRID)).table
     figure, (axes,) = new_panels(1, "The mean run, by the standard at every dam", 4.8)
-    columns = ("upstream", "downstream", "spawners_mean")
+    columns = ("upstream", "downstream", "corrected_mean")
     surfaces(figure, [axes], {"": grid}, columns, choices.settings.target, "Spawners at the mouth")
     axes.set(xlabel="Upstream passage", ylabel="Downstream survival")
     for axis in (axes.xaxis, axes.yaxis):

@@ -19,7 +19,7 @@ from shad_abm.visualization.figures.style import (
     new_panels,
 )
 
-_MEAN = "spawners_mean"
+_MEAN = "corrected_mean"
 _RUN = "Spawners at the mouth"
 _MOST_PANELS = 6
 

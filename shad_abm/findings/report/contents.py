@@ -157,6 +157,8 @@ def _topics(result: Result) -> Iterator[str]:
     if (settings := result.settings) is not None:
         yield from ("model", f"timing_{settings.timing_rule}")
         yield from ["fit", "from_a_fit"] * (settings.fit is not None)
+        varied = result.record.get("varied") or ()  # One option may bring works of its own.
+        yield from ["works"] * (settings.discharge is not None or "discharge" in varied)
     yield result.kind
 
 

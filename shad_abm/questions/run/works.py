@@ -61,7 +61,8 @@ def draw_works(study: Study, summary: dict[str, Any]) -> Drawings:
     if not summary["works"]:
         return {}
     dams = summary["works"]["dams"]
-    flows = works_curves.by_flow(study.river, study.settings).rename(columns={"operation": "case"})
+    flows = works_curves.by_flow(study.river, study.settings)
+    flows["case"] = flows["operation"]
     yearly = {id_: dam["by_year"] for id_, dam in dams.items()}
     years = works_curves.by_year(yearly, study.settings.first_year)
     names = {id_: dam["name"] for id_, dam in dams.items()}

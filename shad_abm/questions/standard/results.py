@@ -7,6 +7,7 @@ import pandas as pd
 from shad_abm.experiment.curve import Least
 from shad_abm.experiment.goal import RUN
 from shad_abm.experiment.replicates import Study
+from shad_abm.experiment.survival_goal import SurvivalGoal
 from shad_abm.findings.cautions import cautions_of, held_fixed, paired_note
 from shad_abm.findings.findings import Drawings, Findings, Story
 from shad_abm.parameters.declare import ALL
@@ -78,7 +79,8 @@ def _story(solution: Solution, words: Words) -> Story:
         cases.append(problem.study.at([*top, *unknown.point(problem.scale.highest)]))
         shown.append(words.frontier_table())
     cautions = cautions_of(cases, lambda of: "On the frontier" if of[0] else "At the answer")
-    paired = paired_note(problem.study, alike=problem.precision is None)
+    corrected = not isinstance(problem.aim.goal, SurvivalGoal)
+    paired = paired_note(problem.study, problem.precision is None, corrected)
     return Story(
         title(problem.study, f"the least {unknown.noun}"),
         words.question(cases[0].final_settings),

@@ -20,7 +20,7 @@ from shad_abm.questions.standard.unknown import Unknown
 PRECISION = 0.01  # Half the interval's width, as a share of the unknown's range.
 FIRST_REPLICATES = 25
 _FINEST, _COARSEST = 0.001, 0.25
-_MOST_REPLICATES = 1600  # at the usual precision; a finer one is allowed more
+MOST_REPLICATES = 1600  # at the usual precision; a finer one is allowed more
 _MOST_AT_ANY_PRECISION = 25_600
 _FRONTIER_LEVELS = 10
 _LESS_ON_THE_FRONTIER = 4
@@ -46,7 +46,7 @@ class Problem:
     def effort(self) -> Effort:
         if self.precision is None:
             return Effort(self.study.replicates, self.study.replicates)
-        most = _MOST_REPLICATES * max(1, (PRECISION / self.precision) ** 2)
+        most = MOST_REPLICATES * max(1, (PRECISION / self.precision) ** 2)
         reach = self.precision * (self.scale.highest - self.scale.lowest)
         return Effort(FIRST_REPLICATES, round(min(most, _MOST_AT_ANY_PRECISION)), reach)
 

@@ -1,5 +1,7 @@
 """A least standard, worded for a manager."""
 
+import math
+
 from shad_abm.common.plain import counted, percent
 from shad_abm.experiment.curve import Least
 from shad_abm.experiment.estimates import Estimate
@@ -32,6 +34,15 @@ class Words:
             return percent(value) if 0.9995 < value < 1 or value < 0.0005 else f"{value:.1%}"
         value = max(value, 0)
         return f"{value:.1%}" if self.aim.is_relative else self.aim.goal.amount(value)
+
+    def _tried(self, value: float) -> str:
+        """With more digits if rounding would make a result that falls short look like the goal."""
+        level = self.aim.level
+        if value >= level or self._response(value) != self._response(level):
+            return self._response(value)
+        if self.response_is_share:
+            return f"{math.floor(value * 1e5) / 1e5:.3%}"
+        return f"{math.floor(value):,}"
 
     def _limits(self, found: Estimate) -> str:
         return f"{self._response(found.low)} to {self._response(found.high)}"
@@ -150,7 +161,7 @@ class Words:
         rows = [
             [
                 self.unknown.amount(x),
-                self._response(found.value),
+                self._tried(found.value),
                 self._limits(found),
                 f"{found.replicates:,}",
                 "yes" if found.value >= self.aim.level else "no",
