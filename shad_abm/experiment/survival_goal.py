@@ -69,5 +69,11 @@ class SurvivalGoal(Goal):
         return True
 
     @property
+    def lowest_of(self) -> str:
+        """What its figure is the lowest of, if there are several."""
+        several = {"stages": len(STAGES_OF[self.quantity]), "dams": len(self.barriers)}
+        return " and ".join(what for what, count in several.items() if count > 1)
+
+    @property
     def noun(self) -> str:
         return f"downstream survival of {_WHOSE[self.quantity]}"

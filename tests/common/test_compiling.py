@@ -64,3 +64,15 @@ def test_the_time_left_leaves_out_the_time_spent_compiling(monkeypatch, capsys):
     assert shown.count("Compiling the model") == 1
     assert "Replicates 20/100, 0:00:40 left" in shown
     assert "100/100 0:01:20" in shown
+
+
+def test_work_that_outlasts_its_estimate_is_not_shown_as_done(monkeypatch, capsys):
+    now = [100.0]
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+    with progress_bar("Runs", 100, show=True) as advance:
+        for _ in range(2):
+            now[0] += 10
+            advance(100)
+    shown = capsys.readouterr().err
+    assert "Runs 200 so far" in shown
+    assert "200/200" in shown

@@ -23,8 +23,8 @@ def ceiling():
 
 
 def test_replicates_are_added_near_the_answer_until_it_is_precise(ceiling):
-    coarse, fine = (least(target=0.7 * ceiling, precision=each) for each in ("10%", "2%"))
-    assert fine.summary["high"] - fine.summary["low"] <= 0.04 + 1e-9
+    coarse, fine = (least(target=0.7 * ceiling, precision=each) for each in ("10%", "1%"))
+    assert fine.summary["high"] - fine.summary["low"] <= 0.02 + 1e-9
     assert fine.summary["replicates"] > coarse.summary["replicates"] == 25
     most = fine.table.query("replicates > 25")["downstream"]
     assert (most - fine.summary["minimum"]).abs().max() < 0.11

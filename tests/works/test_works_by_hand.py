@@ -234,7 +234,8 @@ def test_the_fewest_days_of_shutdown():
     assert found.summary["minimum"] == 15 + 1
     assert found.summary["dates"]["d1"].startswith("20 Apr + ")
     assert found.summary["energy_lost_mwh"] == pytest.approx(16 * 24 * 5)
-    assert found.figures()
+    assert "the lowest\nof the stages" in found.figures()["standard"].axes[0].get_ylabel()
+    assert "control variates" not in str(found)
     early = least("shutdown_days", "juvenile_survival", 0.952, shutdown_dates="22 Aug").summary
     assert (early["minimum"], early["dates"]) == (10 + 15, {"d1": "22 Aug to 15 Sep"})
 

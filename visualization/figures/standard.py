@@ -61,6 +61,8 @@ def plot_response(
     axes.set(ylabel=response_axis[0], xlim=(x.min(), x.max()))
     along.mark(axes.xaxis)
     fish_axis(axes, response_axis[1])
+    if response_axis[1] and (lowest := min(response["low"].min(), level)) > 0.5:
+        axes.set_ylim(bottom=min(lowest - 0.02, 0.9))  # From zero, survival would look flat.
     legend_below(axes)
     add_title(axes, *titles)
     return figure_of(axes)

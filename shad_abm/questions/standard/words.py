@@ -5,6 +5,7 @@ import math
 from shad_abm.common.plain import counted, percent
 from shad_abm.experiment.curve import Least
 from shad_abm.experiment.estimates import Estimate
+from shad_abm.experiment.survival_goal import SurvivalGoal
 from shad_abm.findings import labels
 from shad_abm.findings.findings import Shown
 from shad_abm.questions.standard.solving import Solution
@@ -21,6 +22,10 @@ class Words:
     @property
     def response_is_share(self) -> bool:
         return self.aim.probability is not None or self.aim.is_relative or self.aim.goal.is_share
+
+    @property
+    def _lowest_of(self) -> str:
+        return self.aim.goal.lowest_of if isinstance(self.aim.goal, SurvivalGoal) else ""
 
     @property
     def _target(self) -> str:
@@ -58,6 +63,8 @@ class Words:
         response = labels.capitalized(self.aim.goal.noun)
         if self.aim.probability is not None:
             response = f"Chance of {self._target} or more"
+        elif self._lowest_of:
+            response = f"Downstream survival: the lowest\nof the {self._lowest_of}"
         elif self.aim.is_relative:
             response += "\nas a share of the undammed river's"
         unknown = f"{labels.capitalized(self.unknown.noun)} {self.unknown.where}"
@@ -89,6 +96,9 @@ class Words:
         (curve, found, _), amount = self.solution.main, self.unknown.amount
         best = curve[found.best_at]
         of = " of the undammed river's" * self.aim.is_relative
+        of += f" in the lowest of the {self._lowest_of}" * bool(
+            self._lowest_of and self.aim.probability is None
+        )
         ceiling = (
             f"{'a chance of ' * (self.aim.probability is not None)}{self._response(best.value)}"
             f"{of} (95% confidence interval {self._limits(best)}), at {amount(found.best_at)}"
@@ -142,6 +152,12 @@ class Words:
 
     def notes(self) -> list[str]:
         solution, found = self.solution, self.unknown.notes()
+        if isinstance(self.aim.goal, SurvivalGoal):
+            said = "Survival is that at the dam, before indirect and latent mortality."
+            each = (
+                f" All the {self._lowest_of} must reach the target, so the lowest is what counts."
+            )
+            found.append(said + each * bool(self._lowest_of))
         if len({each.replicates for each in solution.main.curve.values()}) > 1:
             found.append(
                 f"The search made {counted(solution.runs, 'run')}. It scanned the whole range on "
@@ -169,6 +185,7 @@ class Words:
             for x, found in self.solution.main.curve.items()
         ]
         heading = "Mean" if self.aim.probability is None else "Chance"
+        heading = "Lowest\nmean" if heading == "Mean" and self._lowest_of else heading
         heading = "Share of\nundammed" if self.aim.is_relative else heading
         headings = [labels.capitalized(self.unknown.noun), heading, "95% interval", "Replicates"]
         return Shown("The values tried", [*headings, "Goal met"], rows, 0)
