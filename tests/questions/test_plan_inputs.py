@@ -54,12 +54,19 @@ def test_a_budget_in_another_unit_than_the_costs_is_doubted(read):
     assert doubts_of_scale(offer, [0, 2000]) == doubts_of_scale(offer, [0]) == []
 
 
+def test_names_stay_apart_and_whole(read):
+    names = ["Rack 2.5 cm", "Rack 25 cm", "E\u0301cran", "魚道", "水門"]
+    offer = read(HEAD + "".join(f"Milford,{name},5,,0.9\n" for name in names))
+    assert [m.name for m in offer.measures] == [*names[:2], "Écran", *names[3:]]
+
+
 def test_rows_give_todays_rates_removals_and_a_merged_dam(read):
     offer = read(HEAD + "Milford,As today,,50%,\n,Lift,5,90%,\nWeldon,Remove dam,7,,\n")
     assert [(m.dam, m.effect) for m in offer.measures] == [
         ("milford", "Upstream passage at Milford raised from 50% to 90%"),
         ("weldon", "Weldon removed"),
     ]
+    assert "Upstream passage at Milford raised from 20% to 50%" in offer.notes[-1]
     assert offer.warnings == ["Row 3 names no dam, so it was taken for Milford."]
 
 

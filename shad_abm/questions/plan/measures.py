@@ -11,7 +11,7 @@ from shad_abm.experiment.replicates import Point
 from shad_abm.findings.differences import differences
 from shad_abm.observations.table import Source, name_of
 from shad_abm.parameters.values import Distribution, mean_of
-from shad_abm.questions.plan.table import Row, Table, read_table
+from shad_abm.questions.plan.table import Row, Table, open_sheet, read_table
 from shad_abm.river.importing.columns import RATE_WORDS
 from shad_abm.scenario.layers import by_id, replaced_in
 from shad_abm.scenario.request import Request
@@ -58,12 +58,17 @@ def point_of(measures: Iterable[Measure]) -> Point:
 
 
 def read_measures(source: Source, request: Request, sheet: str | None = None) -> Offer:
-    with located(name_of(source, "measures")):
-        table = read_table(source, sheet)
+    name, cells = name_of(source, "measures"), open_sheet(source, sheet)
+    with located(name):
+        table = read_table(cells)
         today, offered = _sorted_rows(table, request)
         with located("the rows that give today's rates"):
-            request = request.at(*point_of(today))
-        measures, unchanged = [], differences(request.river, request.settings, request.settings)
+            given, request = request.settings, request.at(*point_of(today))
+        measures, unchanged = [], differences(request.river, given, given)
+        if (moved := differences(request.river, given, request.settings)) != unchanged:
+            said = f"The table's rows for today set these rates. {moved}."
+            # They undo what a fit found, so its projection no longer follows the counts.
+            (table.notes if given.fit is None else table.warnings).append(said)
         for number, measure in offered.items():
             with located(f"row {number}"):
                 after = request.at(*point_of([measure])).settings
@@ -99,7 +104,9 @@ def _sorted_rows(table: Table, request: Request) -> tuple[list[Measure], dict[in
                 today[dam] = Measure(dam, row.name, 0, row.values)
                 continue
             measure = _measure(row, dam, request, sum(m.dam == dam for m in offered.values()))
-            if (first := taken.setdefault((dam, folded(measure.name)), row.number)) != row.number:
+            if (
+                first := taken.setdefault((dam, measure.name.casefold()), row.number)
+            ) != row.number:
                 raise InputError(f"row {first} has {measure.name!r} at this dam too. Rename one.")
             offered[row.number] = measure
     return list(today.values()), offered

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 import pandas as pd
 
@@ -60,11 +61,13 @@ class Table:
     warnings: list[str] = field(default_factory=list)
 
 
-def read_table(source: Source, worksheet: str | None) -> Table:
+def open_sheet(source: Source, worksheet: str | None) -> Sheet:
     if isinstance(source, pd.DataFrame):
-        sheet = frame_as_sheet(source)
-    else:
-        sheet = LAYOUT.read(Path(source).expanduser(), MOST_BYTES, worksheet)
+        return frame_as_sheet(source)
+    return LAYOUT.read(Path(source).expanduser(), MOST_BYTES, worksheet)
+
+
+def read_table(sheet: Sheet) -> Table:
     found = LAYOUT.assign(sheet)
     headings = found.headings
     if lacking := [role for role in ("dam", "cost") if role not in headings]:
@@ -118,7 +121,8 @@ def _reader(role: str) -> Callable[[Sheet, str], dict[int, Any]]:
 
 
 def _texts(sheet: Sheet, heading: str) -> dict[int, Any]:
-    return {row: " ".join(cell.split()) for row, cell in sheet.cells[heading].items() if cell}
+    cells = sheet.cells[heading].items()
+    return {row: normalize("NFC", " ".join(cell.split())) for row, cell in cells if cell}
 
 
 def _filled(sheet: Sheet, heading: str) -> dict[int, str]:
