@@ -20,6 +20,10 @@ from shad_abm.works.plant import Plant
 
 _NOTABLE_SHARE = 0.1
 _OWN = Settings()
+WHAT_ENERGY_MEANS = (
+    "Energy is that of the dams with works. Energy lost is what their shutdowns, added spill and "
+    "bypass flow cost; the energy of a dam that is removed is not counted in it."
+)
 
 
 def works_notes(river: River, settings: Settings) -> list[str]:
@@ -32,8 +36,7 @@ def works_notes(river: River, settings: Settings) -> list[str]:
         "At a dam with works, downstream survival is works-based: it follows each day's flow and "
         "each fish's length, and a rate given for all dams does not apply. In a turbine only blade "
         "strike is counted, unless a measured survival is given.",
-        "Energy is that of the dams with works. Energy lost is what their shutdowns, added spill "
-        "and bypass flow cost; the energy of a dam that is removed is not counted in it.",
+        WHAT_ENERGY_MEANS,
         *_record(river, settings),
     ]
     for era in eras:

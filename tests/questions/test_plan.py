@@ -206,13 +206,16 @@ def test_energy_counts_only_if_it_is_capped_or_priced():
 def test_works_give_the_energy_that_compare_gives():
     river, how = EXAMPLES / "made_up_river.toml", QUICK | {"replicates": 3}
     offer = pd.read_csv(EXAMPLES / "made_up_measures.csv", comment="#")
+    offer.loc[len(offer)] = ["Lower Mill", "Remove dam", 1e7, None, None]
     found = plan(river, measures=offer, budget=0, **how)
-    names = ["default", "autumn-shutdown", "new-runners", {"remove": ["old_weir"]}]
+    names = ["default", "autumn-shutdown", "new-runners", {"remove": ["lower_mill"]}]
     works = shad_abm.compare(names, river, **how).tables["works"]
-    today, shut, runners, _ = works.groupby("scenario", sort=False)["energy_mwh"].sum()
+    today, shut, runners, removed = works.groupby("scenario", sort=False)["energy_mwh"].sum()
     lost = found.tables["offered"].set_index("measure")["energy_lost_mwh"]
     assert lost["Autumn shutdown"] == pytest.approx(today - shut)
     assert lost["New runners"] == pytest.approx(today - runners)
+    assert lost["Remove dam"] == pytest.approx(today - removed)
+    assert "removed is not counted" not in " ".join(found.summary["notes"])
     assert (lost["Fish lift"] == 0).all() and np.isnan(lost["Removal"])
     (best,) = found.summary["plans"]
     assert best["measures"] == {"high_falls": "Autumn shutdown"}

@@ -11,6 +11,7 @@ from shad_abm.findings import labels
 from shad_abm.findings.cautions import cautions_of, paired_note
 from shad_abm.findings.differences import with_interval
 from shad_abm.findings.findings import Shown, Story
+from shad_abm.findings.works_notes import WHAT_ENERGY_MEANS
 from shad_abm.findings.works_tables import mwh
 from shad_abm.questions.plan.choosing import Choice, Confirmed, is_clear
 from shad_abm.questions.plan.measures import Measure, Offer, point_of, some_of
@@ -92,7 +93,8 @@ def story_of(found: Outcome) -> Story:
         f"Which measures give the most {wanted} within the budget?",
         answer,
         [_plans(found), _runners_up(found), _by_habitat(found), _offered(found)],
-        [*_notes(found), *cautions.notes],
+        # A plan's loss is measured from today, so the meaning that other results give it is wrong.
+        [*_notes(found), *(note for note in cautions.notes if WHAT_ENERGY_MEANS not in note)],
         lead,
     )
 
@@ -144,7 +146,8 @@ def _how_sure(found: Outcome) -> list[str]:
     gaps = [(each, each.best.score - each.by_habitat.score) for each in choices]
     if behind := [each for each, gap in gaps if is_clear(gap) and gap.value > 0]:
         worst = min(behind, key=lambda each: each.by_habitat.score.value / each.best.score.value)
-        among = f" for {len(behind)} of the {len(choices)} budgets" * (len(choices) > 1)
+        some = "all" if len(behind) == len(choices) else f"{len(behind)} of the"
+        among = f" for {some} {len(choices)} budgets" * (len(choices) > 1)
         said.append(
             f"Choosing by habitat would do worse{among}. For {found.money(worst.budget)} it would "
             f"put {found.mean} at {found.goal.amount(worst.by_habitat.score.value)}, against "
@@ -235,9 +238,9 @@ def _offered(found: Outcome) -> Shown:
 def _notes(found: Outcome) -> list[str]:
     study, menu = found.study, found.menu
     notes = [
-        "A plan takes at most one measure at each dam, from year 1. Budgets are in the unit of the "
-        f"column {found.offer.cost_heading!r}. A larger budget's plan need not include a "
-        "smaller one's."
+        f"A plan takes at most one measure at each dam, from year {study.settings.calendar(1)}. "
+        f"Budgets are in the unit of the column {found.offer.cost_heading!r}. A larger budget's "
+        "plan need not include a smaller one's."
     ]
     if not found.for_habitat:
         notes.append(
@@ -249,6 +252,11 @@ def _notes(found: Outcome) -> list[str]:
         "barrier below it. It leaves out the river below the first barrier, and ignores delay and "
         "downstream survival."
     )
+    if any(map(study.final_settings.has_works, study.river.barriers.values())):
+        notes.append(
+            "At a dam with works, a measure loses the energy made today less that made with it, in "
+            f"{found.when}, unless the table gives a figure. A removal loses all of it."
+        )
     if menu.energy_price:
         price = found.money(menu.energy_price)
         notes.append(f"A plan's cost includes {price} for each MWh that it loses a year.")
