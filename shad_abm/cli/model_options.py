@@ -1,6 +1,7 @@
 """The options that set the model's parameters, for every command that runs it."""
 
-from typing import Annotated, Any
+import re
+from typing import Annotated, Any, get_args
 
 from typer import Option
 
@@ -40,8 +41,9 @@ Years = Annotated[str | None, Option(metavar="N", help="Years to project. Defaul
 Agents = Annotated[str | None, Option(metavar="N", help="Agents a year. Default 1000.")]
 StartRun = Annotated[str | None, Option(metavar="FISH", help="The run in year 1.")]
 Target = Annotated[
-    str | None, Option(metavar="FISH", help="Recovery target. Default: the river's.")
+    list[str] | None, Option(metavar="FISH", help="Recovery target. Default: the river's.")
 ]
+Species = Annotated[list[str] | None, *get_args(options.Species)[1:]]
 Change = Annotated[
     list[str] | None,
     Option(
@@ -84,7 +86,7 @@ Set = Annotated[
 
 def _parameters(
     fit: Fit = None,
-    species: options.Species = None,
+    species: Species = None,
     upstream: Upstream = None,
     hours: Hours = None,
     downstream: Downstream = None,
@@ -112,6 +114,11 @@ def _parameters(
     assignments: Set = None,
 ) -> dict[str, Any]:
     given = {name: value for name, value in locals().items() if value is not None}
+    if species:  # Repeating these two is the same as listing them.
+        given["species"] = ";".join(species)
+    if target:
+        for_each = "=" in "".join(target) or re.search("[,;]", given.get("species", ""))
+        given["target"] = ";".join(target) if for_each else target[-1]
     reading = {name: given.pop(name) for name in gauge.READING if name in given}
     parameters = gather(given.pop("assignments", None), n_agents=given.pop("agents", None), **given)
     records = [name for name in ("temperature", "discharge") if name in parameters]

@@ -118,6 +118,7 @@ def standard(
     """Find the least standard that meets a goal.
 
     --target is a number, or a share of the undammed river's, such as "50% of undammed".
+    For several species, repeat --species, and give each its own --target, as in alewife=2000000.
     At dams with works, --goal may also be survival, adult_survival or juvenile_survival.
 
     \b

@@ -259,6 +259,8 @@ def load_species(species: SpeciesLike = USUAL_SPECIES) -> Species:
             return _built_in(name)
         if not any(mark in species for mark in "./\\") and not is_file(species):
             hint = "Or give a species file."
+            if any(mark in species for mark in ",;"):
+                hint = "Only `standard` and `sweep` take several; `compare` takes one in each case."
             raise unknown("built-in species", species, built_in_species(), hint)
     with located(species):
         document = read_toml(Path(species).expanduser())

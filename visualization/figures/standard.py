@@ -1,15 +1,19 @@
 """The response to a standard, and the frontier between two."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from itertools import cycle
 from typing import NamedTuple
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from shad_abm.visualization.figures.style import (
     BLUE,
     GREEN,
+    GREY,
+    LINES,
     SKY,
     VERMILION,
     add_title,
@@ -19,6 +23,9 @@ from shad_abm.visualization.figures.style import (
     legend_below,
     new_axes,
 )
+
+_Least = tuple[float | None, float | None, float | None]
+_MOST_TIMES_THE_GOAL = 3  # A species far above its goal would flatten the others.
 
 
 class Along(NamedTuple):
@@ -34,7 +41,7 @@ class Along(NamedTuple):
 
 def plot_response(
     response: pd.DataFrame,
-    least: tuple[float | None, float | None, float | None],
+    least: _Least,
     level: float,
     *,
     along: Along,
@@ -42,7 +49,6 @@ def plot_response(
     titles: tuple[str, str],
 ) -> Figure:
     """`least` is the answer, and its limits. `response_axis` is a label, and if it is a share."""
-    minimum, low, high = least
     axes, x = new_axes(), response.iloc[:, 0]
     axes.plot(x, response["response"], color=BLUE, marker=".", label="Values tried", clip_on=False)
     axes.fill_between(
@@ -54,15 +60,46 @@ def plot_response(
         linewidth=0,
         label="95% confidence",
     )
-    axes.axhline(level, color=VERMILION, linestyle="--", label="Goal")
-    if minimum is not None and high is not None:
-        axes.axvline(minimum, color=GREEN, label=f"Least: {along.amount(minimum)}")
-        axes.axvspan(low or 0, high, color=GREEN, alpha=0.15, linewidth=0)
+    _mark_least(axes, level, least, along)
     axes.set(ylabel=response_axis[0], xlim=(x.min(), x.max()))
     along.mark(axes.xaxis)
     fish_axis(axes, response_axis[1])
     if response_axis[1] and (lowest := min(response["low"].min(), level)) > 0.5:
         axes.set_ylim(bottom=min(lowest - 0.02, 0.9))  # From zero, survival would look flat.
+    legend_below(axes)
+    add_title(axes, *titles)
+    return figure_of(axes)
+
+
+def _mark_least(axes: Axes, level: float, least: _Least, along: Along, colour: str = GREEN) -> None:
+    minimum, low, high = least
+    axes.axhline(level, color=VERMILION, linestyle="--", label="Goal")
+    if minimum is not None and high is not None:
+        axes.axvline(minimum, color=colour, label=f"Least: {along.amount(minimum)}")
+        axes.axvspan(low or 0, high, color=colour, alpha=0.15, linewidth=0)
+
+
+def plot_species(
+    responses: Mapping[str, tuple[pd.DataFrame, float]],
+    least: _Least,
+    *,
+    along: Along,
+    titles: tuple[str, str],
+) -> Figure:
+    """`responses` has each species' table and the level that it must reach, by its name."""
+    axes = new_axes()
+    for (name, (response, level)), line in zip(responses.items(), cycle(LINES)):
+        if level:  # Nothing can be drawn as a share of a goal of 0.
+            x, shares = response.iloc[:, 0], response[["response", "low", "high"]] / level
+            axes.plot(x, shares["response"], marker=".", label=as_text(name, 30), **line)
+            band = {"color": line["color"], "alpha": 0.2, "linewidth": 0}
+            axes.fill_between(x, shares["low"], shares["high"], **band)
+    _mark_least(axes, 1, least, along, GREY)
+    axes.margins(x=0)
+    axes.set(ylabel="Result as a share of the species' goal")
+    axes.set_ylim(0, min(axes.get_ylim()[1], _MOST_TIMES_THE_GOAL))
+    along.mark(axes.xaxis)
+    fish_axis(axes, percent=True)
     legend_below(axes)
     add_title(axes, *titles)
     return figure_of(axes)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from importlib import resources
 
 from shad_abm.common.errors import InputError
-from shad_abm.common.plain import counted
+from shad_abm.common.plain import counted, listed
 from shad_abm.findings import labels
 from shad_abm.findings.findings import Shown
 from shad_abm.findings.notes import assumptions
@@ -17,7 +17,9 @@ from shad_abm.findings.report.appendix import add_appendices
 from shad_abm.findings.report.document import Document
 from shad_abm.findings.report.prose import Prose
 from shad_abm.findings.report.results import Result
+from shad_abm.findings.report.species import as_its_river, each_species, species_topics
 from shad_abm.findings.species_notes import as_run, validation
+from shad_abm.river.habitat import FISH
 from shad_abm.river.report import amount, habitat_in_words
 from shad_abm.river.river import River
 from shad_abm.river.schematic import unit_starts
@@ -38,7 +40,8 @@ def fill(document: Document, results: Sequence[Result]) -> None:
         if result.river and result.settings:
             key = json.dumps(result.river.document(), default=str)
             _, species = rivers.setdefault(key, (result.river, {}))
-            species.setdefault(labels.species(result.settings), result.settings)
+            for settings in each_species(result):
+                species.setdefault(labels.species(settings), settings)
     # What is true of every result is said once, among the assumptions.
     notes = [prose.each(result.story.notes) for result, prose in told]
     shared = [note for note in notes[0] if all(note in each for each in notes)]
@@ -80,22 +83,26 @@ def _river(document: Document, river: River, species: dict[str, Settings]) -> No
         f"Its habitat is divided into {counted(len(river.units), 'production unit')}, each a "
         "stretch of river that can produce a stated number of adults.",
     )
-    figures = []
-    with suppress(InputError):  # A river too large to draw still has its tables.
-        png = io.BytesIO()
-        plot_river(river, ids=False).savefig(png, format="png", dpi=150)
-        caption = f"{river.name}: its barriers and its habitat for shad, from the mouth up."
-        figures.append((caption, png.getvalue()))
-    starts = {unit: km for (_, km), unit in unit_starts(river.graph).items()}
     usual = {name: defaults_beneath(river, settings) for name, settings in species.items()}
-    adults = zip(*(potentials(river, settings) for settings in usual.values()), strict=True)
-    units = [
-        [unit.name, f"{starts[id_]:,}", amount(unit.habitat), *(f"{n:,.0f}" for n in fish)]
-        for (id_, unit), fish in zip(river.units.items(), adults, strict=True)
-    ]
-    headings = ["Production unit", "Starts at km", "Shad habitat"]
-    headings += [f"Adults that it can produce: {name}" for name in species]
-    habitat = Shown(f"{river.name}: habitat, {habitat_in_words(river)}", headings, units)
+    seen = {name: as_its_river(river, settings) for name, settings in usual.items()}
+    figures = []
+    for own in {id(each): each for each in seen.values()}.values():
+        with suppress(InputError):  # A river too large to draw still has its tables.
+            png = io.BytesIO()
+            plot_river(own, ids=False).savefig(png, format="png", dpi=150)
+            whose = listed(name for name, each in seen.items() if each is own)
+            caption = f"{river.name}: its barriers and its habitat for {whose}, from the mouth up."
+            figures.append((caption, png.getvalue()))
+    starts = {unit: km for (_, km), unit in unit_starts(river.graph).items()}
+    columns = {"Starts at km": [f"{starts[id_]:,}" for id_ in river.units]}
+    for name, own in seen.items():
+        if own.file.habitat_unit != FISH:
+            heading = f"Habitat of {name}, {habitat_in_words(own)}"
+            columns[heading] = [amount(unit.habitat) for unit in own.units.values()]
+        adults = potentials(river, usual[name])
+        columns[f"Adults that it can produce: {name}"] = [f"{n:,.0f}" for n in adults]
+    units = list(zip((unit.name for unit in river.units.values()), *columns.values(), strict=True))
+    habitat = Shown(f"{river.name}: habitat", ["Production unit", *columns], units)
     barriers = [_dams(river, settings) for settings in usual.values()]
     alike = all(table.rows == barriers[0].rows for table in barriers)
     barriers = (
@@ -140,9 +147,10 @@ def _assumptions_and_limits(document: Document, told: _Told, shared: list[str]) 
     assumed, limits = list(shared), list(_said("limits", [result for result, _ in told]))
     for result, prose in told:
         limits += prose.each(result.record.get("limits", ()))
-        if result.river and result.settings:
-            assumed += prose.each(assumptions(result.river, result.settings))
-            checked = prose(validation(result.river, result.settings))
+        for settings in each_species(result):
+            assert result.river is not None
+            assumed += prose.each(assumptions(result.river, settings))
+            checked = prose(validation(result.river, settings))
             limits += [f"{result.river.name}: {checked}"] * bool(checked)
             assumed = [note for note in assumed if note != checked]
     document.section("Assumptions and limits")
@@ -159,6 +167,7 @@ def _topics(result: Result) -> Iterator[str]:
         yield from ["fit", "from_a_fit"] * (settings.fit is not None)
         varied = result.record.get("varied") or ()  # One option may bring works of its own.
         yield from ["works"] * (settings.discharge is not None or "discharge" in varied)
+    yield from species_topics(result)
     yield result.kind
 
 

@@ -2,4 +2,5 @@
 
 `unknown` is what is solved for, `aim` is what must be reached, and `solving` joins the two to the
 search. `words` and `results` tell the answer, and `question` is the public function.
+`targets`, `several` and `several_results` do the same for a standard that serves several species.
 """

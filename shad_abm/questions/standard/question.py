@@ -1,20 +1,28 @@
 """`standard`: the least passage or survival that meets a goal."""
 
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any
 
-from shad_abm.common.errors import InputError
+from shad_abm.common.errors import InputError, located
 from shad_abm.experiment.axes import split
 from shad_abm.experiment.goal import RUN
 from shad_abm.experiment.manifest import manifest_of
+from shad_abm.findings import labels
 from shad_abm.findings.findings import Findings
 from shad_abm.parameters.declare import whole_in
-from shad_abm.questions.setup import How, question
-from shad_abm.questions.standard import results, solving
+from shad_abm.questions.setup import How, Job, question
+from shad_abm.questions.standard import results, several_results, solving
 from shad_abm.questions.standard.aim import aim_of
 from shad_abm.questions.standard.measures import MEASURES
+from shad_abm.questions.standard.several import check_several, solve_for_all
+from shad_abm.questions.standard.targets import check_each_has_its_own, targets_of
 from shad_abm.questions.standard.unknown import unknown_of
 from shad_abm.scenario.request import RiverLike, prepare
 from shad_abm.scenario.settings import MOST_YEARS
+
+_FILES = (*results.FILES, *several_results.FILES)
 
 
 @question()
@@ -24,7 +32,7 @@ def standard(
     solve: str = "downstream",
     dam: str | None = None,
     goal: str = RUN,
-    target: float | str | None = None,
+    target: float | str | Mapping[str, float | str] | Sequence[float | str] | None = None,
     probability: float | str | None = None,
     by_year: int | None = None,
     frontier: bool = False,
@@ -42,40 +50,66 @@ def standard(
         goal: "run", "repeat_share", or the id of a unit whose spawners count. With works, also
             "adult_survival", "juvenile_survival", or "survival" for both.
         target: What the goal must reach: a number, or a share of the undammed river's, such as
-            "50% of undammed". For the run, by default the river's target.
+            "50% of undammed". For the run, by default the river's target. With several species,
+            give each its own: {"shad": 600_000, "alewife": "50% of undammed"}.
         probability: The share of years that must reach it. By default, the mean must.
         by_year: Judge this one year. By default, the last ten.
         frontier: Also solve at each level of the other direction's standard, from 0.1 to 1.
         precision: Half the width of the interval that is wanted; by default 0.01. The search adds
             replicates until it has that, unless `replicates` gives their number.
-        **parameters: As for `run`.
+        **parameters: As for `run`, but `species` may be a list. The answer is then the least
+            standard that serves them all, and `summary["set_by"]` is the species that sets it.
 
     Returns:
         Findings whose `summary["verdict"]` is "found", "out_of_reach" or "unsettled". Only with
         the first is `summary["minimum"]` fit to quote.
     """
     fixed, varied = split(parameters)
-    if varied:
-        raise InputError(f"{varied[0].label}: give one value. To try several, use sweep.")
+    species = next((axis for axis in varied if axis.name == "species"), None)
+    if others := [axis.label for axis in varied if axis is not species]:
+        raise InputError(f"{others[0]}: give one value. To try several, use sweep.")
     if by_year is not None:
         if "years" in fixed:
             raise InputError("by_year sets how long the runs are. Drop years.")
         fixed["years"] = whole_in("by_year", by_year, (1, MOST_YEARS))
-    request = prepare(river, how.scenario, fixed)
-    job = how.start(request, solving.FIRST_REPLICATES)
-    unknown = unknown_of(request, solve, dam, MEASURES)
+    chosen = [{"species": each} for each in species.values] if species else [{}]
+    requests = [prepare(river, how.scenario, fixed | each) for each in chosen]
+    job = how.start(requests[0], solving.FIRST_REPLICATES)
     # A scenario file's number of replicates rules too, but not over a precision that is asked for.
-    counted = how.replicates is not None or (precision is None and "replicates" in request.stated)
-    problem = solving.Problem(
-        job.study,
-        unknown,
-        aim_of(unknown, goal, target=target, probability=probability, by_year=by_year),
-        solving.precision_of(precision, counted),
-        unknown.other() if frontier else None,
+    stated = "replicates" in requests[0].stated
+    wanted = solving.precision_of(
+        precision, how.replicates is not None or (precision is None and stated)
     )
-    with job.saving("standard", results.FILES) as keep:
+    problems = []
+    for request, own in zip(requests, targets_of(target, requests), strict=True):
+        with located(labels.species(request.settings)) if requests[1:] else nullcontext():
+            unknown = unknown_of(request, solve, dam, MEASURES)
+            aim = aim_of(unknown, goal, target=own, probability=probability, by_year=by_year)
+        study, other = replace(job.study, request=request), unknown.other() if frontier else None
+        problems.append(solving.Problem(study, unknown, aim, wanted, other))
+    if len(problems) == 1:
+        return _for_one(job, problems[0])
+    check_each_has_its_own(target, requests, [problem.aim for problem in problems])
+    return _for_several(job, problems)
+
+
+def _for_one(job: Job, problem: solving.Problem) -> Findings:
+    with job.saving("standard", _FILES) as keep:
         with job.runner(problem.usual_runs) as runner:
             solution = solving.solve(problem, runner)
-        record = {"frontier": frontier, **results.asked(solution.problem)}
-        manifest = manifest_of("standard", results.at_the_answer(solution), unknown.labels, record)
-        return keep(results.findings_of(solution), manifest)
+        record = {"frontier": problem.other is not None, **results.asked(solution.problem)}
+        study, varied = results.at_the_answer(solution), problem.unknown.labels
+        return keep(results.findings_of(solution), manifest_of("standard", study, varied, record))
+
+
+def _for_several(job: Job, problems: list[solving.Problem]) -> Findings:
+    check_several(problems)
+    with job.saving("standard", _FILES) as keep:
+        with job.runner(sum(problem.usual_runs for problem in problems)) as runner:
+            joint = solve_for_all(problems, runner)
+        cases = several_results.cases(joint)
+        first, *_ = written = [case.settings.model_dump(mode="json") for case in cases]
+        varied = [name for each in written for name in each if each[name] != first[name]]
+        record = {"frontier": False, **several_results.asked(joint), "by_species": written}
+        manifest = manifest_of("standard", cases[0], [*varied, *problems[0].unknown.labels], record)
+        return keep(several_results.findings_of(joint), manifest)

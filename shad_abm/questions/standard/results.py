@@ -33,15 +33,16 @@ def asked(problem: Problem) -> dict[str, Any]:
     }
 
 
-def at_the_answer(solution: Solution) -> Study:
-    """Or, where there is no answer, at the best value."""
+def at_the_answer(solution: Solution, value: float | None = None) -> Study:
+    """Or at `value`, if that is given. Where there is neither, at the best value."""
     problem, found = solution.problem, solution.main.least
-    point = problem.unknown.point(found.best_at if found.minimum is None else found.minimum)
+    values = (value, found.minimum, found.best_at)
+    point = problem.unknown.point(next(x for x in values if x is not None))
     aimed = {"target": problem.aim.target} if problem.aim.goal.quantity == RUN else {}
     return problem.study.at([*point, aimed])
 
 
-def _verdict(found: Least) -> str:
+def verdict(found: Least) -> str:
     if found.at_the_ceiling:
         return "unsettled"
     return "out_of_reach" if found.minimum is None else "found"
@@ -66,7 +67,7 @@ def _frontier(solution: Solution) -> list[dict[str, Any]]:
         return []
     return [
         {other.name: x, "minimum": found.minimum, "low": found.low, "high": found.high}
-        | {"verdict": _verdict(found)}
+        | {"verdict": verdict(found)}
         for x, (_, found, _) in solution.frontier.items()
     ]
 
@@ -97,7 +98,7 @@ def findings_of(solution: Solution) -> Findings:
     story, best = _story(solution, words), curve[found.best_at]
     summary = about(problem.study) | asked(problem) | found._asdict()
     summary |= {"best": best.value, "best_low": best.low, "best_high": best.high}
-    summary |= {"verdict": _verdict(found), "runs": solution.runs}
+    summary |= {"verdict": verdict(found), "runs": solution.runs}
     summary |= {"undammed": solution.undammed and solution.undammed.value}
     summary |= {} if found.minimum is None else problem.unknown.at_the_answer(found.minimum)[1]
     summary |= {"frontier": _frontier(solution) or None}

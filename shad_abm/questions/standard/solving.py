@@ -11,7 +11,7 @@ from shad_abm.experiment.curve import Curve, Least, Scale, least
 from shad_abm.experiment.estimates import Estimate
 from shad_abm.experiment.replicates import Point, Study
 from shad_abm.experiment.runs import Runner
-from shad_abm.experiment.search import SCAN_POINTS, Effort, search
+from shad_abm.experiment.search import SCAN_POINTS, Effort, Respond, search
 from shad_abm.experiment.trials import Trials
 from shad_abm.parameters.values import number
 from shad_abm.questions.standard.aim import UNDAMMED, Aim
@@ -75,6 +75,7 @@ class Solved(NamedTuple):
 class Solution:
     problem: Problem  # with its target known, and as many replicates as the answer took
     main: Solved
+    respond: Respond  # the main response at more values, for as long as the runner is open
     frontier: dict[float, Solved] = field(default_factory=dict)
     undammed: Estimate | None = None
 
@@ -114,7 +115,7 @@ def solve(problem: Problem, runner: Runner) -> Solution:
             )
         aim = replace(aim, target=float(f"{aim.of_undammed * undammed.value:.3g}"))
 
-    def along(held: Point, effort: Effort) -> Solved:
+    def along(held: Point, effort: Effort) -> tuple[Solved, Respond]:
         trials = Trials[float](
             runner, study, aim.measure, lambda x: [*held, *problem.unknown.point(x)]
         )
@@ -127,16 +128,16 @@ def solve(problem: Problem, runner: Runner) -> Solution:
             return [each / whole for each in found]
 
         curve = search(respond, aim.level, problem.scale, effort)
-        return Solved(curve, least(curve, aim.level, problem.scale), trials.runs)
+        return Solved(curve, least(curve, aim.level, problem.scale), trials.runs), respond
 
-    main, frontier = along([], effort), {}
+    (main, respond), frontier = along([], effort), {}
     if (other := problem.other) is not None:
         less = effort._replace(most=max(effort.first, effort.most // _LESS_ON_THE_FRONTIER))
         levels = other.scale(PRECISION)._replace(steps=_FRONTIER_LEVELS)
         for x in map(levels.value, range(1, _FRONTIER_LEVELS + 1)):
-            frontier[x] = along(other.point(x), less)
+            frontier[x], _ = along(other.point(x), less)
     if aim.is_relative:
         (undammed,) = free.estimates([None], free.runs)
         aim = replace(aim, target=aim.level * undammed.value)
     done = replace(problem, aim=aim, study=replace(study, replicates=main.replicates))
-    return Solution(done, main, frontier, undammed)
+    return Solution(done, main, respond, frontier, undammed)

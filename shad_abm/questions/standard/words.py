@@ -34,7 +34,7 @@ class Words:
             return aim.goal.amount(target)
         return share(target) if aim.goal.is_share else f"{target:,.15g}"
 
-    def _response(self, value: float) -> str:
+    def response(self, value: float) -> str:
         if self.aim.probability is not None:
             return percent(value) if 0.9995 < value < 1 or value < 0.0005 else f"{value:.1%}"
         value = max(value, 0)
@@ -43,16 +43,16 @@ class Words:
     def _tried(self, value: float) -> str:
         """With more digits if rounding would make a result that falls short look like the goal."""
         level = self.aim.level
-        if value >= level or self._response(value) != self._response(level):
-            return self._response(value)
+        if value >= level or self.response(value) != self.response(level):
+            return self.response(value)
         if self.response_is_share:
             return f"{math.floor(value * 1e5) / 1e5:.3%}"
         return f"{math.floor(value):,}"
 
-    def _limits(self, found: Estimate) -> str:
-        return f"{self._response(found.low)} to {self._response(found.high)}"
+    def limits(self, found: Estimate) -> str:
+        return f"{self.response(found.low)} to {self.response(found.high)}"
 
-    def _interval(self, found: Least) -> str:
+    def interval(self, found: Least) -> str:
         if found.low is None:
             return "-"
         if found.high is None:
@@ -71,7 +71,7 @@ class Words:
         return unknown, f"{response}, {self.when}"
 
     @property
-    def _wanted(self) -> str:
+    def wanted(self) -> str:
         aim = self.aim
         wanted = f"{self._target} {aim.goal.noun}"
         if aim.of_undammed is not None:
@@ -83,7 +83,7 @@ class Words:
         return f"{how} of {wanted} in {self.when}"
 
     def _sought(self, settings: Settings) -> str:
-        return f"least {self.unknown.noun} {self.unknown.scope(settings)} that gives {self._wanted}"
+        return f"least {self.unknown.noun} {self.unknown.scope(settings)} that gives {self.wanted}"
 
     def question(self, settings: Settings) -> str:
         study = self.problem.study
@@ -100,19 +100,19 @@ class Words:
             self._lowest_of and self.aim.probability is None
         )
         ceiling = (
-            f"{'a chance of ' * (self.aim.probability is not None)}{self._response(best.value)}"
-            f"{of} (95% confidence interval {self._limits(best)}), at {amount(found.best_at)}"
+            f"{'a chance of ' * (self.aim.probability is not None)}{self.response(best.value)}"
+            f"{of} (95% confidence interval {self.limits(best)}), at {amount(found.best_at)}"
         )
         if found.at_the_ceiling:
             return self._unsettled(ceiling)
         if found.minimum is None:
             return [
-                f"The goal, {self._wanted}, is out of reach of {self.unknown.noun} alone. The best "
+                f"The goal, {self.wanted}, is out of reach of {self.unknown.noun} alone. The best "
                 f"result is {ceiling}."
             ]
         lines = [
             f"The {self._sought(settings)} is {amount(found.minimum)} (95% confidence interval "
-            f"{self._interval(found)})."
+            f"{self.interval(found)})."
         ]
         if found.minimum == 0:
             lines[0] += " The goal is met even with none."
@@ -145,7 +145,7 @@ class Words:
             mend = "For a standard that can be quoted, lower the goal or improve something else."
         short = f"Less than {amount(main.least.low)} falls short. " if main.least.low else ""
         return [
-            f"No least standard can be given for {self._wanted}. {why} whether it is within reach. "
+            f"No least standard can be given for {self.wanted}. {why} whether it is within reach. "
             f"The ceiling is {ceiling}.",
             short + mend,
         ]
@@ -178,7 +178,7 @@ class Words:
             [
                 self.unknown.amount(x),
                 self._tried(found.value),
-                self._limits(found),
+                self.limits(found),
                 f"{found.replicates:,}",
                 "yes" if found.value >= self.aim.level else "no",
             ]
@@ -197,13 +197,13 @@ class Words:
     def frontier_table(self) -> Shown:
         other = self.problem.other or self.unknown
         rows = [
-            [other.amount(x), self._least(each.least), self._interval(each.least)]
+            [other.amount(x), self.least(each.least), self.interval(each.least)]
             for x, each in self.solution.frontier.items()
         ]
         headings = [labels.capitalized(other.noun), f"Least {self.unknown.noun}", "95% interval"]
         return Shown("The frontier", headings, rows, 0)
 
-    def _least(self, found: Least) -> str:
+    def least(self, found: Least) -> str:
         if found.at_the_ceiling:
             return "too near the ceiling to tell"
         return "out of reach" if found.minimum is None else self.unknown.amount(found.minimum)
