@@ -1,11 +1,18 @@
 """One standard for several species, on rivers whose answers can be worked out by hand."""
 
+from types import SimpleNamespace as Stub
+
+import numpy as np
 import pytest
 from pytest import approx
 from tiny import straight
 
 import shad_abm
 from shad_abm import InputError
+from shad_abm.experiment.curve import Least, Scale
+from shad_abm.experiment.estimates import Estimate
+from shad_abm.experiment.search import Effort
+from shad_abm.questions.standard.several import combine
 
 BOTH = ["shad", "alewife"]
 # In year 1, the 10,000 fish that start pass the dam at the standard, and spawn above it.
@@ -51,16 +58,29 @@ def test_what_one_species_needs_may_ruin_another():
     """Shad that pass the dam die going down and leave no young. Alewife have habitat only there."""
     river = straight(1, habitat=1e4)
     river["defaults"] = {"downstream": 0, "timing_rule": "once"}
-    river["species"] = {"alewife": {"habitat": {"u1": 1e4}, "defaults": {"downstream": 1}}}
-    asked = {"solve": "upstream", "years": 20, "n_agents": 100, "species": BOTH} | QUICK
-    summary = shad_abm.standard(river, target=[300, 9000], start_run=1000, **asked).summary
+    river["species"] = {"alewife": {"habitat": {"u1": 1e10}, "defaults": {"downstream": 1}}}
+    steady = {"marine_survival": 0.6, "egg_survival": 0.001, "start_run": 1000, "years": 20}
+    asked = {"solve": "upstream", "n_agents": 100, "species": BOTH} | steady | QUICK
+    summary = shad_abm.standard(river, target=["35%", "70%"], **asked).summary
     shad, alewife = summary["by_species"].values()
-    assert shad["minimum"] == 0 < shad["lost_at"] <= 1
+    assert shad["minimum"] == 0 < shad["lost_at"]
     assert alewife["verdict"] == "found"
-    harder = shad_abm.standard(river, target=[shad["best"] * 0.95, 9000], start_run=1000, **asked)
-    assert harder.summary["by_species"]["shad"]["minimum"] == 0
-    assert harder.summary["minimum"] is None
-    assert "what one species needs makes another fall short" in harder.summary["answer"]
+    assert (summary["verdict"], summary["minimum"]) == ("out_of_reach", None)
+    assert "what one species needs makes another fall short" in summary["answer"]
+
+
+def test_the_search_goes_on_past_a_dip_in_another_species():
+    def solution(minimum, response):
+        def respond(values, replicates):
+            return [Estimate(y, y, y, np.zeros(replicates)) for y in map(response, values)]
+
+        problem = Stub(aim=Stub(level=10), scale=Scale(), effort=Effort(2, 2))
+        least = Least(minimum, minimum, minimum, None, 1)
+        return Stub(problem=problem, respond=respond, main=Stub(least=least, replicates=2))
+
+    rising, dipping = solution(0.5, lambda x: 20 * x), solution(0, lambda x: 50 * abs(x - 0.5))
+    joint = combine([rising, dipping])
+    assert (joint.least.minimum, joint.setter) == (approx(0.7, abs=0.0051), 1)
 
 
 def test_each_species_takes_its_own_target_from_the_river_file():

@@ -52,7 +52,8 @@ def as_its_river(river: River, usual: Settings) -> River:
         amounts = [own.habitat.get(id_, 0.0) for id_ in river.units]
     if unit != FISH:
         density = float(f"{KM2_PER[unit] * ACRES_PER_KM2 * usual.adults_per_acre:.4g}")
-    document = river.document() | {"habitat_unit": unit, "fish_per_habitat_unit": density}
+    document = river.document()
+    document.update(habitat_unit=unit, fish_per_habitat_unit=density)
     for entry, amount in zip(document["units"], amounts, strict=True):
         entry["habitat"] = amount
     shares = usual.model_dump(mode="json")["upstream_share"]

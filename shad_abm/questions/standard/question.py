@@ -16,7 +16,7 @@ from shad_abm.questions.setup import How, Job, question
 from shad_abm.questions.standard import results, several_results, solving
 from shad_abm.questions.standard.aim import aim_of
 from shad_abm.questions.standard.measures import MEASURES
-from shad_abm.questions.standard.several import check_several, solve_for_all
+from shad_abm.questions.standard.several import check_several, combine
 from shad_abm.questions.standard.targets import check_each_has_its_own, targets_of
 from shad_abm.questions.standard.unknown import unknown_of
 from shad_abm.scenario.request import RiverLike, prepare
@@ -106,7 +106,7 @@ def _for_several(job: Job, problems: list[solving.Problem]) -> Findings:
     check_several(problems)
     with job.saving("standard", _FILES) as keep:
         with job.runner(sum(problem.usual_runs for problem in problems)) as runner:
-            joint = solve_for_all(problems, runner)
+            joint = combine([solving.solve(problem, runner) for problem in problems])
         cases = several_results.cases(joint)
         first, *_ = written = [case.settings.model_dump(mode="json") for case in cases]
         varied = [name for each in written for name in each if each[name] != first[name]]

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from shad_abm.common.errors import InputError
 from shad_abm.experiment.curve import Least, least
 from shad_abm.experiment.estimates import Estimate
-from shad_abm.experiment.runs import Runner
 from shad_abm.experiment.search import search
-from shad_abm.questions.standard.solving import Problem, Solution, solve
+from shad_abm.questions.standard.solving import Problem, Solution
 from shad_abm.scenario.species import Species, load_species
 
 
@@ -47,8 +46,8 @@ def check_several(problems: Sequence[Problem]) -> None:
         )
 
 
-def solve_for_all(problems: Sequence[Problem], runner: Runner) -> Joint:
-    solutions = [solve(problem, runner) for problem in problems]
+def combine(solutions: Sequence[Solution]) -> Joint:
+    """It makes more runs, so the solutions' runner must still be open."""
     alone = [each.main.least for each in solutions]
     # One species that nothing serves settles the matter, whatever is in doubt for another.
     for fails in (lambda found: found.low is None, lambda found: found.at_the_ceiling):

@@ -100,10 +100,10 @@ class _Words:
             rows.append([labels.capitalized(name), words.least(found), words.interval(found)])
         if (value := self.joint.least.minimum) is not None:
             headings += ["Its goal", f"Its result\nat {self.unknown.amount(value)}", "95% interval"]
-            for row, words, found in zip(rows, self.each, self.joint.at_it, strict=True):
+            for row, words, at_it in zip(rows, self.each, self.joint.at_it, strict=True):
                 of = " of undammed" * words.aim.is_relative
-                row += [words.response(words.aim.level) + of, words.response(found.value)]
-                row.append(words.limits(found))
+                row += [words.response(words.aim.level) + of, words.response(at_it.value)]
+                row.append(words.limits(at_it))
         return Shown("What each species needs", headings, rows)
 
     def notes(self) -> Iterator[str]:
@@ -153,7 +153,7 @@ def findings_of(joint: Joint) -> Findings:
     for own, found in zip(by_species.values(), joint.at_it, strict=False):
         own["at_the_standard"] = {"response": found.value, "low": found.low, "high": found.high}
     summary = about(first.study, *words.cases) | asked(joint) | joint.least._asdict()
-    summary |= {"replicates": max(own["replicates"] for own in by_species.values())}
+    summary |= {"replicates": max(each.main.replicates for each in joint.solutions)}
     summary |= {"verdict": results.verdict(joint.least), "by_species": by_species}
     summary |= {"set_by": None if joint.setter is None else ids[joint.setter]}
     if (value := joint.least.minimum) is not None:
