@@ -7,6 +7,7 @@ import pandas as pd
 
 from shad_abm.common.plain import listed
 from shad_abm.experiment.replicates import Study
+from shad_abm.experiment.survival_goal import SurvivalGoal
 from shad_abm.findings import labels
 from shad_abm.findings.cautions import cautions_of, held_fixed, paired_note
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story
@@ -139,12 +140,14 @@ def findings_of(joint: Joint) -> Findings:
         return f"For {listed(words.names[number] for number in numbers)}"
 
     cautions = cautions_of(words.cases, which)
+    corrected = not isinstance(first.aim.goal, SurvivalGoal)
+    paired = paired_note(first.study, first.precision is None, corrected)
     story = Story(
         title(first.study, f"the least {words.noun}", *words.cases),
         words.question(),
         words.answer(),
         [words.table()],
-        [paired_note(first.study, alike=first.precision is None), *words.notes(), *cautions.notes],
+        [paired, *words.notes(), *cautions.notes],
         cautions.lead,
     )
     ids = [species.id for species in joint.species]
