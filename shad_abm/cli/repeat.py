@@ -35,5 +35,7 @@ def repeat(
     if not as_json:
         what = "run is identical to the recorded one, in every replicate and year"
         print(f"\nThe {what if is_run else 'results are identical to the recorded ones'}.")
+        if reworded := result.summary["reworded"]:
+            print(f"But the words in {some(reworded)} are not.")
         if altered := result.summary["altered"]:
             print(f"But the folder has been altered since it was written: see {some(altered)}.")

@@ -55,6 +55,7 @@ def encoded(value: Any) -> Any:
 
 def _of_our_own(value: Any) -> Any:
     """A river, a species, a record or a fit is accepted wherever its stored form is."""
+    value = getattr(value, "fitted_river", value)
     if getattr(value, "built_in", False) and hasattr(value, "id"):
         return value.id
     for method in ("document", "stored"):

@@ -1,6 +1,5 @@
 """What a study varies, as people write it: `24,48`, `0.1:1:0.1`, `0.1:1`, or a list."""
 
-import os
 import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
@@ -12,6 +11,7 @@ import pandas as pd
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded
 from shad_abm.common.plain import setting
+from shad_abm.files.inputs import is_file
 from shad_abm.parameters.declare import ALL, choices_of, declaration, field_name
 from shad_abm.parameters.values import number
 from shad_abm.scenario.settings import BY_PLACE, RECORDS, Settings
@@ -101,11 +101,18 @@ def _alternatives(name: str, given: Any) -> tuple[list[Any] | None, bool]:
         given = ",".join(given)
     if isinstance(given, str):
         if name == "species":  # A file's path may hold a colon.
-            several = not os.path.isfile(given) and re.search("[,;]", given)  # noqa: PTH113
+            several = not is_file(given) and re.search("[,;]", given)
             return ([each.strip() for each in re.split("[,;]", given)] if several else None), False
         if takes_a_list or name in (*RECORDS, "temperature_years", *WORKS_IN_WORDS):
             return (given.split(";") if ";" in given else None), False
         return _from_text(name, given)
+    if name in RECORDS and isinstance(given, Mapping) and ";" in str(given.get("file")):
+        files = given["file"].split(";") if isinstance(given["file"], str) else []
+        # Options such as the unit apply to each file.
+        each = [
+            f if f.strip().casefold() == "none" else {**given, "file": f.strip()} for f in files
+        ]
+        return each or None, False
     if isinstance(given, Mapping) or not isinstance(given, Iterable):
         return None, False
     labelled = isinstance(given, pd.Series) and given.index.dtype.kind != "i"

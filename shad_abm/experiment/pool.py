@@ -69,8 +69,20 @@ def open_pool(
     elif workers == 1:
         yield Pool(None, lambda: 1)
     else:
-        with _processes(workers, work, compile_) as pool:
+        with _safe_path(), _processes(workers, work, compile_) as pool:
             yield pool
+
+
+@contextmanager
+def _safe_path() -> Iterator[None]:
+    """Keep new processes from importing out of the working folder, which may be a stranger's."""
+    unset = "PYTHONSAFEPATH" not in os.environ
+    os.environ.setdefault("PYTHONSAFEPATH", "1")
+    try:
+        yield
+    finally:
+        if unset:
+            os.environ.pop("PYTHONSAFEPATH", None)
 
 
 @contextmanager

@@ -1,12 +1,14 @@
 """Which of a folder's saved runs a sweep may keep."""
 
+import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from shad_abm.common.errors import InputError
+from shad_abm.common.errors import InputError, InputWarning
+from shad_abm.common.plain import counted
 from shad_abm.experiment.design import Design
 from shad_abm.experiment.runs import Case, Measure, packed, task
 from shad_abm.experiment.store import Store
@@ -62,14 +64,13 @@ def _has_own_rates(manifest: Mapping[str, Any], removals: list[Any]) -> bool:
 def _adopt(design: Design, measure: Measure, store: Store, schema: pa.Schema) -> None:
     """Release 0.1.0 stamped no part, so each must show that its runs are this sweep's."""
     subclassed = store.manifest["spawner_class"] is not None
-    agree, doubted = 0, 0
+    agree, doubted, misrun = 0, 0, 0
     for part in store.parts:
         table = store.whole(part)
-        if (
-            table is None
-            or table.schema.names != schema.names
-            or _may_be_misrun(design, store, part)
-        ):
+        if table is not None and _may_be_misrun(design, store, part):
+            misrun += len(table)
+            continue
+        if table is None or table.schema.names != schema.names:
             continue
         if _is_labelled(design, store, part) and _repeats(design, measure, store, part, subclassed):
             store.adopt(part)
@@ -79,6 +80,14 @@ def _adopt(design: Design, measure: Measure, store: Store, schema: pa.Schema) ->
     # An odd part was copied in or damaged, and is run again. More mean another model or class.
     if doubted > agree or (doubted and subclassed):
         raise model_changed(store)
+    if misrun:
+        warnings.warn(
+            f"{store.folder}: release 0.1.0 could run the wrong settings at a point that removes "
+            f"a dam or leaves a value out, so {counted(misrun, 'saved run')} will be made again. "
+            "Discard any figures that you took from this folder before.",
+            InputWarning,
+            stacklevel=2,
+        )
 
 
 def _may_be_misrun(design: Design, store: Store, part: int) -> bool:

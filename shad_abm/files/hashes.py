@@ -14,7 +14,7 @@ from typing import Any
 from shad_abm.files.documents import as_read
 
 # Release 0.1.0 wrote none of these, so a record that has any of them once had a seal.
-_SINCE_SEALS = ("seal", "hashes", "command", "call", "identity")
+_SINCE_SEALS = ("seal", "hashes", "command", "call", "identity", "spawner")
 _OUTSIDE_THE_SEAL = ("seal", "format_version")
 _TEXT = (".csv", ".json", ".txt")
 
@@ -46,11 +46,13 @@ def _seal(record: Mapping[str, Any]) -> str:
     return content_hash({k: v for k, v in record.items() if k not in _OUTSIDE_THE_SEAL})
 
 
-def sealed(record: Mapping[str, Any], folder: Path, names: Iterable[str] | None) -> dict[str, Any]:
+def sealed(
+    record: Mapping[str, Any], folder: Path = Path(), names: Iterable[str] | None = None
+) -> dict[str, Any]:
     """The record with its seal, and the hashes of those of these files that the folder holds.
 
     Args:
-        names: None for work that is not finished.
+        names: None for work that is not finished, and for a file that stands alone.
     """
     whole = {key: value for key, value in record.items() if key not in ("hashes", "seal")}
     if names is not None:

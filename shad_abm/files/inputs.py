@@ -62,10 +62,6 @@ def standing_in(copies: Copies) -> Iterator[None]:
         _standing_in.reset(token)
 
 
-def is_standing_in() -> bool:
-    return _standing_in.get() is not None
-
-
 def is_file(path: str | os.PathLike[str]) -> bool:
     """Whether there is such a file to read. Unlike `Path.is_file`, this never raises."""
     copies = _standing_in.get()

@@ -27,16 +27,17 @@ from shad_abm.findings.findings import Shown, Story
 _PNG = b"\x89PNG\r\n\x1a\n"
 _PNG_END = b"IEND\xaeB`\x82"
 _MOST_NAMED = 5
+_SUMMARY = "summary.json"
 
 
 @dataclass(frozen=True)
-class Result:
+class Stored:
     """A finished folder.
 
     Attributes:
         record: Its `run.json` or `manifest.json`.
         story: The words of a study. A run has none stored.
-        figures: Each PNG file's bytes, and its caption. A run has only `run.png`, with no caption.
+        figures: The name of each of a study's PNG files, and its caption.
         hashes: The SHA-256 of the record and of each file that it lists, as they are now.
         altered: The files that have changed, gone or been added to the parts since it was written.
     """
@@ -46,7 +47,7 @@ class Result:
     record: dict[str, Any]
     summary: dict[str, Any]
     story: Story | None
-    figures: list[tuple[bytes, str]]
+    figures: list[tuple[str, str]]
     hashes: dict[str, str]
     altered: list[str]
 
@@ -54,18 +55,15 @@ class Result:
     def kind(self) -> str:
         return "run" if self.record_path.name == RECORD else self.record["kind"]
 
-    @property
-    def command(self) -> str | None:
-        return self.record.get("command")
-
-    @property
-    def verified(self) -> bool:
-        """Whether it has hashes, which release 0.1.0 did not write, and they all hold."""
-        return has_seal(self.record) and not self.altered
-
     def image(self, name: str) -> bytes:
         """One of its PNG files."""
-        return _image(self.folder, name)
+        # The name comes from a file, which may have come from anyone.
+        path = self.folder / Path(name).name
+        with located(path):
+            data = read_bytes(path, MOST_RECORD_BYTES)
+            if not (data.startswith(_PNG) and data.endswith(_PNG_END)):
+                raise InputError("is damaged. Restore the original, or run the study again.")
+        return data
 
     @property
     def warnings(self) -> list[str]:
@@ -73,15 +71,16 @@ class Result:
         said = []
         if self.altered:
             said.append(
-                f"This folder was altered after its results were computed: {some(self.altered)} "
-                f"no longer {'matches' if len(self.altered) == 1 else 'match'} the hashes that "
-                "were recorded. Do not rely on these results until they have been computed again."
+                f"The folder “{self.folder.resolve().name}” was altered after its results were "
+                f"computed (see {some(self.altered)}). Do not rely on these results until they "
+                "have been computed again."
             )
         if misrun := misrun_axes(self.record):
             cases = {"remove a dam" if name == "remove" else "leave a value out" for name in misrun}
             said.append(
-                "This sweep was made by release 0.1.0, which could run the wrong settings at "
-                f"points that {listed(sorted(cases), 'or')}. Give its command again to mend them."
+                f"The sweep in “{self.folder.resolve().name}” was made by release 0.1.0, which "
+                f"could run the wrong settings at points that {listed(sorted(cases), 'or')}. Do "
+                "not rely on those points. Giving the sweep's command again corrects them."
             )
         return said
 
@@ -103,7 +102,8 @@ def record_in(folder: Path) -> Path:
 def verify(path: Path, record: dict[str, Any]) -> tuple[dict[str, str], list[str]]:
     """The present hashes of a record and of the files beside it, and the names of those altered."""
     folder, recorded = path.parent, listed_files(record)
-    now = {name: file_hash(folder / name) for name in (path.name, *recorded)}
+    present = () if has_seal(record) else sorted(each.name for each in folder.glob("*.json"))
+    now = {name: file_hash(folder / name) for name in (path.name, *recorded, *present)}
     altered = [path.name] * seal_is_broken(record)
     altered += [n for n in recorded if not is_as_written(folder / n, recorded[n], now[n])]
     if recorded and (folder / PARTS).is_dir():
@@ -121,7 +121,7 @@ def check_finished(path: Path, record: dict[str, Any]) -> None:
         )
 
 
-def open_result(folder: str | os.PathLike[str]) -> Result:
+def open_result(folder: str | os.PathLike[str]) -> Stored:
     """Open the `out` of a run or of any study.
 
     Raises:
@@ -134,30 +134,45 @@ def open_result(folder: str | os.PathLike[str]) -> Result:
     if not is_run:
         check_finished(path, record)
     hashes, altered = verify(path, record)
-    story, captions = (None, [("run.png", "")]) if is_run else _story(source / FINDINGS)
-    needed = {"spawners": dict} if is_run else {}
-    summary = read_json(source / "summary.json", None, 1, needed, DAMAGED)
-    figures = [(_image(source, name), caption) for name, caption in captions]
-    return Result(source, path, record, summary, story, figures, hashes, altered)
+    story, figures = (None, []) if is_run else _story(source / FINDINGS)
+    summary = read_json(source / _SUMMARY, None, 1, {"spawners": dict} if is_run else {}, DAMAGED)
+    if not has_seal(record):
+        altered += _at_odds(path, record, summary, story)
+    return Stored(source, path, record, summary, story, figures, hashes, altered)
 
 
-class _Stored(BaseModel):
+def _at_odds(
+    path: Path, record: dict[str, Any], summary: dict[str, Any], story: Story | None
+) -> list[str]:
+    """Release 0.1.0 wrote no hashes, but an edit shows where two of its files say one thing."""
+    twice = {"seed": record.get("seed")}
+    if story is None:
+        ran = record["parameters"]
+        twice |= {key: ran.get(key) for key in ("n_agents", "timing_rule")}
+        twice |= {"replicates": record["replicates"], "last_year": ran.get("years")}
+    names = [path.name] * any(summary.get(key, value) != value for key, value in twice.items())
+    if story and summary.get("answer") != " ".join(story.answer):
+        names.append(FINDINGS)
+    return [*names, _SUMMARY] if names else []
+
+
+class _Strict(BaseModel):
     model_config = ConfigDict(strict=True)
 
 
-class _Table(_Stored):
+class _Table(_Strict):
     caption: str
     headings: list[str]
     rows: list[list[str]]
     left: int
 
 
-class _Figure(_Stored):
+class _Figure(_Strict):
     file: str
     caption: str
 
 
-class _Told(_Stored):
+class _Told(_Strict):
     title: str
     question: str
     answer: list[str]
@@ -177,13 +192,3 @@ def _story(path: Path) -> tuple[Story, list[tuple[str, str]]]:
     tables = [Shown(**dict(table)) for table in told.tables]
     words = {name: value for name, value in told if name not in ("tables", "figures")}
     return Story(tables=tables, **words), [(each.file, each.caption) for each in told.figures]
-
-
-def _image(folder: Path, name: str) -> bytes:
-    # The name comes from a file, which may have come from anyone.
-    path = folder / Path(name).name
-    with located(path):
-        data = read_bytes(path, MOST_RECORD_BYTES)
-        if not (data.startswith(_PNG) and data.endswith(_PNG_END)):
-            raise InputError("is damaged. Restore the original, or run the study again.")
-    return data

@@ -13,17 +13,18 @@ from shad_abm.agents import Spawner
 from shad_abm.common.errors import InputError, InputWarning, located
 from shad_abm.common.typed import repeating
 from shad_abm.experiment import record as records
-from shad_abm.experiment.manifest import MANIFEST, is_manifest, read_manifest
+from shad_abm.experiment.manifest import is_manifest, read_manifest
 from shad_abm.experiment.resuming import misrun_axes
 from shad_abm.experiment.subclass import class_name, described_class
 from shad_abm.files.folder import check_empty, folder_path
 from shad_abm.files.hashes import has_seal, seal_is_broken
+from shad_abm.files.inputs import standing_in
 from shad_abm.findings.findings import Findings
 from shad_abm.findings.stored import check_finished, record_in, some, verify
 from shad_abm.model import check_spawner_class
 from shad_abm.questions.run.projection import Projection
 from shad_abm.questions.run.question import run
-from shad_abm.repeating.comparing import differing_files
+from shad_abm.repeating.comparing import compared
 from shad_abm.repeating.replay import replay
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import restore
@@ -52,7 +53,8 @@ def repeat(
     Returns:
         A `Projection` for a run, and `Findings` for a study. Its `summary["identical"]` says
         whether it came out the same; if not, a warning says why. `summary["altered"]` lists the
-        folder's files that no longer match their hashes.
+        folder's files that no longer match their hashes, and `summary["reworded"]` those whose
+        words came out otherwise.
 
     Raises:
         InputError: If the record is damaged, or does not hold all that the study needs.
@@ -72,52 +74,68 @@ def repeat(
     altered = verify(path, saved)[1] if path != given else [path.name] * seal_is_broken(saved)
     how: dict[str, Any] = {"workers": workers, "overwrite": overwrite, "progress": progress}
     how |= {"out": out, "spawner_class": spawner_class}
-    with repeating(saved.get("command") or f"shad-abm repeat {shlex.quote(os.fspath(record))}"):
+    in_place = out is not None and folder_path(out).resolve() == path.parent.resolve()
+    if in_place and is_study:
+        raise InputError(f"{out}: holds the results to be checked. Choose another folder.")
+    with_files = is_study or (path != given and not in_place)
+    command = saved.get("command") or f"shad-abm repeat {shlex.quote(os.fspath(record))}"
+    with repeating(command), ExitStack() as stack:
+        if with_files:
+            how["out"] = _folder_for(out, overwrite, stack)
+        result: Any
+        differing, reworded = list[str](), list[str]()
         if is_study:
-            result, differing = _study(path, saved, how, keep_tables)
+            check_finished(path, saved)
+            result = replay(path, saved, how)
         else:
-            result, differing = _run(path, saved, how | {"keep_tables": keep_tables})
-    # A study's words are among its results. A run's are made afresh from its figures.
-    edited = [name for name in altered if is_study and os.path.lexists(path.parent / name)]
+            result, differing = _run(path, saved, how, keep_tables)
+        if with_files and not differing:
+            differing, reworded = compared(path.parent, saved, folder_path(how["out"]))
+        if out is None and is_study:
+            result.settle(keep_tables)
+        elif out is None:
+            result.folder = None
+    # A file that is gone misleads nobody, and a run's record has just been put to the test.
+    edited = [name for name in altered if os.path.lexists(path.parent / name)]
+    edited = [name for name in edited if with_files and (is_study or name != path.name)]
     result.summary |= {"identical": not (differing or edited), "altered": altered}
+    result.summary["reworded"] = reworded
     if differing:
-        what = f" ({some(differing)})" if is_study else ""
         cause = _cause(saved, altered, spawner_class)
-        message = f"The results differ from those recorded in {path}{what}. {cause}"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        message = f"The results differ from those recorded in {path} ({some(differing)}). {cause}"
     elif edited:
-        message = f"The figures came out as recorded, but {some(edited)} has been altered since."
-        warnings.warn(f"{path.parent}: {message}", InputWarning, stacklevel=2)
+        message = f"{path.parent}: the folder was altered after it was written: see {some(edited)}."
+    elif reworded:
+        message = (
+            f"The figures came out the same, but the words in {some(reworded)} did not. Repeat it "
+            "with --out, and read the new folder."
+        )
+    else:
+        return result
+    warnings.warn(message, InputWarning, stacklevel=2)
     return result
 
 
-def _run(path: Path, saved: Mapping[str, Any], how: dict[str, Any]) -> tuple[Any, list[str]]:
-    with located(path):
+def _folder_for(out: _PathLike | None, overwrite: bool, stack: ExitStack) -> _PathLike:
+    """Where the new results go. Their files are compared, so they are saved even if not wanted."""
+    if out is None:
+        return stack.enter_context(tempfile.TemporaryDirectory())
+    if not overwrite:
+        check_empty(folder_path(out))  # A sweep would resume there, and make nothing again.
+    return out
+
+
+def _run(
+    path: Path, saved: dict[str, Any], how: dict[str, Any], keep_tables: bool
+) -> tuple[Any, list[str]]:
+    with located(path), standing_in({}):  # A record names no other file.
         river = River(saved["river"])
         settings = restore(river, saved["parameters"])
     track = bool(saved.get("track")) and how["out"] is not None
     counts = {"replicates": saved["replicates"], "seed": saved["seed"]}
-    projection = run(river, scenario=settings, track=track, **counts, **how)
-    same = records.fingerprint(projection.spawners.to_numpy()) == saved.get("spawners_sha256")
-    return projection, [] if same else ["the run"]
-
-
-def _study(
-    path: Path, saved: dict[str, Any], how: dict[str, Any], keep_tables: bool
-) -> tuple[Any, list[str]]:
-    check_finished(path, saved)
-    with ExitStack() as stack:
-        if how["out"] is None:
-            folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        elif (folder := folder_path(how["out"])).resolve() == path.parent.resolve():
-            raise InputError(f"{folder}: holds the results to be checked. Choose another folder.")
-        elif not how["overwrite"]:
-            check_empty(folder)  # A sweep would resume there, and make nothing again.
-        findings = replay(path, saved, how | {"out": folder})
-        differing = differing_files(path.parent, saved, folder, read_manifest(folder / MANIFEST))
-        if how["out"] is None:
-            findings.settle(keep_tables)
-    return findings, differing
+    result = run(river, scenario=settings, track=track, keep_tables=keep_tables, **counts, **how)
+    same = records.fingerprint(result.spawners.to_numpy()) == saved.get("spawners_sha256")
+    return result, [] if same else ["the run"]
 
 
 def _cause(saved: Mapping[str, Any], altered: list[str], spawner_class: type[Spawner]) -> str:

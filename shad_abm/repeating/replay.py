@@ -48,6 +48,10 @@ def replay(path: Path, saved: Mapping[str, Any], how: Mapping[str, Any]) -> Find
 
 def _stored(saved: Mapping[str, Any]) -> tuple[dict[str, Any], Copies]:
     call = saved["call"]
+    if call["function"] != saved["kind"]:
+        raise InputError(
+            f"is one part of the results of `{call['function']}`. Repeat the folder that holds it."
+        )
     if call["not_stored"]:
         raise InputError(
             f"cannot be repeated, because {listed(call['not_stored'])} was given as a Python "

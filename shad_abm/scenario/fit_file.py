@@ -3,12 +3,15 @@
 import itertools
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from shad_abm.common.errors import InputError, located
+from shad_abm.files.documents import as_json
+from shad_abm.files.hashes import seal_is_broken, sealed
+from shad_abm.files.inputs import is_file
 from shad_abm.files.reading import read_json
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import Layer, named, restore
@@ -17,7 +20,7 @@ from shad_abm.scenario.settings import Settings
 FIT = "fit.json"
 FORMAT_VERSION = 1
 _FORMAT = "shad-abm fit"
-_NEEDED = {"river": dict, "parameters": dict}
+_NEEDED = {"river": dict, "parameters": dict, "seal": str}
 # Parts of a river file that can be edited without making it another river.
 _WORDS = {"format_version", "sources", "assumptions", "validation", "scenarios", "defaults"}
 
@@ -31,6 +34,9 @@ class FittedRiver:
     scenario: str | None
 
     def text(self) -> str:
+        return as_json(self.stored())
+
+    def stored(self) -> dict[str, Any]:
         document = {
             "format": _FORMAT,
             "format_version": FORMAT_VERSION,
@@ -38,7 +44,7 @@ class FittedRiver:
             "parameters": self.settings.model_dump(mode="json"),
             "river": self.river.document(),
         }
-        return json.dumps(document, indent=2, allow_nan=False) + "\n"
+        return sealed(document)
 
     def beneath(self, river: River, layers: Iterable[Layer]) -> Settings:
         """Its settings, to lie under these layers on this river."""
@@ -76,17 +82,29 @@ def read_fit(source: Any, folder: Path = Path()) -> FittedRiver:
     source = getattr(source, "fitted_river", source)
     if isinstance(source, FittedRiver):
         return source
+    if isinstance(source, Mapping) and source.get("format") == _FORMAT:  # as a manifest keeps it
+        with located("fit"):
+            return _opened(source)
     if not isinstance(source, str | os.PathLike) or not os.fspath(source).strip():
         raise InputError("fit: give the folder of a fit, or what shad_abm.fit returned.")
     path = folder / Path(source).expanduser()
-    if not os.path.isfile(path) and not os.path.isfile(path / FIT):  # noqa: PTH113 (never raises)
+    if not is_file(path) and not is_file(path / FIT):
         raise InputError(f"fit: {path} holds no fit. Name the folder that `shad-abm fit` wrote.")
-    path = path / FIT if path.is_dir() else path
+    path = path if is_file(path) else path / FIT
     wrong = f"is not a fit. Name the folder of a fit, or its {FIT}."
     saved = read_json(path, _FORMAT, FORMAT_VERSION, _NEEDED, wrong)
     with located(path):
-        river = River(saved["river"])
-        settings = restore(river, saved["parameters"])
-        if settings.fit is None:
-            raise InputError("holds no draws. Restore the original.")
+        return _opened(saved)
+
+
+def _opened(saved: Mapping[str, Any]) -> FittedRiver:
+    if "seal" not in saved or seal_is_broken(saved):
+        raise InputError(
+            "was altered after the fit was made. Restore the original, or fit again. To run the "
+            "fit with another value, give that value as an option."
+        )
+    river = River(saved.get("river", {}))
+    settings = restore(river, saved.get("parameters", {}))
+    if settings.fit is None:
+        raise InputError("holds no draws. Restore the original.")
     return FittedRiver(river, settings, saved.get("scenario") and str(saved["scenario"]))

@@ -1,14 +1,19 @@
 """What it takes to check a report: the parameters, the commands and the hashes."""
 
+import shlex
 from collections.abc import Iterator, Sequence
+from pathlib import PurePosixPath
 from typing import Any
 
 from shad_abm.common.plain import setting
 from shad_abm.common.version import __version__
+from shad_abm.experiment.store import PARTS
+from shad_abm.files.hashes import has_seal
 from shad_abm.findings.findings import Shown
 from shad_abm.findings.report.document import Document
 from shad_abm.findings.report.prose import Prose
 from shad_abm.findings.report.results import Result
+from shad_abm.findings.stored import Stored, some
 from shad_abm.parameters.declare import ALL
 from shad_abm.scenario.layers import defaults_beneath, river_defaults
 from shad_abm.scenario.reference import declarations, groups
@@ -48,27 +53,52 @@ def add_appendices(document: Document, told: Sequence[tuple[Result, Prose]]) -> 
         "text",
         f"This report was written by shad-abm {__version__}. The command “shad-abm repeat FOLDER” "
         "runs a result again, and says whether it came out the same. A file's SHA-256 hash changes "
-        "if anything in the file does.",
+        "if anything in the file does, so the hashes below show whether a folder is the one that "
+        "this report was made from.",
     )
     for number, (result, _) in enumerate(told, 1):
         record = result.record
         document.subsection(f"Result {number}. {result.story.title}")
-        document.add("command", record.get("command") or f"shad-abm {result.kind}")
+        document.add("warning", result.stored.warnings)
+        folder = result.stored.folder.resolve().name
+        if command := record.get("command"):
+            document.add("command", command)
+        else:
+            document.add("lead", "Its command was not recorded. This one repeats it:")
+            document.add("command", shlex.join(["shad-abm", "repeat", folder]))
         facts = (
-            ("Folder", result.folder.resolve().name),
+            ("Folder", folder),
             *(
                 (label, str(record[key]))
                 for key, label in _STATED.items()
                 if record.get(key) is not None
             ),
             ("Computed with", ", ".join(f"{name} {v}" for name, v in record["versions"].items())),
-            *((f"SHA-256 of {name}", hash_) for name, hash_ in result.hashes.items()),
+            ("Check of the files", _checked(result.stored)),
+            *_hashes(result.stored),
         )
         document.table(Shown("Provenance", ["Item", "Value"], facts, 2))
     if cut := dict.fromkeys(text for _, prose in told for text in prose.cut):
         document.subsection("Notes that speak of commands")
         document.add("lead", "The report gives these in part. In full, they read:")
         document.add("bullet", cut)
+
+
+def _checked(stored: Stored) -> str:
+    if stored.altered:
+        return f"Altered since the results were computed: {some(stored.altered)}"
+    if has_seal(stored.record):
+        return "Every file matches the hash that was recorded with the results"
+    return "Not possible: the folder records no hashes, as those of release 0.1.0 did not"
+
+
+def _hashes(stored: Stored) -> Iterator[tuple[str, str]]:
+    for name, hash_ in stored.hashes.items():
+        if not name.startswith(f"{PARTS}/"):  # There may be thousands. The manifest has theirs.
+            yield f"SHA-256 of {name}", hash_
+    call = stored.record.get("call") or {}
+    for path, copy in call.get("files", {}).items():
+        yield f"SHA-256 of the input {PurePosixPath(path).name}", copy["sha256"]
 
 
 def _parameters(result: Result) -> Iterator[tuple[str, ...]]:

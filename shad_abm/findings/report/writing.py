@@ -3,22 +3,24 @@
 import base64
 import datetime
 import os
+import warnings
 from collections.abc import Sequence
 from importlib import resources
 from pathlib import Path
 
 import jinja2
 
-from shad_abm.common.errors import InputError
+from shad_abm.common.errors import InputError, InputWarning
 from shad_abm.common.plain import listed
 from shad_abm.files.folder import REPORT, folder_path
 from shad_abm.files.output import free_path, write_file
 from shad_abm.findings.report.contents import fill
 from shad_abm.findings.report.document import Document, printable
-from shad_abm.findings.report.results import DAMAGED, Result, open_result
+from shad_abm.findings.report.results import Result, read_result
 
 _PathLike = str | os.PathLike[str]
 _MOST_FOLDERS = 50
+_DAMAGED = "a file here is damaged. Restore the original, or run the study again."
 _WEB, _WORD = (".html", ".htm"), ".docx"
 _OTHER_DOCUMENTS = (".pdf", ".doc", ".odt", ".rtf", ".txt", ".md")
 _MISSHAPEN = (KeyError, IndexError, TypeError, AttributeError, ValueError, ArithmeticError)
@@ -54,13 +56,13 @@ def report(
     results = []
     for each in folders:
         try:
-            results.append(open_result(each))
+            results.append(read_result(each))
             if len(folders) > 1:  # Alone first, so that a fault can be put down to its folder.
                 fill(Document("", {}), results[-1:])
         except InputError:
             raise
         except _MISSHAPEN:
-            raise InputError(f"{each}: a file here {DAMAGED}") from None
+            raise InputError(f"{each}: {_DAMAGED}") from None
     free_path(target, overwrite)
 
     today = datetime.date.today()
@@ -72,18 +74,22 @@ def report(
     document = Document(
         printable(title or _title(results)), {k: printable(v) for k, v in byline.items() if v}
     )
+    doubts = [warning for result in results for warning in result.stored.warnings]
+    document.add("warning", doubts)
     try:
         fill(document, results)
     except InputError:
         raise
     except _MISSHAPEN:
-        raise InputError(f"{folders[0]}: a file here {DAMAGED}") from None
+        raise InputError(f"{folders[0]}: {_DAMAGED}") from None
     if target.suffix.casefold() == _WORD:
         from shad_abm.findings.report.word import as_word
 
         write_file(target, as_word(document), overwrite)
     else:
         write_file(target, _as_page(document), overwrite)
+    for doubt in doubts:
+        warnings.warn(doubt, InputWarning, stacklevel=2)
     return target
 
 
