@@ -65,10 +65,8 @@ def compared(first: Path, recorded: Mapping[str, Any], second: Path) -> tuple[li
         # A study is made again from its call, but a report describes it from these.
         said, ran = ({key: each.get(key) for key in _DESCRIBING} for each in (recorded, repeated))
         found += [MANIFEST] * (not dict(_numbers(said)).items() <= dict(_numbers(ran)).items())
-        found += [MANIFEST] * any(
-            value != ran["parameters"].get(name, value)
-            for name, value in said["parameters"].items()
-        )
+        values = repeated["parameters"]
+        found += [MANIFEST] * any(v != values.get(k, v) for k, v in recorded["parameters"].items())
         texts += [MANIFEST] * (said != ran)
     return list(dict.fromkeys(found)), texts
 
