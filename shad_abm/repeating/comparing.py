@@ -50,7 +50,8 @@ def compared(first: Path, recorded: Mapping[str, Any], second: Path) -> tuple[li
         tables = [SUMMARY]
     found = [name for name in tables if not _same(first / name, second / name, old_sweep)]
     # A part's bytes also depend on the library that wrote it, and on where the parts were cut.
-    if part_files(first) and (old_sweep or any(name.endswith(".parquet") for name in changed)):
+    other_parts = old_sweep or any(name.endswith(".parquet") for name in changed)
+    if recorded.get("kind") == "sweep" and part_files(first) and other_parts:
         found += ["parts"] * (not _same_runs(first, second))
     if not has_seal(recorded):
         return found, []
