@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from shad_abm.common.plain import counted, percent
@@ -17,6 +18,8 @@ from shad_abm.scenario.works_plan import schedule
 from shad_abm.works.dates import NONE
 from shad_abm.works.exits import juveniles_by_day
 from shad_abm.works.plant import Plant
+from shad_abm.works.strike import GRAVITY_M_S2
+from shad_abm.works.turbines import Design
 
 _NOTABLE_SHARE = 0.1
 _OWN = Settings()
@@ -70,6 +73,14 @@ def _record(river: River, settings: Settings) -> Iterator[str]:
         )
 
 
+def _is_too_much(design: Design, head_m: float) -> bool:
+    """Whether water would pass at twice the speed of a free fall, as if ft³/s were read as m³/s."""
+    if design.diameter_m is None or design.capacity_m3_s is None:
+        return False
+    speed_m_s = design.capacity_m3_s / (np.pi * design.diameter_m**2 / 4)
+    return bool(speed_m_s > 2 * (2 * GRAVITY_M_S2 * head_m) ** 0.5)
+
+
 def _at_dam(settings: Settings, dam: Barrier, plant: Plant) -> Iterator[str]:
     adults, juveniles = stages_by_works(settings, dam)
     if not juveniles:
@@ -80,6 +91,11 @@ def _at_dam(settings: Settings, dam: Barrier, plant: Plant) -> Iterator[str]:
         yield (
             f"{dam.name} has a rack but no bypass or minimum flow, so the fish that the rack stops "
             "die on days when nothing spills."
+        )
+    if plant.head_m and any(_is_too_much(design, plant.head_m) for design in plant.turbines):
+        yield (
+            f"A turbine at {dam.name} has a capacity that its runner could not pass under that "
+            "head. Check the units of its capacity, its diameter and the head."
         )
     night = plant.night_shutdown_hours > 0
     for name, needs, has in (

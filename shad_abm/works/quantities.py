@@ -15,7 +15,7 @@ LENGTH_MM: Units = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "ft": 304.8, "in": 25.4}
 AREA_KM2: Units = {"km2": 1.0, "mi2": 1.609344**2}
 POWER_MW: Units = {"mw": 1.0, "kw": 0.001}
 _SPELLINGS = {"feet": "ft", "foot": "ft", "inch": "in", "inches": "in", "sqmi": "mi2"}
-_SPELLINGS |= {"sqkm": "km2", "metres": "m", "meters": "m"}
+_SPELLINGS |= {"sqkm": "km2", "metres": "m", "meters": "m", "squaremiles": "mi2"}
 _WITH_UNIT = re.compile(r"\s*([-+.,\d]+(?:[eE][-+]?\d+)?)\s*([^\W\d].*)")
 
 

@@ -63,6 +63,12 @@ def test_a_fault_names_the_dam_and_the_key(river, change, message):
         ShadModel(edited(river, **change))
 
 
+def test_a_capacity_in_the_wrong_unit_is_doubted(river):
+    in_cfs = edited(river, turbine_designs__kaplan_unit__capacity_m3_s=2472)
+    doubted = ["could not pass" in str(run(each, **SMALL).summary) for each in (river, in_cfs)]
+    assert doubted == [False, True]
+
+
 def survival(river, **parameters):
     """Of adults and of juveniles at High Falls, by year."""
     table = run(river, **SMALL | parameters).works.query("dam == 'high_falls' and replicate == 0")
