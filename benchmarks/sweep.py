@@ -8,7 +8,7 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import psutil
 from _measure import machine, shadia_seconds
@@ -30,11 +30,11 @@ class Cost(NamedTuple):
         )
 
 
-def cost(*arguments: object) -> Cost:
+def cost(*arguments: object, seed: int = 1, stdout: Any = subprocess.DEVNULL) -> Cost:
     """Of a whole command, with its start-up and all of its processes."""
-    command = [sys.executable, "-m", "shad_abm", *map(str, arguments), "--seed", "1"]
+    command = [sys.executable, "-m", "shad_abm", *map(str, arguments), "--seed", str(seed)]
     start, peak, cpu_s = time.perf_counter(), 0, {}
-    parent = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    parent = psutil.Popen(command, stdout=stdout, stderr=subprocess.DEVNULL)
     while parent.poll() is None:
         with suppress(psutil.Error):
             family = [parent, *parent.children(recursive=True)]

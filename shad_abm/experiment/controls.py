@@ -145,7 +145,7 @@ class Luck:
             self._centre[fold] = (logs - learnt).mean(axis=0)
             self._variance[fold] = (weights**2).sum(axis=0) + once @ once
 
-    def controls(
+    def control(
         self, years: int | slice = LAST_YEARS, threshold: float | None = None
     ) -> np.ndarray | None:
         """For a mean over the last so many years, or for the share that reach `threshold`."""
@@ -157,12 +157,14 @@ class Luck:
             each[:, years][self._fold] for each in (self._scale, self._centre, self._variance)
         )
         if threshold is None:
-            above = scale / scale.mean() * (np.exp(shift - variance / 2) - 1)
+            # The forecast's square root. The forecast itself has so long a tail that, for a failing
+            # stock, a few dozen replicates misjudge it and the interval is too narrow.
+            above = scale / scale.mean() * (np.exp(shift / 2 - variance / 8) - 1)
         else:
             room = centre - np.log(threshold / scale + _NEAR_NONE)
             doubt = self._unexplained[self._fold] + 1e-6
             above = ndtr((room + shift) / doubt**0.5) - ndtr(room / (doubt + variance) ** 0.5)
-        return np.column_stack([above.mean(axis=1), shift.mean(axis=1)])
+        return above.mean(axis=1)
 
 
 def _weighted(

@@ -1,7 +1,7 @@
 """A mean, a ratio or a share over replicates, with its 95% confidence interval.
 
-Every study estimates through here. `controls` are figures of each replicate whose true mean is 0;
-see `controls.py`. What they explain of a replicate's result is luck, and is taken off it.
+Every study estimates through here. A `control` is a figure of each replicate whose true mean is 0;
+see `controls.py`. What it explains of a replicate's result is luck, and is taken off it.
 """
 
 from typing import NamedTuple
@@ -11,8 +11,7 @@ from scipy.special import betaincinv, stdtrit
 
 from shad_abm.simulation.history import ratio
 
-# With less than this to learn from, a regression's own error is too hard to judge.
-_REPLICATES_A_CONTROL = 8
+_FEWEST_FOR_A_SHAPE = 20  # Fewer replicates tell nothing of their skew or their tails.
 _FEWEST_OF_THE_RARER = 5
 
 
@@ -34,12 +33,12 @@ class Estimate(NamedTuple):
 
     def __sub__(self, other: "Estimate") -> "Estimate":
         """The difference of two estimates from the same replicates."""
-        return _with_t_limits(self.value - other.value, self.pulls - other.pulls)
+        return _with_limits(self.value - other.value, self.pulls - other.pulls)
 
     def __truediv__(self, other: "Estimate") -> "Estimate":
         """The quotient of two estimates from the same replicates."""
         value = float(ratio(self.value, other.value))
-        return _with_t_limits(value, ratio(self.pulls - value * other.pulls, other.value))
+        return _with_limits(value, ratio(self.pulls - value * other.pulls, other.value))
 
 
 def _with_t_limits(value: float, pulls: np.ndarray) -> Estimate:
@@ -47,23 +46,39 @@ def _with_t_limits(value: float, pulls: np.ndarray) -> Estimate:
     return Estimate(value, value - margin, value + margin, pulls)
 
 
-def estimate(parts: object, wholes: object = 1.0, controls: np.ndarray | None = None) -> Estimate:
+def _with_limits(value: float, pulls: np.ndarray) -> Estimate:
+    """Student's limits, widened for the long tail that runs of fish have."""
+    n, spread = pulls.size, pulls.std()
+    if n < _FEWEST_FOR_A_SHAPE or not spread > 0:
+        return _with_t_limits(value, pulls)
+    scores = (pulls - pulls.mean()) / spread
+    # Satterthwaite's degrees of freedom: with heavy tails, the spread itself is less well known.
+    t = stdtrit(min(n - 1, 2 * n / (np.mean(scores**4) - (n - 3) / (n - 1))), 0.975)
+    # The first term of an Edgeworth expansion, on the side of the long tail only.
+    skew = np.mean(scores**3) * (2 * stdtrit(n - 1, 0.975) ** 2 + 1) / (6 * n**0.5)
+    below, above = (float((t + max(side, 0)) * spread / (n - 1) ** 0.5) for side in (-skew, skew))
+    return Estimate(value, value - below, value + above, pulls)
+
+
+def estimate(parts: object, wholes: object = 1.0, control: np.ndarray | None = None) -> Estimate:
     """The pooled ratio of each replicate's part to its whole; without wholes, the mean."""
     part, whole = np.broadcast_arrays(np.asarray(parts, float), np.asarray(wholes, float))
     value = float(ratio(part.sum(), whole.sum()))
     pulls = ratio(part - value * whole, whole.mean())
-    luck = _explained(pulls, controls)
-    adjusted = value - float(luck.mean())
-    if adjusted < 0 <= part.min():  # A few huge runs among many tiny ones can mislead so far.
+    if control is None:
         return _with_t_limits(value, pulls)
-    return _with_t_limits(adjusted, pulls - (luck - luck.mean()))
+    each = _less_luck(pulls, control)
+    change = float(each.mean() - pulls.mean())
+    if value + change < 0 <= part.min():  # A few huge runs among many tiny ones can mislead so far.
+        return _with_limits(value, pulls)
+    return _with_limits(value + change, each - change)
 
 
-def estimate_share(shares: object, controls: np.ndarray | None = None) -> Estimate:
+def estimate_share(shares: object, control: np.ndarray | None = None) -> Estimate:
     """The mean of figures from 0 to 1, such as each replicate's share of years above a target."""
     share = np.asarray(shares, float)
     rare = min(share.sum(), (1 - share).sum()) < _FEWEST_OF_THE_RARER
-    found = estimate(share, controls=None if rare else controls)
+    found = estimate(share, control=None if rare else control)
     if not 0 < found.value < 1:
         found = estimate(share)
     low = _least_share(found.value, found.pulls)
@@ -85,23 +100,20 @@ def _least_share(value: float, pulls: np.ndarray) -> float:
     return float(betaincinv(mean * size, (1 - mean) * size, 0.025))
 
 
-def _explained(pulls: np.ndarray, controls: np.ndarray | None) -> np.ndarray:
-    """Each replicate's luck, by a regression on the other replicates.
+def _less_luck(pulls: np.ndarray, control: np.ndarray) -> np.ndarray:
+    """Figures whose mean is a regression's height where the control is 0, its true mean.
 
-    Leaving it out keeps a chance fit from passing for precision. Luck that explains nothing is 0.
+    They are the jackknife's pseudo-values, so their spread holds the error in the slope too. That
+    error is large just when the replicates drawn were unusually lucky or unlucky.
     """
-    none = np.zeros(pulls.size)
-    if controls is None:
-        return none
-    controls = controls[:, controls.std(axis=0) > 1e-9][:, : pulls.size // _REPLICATES_A_CONTROL]
-    if not controls.size:
-        return none
-    terms = np.column_stack([np.ones(pulls.size), controls / controls.std(axis=0)])
-    weights = terms @ np.linalg.pinv(terms.T @ terms, rcond=1e-10, hermitian=True)
-    leverage = (weights * terms).sum(axis=1)
+    n, offsets = pulls.size, control - control.mean()
+    if control.std() <= 1e-9:
+        return pulls
+    weights = offsets / (offsets @ offsets)  # of each replicate in the slope
+    leverage = 1 / n + weights * offsets
     if leverage.max() > 1 - 1e-6:
-        return none
-    slopes = pulls @ weights
-    without_each = slopes - weights * ((pulls - terms @ slopes) / (1 - leverage))[:, None]
-    luck = (without_each * terms)[:, 1:].sum(axis=1)
-    return luck if (pulls - luck).var() < pulls.var() else none
+        return pulls
+    slope = weights @ pulls
+    left = pulls - pulls.mean() - slope * offsets
+    in_the_height = 1 / n - control.mean() * weights
+    return pulls.mean() - slope * control.mean() + (n - 1) * in_the_height * left / (1 - leverage)

@@ -59,10 +59,10 @@ class Goal:
     def estimate(self, rows: pd.DataFrame, study: Study) -> Estimate:
         """From the rows that this goal made of some of the study's replicates."""
         luck = luck_of(study, rows["replicate"], rows["by_year"])
-        controls = luck.controls(self.years, self.threshold)
+        control = luck.control(self.years, self.threshold)
         if self.threshold is None:
-            return estimate(rows["part"], rows["whole"], controls)
-        return estimate_share(rows["part"] / rows["whole"], controls)
+            return estimate(rows["part"], rows["whole"], control)
+        return estimate_share(rows["part"] / rows["whole"], control)
 
     @property
     def is_share(self) -> bool:

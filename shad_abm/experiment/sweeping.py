@@ -164,8 +164,8 @@ def is_corrected(study: Study) -> bool:
 def _corrected(study: Study, runs: dict[int, np.ndarray]) -> tuple[float, float, float | None]:
     luck, target = luck_of(study, runs, runs.values()), study.settings.target
     late = np.array([run[-LAST_YEARS:] for run in runs.values()])
-    mean = estimate(late.mean(axis=1), controls=luck.controls())
+    mean = estimate(late.mean(axis=1), control=luck.control())
     if target is None:
         return mean.value, mean.se, None
-    met = estimate_share((late >= target).mean(axis=1), luck.controls(threshold=target))
+    met = estimate_share((late >= target).mean(axis=1), luck.control(threshold=target))
     return mean.value, mean.se, met.value

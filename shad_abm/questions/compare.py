@@ -147,13 +147,13 @@ def _names(options: Mapping[str, _Option]) -> dict[str, str]:
 
 
 def _figures(runs: pd.DataFrame, luck: Luck, target: float | None) -> dict[str, Estimate]:
-    aged, controls = runs["spawners_aged_5_7"], luck.controls()
-    found = {"spawners": estimate(runs["spawners"], controls=controls)}
+    aged, control = runs["spawners_aged_5_7"], luck.control()
+    found = {"spawners": estimate(runs["spawners"], control=control)}
     if runs["p_target"].notna().all():
-        found["p_target"] = estimate_share(runs["p_target"], luck.controls(threshold=target))
-    found["repeat_share"] = estimate(runs["repeat_share"] * aged, aged, controls)
+        found["p_target"] = estimate_share(runs["p_target"], luck.control(threshold=target))
+    found["repeat_share"] = estimate(runs["repeat_share"] * aged, aged, control)
     units = [name for name in runs if name.startswith("unit_")]
-    return found | {name: estimate(runs[name], controls=controls) for name in units}
+    return found | {name: estimate(runs[name], control=control) for name in units}
 
 
 def _differences(studies: Mapping[str, Study], figures: _Figures) -> pd.DataFrame:
@@ -177,7 +177,7 @@ def _by_year(
 ) -> pd.DataFrame:
     by_year = {
         key: [
-            estimate(run, controls=luck[key].controls(slice(year, year + 1)))
+            estimate(run, control=luck[key].control(slice(year, year + 1)))
             for year, run in enumerate(np.stack(rows["run_by_year"]).T)
         ]
         for key, rows in runs.items()

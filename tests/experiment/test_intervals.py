@@ -29,10 +29,10 @@ class Stock:
 
     def estimate(self, n, survival=0.0, threshold=None, years=10):
         runs = self.runs[:n] * np.exp(SLOPE * survival)
-        controls = Luck(Scores(self.draws[:n], np.zeros((n, 0))), runs).controls(years, threshold)
+        control = Luck(Scores(self.draws[:n], np.zeros((n, 0))), runs).control(years, threshold)
         if threshold is None:
-            return estimate(runs[:, -years:].mean(axis=1), controls=controls)
-        return estimate_share((runs[:, -years:] >= threshold).mean(axis=1), controls)
+            return estimate(runs[:, -years:].mean(axis=1), control=control)
+        return estimate_share((runs[:, -years:] >= threshold).mean(axis=1), control)
 
 
 def assert_seldom(missed, rate):
@@ -65,7 +65,7 @@ def test_the_limits_of_a_count_are_clopper_and_pearsons(met):
 
 def test_draws_that_explain_nothing_do_no_harm():
     rng = np.random.default_rng(3)
-    found = [estimate(rng.normal(size=25), controls=rng.normal(size=(25, 2))) for _ in range(1500)]
+    found = [estimate(rng.normal(size=25), control=rng.normal(size=25)) for _ in range(1500)]
     assert_seldom([not each.low <= 0 <= each.high for each in found], 0.05)
 
 
