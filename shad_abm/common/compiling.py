@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
 from numba.extending import overload
 
@@ -24,6 +25,8 @@ _ALSO_COMPILED_IN = (
     "river/network.py",
 )
 _OPTIONS = {"error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True}
+# For an index in a hot loop: numba then leaves out its test for counting from the end.
+unsigned = cast(Callable[[Any], int], np.uint64)
 
 
 def fingerprint(package: Path) -> str:

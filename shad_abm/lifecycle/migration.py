@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from shad_abm.common.callbacks import NOBODY, ask
-from shad_abm.common.compiling import bare_kernel
+from shad_abm.common.compiling import bare_kernel, kernel, unsigned
+from shad_abm.environment.temperature import DAYS
 from shad_abm.lifecycle.passage import (
     DAILY,
     DAILY_IF_MOTIVATED,
-    OPEN,
     dies_passing,
     passes,
     route_luck,
@@ -56,11 +56,32 @@ class Leg(NamedTuple):
     allowance_km: int = NONE  # in place of what each fish's own traits allow
 
 
-@bare_kernel
+class _Swimmer(NamedTuple):
+    row: int
+    key: int
+    allowance_km: int  # the most that it can swim in a day
+    first_day: int
+    last_day: int
+
+
+@kernel
 def migrate(ascent: Ascent, leg: Leg) -> None:
     """Move one fish after another."""
-    for row in leg.rows:
-        _swim(ascent, leg, row)
+    fish, willing_by_day = ascent.fish, np.empty(DAYS, np.int64)
+    for signed_row in leg.rows:
+        row = unsigned(signed_row)
+        length_mm, speed_bl_s = fish.length_mm[row], fish.speed_bl_s[row]
+        own_km = daily_km(length_mm, speed_bl_s, fish.tortuosity[row], ascent.daylight)
+        swimmer = _Swimmer(
+            row=row,
+            key=branch(ascent.key, signed_row),
+            allowance_km=own_km if leg.allowance_km == NONE else leg.allowance_km,
+            first_day=max(leg.first_day, fish.arrival_day[row]),
+            last_day=min(leg.last_day, fish.spawn_start_day[row]),
+        )
+        if swimmer.first_day <= swimmer.last_day and fish.fate[row] == ALIVE:
+            _draw_motivation(swimmer, ascent.drive_km, willing_by_day)
+            _swim(ascent, leg, swimmer, willing_by_day)
 
 
 @bare_kernel
@@ -69,46 +90,40 @@ def daily_km(length_mm: float, speed_bl_s: float, tortuosity: float, daylight: f
 
 
 @bare_kernel
-def _swim(ascent: Ascent, leg: Leg, row: int) -> None:
+def _draw_motivation(swimmer: _Swimmer, drive_km: np.ndarray, willing_by_day: np.ndarray) -> None:
+    """The km that it is willing to swim. Drawing all its days at once is a tenth quicker."""
+    for day in range(swimmer.first_day, swimmer.last_day + 1):
+        drive = drive_km[unsigned(day)]
+        willing_by_day[unsigned(day)] = willing_km(swimmer.key, day, drive, swimmer.allowance_km)
+
+
+@bare_kernel
+def _swim(ascent: Ascent, leg: Leg, swimmer: _Swimmer, willing_by_day: np.ndarray) -> None:
     """Each day a fish swims as far as it is willing to, unless a barrier holds it."""
-    fish, river = ascent.fish, ascent.river
-    first_day = max(leg.first_day, fish.arrival_day[row])
-    last_day = min(leg.last_day, fish.spawn_start_day[row])
-    if first_day > last_day or fish.fate[row] != ALIVE:
-        return
-    allowance_km = leg.allowance_km
-    if allowance_km == NONE:
-        length_mm, speed_bl_s = fish.length_mm[row], fish.speed_bl_s[row]
-        allowance_km = daily_km(length_mm, speed_bl_s, fish.tortuosity[row], ascent.daylight)
-    key, reach = branch(ascent.key, row), fish.reach[row]
-    here = river.stretch_of[reach]
-    top = river.stretches[here].top
-    for day in range(first_day, last_day + 1):
-        left, willing = allowance_km, willing_km(key, day, ascent.drive_km[day], allowance_km)
+    fish, river, row = ascent.fish, ascent.river, swimmer.row
+    reach, heading = fish.reach[row], fish.heading[row]
+    here = river.stretch_of[unsigned(reach)]
+    top = river.stretches[unsigned(here)].top
+    for day in range(swimmer.first_day, swimmer.last_day + 1):
+        left, willing = swimmer.allowance_km, willing_by_day[unsigned(day)]
         # `willing` never exceeds `left`, so it is the day's swim unless the stretch ends first.
         while (willing >= top - reach) & (left > top - reach):
             left, willing = left - (top - reach), willing - (top - reach)
             fish.reach[row] = reach = top
-            if river.stretches[here].n_links == 0:
+            if river.stretches[unsigned(here)].n_links == 0:
                 return  # It is at the top of its route.
-            if fish.heading[row] == NONE:
-                fish.heading[row] = _choose_link(ascent, leg, row, key, here)
-            link = river.links[fish.heading[row]]
-            rule = OPEN if link.barrier == NONE else ascent.fishways[link.barrier].rule
-            waiting = fish.days_at_dam[row] > 0
-            # Where attempts need no motivation, the km that brings a fish to the dam still does.
-            # Otherwise a perfect fishway would do better than no dam.
-            km_paid = rule >= DAILY and waiting
-            crosses = km_paid or willing > 0
-            if link.barrier != NONE and (crosses or waiting or rule == DAILY_IF_MOTIVATED):
-                crosses = crosses and _attempt(ascent, leg, row, key, link.barrier, day)
-                _tally(ascent, row, key, link.barrier, crosses)
-                ascent.tallies[link.barrier].dates += day * crosses
+            if heading == NONE:
+                fish.heading[row] = heading = _choose_link(ascent, leg, swimmer, here)
+            link = river.links[unsigned(heading)]
+            crosses, km_paid = willing > 0, False
+            if link.barrier != NONE:
+                crosses, km_paid = _meet_barrier(ascent, leg, swimmer, (link.barrier, day), willing)
             if not crosses:
                 willing = 0
                 break
-            here, fish.heading[row], fish.days_at_dam[row] = link.above, NONE, 0
-            reach, top = river.stretches[here].foot, river.stretches[here].top
+            here, above = link.above, river.stretches[unsigned(link.above)]
+            reach, top = above.foot, above.top
+            fish.heading[row] = heading = NONE
             if fish.fate[row] != ALIVE:
                 fish.reach[row] = reach
                 return
@@ -119,13 +134,14 @@ def _swim(ascent: Ascent, leg: Leg, row: int) -> None:
 
 
 @bare_kernel
-def _choose_link(ascent: Ascent, leg: Leg, row: int, key: int, here: int) -> int:
-    stretch = ascent.river.stretches[here]
+def _choose_link(ascent: Ascent, leg: Leg, swimmer: _Swimmer, here: int) -> int:
+    stretch = ascent.river.stretches[unsigned(here)]
     if stretch.n_links == 1:
         return stretch.first_link
     if leg.route_chooser != NOBODY:
-        return ask(leg.route_chooser, row, here)
-    return pick(ascent.route_shares, stretch.first_link, stretch.n_links, route_luck(key, here))
+        return ask(leg.route_chooser, swimmer.row, here)
+    luck = route_luck(swimmer.key, here)
+    return pick(ascent.route_shares, stretch.first_link, stretch.n_links, luck)
 
 
 @bare_kernel
@@ -133,38 +149,43 @@ def pick(shares: np.ndarray, first: int, count: int, luck: float) -> int:
     """The link, of `count` from `first`, on which `luck` falls."""
     chosen = first
     for link in range(first, first + count):
-        if shares[link] > 0:
-            chosen = link
-            luck -= shares[link]
-            if luck < 0:
-                break
+        share = shares[unsigned(link)]
+        chosen = link if (share > 0) & (luck >= 0) else chosen
+        luck -= max(share, 0.0)
     return chosen
 
 
 @bare_kernel
-def _attempt(ascent: Ascent, leg: Leg, row: int, key: int, barrier: int, day: int) -> bool:
-    """Whether the fish gets past the barrier today."""
-    fish, way = ascent.fish, ascent.fishways[barrier]
-    if leg.passage_judge != NOBODY:
+def _meet_barrier(
+    ascent: Ascent, leg: Leg, swimmer: _Swimmer, meeting: tuple[int, int], willing: int
+) -> tuple[bool, bool]:
+    """At this barrier on this day: whether it passes, and whether it swam that km before today."""
+    fish, row, (barrier, day) = ascent.fish, swimmer.row, meeting
+    way, waited = ascent.fishways[unsigned(barrier)], fish.days_at_dam[row]
+    # Where attempts need no motivation, the km that brings a fish to the dam still does.
+    # Otherwise a perfect fishway would do better than no dam.
+    km_paid = (way.rule >= DAILY) & (waited > 0)
+    if not (km_paid | (willing > 0)):
+        if (waited == 0) & (way.rule != DAILY_IF_MOTIVATED):
+            return False, False  # It has stopped short of the barrier.
+        passed = False
+    elif leg.passage_judge != NOBODY:  # Which may also take the fish out of the run.
         passed = ask(leg.passage_judge, row, barrier) != 0
     else:
-        standard = way.rule, way.chance, way.days_allowed
-        passed = passes(key, barrier, day, fish.days_at_dam[row], standard)
-    return passed and fish.fate[row] == ALIVE  # A decision may have taken it out of the run.
+        passed = passes(swimmer.key, barrier, day, waited, (way.rule, way.chance, way.days_allowed))
 
-
-@bare_kernel
-def _tally(ascent: Ascent, row: int, key: int, barrier: int, passed: bool) -> None:
-    """Count a day at a barrier: a day's delay, or a passage, which may kill."""
-    fish, way, tally = ascent.fish, ascent.fishways[barrier], ascent.tallies[barrier]
-    tally.arrived += fish.days_at_dam[row] == 0
-    if not passed:
+    tally = ascent.tallies[unsigned(barrier)]
+    tally.arrived += waited == 0
+    if not passed or fish.fate[row] != ALIVE:
         tally.delay_days += 1
         fish.days_at_dam[row] += 1
         fish.delay_days[row] += 1
-        return
+        return False, km_paid
     tally.passed += 1
-    tally.in_time += fish.days_at_dam[row] < way.days_allowed
-    if dies_passing(key, barrier, way.mortality):
+    tally.dates += day
+    tally.in_time += waited < way.days_allowed
+    fish.days_at_dam[row] = 0
+    if dies_passing(swimmer.key, barrier, way.mortality):
         tally.killed += 1
         fish.fate[row] = KILLED_GOING_UP
+    return True, km_paid

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shad_abm.common.compiling import kernel
+from shad_abm.common.compiling import kernel, unsigned
 from shad_abm.environment.temperature import DAYS
 from shad_abm.lifecycle.life_history import LifeHistory
 from shad_abm.lifecycle.this_year import Year
@@ -82,20 +82,20 @@ def spawn(
     agents = np.zeros((units.size, 2, n_ages))
     eggs = np.zeros(units.size)
     for i in range(fish.reach.size if fish_per_agent > 0 else 0):
-        unit = river.stretches[np.uint64(river.stretch_of[np.uint64(fish.reach[i])])].unit
-        female, row = int(fish.female[i]), np.uint64(fish.age[i] - 1)
+        unit = river.stretches[unsigned(river.stretch_of[unsigned(fish.reach[i])])].unit
+        female, row = int(fish.female[i]), unsigned(fish.age[i] - 1)
         mass_g = usual_g[female, row]
         # A power is slow, and only a length that the user has changed needs its own.
         if fish.length_mm[i] != length_mm[female, row]:
             mass_g = _mass_g(mass_law, female, fish.length_mm[i])
-        grams[np.uint64(unit), np.uint64(fish.fate[i]), female] += mass_g
+        grams[unsigned(unit), unsigned(fish.fate[i]), female] += mass_g
         if fish.fate[i] == ALIVE:
-            agents[np.uint64(unit), female, row] += 1
+            agents[unsigned(unit), female, row] += 1
             first_day = fish.arrival_day[i] if from_arrival else fish.spawn_start_day[i]
             batches = max(0, fish.spawn_end_day[i] - first_day) / fish.batch_interval_days[i]
             if breeding.lays_once:  # unless the year ends before the water is warm enough
                 batches = 1.0 if fish.spawn_start_day[i] < DAYS - 1 else 0.0
-            eggs[np.uint64(unit)] += female * fish.batch_eggs[i] * batches
+            eggs[unsigned(unit)] += female * fish.batch_eggs[i] * batches
         elif fish.fate[i] == REMOVED:
             units[unit].removed += fish_per_agent
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shad_abm.common.compiling import kernel
+from shad_abm.common.compiling import bare_kernel, kernel, unsigned
 from shad_abm.environment.temperature import DAYS
 from shad_abm.lifecycle.life_history import LifeHistory
 from shad_abm.lifecycle.season import Season
@@ -92,12 +92,12 @@ def deal(fish: Fish, tables: TraitTables, season: Season, year: Year) -> None:
         first, repeat = tables.batch_eggs_first[batch], tables.batch_eggs_repeat[batch]
         fish.batch_eggs[i] = repeat if fish.repeat_spawner[i] else first
     for i in range(fish.age.size if year.eggs_by_age.size else 0):
-        fish.batch_eggs[i] *= year.eggs_by_age[np.uint64(fish.age[i] - 1)]
+        fish.batch_eggs[i] *= year.eggs_by_age[unsigned(fish.age[i] - 1)]
 
     arrival_days = _arrival_days(season.arrived_by)
     for i in range(fish.age.size):
         fish.female[i] = female = uniform(_luck(traits, _SEX, i)) < year.female_share
-        sex = np.uint64(female)
+        sex = unsigned(female)
         fish.length_mm[i] = year.length_mm[sex, fish.age[i] - 1]
         fish.arrival_day[i] = arrival_days[sex, rank(_luck(traits, _ARRIVAL, i))]
 
@@ -107,8 +107,10 @@ def deal(fish: Fish, tables: TraitTables, season: Season, year: Year) -> None:
         arrival = fish.arrival_day[i]
         to_start = tables.spawn_start_degree_days[rank(_luck(traits, _START, i))]
         to_end = tables.spawn_end_degree_days[rank(_luck(traits, _END, i))]
-        start = _day_reaching(season.degree_days[arrival] + to_start, by_evening, shortcuts)
-        end = _day_reaching(season.degree_days[arrival] + to_end, by_evening, shortcuts)
+        start = _day_reaching(
+            season.degree_days[unsigned(arrival)] + to_start, by_evening, shortcuts
+        )
+        end = _day_reaching(season.degree_days[unsigned(arrival)] + to_end, by_evening, shortcuts)
         fish.spawn_start_day[i] = max(arrival, start)
         fish.spawn_end_day[i] = max(arrival, start, end)
 
@@ -143,7 +145,7 @@ def _arrival_days(arrived_by: np.ndarray) -> np.ndarray:
         for day in range(DAYS):
             due = int(arrived_by[sex, day] * N_QUANTILES + 0.5)
             for row in range(filled, due):
-                days[sex, np.uint64(row)] = day
+                days[sex, unsigned(row)] = day
             filled = due
     return days
 
@@ -160,14 +162,14 @@ def _shortcuts(by_evening: np.ndarray) -> np.ndarray:
     return days
 
 
-@kernel
+@bare_kernel
 def _day_reaching(degree_days: float, by_evening: np.ndarray, shortcuts: np.ndarray) -> int:
     """The first day by whose evening the year has this much warmth, or else its last day."""
     if degree_days > by_evening[DAYS - 1]:
         return DAYS - 1
-    day = shortcuts[int(degree_days / _SHORTCUT_DEGREE_DAYS)]
-    day += by_evening[day] < degree_days  # Nearly always enough, and it needs no branch.
-    while by_evening[day] < degree_days:
+    day = shortcuts[unsigned(int(degree_days / _SHORTCUT_DEGREE_DAYS))]
+    day += by_evening[unsigned(day)] < degree_days  # Nearly always enough, and it needs no branch.
+    while by_evening[unsigned(day)] < degree_days:
         day += 1
     return day
 
