@@ -13,12 +13,15 @@ import numpy as np
 from numba.core.caching import FunctionCache
 from numba.extending import overload
 
+from shad_abm.common.linking import PartCompiler, WholeCompiler
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _DECORATOR = re.compile(rb"@(bare_)?kernel")
 # Files that have no kernel, but whose constants, tuples or machinery kernels use.
 _ALSO_COMPILED_IN = (
     "common/callbacks.py",
     "common/compiling.py",
+    "common/linking.py",
     "common/packing.py",
     "lifecycle/this_year.py",
     "parameters/values.py",
@@ -48,7 +51,10 @@ def kernel(function: _Function) -> _Function:
 
 
 def bare_kernel(function: _Function) -> _Function:
-    """A kernel that neither makes nor returns an array, and so need not count references."""
+    """A kernel that counts no references, which makes it quicker to compile and to run.
+
+    It must make no array, and may return only those of a `packed` tuple.
+    """
     return _compiled(function, _OPTIONS | {"_nrt": False})
 
 
@@ -79,15 +85,15 @@ def _compiled(function: _Function, options: dict[str, Any]) -> _Function:
     # function, so a name that changes with any of those sources prevents that.
     name = function.__qualname__
     function.__qualname__ += f"_{FINGERPRINT}"
-    from_python: Any = numba.njit(nogil=True, **options)(function)
+    from_python: Any = numba.njit(nogil=True, pipeline_class=WholeCompiler, **options)(function)
     with suppress(RuntimeError):  # With nowhere to write a cache, each process compiles.
-        from_python._cache = _Cache(function)
+        from_python._cache = _Cache(function)  # noqa: SLF001 (numba has no option for it)
 
     @wraps(function)
     def call(*arguments: Any, **named: Any) -> Any:
         return from_python(*arguments, **named)
 
     call.__qualname__ = name
-    from_kernels: Any = options | {"no_cpython_wrapper": True}
+    from_kernels: Any = options | {"no_cpython_wrapper": True, "pipeline_class": PartCompiler}
     overload(call, jit_options=from_kernels, strict=False)(lambda *_, **__: function)
     return cast(_Function, call)

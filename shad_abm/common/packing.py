@@ -142,7 +142,7 @@ def _read(context: Any, builder: Any, kind: Any, start: Any) -> Any:
         size = _WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))
         data = builder.inttoptr(word(0), array.data.type)
         populate_array(array, data, shape, strides, itemsize=size, meminfo=None)
-        return array._getvalue()
+        return array._getvalue()  # noqa: SLF001 (as numba's guide to extending it does)
     if kind == types.float64:
         return builder.bitcast(word(0), ir.DoubleType())
     if kind == types.boolean:

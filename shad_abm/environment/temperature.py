@@ -80,7 +80,7 @@ def _add_weather(
     shocks: np.ndarray,
     key: int,
 ) -> np.ndarray:
-    temperature_c = np.empty((warming_c.size, DAYS))
+    temperature_c = np.zeros((warming_c.size, DAYS))
     shock_sd_c = sd_c * math.sqrt(1 - rho * rho)
     for year in range(warming_c.size):
         weather = branch(branch(key, year), _WEATHER)

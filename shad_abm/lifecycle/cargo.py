@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from shad_abm.common.compiling import kernel
+from shad_abm.common.compiling import bare_kernel
 from shad_abm.lifecycle.this_year import Year
 from shad_abm.lifecycle.traits import ALIVE, KILLED_GOING_UP, REMOVED
 
 
-@kernel
+@bare_kernel
 def record_cargo(
     grams: np.ndarray,
     adults_shares: tuple[np.ndarray, np.ndarray],

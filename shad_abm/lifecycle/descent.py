@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shad_abm.common.compiling import kernel
+from shad_abm.common.sums import total
 from shad_abm.river.network import NONE, Network
 
 # A dam kills in this order, each cause taking its share of the fish that the last one left.
@@ -29,7 +30,7 @@ def descend(leaving: np.ndarray, river: Network, way: WayDown) -> AtSea:
     """Take fish, by unit and class, to the sea."""
     passing = np.zeros(river.stretches.size)
     for unit in range(river.units.size):
-        passing[river.units[unit].top_stretch] = leaving[unit].sum()
+        passing[river.units[unit].top_stretch] = total(leaving[unit])
     through = np.zeros(river.links.size)
     for number in range(river.links.size - 1, -1, -1):
         link, through[number] = river.links[number], way.shares[number]

@@ -6,7 +6,8 @@ the whole population's, followed beside them, and their offspring count as wild.
 
 import numpy as np
 
-from shad_abm.common.compiling import kernel
+from shad_abm.common.compiling import bare_kernel, kernel
+from shad_abm.common.sums import total
 from shad_abm.lifecycle.ocean import FIRST_TIME, REPEAT
 from shad_abm.lifecycle.this_year import Year
 
@@ -19,11 +20,11 @@ HATCHERY_YEAR = np.dtype(
 )
 
 
-@kernel
+@bare_kernel
 def release(year: Year, rules: np.ndarray, records: np.ndarray) -> None:
     """Put the planned larvae into the units, unless the runs so far have ended stocking."""
     record, last_year = records[year.number], records[max(year.number - 1, 0)]
-    record.begun = last_year.begun or year.planned_larvae.sum() > 0
+    record.begun = last_year.begun or total(year.planned_larvae) > 0
     if record.begun and year.spawners >= rules[year.number].stop_run:
         record.years_at_goal = last_year.years_at_goal + 1
     record.stopped = last_year.stopped or record.years_at_goal >= rules[year.number].stop_years

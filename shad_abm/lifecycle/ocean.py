@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from shad_abm.common.compiling import kernel
+from shad_abm.common.compiling import bare_kernel
 from shad_abm.common.errors import InputError
+from shad_abm.common.sums import total
 from shad_abm.lifecycle.life_history import LifeHistory
 from shad_abm.lifecycle.this_year import Year
 from shad_abm.parameters.luck import draw_yearly
@@ -48,13 +49,13 @@ def starting_cohorts(life: LifeHistory, start_run: float | None, key: int) -> np
     return cohorts * (start_run / spawners.sum() if start_run > 0 else 0.0)
 
 
-@kernel
+@bare_kernel
 def record_ocean(
     record: Any, cohorts: np.ndarray, adults: np.ndarray, juveniles: float, year: Year
 ) -> None:
     """Fill in an OCEAN_YEAR with what `year_at_sea` is about to do to these fish."""
-    record.immature = cohorts[IMMATURE].sum()
-    record.adults_to_sea = adults.sum()
+    record.immature = total(cohorts[IMMATURE])
+    record.adults_to_sea = total(adults)
     record.juveniles_to_sea = juveniles
     at_sea = record.immature + record.adults_to_sea + juveniles
     survival, harvest = _mean_survival(cohorts, adults, at_sea, year), year.commercial_harvest
@@ -64,7 +65,7 @@ def record_ocean(
     record.old_age_deaths = (cohorts[IMMATURE, -1] + adults[-1]) * _survival(year, -1)
 
 
-@kernel
+@bare_kernel
 def _mean_survival(cohorts: np.ndarray, adults: np.ndarray, at_sea: float, year: Year) -> float:
     """Of natural deaths. It starts from the juveniles', so ages that fare alike add just 0."""
     by_age, spared = year.marine_survival, 0.0
@@ -74,13 +75,13 @@ def _mean_survival(cohorts: np.ndarray, adults: np.ndarray, at_sea: float, year:
     return by_age[0] + spared / at_sea if at_sea > 0 else by_age[0]
 
 
-@kernel
+@bare_kernel
 def _survival(year: Year, age: int) -> float:
     """Of natural deaths and both fisheries."""
     return year.marine_survival[age] * ((1 - year.commercial_harvest) * (1 - year.bycatch))
 
 
-@kernel
+@bare_kernel
 def year_at_sea(cohorts: np.ndarray, adults: np.ndarray, juveniles: float, year: Year) -> None:
     """Turn `cohorts` into next spring's, given the adults (by age) and juveniles from the river."""
     maturity = year.maturity

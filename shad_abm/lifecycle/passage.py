@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shad_abm.common.compiling import kernel
+from shad_abm.common.compiling import bare_kernel
 from shad_abm.parameters.luck import branch, process, rank, uniform
 from shad_abm.parameters.values import LEVELS
 
@@ -50,24 +50,24 @@ def share_in_time(rule: str, share: float, hours: float) -> float:
     return float(chance if rule == "once" else 1 - (1 - chance) ** days_allowed(hours))
 
 
-@kernel
+@bare_kernel
 def migration_key(replicate_key: int, year: int) -> int:
     """A fish's key for its way up is this, branched by its row."""
     return branch(branch(replicate_key, year), _MIGRATION)
 
 
-@kernel
+@bare_kernel
 def _address(fish_key: int, purpose: int, place: int, day: int) -> int:
     # The three parts share one integer, as purposes stay below 8 and days below 512.
     return branch(fish_key, (place * 512 + day) * 8 + purpose)
 
 
-@kernel
+@bare_kernel
 def _draw(fish_key: int, purpose: int, place: int, day: int) -> float:
     return uniform(_address(fish_key, purpose, place, day))
 
 
-@kernel
+@bare_kernel
 def willing_km(fish_key: int, day: int, drive_km: float, allowance_km: int) -> int:
     """Steps before motivation first fails today.
 
@@ -78,12 +78,12 @@ def willing_km(fish_key: int, day: int, drive_km: float, allowance_km: int) -> i
     return int(min(steps, float(allowance_km)))
 
 
-@kernel
+@bare_kernel
 def route_luck(fish_key: int, fork: int) -> float:
     return _draw(fish_key, _ROUTE, fork, 0)
 
 
-@kernel
+@bare_kernel
 def passes(fish_key: int, barrier: int, day: int, waited: int, way: tuple[int, float, int]) -> bool:
     """Whether today's attempt succeeds, after `waited` failed ones."""
     rule, chance, allowed = way
@@ -93,6 +93,6 @@ def passes(fish_key: int, barrier: int, day: int, waited: int, way: tuple[int, f
     return chance >= 1 or _draw(fish_key, _ATTEMPT, barrier, day) < chance
 
 
-@kernel
+@bare_kernel
 def dies_passing(fish_key: int, barrier: int, mortality: float) -> bool:
     return mortality > 0 and _draw(fish_key, _INJURY, barrier, 0) < mortality

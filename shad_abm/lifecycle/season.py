@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shad_abm.common.compiling import kernel
+from shad_abm.common.sums import total
 from shad_abm.environment.temperature import DAYS
 from shad_abm.lifecycle.life_history import LifeHistory
 from shad_abm.parameters.values import mean_of
@@ -55,9 +56,10 @@ def season_of(timing: Timing, temperature_c: np.ndarray, arrival: np.ndarray) ->
     for day in range(DAYS):
         degree_days[day + 1] = degree_days[day] + temperature_c[day]
 
-    arrived_by = np.ones((2, DAYS))
+    arrived_by = np.zeros((2, DAYS))
     for sex in range(2):
-        arrived_by[sex, :first_day] = 0.0
+        for day in range(first_day, DAYS):
+            arrived_by[sex, day] = 1.0
         at_sea = 1.0
         for day in range(first_day, last_day):
             odds_against = math.exp(-(arrival[sex, 0] + arrival[sex, 1] * temperature_c[day]))
@@ -77,7 +79,8 @@ def season_of(timing: Timing, temperature_c: np.ndarray, arrival: np.ndarray) ->
     while closes < DAYS - 1 and degree_days[closes + 1] < spent:
         closes += 1
 
-    drive_km = np.full(DAYS, np.inf)
+    drive_km = np.zeros(DAYS)
+    drive_km[:] = np.inf
     warmth = degree_days[closes + 1] - degree_days[opens + 1]
     if warmth > 0:
         for day in range(opens, DAYS):
@@ -86,7 +89,7 @@ def season_of(timing: Timing, temperature_c: np.ndarray, arrival: np.ndarray) ->
                 drive_km[day] = (
                     -timing.swim_multiplier / math.log(motivation) if motivation > 0 else 0.0
                 )
-    daylight = timing.day_length_h[opens : closes + 1].mean() / 24
+    daylight = total(timing.day_length_h[opens : closes + 1]) / (closes + 1 - opens) / 24
     return Season(degree_days, arrived_by, drive_km, daylight)
 
 

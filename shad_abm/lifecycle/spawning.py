@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shad_abm.common.compiling import kernel, unsigned
+from shad_abm.common.compiling import bare_kernel, kernel, unsigned
 from shad_abm.environment.temperature import DAYS
 from shad_abm.lifecycle.life_history import LifeHistory
 from shad_abm.lifecycle.this_year import Year
@@ -74,7 +74,7 @@ def spawn(
     units, length_mm, fish_per_agent = year.units, year.length_mm, year.fish_per_agent
     mass_law, from_arrival = breeding.mass_law, breeding.lays_from_arrival
     n_ages = length_mm.shape[1]
-    usual_g = np.empty((2, n_ages))
+    usual_g = np.zeros((2, n_ages))
     for sex in range(2):
         for age in range(n_ages):
             usual_g[sex, age] = _mass_g(mass_law, sex, length_mm[sex, age])
@@ -102,7 +102,7 @@ def spawn(
     return _survive_spawning(agents, eggs, year), grams
 
 
-@kernel
+@bare_kernel
 def _mass_g(mass_law: tuple[float, ...], sex: int, fork_length_mm: float) -> float:
     total_mm = max(mass_law[4] * fork_length_mm + mass_law[5], 0.0)
     return mass_law[2 * sex] * total_mm ** mass_law[2 * sex + 1]
@@ -141,7 +141,8 @@ def rear(river: Network, breeding: Breeding, larval_index: np.ndarray, year: Yea
     """
     units = year.units
     eggs_per_potential_fish = year.female_share * breeding.capacity_eggs_per_female
-    surplus = np.zeros((units.size, 3))  # all eggs, the hatchery's among them, the rest's worth
+    # By stretch: all eggs, the hatchery's among them, and the rest's worth.
+    surplus = np.zeros((river.stretches.size, 3))
     hatchery_kept, worth_kept = np.zeros(units.size), np.zeros(larval_index.size)
     for unit in range(units.size):
         record = units[unit]
@@ -151,14 +152,14 @@ def rear(river: Network, breeding: Breeding, larval_index: np.ndarray, year: Yea
         record.eggs_kept = min(eggs, record.egg_capacity)
         if stocked > 0:
             hatchery_kept[unit] = record.eggs_kept * (stocked / eggs)
-        surplus[unit, 0] = eggs - record.eggs_kept
-        surplus[unit, 1] = max(0.0, stocked - hatchery_kept[unit])
+        top, spare = river.units[unit].top_stretch, eggs - record.eggs_kept
+        surplus[top, 0], surplus[top, 1] = spare, max(0.0, stocked - hatchery_kept[unit])
         if larval_index.size and eggs > 0:
             worth = larval_index[unit] * (record.eggs_laid / eggs)
-            worth_kept[unit], surplus[unit, 2] = record.eggs_kept * worth, surplus[unit, 0] * worth
+            worth_kept[unit], surplus[top, 2] = record.eggs_kept * worth, spare * worth
     if breeding.eggs_spill:
         _spill(river, year, surplus, hatchery_kept, worth_kept)
-    juveniles = np.empty((units.size, 1))
+    juveniles = np.zeros((units.size, 1))
     for unit in range(units.size):
         record = units[unit]
         eggs = worth_kept[unit] + hatchery_kept[unit] if larval_index.size else record.eggs_kept
@@ -168,7 +169,7 @@ def rear(river: Network, breeding: Breeding, larval_index: np.ndarray, year: Yea
     return juveniles
 
 
-@kernel
+@bare_kernel
 def _spill(
     river: Network,
     year: Year,
@@ -177,26 +178,21 @@ def _spill(
     worth_kept: np.ndarray,
 ) -> None:
     """Let surplus eggs drift down the river into whatever room is left, nearest first."""
-    units, downstream_shares = year.units, year.downstream_share
-    adrift, stocked = np.zeros(river.stretches.size), np.zeros(river.stretches.size)
-    worth = np.zeros(river.stretches.size)
-    for unit in range(units.size):
-        top = river.units[unit].top_stretch
-        adrift[top], stocked[top], worth[top] = surplus[unit, 0], surplus[unit, 1], surplus[unit, 2]
     for here in range(river.stretches.size - 1, -1, -1):
-        stretch = river.stretches[here]
+        stretch, eggs = river.stretches[here], surplus[here]
         for link in range(stretch.first_link, stretch.first_link + stretch.n_links):
-            adrift[here] += adrift[river.links[link].above] * downstream_shares[link]
-            stocked[here] += stocked[river.links[link].above] * downstream_shares[link]
-            worth[here] += worth[river.links[link].above] * downstream_shares[link]
-        record = units[stretch.unit]
-        kept = min(record.egg_capacity, record.eggs_kept + adrift[here])
-        hatchery_share = min(1.0, stocked[here] / adrift[here]) if adrift[here] > 0 else 0.0
-        hatchery_kept[stretch.unit] += (kept - record.eggs_kept) * hatchery_share
-        if worth_kept.size and adrift[here] > 0:
-            settled = worth[here] * min(1.0, (kept - record.eggs_kept) / adrift[here])
-            worth_kept[stretch.unit] += settled
-            worth[here] -= settled
-        adrift[here] = max(0.0, adrift[here] - (kept - record.eggs_kept))
-        stocked[here] = adrift[here] * hatchery_share
+            for kind in range(3):
+                eggs[kind] += surplus[river.links[link].above, kind] * year.downstream_share[link]
+        adrift, stocked, worth = eggs[0], eggs[1], eggs[2]
+        record = year.units[stretch.unit]
+        kept = min(record.egg_capacity, record.eggs_kept + adrift)
+        settled = kept - record.eggs_kept
+        hatchery_share = min(1.0, stocked / adrift) if adrift > 0 else 0.0
+        hatchery_kept[stretch.unit] += settled * hatchery_share
+        if worth_kept.size and adrift > 0:
+            worth_settled = worth * min(1.0, settled / adrift)
+            worth_kept[stretch.unit] += worth_settled
+            worth -= worth_settled
+        adrift = max(0.0, adrift - settled)
+        eggs[0], eggs[1], eggs[2] = adrift, adrift * hatchery_share, worth
         record.eggs_kept = kept

@@ -81,7 +81,7 @@ def trait_tables(life: LifeHistory) -> TraitTables:
 @kernel
 def deal(fish: Fish, tables: TraitTables, season: Season, year: Year) -> None:
     """Fill in the traits of every row of `fish` from the year's run."""
-    _deal_ages(fish, year.run, uniform(branch(year.key, _AGES)))
+    _deal_ages(fish, year.run, year.spawners, uniform(branch(year.key, _AGES)))
     traits = branch(year.key, _TRAITS)
     # Short loops that each read one table are quicker than one loop that reads them all.
     _draw(fish.speed_bl_s, tables.speed_bl_s, traits, _SPEED)
@@ -115,7 +115,7 @@ def deal(fish: Fish, tables: TraitTables, season: Season, year: Year) -> None:
         fish.spawn_end_day[i] = max(arrival, start, end)
 
 
-@kernel
+@bare_kernel
 def line_up(fish: Fish, entry: int) -> None:
     """Put every fish, alive and with no dam behind it, at the reach where the run enters."""
     fish.reach[:] = entry
@@ -125,12 +125,12 @@ def line_up(fish: Fish, entry: int) -> None:
     fish.fate[:] = ALIVE
 
 
-@kernel
+@bare_kernel
 def _luck(traits: int, trait: int, i: int) -> int:
     return branch(traits, trait) + i * _STRIDES[trait]
 
 
-@kernel
+@bare_kernel
 def _draw(values: np.ndarray, table: np.ndarray, traits: int, trait: int) -> None:
     for i in range(values.size):
         values[i] = table[rank(_luck(traits, trait, i))]
@@ -153,7 +153,7 @@ def _arrival_days(arrived_by: np.ndarray) -> np.ndarray:
 @kernel
 def _shortcuts(by_evening: np.ndarray) -> np.ndarray:
     """The first day to reach each multiple of _SHORTCUT_DEGREE_DAYS: where a search can start."""
-    days = np.empty(int(by_evening[-1] / _SHORTCUT_DEGREE_DAYS) + 1, np.int16)
+    days = np.empty(int(by_evening[-1] / _SHORTCUT_DEGREE_DAYS) + 1, np.int64)
     day = 0
     for step in range(days.size):
         while by_evening[day] < step * _SHORTCUT_DEGREE_DAYS:
@@ -174,11 +174,10 @@ def _day_reaching(degree_days: float, by_evening: np.ndarray, shortcuts: np.ndar
     return day
 
 
-@kernel
-def _deal_ages(fish: Fish, run: np.ndarray, offset: float) -> None:
+@bare_kernel
+def _deal_ages(fish: Fish, run: np.ndarray, total: float, offset: float) -> None:
     """Systematic sampling: each class gets its share of the agents, to within one."""
     n_agents = fish.age.size
-    total = run.sum()
     dealt, running = 0, 0.0
     for age in range(run.shape[1]):
         for history in range(2):

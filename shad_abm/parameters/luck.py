@@ -11,7 +11,7 @@ import zlib
 
 import numpy as np
 
-from shad_abm.common.compiling import kernel
+from shad_abm.common.compiling import bare_kernel, kernel
 from shad_abm.common.errors import InputError
 from shad_abm.parameters.values import QUANTILE_BITS, Distribution, quantiles
 
@@ -37,7 +37,7 @@ def replicate_key(seed: int, replicate: int) -> int:
     return int(state[0]) >> 1
 
 
-@kernel
+@bare_kernel
 def branch(key: int, part: int) -> int:
     """Output number `part` of the SplitMix64 generator (Steele, Lea & Flood 2014) seeded `key`."""
     z = np.uint64(key) + np.uint64(part + 1) * np.uint64(0x9E3779B97F4A7C15)
@@ -47,13 +47,13 @@ def branch(key: int, part: int) -> int:
     return np.int64(z ^ (z >> np.uint64(31)))  # type: ignore[return-value]
 
 
-@kernel
+@bare_kernel
 def uniform(key: int) -> float:
     """The draw at this address, strictly between 0 and 1."""
     return (float(np.int64(np.uint64(key) >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
-@kernel
+@bare_kernel
 def rank(key: int) -> int:
     """The draw at this address, as a row of a quantile table."""
     return np.int64(np.uint64(key) >> np.uint64(64 - QUANTILE_BITS))  # type: ignore[return-value]

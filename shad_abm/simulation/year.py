@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shad_abm.common.compiling import kernel
+from shad_abm.common.compiling import bare_kernel, kernel
 from shad_abm.common.packing import packed
 from shad_abm.environment.daylight import day_lengths_h
 from shad_abm.environment.temperature import DAYS
@@ -136,7 +136,7 @@ def spawn_and_return(world: World, number: int) -> None:
     year_at_sea(world.cohorts, adults, juveniles.fish[0], year)
 
 
-@kernel
+@bare_kernel
 def this_year(world: World, number: int) -> Year:
     now, rates, log = world.conditions, world.rates, world.log
     return Year(
@@ -179,7 +179,7 @@ def _go_down(
     return adults, (shares[0], shares[1]), juveniles_down(young, works, journey, year)
 
 
-@kernel
+@bare_kernel
 def _ways_down(rates: Rates, log: History, number: int) -> tuple[WayDown, WayDown]:
     """Of adults, and of juveniles."""
     shares = rates.downstream_share[number]
@@ -189,13 +189,22 @@ def _ways_down(rates: Rates, log: History, number: int) -> tuple[WayDown, WayDow
     )
 
 
-@kernel
+@bare_kernel
 def _take_census(cohorts: np.ndarray, n_agents: int, log: History, number: int) -> None:
     for history in range(IMMATURE):
         for age in range(cohorts.shape[1]):
             log.run[number, history, age] = cohorts[history, age]
-            log.spawners[number] += cohorts[history, age]
+    log.spawners[number] = _spring_run(cohorts)
     log.fish_per_agent[number] = log.spawners[number] / n_agents
+
+
+@bare_kernel
+def _spring_run(cohorts: np.ndarray) -> float:
+    fish = 0.0
+    for history in range(IMMATURE):
+        for mature in cohorts[history]:
+            fish += mature
+    return fish
 
 
 @kernel
@@ -203,7 +212,7 @@ def _follow_hatchery(world: World, adults: np.ndarray, juveniles: AtSea, year: Y
     """Take the hatchery's part of the cohorts through the same year at sea."""
     record, hatchery = world.log.hatchery[year.number], world.hatchery_cohorts
     if record.begun:
-        record.spawners = min(hatchery[:IMMATURE].sum(), year.spawners)
+        record.spawners = min(_spring_run(hatchery), year.spawners)
         young = 0.0
         for unit in range(year.units.size):
             young += year.units[unit].hatchery_juveniles * juveniles.share[unit]
