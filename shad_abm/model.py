@@ -5,6 +5,7 @@
 
 import itertools
 from collections.abc import Mapping
+from numbers import Integral
 from typing import Any
 
 import mesa
@@ -19,6 +20,7 @@ from shad_abm.lifecycle.traits import blank_fish
 from shad_abm.parameters.declare import whole_in
 from shad_abm.parameters.luck import as_seed, replicate_key
 from shad_abm.scenario.request import RiverLike, prepare
+from shad_abm.simulation.batches import check_batch
 from shad_abm.simulation.collector import YearlyCollector
 from shad_abm.simulation.history import TABLES, tidy
 from shad_abm.simulation.larval_index import LarvalIndex
@@ -52,6 +54,7 @@ class ShadModel(mesa.Model):
         **kwargs: Any other name in `docs/parameters.md`.
 
     Attributes:
+        datacollector: It collects after every step. Any `mesa.DataCollector` can take its place.
         settings: Every parameter in force.
         world: The replicate's arrays: what was drawn for it, its cohorts and its history.
         spring: This year's run on its way up.
@@ -87,9 +90,11 @@ class ShadModel(mesa.Model):
         parameters |= {"downstream": downstream, "juvenile_downstream": juvenile_downstream}
         request = prepare(river, _own_scenario(scenario), parameters)
         self.river, self.settings = request.river, request.settings
-        self.seed = as_seed(request.choose("seed", rng))
+        self.seed = as_seed(given := request.choose("seed", rng))
         self.replicate = whole_in("replicate", replicate, (0, 2**31))
         self._days_a_step = _DAYS_IN[match("time_step", time_step, _DAYS_IN)]
+        steps = self.settings.years * DAYS // self._days_a_step
+        check_batch(steps, by_day=self._days_a_step == 1, seeded=isinstance(given, Integral))
         self._spawner_class = spawner_class
         self._tracker = Tracker(self.river, self.settings) if track else None
         key = replicate_key(self.seed, self.replicate)
@@ -100,7 +105,8 @@ class ShadModel(mesa.Model):
         self._larval_index = LarvalIndex(self.river, self.settings) if larvae_count else None
         self._school: School | None = None
         self._agent_ids = itertools.count(1)
-        self.datacollector = YearlyCollector(self.river.units, self.seed, self.replicate)
+        self._yearly = YearlyCollector(self.river.units, self.seed, self.replicate)
+        self.datacollector: mesa.DataCollector = self._yearly
         self.years_done = 0
         self.spring = Spring(self.river, self.settings, self.world)
 
@@ -135,7 +141,7 @@ class ShadModel(mesa.Model):
             self._larval_index.set_for(self.world, self.spring.year)
         self.spring.spawn_and_return()
         self.years_done += 1
-        self.datacollector.note_year(self.world.log, self.spring.year)
+        self._yearly.note_year(self.world.log, self.spring.year)
         if self._tracker is not None:
             self._tracker.note_year(self.spring)
         self.running = self.years_done < self.settings.years

@@ -1,5 +1,6 @@
 """Where work is done: in this process, in local processes, or on a Dask cluster."""
 
+import multiprocessing
 import os
 import signal
 import threading
@@ -52,9 +53,12 @@ class Pool(NamedTuple):
 
 def count_workers(workers: int | None, work: float) -> int:
     """The number asked for, or else all cores that the work would keep busy."""
-    if workers is not None:
-        return whole_in("workers", workers, (1, MOST_WORKERS))
-    return max(1, min(loky.cpu_count(), round(work / _WORTH_A_WORKER + 0.75)))
+    if workers is None:
+        count = max(1, min(loky.cpu_count(), round(work / _WORTH_A_WORKER + 0.75)))
+    else:
+        count = whole_in("workers", workers, (1, MOST_WORKERS))
+    # A worker of `multiprocessing.Pool` is not allowed to start processes of its own.
+    return 1 if multiprocessing.current_process().daemon else count
 
 
 @contextmanager
