@@ -25,6 +25,10 @@ class _Model(Protocol):
     spring: Spring
 
 
+def _place_of(agent: "Spawner") -> tuple[Spring, int]:
+    return agent._spring, agent._row  # noqa: SLF001 (a trait is a part of its agent)
+
+
 class _Trait:
     """An attribute that is the agent's row of one array. It can be set if it has bounds."""
 
@@ -35,27 +39,32 @@ class _Trait:
         self.name = name
 
     def __get__(self, agent: "Spawner | None", owner: type | None = None) -> Any:
-        return self if agent is None else getattr(agent._spring.fish, self.name).item(agent._row)
+        if agent is None:
+            return self
+        spring, row = _place_of(agent)
+        return getattr(spring.fish, self.name).item(row)
 
     def __set__(self, agent: "Spawner", value: Any) -> None:
         if self.bounds is None:
             raise AttributeError(f"{self.name} is kept by the model, and cannot be set")
         with located(self.name):
             check_bounds(result := number(value), self.bounds)
-        getattr(agent._spring.fish, self.name)[agent._row] = result
+        spring, row = _place_of(agent)
+        getattr(spring.fish, self.name)[row] = result
 
 
 class _Day(_Trait):
     """A day as `ShadModel.day` counts it. The arrays count from 0, at the model year's start."""
 
     def __get__(self, agent: "Spawner | None", owner: type | None = None) -> Any:
-        return self if agent is None else super().__get__(agent) + agent._spring.first_date
+        return self if agent is None else super().__get__(agent) + _place_of(agent)[0].first_date
 
     def __set__(self, agent: "Spawner", value: Any) -> None:
-        first = agent._spring.first_date
+        spring, row = _place_of(agent)
+        first = spring.first_date
         with located(self.name):
             check_bounds(day := whole_number(value), (first, first + DAYS - 1))
-        getattr(agent._spring.fish, self.name)[agent._row] = day - first
+        getattr(spring.fish, self.name)[row] = day - first
 
 
 class Spawner(mesa.Agent):
@@ -142,6 +151,8 @@ class Spawner(mesa.Agent):
 
 # As they are here, whatever is later done to the class.
 _PLAIN = dict(vars(Spawner))
+_OF_A_STEP = ("step", "length_mm", "speed_bl_s", "tortuosity")
+_ASKED = ("choose_route", "attempt_passage", *_OF_A_STEP)
 
 
 def check_spawner_class(spawner_class: object) -> None:
@@ -158,20 +169,19 @@ class School:
         self._spring, self.spawners = spring, spawners
         self._barriers = spring.river.file.barriers
 
-    def _overrides(self, *names: str) -> bool:
+    def _overridden(self) -> set[str]:
+        """By a class, or on a single agent."""
         kinds = set(map(type, self.spawners))
-        return any(
-            any(getattr(kind, name) is not _PLAIN[name] for kind in kinds)
-            or any(name in spawner.__dict__ for spawner in self.spawners)
-            for name in names
-        )
+        by_class = {n for n in _ASKED for kind in kinds if getattr(kind, n) is not _PLAIN[n]}
+        return by_class.union(*map(vars, self.spawners))
 
     def deciding(self) -> AbstractContextManager[None]:
         """Within this, `swim` may be called."""
-        self._one_by_one = self._overrides("step", "length_mm", "speed_bl_s", "tortuosity")
+        overridden = self._overridden()
+        self._one_by_one = not overridden.isdisjoint(_OF_A_STEP)
         return self._spring.deciding(
-            route=self._choose_link if self._overrides("choose_route") else None,
-            passage=self._judge_passage if self._overrides("attempt_passage") else None,
+            route=self._choose_link if "choose_route" in overridden else None,
+            passage=self._judge_passage if "attempt_passage" in overridden else None,
         )
 
     def swim(self, rows: np.ndarray) -> None:
@@ -192,7 +202,7 @@ class School:
         return first_link + channels.index(choice)
 
     def _judge_passage(self, row: int, barrier: int) -> bool:
-        if not self._spring.can_hold_fish(barrier):
+        if not self._spring.can_hold_fish[barrier]:
             return True
         passed = self.spawners[row].attempt_passage(self._barriers[barrier])
         if passed not in (True, False):

@@ -129,12 +129,10 @@ class ShadModel(mesa.Model):
             return
         school = School(spring, ()) if plain else self._year_school()
         with school.deciding():
-            while spring.day < last_day:
-                spring.day += 1
-                if (rows := spring.migrating()).size:
-                    school.swim(rows)
-                    if self._tracker is not None:
-                        self._tracker.note_day(spring, rows)
+            for rows in spring.days_of_swimming(last_day):
+                school.swim(rows)
+                if self._tracker is not None:
+                    self._tracker.note_day(spring, rows)
 
     def _finish_year(self) -> None:
         if self._larval_index is not None:

@@ -47,6 +47,15 @@ def branch(key: int, part: int) -> int:
     return np.int64(z ^ (z >> np.uint64(31)))  # type: ignore[return-value]
 
 
+@kernel
+def branches(key: int, count: int) -> np.ndarray:
+    """The first so many branches of a key."""
+    keys = np.empty(count, np.int64)
+    for part in range(count):
+        keys[part] = branch(key, part)
+    return keys
+
+
 @bare_kernel
 def uniform(key: int) -> float:
     """The draw at this address, strictly between 0 and 1."""

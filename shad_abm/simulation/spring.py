@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cached_property
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from shad_abm.common.packing import packed
 from shad_abm.lifecycle.migration import Leg, daily_km, pick
 from shad_abm.lifecycle.passage import OPEN, migration_key, passes, route_luck
 from shad_abm.lifecycle.traits import ALIVE
-from shad_abm.parameters.luck import branch
+from shad_abm.parameters.luck import branches
 from shad_abm.river.network import NONE
 from shad_abm.river.river import River
 from shad_abm.scenario.settings import Settings
@@ -27,9 +28,9 @@ class Spring:
     ) -> None:
         self.river, self.settings, self.world = river, settings, world
         self.year: int = last.year + 1 if last else 0
-        self._packed: World = last._packed if last and last.world is world else packed(world)
+        self.packed: World = last.packed if last and last.world is world else packed(world)
         year = self.year
-        self._season = gather(self._packed, year)
+        self._season = gather(self.packed, year)
         self._key = migration_key(world.key, year)
         self.fish, self.tallies = world.fish, world.log.tallies[year]
         self.fish_per_agent: float = world.log.fish_per_agent.item(year)
@@ -38,6 +39,11 @@ class Spring:
         self.first_date = world.timing.days_before + 1  # day 0, as a day of the calendar year
         self.day = -1  # the day being swum, or else the last that was
         self._fishways = [way[:3] for way in world.rates.fishways[year].tolist()]
+        # By barrier: whether it is a standing dam, or another barrier whose passage was set.
+        self.can_hold_fish = [
+            stands or rule != OPEN
+            for stands, (rule, *_) in zip(self.standing, self._fishways, strict=True)
+        ]
         self._rows = np.arange(self.n_agents)
         self._deciders: tuple[int, int] | None = None
 
@@ -51,14 +57,24 @@ class Spring:
         in_season = (fish.arrival_day <= self.day) & (self.day <= fish.spawn_start_day)
         return (in_season & (fish.fate == ALIVE))[: self.n_agents].nonzero()[0]
 
+    def days_of_swimming(self, last_day: int) -> Iterator[np.ndarray]:
+        """Move `day` on to this one, stopping to yield `migrating` whenever there are any."""
+        while self.day < last_day:
+            self.day += 1
+            if (rows := self.migrating()).size:
+                yield rows
+            else:  # Nothing can happen until the next fish arrives.
+                to_come = self.fish.arrival_day[self.fish.arrival_day > self.day]
+                self.day = int(to_come.min(initial=last_day + 1)) - 1
+
     def swim_until(self, last_day: int) -> None:
         """Move all fish, with every decision left to chance."""
-        swim_up(self._packed, self.year, self._season, Leg(self._rows, self.day + 1, last_day))
+        swim_up(self.packed, self.year, self._season, Leg(self._rows, self.day + 1, last_day))
         self.day = last_day
 
     def spawn_and_return(self) -> None:
         """Finish the year."""
-        spawn_and_return(self._packed, self.year)
+        spawn_and_return(self.packed, self.year)
 
     @contextmanager
     def deciding(self, route: Decision | None, passage: Decision | None) -> Iterator[None]:
@@ -74,7 +90,7 @@ class Spring:
         if self._deciders is None:
             raise RuntimeError("The model steps its own spawners. Call model.step() instead.")
         leg = Leg(rows, self.day, self.day, *self._deciders, allowance_km)
-        swim_up(self._packed, self.year, self._season, leg)
+        swim_up(self.packed, self.year, self._season, leg)
 
     def swim_one(self, row: int, body: tuple[float, float, float]) -> None:
         """`body` is the fish's length, speed and tortuosity."""
@@ -87,16 +103,15 @@ class Spring:
         shares = self.world.rates.upstream_share[self.year, first : first + count].tolist()
         return first, dict(zip(channels, shares, strict=True))
 
-    def can_hold_fish(self, barrier: int) -> bool:
-        """Whether it is a standing dam, or another barrier whose passage was set."""
-        return self.standing[barrier] or self._fishways[barrier][0] != OPEN
-
     def route_by_chance(self, row: int, shares: Mapping[str, float]) -> str:
         fork = self.river.layout.network.stretch_of.item(self.fish.reach.item(row))
-        luck = route_luck(branch(self._key, row), fork)
+        luck = route_luck(self._fish_keys[row], fork)
         return list(shares)[pick(np.array([*shares.values()], float), 0, len(shares), luck)]
 
     def passes_by_chance(self, row: int, dam_id: str) -> bool:
         barrier, waited = self.river.layout.barrier_numbers[dam_id], self.fish.days_at_dam.item(row)
-        key = branch(self._key, row)
-        return passes(key, barrier, self.day, waited, self._fishways[barrier])
+        return passes(self._fish_keys[row], barrier, self.day, waited, self._fishways[barrier])
+
+    @cached_property
+    def _fish_keys(self) -> list[int]:
+        return branches(self._key, self.n_agents).tolist()
