@@ -123,6 +123,10 @@ class Declared(BaseModel):
         except ValidationError as error:
             raise InputError(_explain(error.errors()[0], values)) from None
 
+    @classmethod
+    def unknown_key(cls, key: object) -> InputError:
+        return unknown(cls._noun, key, cls.model_fields, cls._hint)
+
     @model_validator(mode="before")
     @classmethod
     def _spell_keys(cls, values: Any) -> Any:
@@ -155,7 +159,7 @@ def field_name(group: type[Declared], key: object) -> str:
     """The declared name that `key` spells."""
     name = _fields_by_spelling(group).get(folded(key))
     if name is None:
-        raise unknown(group._noun, key, group.model_fields, group._hint)
+        raise group.unknown_key(key)
     return name
 
 

@@ -103,11 +103,11 @@ class Request:
         check(request.settings, self.river)
         for layer, step in steps:
             # A later layer may idle a shared option on purpose, or give it something to act on.
-            if (fault := request._unheeded(layer)) and step._unheeded(layer):
+            if (fault := request.unheeded_in(layer)) and step.unheeded_in(layer):
                 raise InputError(fault)
         return request
 
-    def _unheeded(self, layer: Layer) -> str | None:
+    def unheeded_in(self, layer: Layer) -> str | None:
         return unheeded(self.river, layer, self.beneath[-1], periods(self.river, self.settings))
 
     def choose(self, name: str, given: Any, otherwise: Any = None) -> Any:

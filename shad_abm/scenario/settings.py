@@ -49,6 +49,7 @@ BY_PLACE = (*BY_DAM, *BY_CHANNEL, *BY_UNIT, *BY_DESIGN)
 # Parameters that hold a gauge's record, and what reads each from a file in a folder.
 RECORDS = {"temperature": read_record, "discharge": read_discharge}
 BY_WORKS = "works"  # The value of downstream survival at a dam whose works decide it.
+_LISTED = "`shad-abm parameters` lists them all."
 
 
 def _by_dam(default: float, description: str, label: str, source: str = PAPER) -> ByPlace:
@@ -63,7 +64,7 @@ class Management(DamWorks):
     """Standards and works at the dams, fishing and stocking."""
 
     _noun: ClassVar[str] = "parameter"
-    _hint: ClassVar[str] = "`shad-abm parameters` lists them all."
+    _hint: ClassVar[str] = _LISTED
 
     upstream: ByPlace = _by_dam(
         1.0, "Share of fish that must pass a dam within the time", "upstream passage"
@@ -346,5 +347,5 @@ class Settings(
 ):
     """Every parameter of a run, with dams, channels and units under their ids."""
 
-    _noun: ClassVar[str] = Management._noun
-    _hint: ClassVar[str] = Management._hint
+    _noun: ClassVar[str] = "parameter"
+    _hint: ClassVar[str] = _LISTED

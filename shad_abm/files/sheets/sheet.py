@@ -83,7 +83,7 @@ class Sheet:
         that the comma of 12,345 is decimal.
         """
         values = parse_numbers(
-            self._typed(heading), missing, percent, self._marks_in_use, self.separator == ";", small
+            self.typed(heading), missing, percent, self._marks_in_use, self.separator == ";", small
         )
         stored = self._stored(heading)
         return values if stored is None else stored.fillna(values)
@@ -112,12 +112,13 @@ class Sheet:
         stored = self.stored[heading]
         return stored if stored.index.equals(self.cells.index) else stored.reindex(self.cells.index)
 
-    def _typed(self, heading: str) -> pd.Series:
+    def typed(self, heading: str) -> pd.Series:
+        """A column's text, but for the cells that a workbook stored as numbers."""
         text, stored = self.cells[heading], self._stored(heading)
         return text if stored is None else text.where(stored.isna(), "")
 
     def _marks_in_use(self) -> set[str]:
         top = self.only(slice(100_000))
-        columns = (coded(top._typed(heading)).spellings for heading in self.cells)
+        columns = (coded(top.typed(heading)).spellings for heading in self.cells)
         bare = ([amount_and_unit(cell)[0] for cell in column] for column in columns)
         return {mark for column in bare for mark in decimal_marks(column)}
