@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -33,22 +34,33 @@ def logger_row(when: str, water_c: float) -> str:
     return f"{when},{32 + 1.8 * water_c:.3f}\n"
 
 
+def unix_row(when: str, water_c: float) -> str:
+    return f"{datetime.fromisoformat(when + 'Z').timestamp():.0f},{water_c:.1f}\n"
+
+
 def write(path: Path, header: str, row: Row, most_bytes: int) -> tuple[int, int]:
-    """Whole days of five-minute readings that fit the size. Returns the days and the rows."""
+    """Whole days of five-minute readings that fit the size. Returns the days and the rows.
+
+    Each year has the faults of a real record, which cost memory to find: a wild reading, an
+    impossible one, and an hour that repeats when the clocks go back.
+    """
     rng = np.random.default_rng(1)
-    days = 0
+    days = rows = 0
     with path.open("wb") as file:
         file.write(header.encode())
-        for day in pd.date_range("1950-01-01", "2100-01-01"):
+        for day in pd.date_range("1974-01-01", "2200-01-01"):
             normal_c = 13 - 11 * np.cos(2 * np.pi * (day.day_of_year - 25) / 365)
             water_c = (normal_c + rng.normal(0, 0.3, len(_CLOCKS))).tolist()
             times = [f"{day.date()} {clock}" for clock in _CLOCKS]
+            if day.day_of_year == 305:
+                water_c[100:102] = [35, -40]
+                times[24:24], water_c[24:24] = times[12:24], water_c[12:24]
             data = "".join(map(row, times, water_c)).encode()
             if file.tell() + len(data) > most_bytes:
                 break
             file.write(data)
-            days += 1
-    return days, days * len(_CLOCKS)
+            days, rows = days + 1, rows + len(times)
+    return days, rows
 
 
 def measure(label: str, path: Path) -> str:
@@ -75,6 +87,7 @@ def main() -> None:
             ("RDB", _RDB_HEADER, rdb_row, MOST_GAUGE_BYTES // 10),
             ("RDB", _RDB_HEADER, rdb_row, MOST_GAUGE_BYTES),
             ("Logger CSV", "Date Time,Temp (°F)\n", logger_row, MOST_GAUGE_BYTES),
+            ("Unix time", "Unix time,Temp (°C)\n", unix_row, MOST_GAUGE_BYTES),
         ):
             days, rows = write(path, header, row, most_bytes)
             assert json.loads(measure(f"{name} of {rows:,} rows", path))["days"] == days

@@ -7,6 +7,7 @@ import re
 import tomllib
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -91,7 +92,10 @@ def _recoded(data: bytes, encoding: str, errors: str) -> bytes:
 def read_toml(path: Path) -> dict[str, Any]:
     text = decode(read_bytes(path, MOST_DOCUMENT_BYTES), path)
     try:
-        return tomllib.loads(text)
+        with suppress(tomllib.TOMLDecodeError):
+            return tomllib.loads(text)
+        # Text that was copied from a web page or a report has no-break spaces for some spaces.
+        return tomllib.loads(text.replace("\xa0", " "))
     except tomllib.TOMLDecodeError as error:
         line = re.search(r"line (\d+)", str(error))
         shown = f" The line is {text.split(chr(10))[int(line[1]) - 1][:120]!r}." if line else ""

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from shad_abm.common.errors import InputError, InputWarning
+from shad_abm.files.reading import read_toml
 from shad_abm.files.sheets.table import read_sheet
 
 CLEAN = "name,km\nMill,1.5\nLock,20\n"
@@ -173,3 +174,8 @@ def test_one_of_several_worksheets_must_be_named(read):
 def test_a_formula_with_no_value_is_refused(read):
     with pytest.raises(InputError, match="cell B2 holds a formula"):
         read(workbook(dams=[["name", "km"], ["Mill", "=1+1"]]))
+
+
+def test_a_no_break_space_does_not_spoil_a_toml_file(tmp_path):
+    (path := tmp_path / "pasted.toml").write_text("years\xa0=\xa030\n", encoding="utf-8")
+    assert read_toml(path) == {"years": 30}

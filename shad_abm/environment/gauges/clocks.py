@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ _CLOCK = re.compile(
     r"(\d{1,2})[:H](\d\d)(?:(?::|MIN)(\d\d)(?:[.,]\d+)?S?|MIN)? *(?:([AP])\.? ?M\.?)?"
     r" *(?P<zone>[A-Z]{0,5} ?(?:[+-]\d\d?:?(?:\d\d)?)?)"
 )
+_BLOCK_ROWS = 250_000
 _FIRST_LIKELY_UNIX_S = 1e9  # September 2001
 
 
@@ -60,33 +62,39 @@ def from_stamps(sheet: Sheet, heading: str, notes: list[str]) -> np.ndarray:
         cell for cell in coded(text).spellings if not cell[:1].isdigit() or kind_of(cell) != NUMBER
     ]
     stamps = sheet.numbers(heading, words).to_numpy()
-    digits = int(np.log10(np.nanmedian(stamps))) + 1
+    sample = stamps[~np.isnan(stamps)][:: 1 + len(stamps) // 1000].copy()
+    digits = int(np.log10(np.median(sample).clip(1))) + 1 if len(sample) else 0
     # A clock that was never set counts from 0, and a total is longer than a time.
-    fits = (stamps >= 10.0 ** (digits - 1 - (digits % 3 == 1))) & (stamps < 10.0**digits)
-    times = np.full(len(stamps), np.datetime64("NaT", "s"))
-    if digits in (8, 10, 12, 14):
-        # Only the years 2027 to 2036 of Unix time look like this, and never for a whole day.
-        written = _run_together(stamps[fits][:: 1 + len(stamps) // 1000], digits)
-        if digits != 10 or not np.isnat(written).any():
-            times[fits] = _run_together(stamps[fits], digits)
-            if (bad := fits & np.isnat(times)).any():
-                raise InputError(
-                    f"row {text.index[bad.argmax()]}, column {heading!r}: "
-                    f"{stamps[bad.argmax()]:.0f} is not a date such as 20200430. Correct it."
-                )
-            return times
-    seconds = stamps[fits] / 1000 ** ((digits - 8) // 3)
+    least, most = 10.0 ** (digits - 1 - (digits % 3 == 1)), 10.0**digits
+    fits, sample = (stamps >= least) & (stamps < most), sample[(sample >= least) & (sample < most)]
+
+    def converted(convert: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        times = np.full(len(stamps), np.datetime64("NaT", "s"))
+        for rows in (slice(i, i + _BLOCK_ROWS) for i in range(0, len(stamps), _BLOCK_ROWS)):
+            times[rows][fits[rows]] = convert(stamps[rows][fits[rows]])
+        return times
+
+    # Only the years 2027 to 2036 of Unix time look like ten such digits, and never for a whole day.
+    if digits in (8, 12, 14) or (digits == 10 and not np.isnat(_run_together(sample, 10)).any()):
+        times = converted(lambda block: _run_together(block, digits))
+        if (bad := fits & np.isnat(times)).any():
+            raise InputError(
+                f"row {text.index[bad.argmax()]}, column {heading!r}: "
+                f"{stamps[bad.argmax()]:.0f} is not a date such as 20200430. Correct it."
+            )
+        return times
+    per_second = 1000 ** ((digits - 8) // 3)
+    middle_s = np.median(sample) / per_second if len(sample) else 0
     label = sheet.label(heading)
     latest = datetime.datetime.now(datetime.UTC).timestamp() + 366 * 86_400
-    likely = _FIRST_LIKELY_UNIX_S <= np.median(seconds) <= latest and "since" not in label.lower()
+    likely = _FIRST_LIKELY_UNIX_S <= middle_s <= latest and "since" not in label.lower()
     if not (likely or re.search("unix|posix|epoch|1970", label, re.IGNORECASE)):
         raise InputError(
             f"column {label!r} counts time from a start that it does not show. If that is "
             '1 January 1970, head it "Unix time"; if not, convert it to dates.'
         )
-    times[fits] = seconds.astype(np.int64).astype("datetime64[s]")
     notes += [f"{label!r} was read as Unix time, which counts from 1970.", IN_UTC]
-    return times
+    return converted(lambda block: (block / per_second).astype(np.int64).astype("datetime64[s]"))
 
 
 def _run_together(stamps: np.ndarray, digits: int) -> np.ndarray:

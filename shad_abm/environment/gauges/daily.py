@@ -1,10 +1,13 @@
 """From readings to one value a day, without repeats and sensor faults."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.plain import counted
+from shad_abm.environment.gauges.repeats import ONE_PLACE_C, Dropped, in_order, one_for_each_time
 from shad_abm.environment.gauges.units import POSSIBLE_C
 
 # A river's temperature moves by a few degrees in a day, and air's by ten or twenty.
@@ -12,80 +15,43 @@ _WIDEST_DAY_C = 10.0
 _LARGEST_JUMP_C = 8.0
 _REPEATS_AGREE_C = 1.0
 _REPEATS_AGREE_SHARE = 0.1
-_ONE_PLACE_C = 4.0
 _HOURLY_STEP_C = 1.5
-_LEAST_READINGS, _ENOUGH_READINGS = 20, 100_000
+_LEAST_READINGS = 20
 _STUCK_DAYS = 21
 _ICY_C = 3.0
 
 
-def _drop(values: pd.Series, unfit: pd.Series, noun: str, why: str, notes: list[str]) -> pd.Series:
-    mask = np.asarray(unfit)
-    if not mask.any():
-        return values
-    first = values.index[mask].min()
-    notes.append(f"Dropped {counted(int(mask.sum()), noun)} {why}, the first on {first:%Y-%m-%d}.")
-    return values[~mask]
-
-
 def daily_temperature_c(readings_c: pd.Series, notes: list[str]) -> pd.Series:
     low, high = POSSIBLE_C
-    impossible = ~readings_c.between(low, high)
-    extremes = readings_c[impossible]
-    why = f"outside {low:g} to {high:g} °C (from {extremes.min():.4g} to {extremes.max():.4g})"
-    readings_c = _drop(readings_c, impossible, "temperature", why, notes)
-    readings_c = _in_order(readings_c, "temperature", _REPEATS_AGREE_C, 0, notes)
-    _check_one_sensor(readings_c.iloc[:_ENOUGH_READINGS], notes)
-    daily_c = _means(_steady(readings_c, notes), "temperature", notes)
+    possible = readings_c.between(low, high).to_numpy()
+    if len(extremes := readings_c[~possible & readings_c.notna().to_numpy()]):
+        notes.append(
+            f"Dropped {counted(len(extremes), 'temperature')} outside {low:g} to {high:g} °C "
+            f"(from {extremes.min():.4g} to {extremes.max():.4g}), the first on "
+            f"{extremes.index.min():%Y-%m-%d}."
+        )
+    blocks, dropped = in_order(readings_c, possible, "temperature", notes), Dropped()
+    single = one_for_each_time(blocks, "temperature", (_REPEATS_AGREE_C, 0), notes, dropped)
+    daily_c = _means((_steady(block, dropped) for block in single), "temperature", notes)
+    _check_one_sensor(next((block for block in blocks() if len(block)), readings_c[:0]), notes)
     around_c = daily_c.rolling("7D", center=True, min_periods=4).median()
     why = f"more than {_LARGEST_JUMP_C:g} °C from the median of the week around"
-    daily_c = _drop(daily_c, (daily_c - around_c).abs() > _LARGEST_JUMP_C, "day", why, notes)
+    daily_c = dropped.without(daily_c, (daily_c - around_c).abs() > _LARGEST_JUMP_C, "day", why)
+    notes += dropped.notes()
     _note_stuck(daily_c, notes)
     _note_steps(daily_c, notes)
     return daily_c
 
 
 def daily_discharge_m3_s(readings_m3_s: pd.Series, notes: list[str]) -> pd.Series:
-    readings_m3_s = _in_order(readings_m3_s, "discharge", 0, _REPEATS_AGREE_SHARE, notes)
-    daily_m3_s = _means(readings_m3_s, "discharge", notes)
+    measured = readings_m3_s.notna().to_numpy()
+    blocks, dropped = in_order(readings_m3_s, measured, "discharge", notes), Dropped()
+    single = one_for_each_time(blocks, "discharge", (0, _REPEATS_AGREE_SHARE), notes, dropped)
+    daily_m3_s = _means(single, "discharge", notes)
+    notes += dropped.notes()
     if backward := int((daily_m3_s < 0).sum()):
         notes.append(f"Kept {counted(backward, 'day')} of negative discharge, as a tide can cause.")
     return daily_m3_s
-
-
-def _in_order(
-    values: pd.Series, what: str, within: float, within_share: float, notes: list[str]
-) -> pd.Series:
-    """The readings sorted, with one for each time."""
-    if not values.index.is_monotonic_increasing:
-        notes.append(f"The {what} rows were not in order of time, and were sorted.")
-        values = values.sort_index(kind="stable")
-    if values.index.is_unique:
-        return values
-    times = values.groupby(level=0).agg(["min", "max", "size"])
-    differing = times["min"] < times["max"]
-    if differing.mean() > 0.5 or times["size"].median() > 2:
-        spread = (times["max"] - times["min"]).median()
-        timed = len(np.unique(times.index - times.index.normalize())) > 1
-        if within and spread > _ONE_PLACE_C and (timed or times["size"].median() <= 2):
-            raise InputError(
-                f"has several temperatures for most of its times, usually {spread:.1f} °C apart, "
-                "so they are not of one place. Add a column headed site, or one headed statistic "
-                "if they are each day's max and min."
-            )
-        notes.append(
-            f"Most {what} rows share their date and time with others. They were taken as separate "
-            "readings at one place."
-        )
-        return values
-    notes.append(
-        f"Merged {counted(len(values) - len(times), f'{what} row')} repeating an earlier date "
-        "or time"
-        + (f"; the values differ at {int(differing.sum()):,}." if differing.any() else ".")
-    )
-    middle = (times["min"] + times["max"]) / 2
-    apart = times["max"] - times["min"] > within + within_share * middle.abs()
-    return _drop(middle, apart, f"repeated {what}", "whose values disagree", notes)
 
 
 def _check_one_sensor(readings_c: pd.Series, notes: list[str]) -> None:
@@ -96,7 +62,7 @@ def _check_one_sensor(readings_c: pd.Series, notes: list[str]) -> None:
         return
     step_c = np.median(np.abs(np.diff(readings_c.to_numpy()))[soon])
     zigzag = f"readings within an hour of each other usually differ by {step_c:.1f} °C"
-    if step_c > _ONE_PLACE_C:
+    if step_c > ONE_PLACE_C:
         raise InputError(
             f"its {zigzag}, so they are not of one place. If a column names each row's sensor, "
             "head it site, and choose one with --site."
@@ -105,7 +71,7 @@ def _check_one_sensor(readings_c: pd.Series, notes: list[str]) -> None:
         notes.append(f"The {zigzag}. Check that they are all from one sensor, in the water.")
 
 
-def _steady(readings_c: pd.Series, notes: list[str]) -> pd.Series:
+def _steady(readings_c: pd.Series, dropped: Dropped) -> pd.Series:
     """Without the days on which the sensor lay in air, and without single wild readings."""
     days = readings_c.index.normalize()
     by_day = readings_c.groupby(days)
@@ -115,23 +81,24 @@ def _steady(readings_c: pd.Series, notes: list[str]) -> pd.Series:
     doubtful = readings_c[wide].groupby(days[wide])
     swing_c = doubtful.quantile(0.9, "higher") - doubtful.quantile(0.1, "lower")
     why = f"whose readings swing by over {_WIDEST_DAY_C:g} °C, as out of water"
-    calm = _drop(swing_c, swing_c > _WIDEST_DAY_C, "day", why, notes).index
+    calm = dropped.without(swing_c, swing_c > _WIDEST_DAY_C, "day", why).index
     readings_c = readings_c[~wide | days.isin(calm)]
     median_c = doubtful.median().reindex(readings_c.index.normalize()).to_numpy()
     why = f"more than {_LARGEST_JUMP_C:g} °C from the day's median"
-    return _drop(readings_c, (readings_c - median_c).abs() > _LARGEST_JUMP_C, "reading", why, notes)
+    wild = (readings_c - median_c).abs() > _LARGEST_JUMP_C
+    return dropped.without(readings_c, wild, "reading", why)
 
 
-def _means(values: pd.Series, what: str, notes: list[str]) -> pd.Series:
-    by_day = values.groupby(values.index.normalize())
-    sizes = by_day.size()
-    if len(sizes) < len(values):
+def _means(blocks: Iterable[pd.Series], what: str, notes: list[str]) -> pd.Series:
+    days = pd.concat(b.groupby(b.index.normalize()).agg(["mean", "size"]) for b in blocks)
+    sizes = days["size"]
+    if len(sizes) < sizes.sum():
         thin = int((sizes < sizes.median() / 2).sum())
         notes.append(
-            f"Averaged {len(values):,} {what} readings into {counted(len(sizes), 'day')}"
+            f"Averaged {sizes.sum():,} {what} readings into {counted(len(sizes), 'day')}"
             + (f", {thin:,} of them with under half the usual number." if thin else ".")
         )
-    return by_day.mean()
+    return days["mean"]
 
 
 def _note_steps(daily_c: pd.Series, notes: list[str]) -> None:

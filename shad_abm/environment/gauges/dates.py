@@ -74,7 +74,8 @@ def _times(
     elif "stamp" in parts:
         heading = filled["stamp"][0]
         days = from_stamps(sheet, heading, notes)
-        if (days != days.astype("datetime64[D]"))[~np.isnat(days)].any():
+        top = days[:_TOP_ROWS]
+        if (top != top.astype("datetime64[D]"))[~np.isnat(top)].any():
             return days, heading
     elif {"year", "month_day"} <= set(parts) and not {"month", "day"} <= set(parts):
         heading = filled["month_day"][0]
@@ -91,7 +92,8 @@ def _times(
     if text is not None:
         hints = Hints(sheet.label(heading), _round_the_clock(text, clock), strays)
         days = days_from_text(text, calendar, notes, hints)
-    times = days.astype("datetime64[s]")
+    times = days.astype("datetime64[s]", copy=False)
+    del days  # A long record has no room for both.
     if clock is not None:
         times += seconds_of_day(clock, ~np.isnat(times), notes).astype("timedelta64[s]")
     elif "hour" in parts:

@@ -243,14 +243,14 @@ def _statistic_c(tracks: list[Track], unit: str | None, reader: Reader) -> pd.Se
         alike = [track for track in tracks if track.meaning.unit == headed]
         track, values = alike[0], reader.readings(alike)
         scale = _stated_unit(track, unit, reader.notes)
-        if scale is None and len(values):
+        if scale is None and values.count():
             named = track.meaning.kind == TEMPERATURE
             scale = infer_unit(values, track.label, named)
             reader.notes.append(
                 f"{track.label!r} states no unit. It was taken as water temperature in {scale}, "
                 "the only scale that its values fit. If that is wrong, give --unit."
             )
-        if scale and len(values):
+        if scale and values.count():
             check_unit(values, scale, track.label)
             if scale == "°F":
                 reader.notes.append(f"Converted {track.label!r} from °F to °C.")

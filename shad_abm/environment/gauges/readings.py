@@ -34,7 +34,10 @@ class Reader:
         self.labels: set[str] = set()
 
     def readings(self, tracks: list[Track]) -> pd.Series:
-        """The values of one series, on their times, in the file's order and unit."""
+        """The values of one series, on their times, in the file's order and unit.
+
+        What was dropped is NaN, so that the times of a long record need not be copied.
+        """
         self.labels.update(track.label for track in tracks)
         return joined([_Readings(track, self.notes).series() for track in tracks])
 
@@ -88,9 +91,8 @@ class _Readings:
             self._heed(heading)
         for heading in track.flags.remarks:
             self._note_remarks(heading)
-        keep = slice(None) if self._kept.all() else self._kept
-        times = pd.DatetimeIndex(track.times[keep], copy=False)
-        return pd.Series(values[keep], times, copy=False)
+        times = pd.DatetimeIndex(track.times, copy=False)
+        return pd.Series(np.where(self._kept, values, np.nan), times, copy=False)
 
     def _note_remarks(self, heading: str) -> None:
         remarks = self._track.sheet.cells[heading]

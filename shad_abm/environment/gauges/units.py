@@ -13,18 +13,24 @@ _FREEZING_F = 32
 _WINTER = [12, 1, 2, 3]
 _SUMMER = [6, 7, 8, 9]
 _FEW = 3
+_ENOUGH = 500_000  # Readings. A longer record is judged in blocks, or by a sample.
 _MOST_HOT_DAYS = 6
 _LEAST_SUMMER_RISE_C = 3.0
 
 
 def as_celsius(values: pd.Series, unit: str) -> pd.Series:
+    if unit == "°C":
+        return values
+    celsius = values.to_numpy() - 32
+    celsius /= 1.8
     # Rounded so that 32 °F is the same float as 0 °C, and so on up the scale.
-    return values if unit == "°C" else ((values - 32) / 1.8).round(10)
+    return pd.Series(celsius.round(10, out=celsius), values.index, copy=False)
 
 
 def _fits(values: pd.Series, unit: str) -> bool:
-    faults = int((~values.between(*_POSSIBLE[unit])).sum())
-    return faults <= max(_MOST_FAULTY_SHARE * len(values), min(_FEW, len(values) // 3))
+    count = int(values.count())
+    faults = count - int(values.between(*_POSSIBLE[unit]).sum())
+    return faults <= max(_MOST_FAULTY_SHARE * count, min(_FEW, count // 3))
 
 
 def _spread(values: pd.Series, label: str) -> str:
@@ -44,7 +50,9 @@ def check_unit(values: pd.Series, unit: str, label: str) -> None:
         )
         raise InputError(f"{_spread(values, label)}, which is not river water in {unit}. {mend}")
     if unit == "°C" and values.max() >= _FREEZING_F:
-        coolest = values.groupby(values.index.normalize()).min()
+        blocks = (values.iloc[i : i + _ENOUGH] for i in range(0, len(values), _ENOUGH))
+        coolest = pd.concat(b.groupby(b.index.normalize()).min() for b in blocks)
+        coolest = coolest.groupby(level=0).min()
         # A winter river in °F stays inside the bounds for °C, so only its season gives it away.
         wintry = coolest.index.month.isin(_WINTER) & (coolest >= _FREEZING_F)
         hot = coolest.index[(wintry | (coolest > POSSIBLE_C[1])) & (coolest <= _POSSIBLE["°F"][1])]
@@ -62,6 +70,7 @@ def infer_unit(values: pd.Series, label: str, named: bool) -> str:
     also be warmer in summer.
     """
     fitting = [unit for unit in _POSSIBLE if _fits(values, unit)]
+    values = values.iloc[:: int(values.count()) // _ENOUGH + 1].dropna()
     # In °F these would be summer days below freezing.
     summer = values[values.index.month.isin(_SUMMER)] if len(fitting) == 2 else values[:0]
     if len(summer) > len(values) / 2 and summer.quantile(0.25) < _FREEZING_F - 1:

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from shad_abm.common.errors import InputError, InputWarning
+from shad_abm.environment.gauges import repeats
 from shad_abm.environment.gauges.read import read_gauge
 from shad_abm.files.sheets import grid, text
 
@@ -142,6 +143,19 @@ def test_a_record_read_in_many_blocks_is_the_same(read, layout, monkeypatch):
     monkeypatch.setattr(text, "BLOCK_BYTES", 1500)
     monkeypatch.setattr(grid, "_MOST_SPELLINGS", 35)
     assert read(LAYOUTS[layout]).temperature_c.equals(whole)
+
+
+def test_faults_are_found_alike_in_one_block_of_days_or_in_many(read, monkeypatch):
+    head, *lines = rows("Time,Temp (C)", "{t},{c}", hours=range(0, 24, 2)).splitlines()
+    lines[100], lines[700] = lines[100][:20] + "33", lines[700][:20] + "-50"
+    lines += [*lines[300:310], lines[900][:20] + "25"]
+    content = "\n".join([head, *np.random.default_rng(4).permutation(lines)]) + "\n"
+    whole = read(content)
+    np.testing.assert_allclose(whole.temperature_c, WATER_C, atol=1e-9)
+    monkeypatch.setattr(repeats, "BLOCK_READINGS", 101)
+    in_blocks = read(content)
+    assert in_blocks.temperature_c.equals(whole.temperature_c)
+    assert sorted(in_blocks.notes) == sorted(whole.notes)
 
 
 @pytest.mark.parametrize(
