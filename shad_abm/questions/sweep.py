@@ -176,7 +176,7 @@ def _answer(design: Design, words: AxisWords, path: Path) -> list[str]:
         f"{fish(mean)} ({words.point(design.values(point))})" for mean, point in extremes
     )
     answer = f"The mean run ranges from {least} to {most}."
-    if target is not None and all(axis.name != "target" for axis in design.space.axes):
+    if target is not None and not {"target", "species"} & set(design.space.labels):
         answer += f" It reaches the target of {target:,.0f} at {met:,} of {design.points:,} points."
     return [answer]
 

@@ -258,9 +258,12 @@ def load_species(species: SpeciesLike = USUAL_SPECIES) -> Species:
         if name := built_in_named(species):
             return _built_in(name)
         if not any(mark in species for mark in "./\\") and not is_file(species):
-            hint = "Or give a species file."
             if any(mark in species for mark in ",;"):
-                hint = "Only `standard` and `sweep` take several; `compare` takes one in each case."
+                raise InputError(
+                    "give one species here. Only `standard` and `sweep` take several, and "
+                    "`compare` takes one for each option."
+                )
+            hint = "Or give a species file."
             raise unknown("built-in species", species, built_in_species(), hint)
     with located(species):
         document = read_toml(Path(species).expanduser())

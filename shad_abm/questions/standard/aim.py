@@ -8,6 +8,7 @@ from shad_abm.common.errors import InputError, InputWarning, located
 from shad_abm.experiment.goal import RUN, Goal, goal_of
 from shad_abm.experiment.replicates import Point
 from shad_abm.experiment.survival_goal import survival_named
+from shad_abm.findings import labels
 from shad_abm.parameters.declare import ALL, SHARE, check_bounds
 from shad_abm.parameters.values import number
 from shad_abm.questions.standard.measures import survival_goal
@@ -55,7 +56,7 @@ def aim_of(
     if survival and (target is None or _OF_UNDAMMED.fullmatch(str(target).strip())):
         raise InputError("target: give the survival that the standard asks for, such as 95%.")
     if target is None:
-        raise InputError(_how_to_choose(wanted))
+        raise InputError(_how_to_choose(wanted, labels.species(request.settings)))
     with located("target"):
         amount, of_undammed = _target(wanted, target)
     return Aim(wanted, amount, None if probability is None else _chance(probability), of_undammed)
@@ -86,14 +87,15 @@ def _chance(given: object) -> float:
     return chance
 
 
-def _how_to_choose(goal: Goal) -> str:
+def _how_to_choose(goal: Goal, species: str) -> str:
     own = (
         "the share that a management plan asks for, such as --target 20%"
         if goal.is_share
         else "the number of fish that a recovery plan asks for, such as --target 50000"
     )
     return (
-        f"there is no target for {goal.noun} on this river. Give --target. It may be {own}, or a "
-        "share of what the river would have without its dams, such as --target '50% of undammed'. "
-        "To see what is possible, compare today's river with one run with --remove all."
+        f"there is no target for {goal.noun} on this river, for {species}. Give --target. It may "
+        f"be {own}, or a share of what the river would have without its dams, such as --target "
+        "'50% of undammed'. To see what is possible, compare today's river with one run with "
+        "--remove all."
     )

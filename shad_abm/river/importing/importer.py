@@ -123,8 +123,8 @@ def _parts(course: Course, habitat_below: float) -> dict[str, list[dict[str, Any
 def _defaults(table: DamTable, course: Course) -> dict[str, Any]:
     table.assumptions += [
         "A passage rate is the share that passes in the whole season (timing rule `once`).",
-        "The shad's life history is the Penobscot's, except that spawning runs from about 750 to "
-        "1,250 degree-days after arrival, and surplus eggs drift down to units with room (capacity "
+        "Life history is the Penobscot's, except that spawning runs from about 750 to 1,250 "
+        "degree-days after arrival, and surplus eggs drift down to units with room (capacity "
         "`spill`). A run that starts before March needs its own arrival_first_day.",
     ]
     defaults: dict[str, Any] = {

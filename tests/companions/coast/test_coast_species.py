@@ -73,11 +73,16 @@ def test_the_whole_herring_table_runs(species, rivers):
 
 @needs_tables
 def test_shad_match_the_packages_replicates():
-    package = {"Penobscot": (2_982, 45), "Hudson": (2_537, 38), "St. Johns": (276, 5)}
+    package = {
+        "Penobscot": {"undammed": (2_982, 45), "dammed": (734, 11)},
+        "Hudson": {"undammed": (2_537, 38), "dammed": (2_163, 32)},
+        "St. Johns": {"undammed": (276, 5), "dammed": (260, 5)},
+    }
     found = shad_abm.coast(habitat=DATA / "shad_habitat.csv", river=list(package), draws="means")
-    for river, (thousands, se) in package.items():
-        run = found.summary["rivers"][river]["spawners"]["undammed"]
-        assert run / 1000 == pytest.approx(thousands, abs=3 * se)
+    for river, scenarios in package.items():
+        for scenario, (thousands, se) in scenarios.items():
+            run = found.summary["rivers"][river]["spawners"][scenario]
+            assert run / 1000 == pytest.approx(thousands, abs=3 * se)
 
 
 @pytest.fixture
