@@ -48,6 +48,8 @@ def differences(river: River, first: Settings, other: Settings) -> str:
         )
         if brought and name != "species" and (name != "region" or before.species != after.species):
             continue
+        if name == "fit" and value is not None and value.is_of_one_fit_with(before.fit):
+            continue
         if name not in (*BY_DAM, "remove", "changes") and value != getattr(before, name):
             was, now = (
                 labels.value_in_words(river, name, getattr(s, name)) for s in (before, after)

@@ -57,6 +57,12 @@ class Posterior:
         fewer = replace(self, names=tuple(filter(kept, self.names)))
         return fewer.holding(np.delete(self.table, dropped, axis=1))
 
+    def is_of_one_fit_with(self, other: "Posterior | None") -> bool:
+        """Whether they differ only in parameters that an option has since fixed."""
+        if other is None:
+            return False
+        return self.keeping(other.names.__contains__) == other.keeping(self.names.__contains__)
+
     def stored(self) -> dict[str, Any]:
         return {
             "name": self.name,

@@ -182,6 +182,17 @@ def test_of_two_that_cannot_be_told_apart_the_cheaper_comes_first():
     assert any(each["plans"][0]["runner_up"]["difference"]["mean"] > 0 for each in close)
 
 
+def test_an_uncertain_measure_is_not_dropped_for_four_bad_draws(monkeypatch):
+    monkeypatch.setattr(search, "_ALWAYS_RACED", 2)
+    rates = {"A": "0.5", "B": "0.49", "Best on average": "uniform(0.2, 1)"}
+    offer = table(*(("d1", name, 1, rate, None) for name, rate in rates.items()))
+    river, life = shad_abm.load_river(straight(1)), QUICK | PLAIN_LIFE | ONCE
+    for seed in range(20):
+        asked = {"measures": offer, "budget": 1, "goal": "u1", "upstream": 0.1, "seed": seed}
+        finalists = plan(river, **life | asked).tables["chosen"].query("role != 'by_habitat'")
+        assert "Best on average" in set(finalists["measure"])
+
+
 def test_a_measure_that_no_fish_meets_is_not_bought():
     offer = table(("d1", "Screen", 1, None, 0.9), ("d3", "Screen", 1, None, 0.9))
     (best,) = three_dams(measures=offer, budget=5, upstream={"d2": 0}).summary["plans"]

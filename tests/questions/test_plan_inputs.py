@@ -6,9 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from shad_abm import InputError, prepare
+from shad_abm.findings.differences import differences
 from shad_abm.questions.plan.measures import Measure, doubts_of_scale, read_measures
 from shad_abm.questions.plan.money import budgets_of
 from shad_abm.questions.plan.portfolios import Menu, as_portfolios
+from shad_abm.scenario.layers import overlay
+from shad_abm.scenario.posterior import Posterior
 
 HEAD = "Dam,Measure,Cost,Upstream passage,Downstream survival\n"
 
@@ -58,6 +61,16 @@ def test_names_stay_apart_and_whole(read):
     names = ["Rack 2.5 cm", "Rack 25 cm", "E\u0301cran", "魚道", "水門"]
     offer = read(HEAD + "".join(f"Milford,{name},5,,0.9\n" for name in names))
     assert [m.name for m in offer.measures] == [*names[:2], "Écran", *names[3:]]
+
+
+def test_a_measure_that_fixes_a_fitted_rate_is_not_said_to_change_the_fit():
+    request = prepare(None, None, {"upstream": {"milford": 0.3}})
+    draws = Posterior("counts", ("upstream.milford",), 1, (), np.zeros((2, 5), "<f4").tobytes())
+    before = request.settings.model_copy(update={"fit": draws})
+    after = overlay(before, {"upstream": {"milford": 0.9}}, request.river)
+    assert after.fit != draws
+    said = differences(request.river, before, after)
+    assert said == "Upstream passage at Milford raised from 30% to 90%"
 
 
 def test_rows_give_todays_rates_removals_and_a_merged_dam(read):

@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shad_abm.experiment.replicates import Study
+from shad_abm.parameters.values import Distribution
 from shad_abm.questions.plan.habitat import Habitat
 from shad_abm.questions.plan.portfolios import Menu, Portfolio, as_portfolios
 from shad_abm.questions.plan.runs import Runs
 from shad_abm.questions.plan.shortlist import Score, best_by
+from shad_abm.scenario.settings import BY_DAM
 
 MOST_LISTED = 5_000
 SCREENING = 4  # replicates
@@ -51,10 +54,18 @@ def finalists(
     for budget, rows in zip(budgets, every, strict=True):
         if rows is None:
             _climb(menu, budget, habitat, runs)
+    uncertain = _rates_are_uncertain(menu, runs.study)
     return [
-        Finalists(_race(menu, budget, runs), rows is not None)
+        Finalists(_race(menu, budget, runs, uncertain), rows is not None)
         for budget, rows in zip(budgets, every, strict=True)
     ]
+
+
+def _rates_are_uncertain(menu: Menu, study: Study) -> bool:
+    """Whether replicates differ in a dam's rates, and so perhaps in which measure pays."""
+    cases = [study, *(study.at(menu.point(p)) for p in as_portfolios(menu.one_change(menu.today)))]
+    values = (v for case in cases for name in BY_DAM for v in getattr(case.settings, name).values())
+    return study.settings.fit is not None or any(isinstance(v, Distribution) for v in values)
 
 
 def _screened(runs: Runs, portfolios: Sequence[Portfolio]) -> np.ndarray:
@@ -111,11 +122,17 @@ def _guesses(menu: Menu, leader: Portfolio, habitat: Habitat, runs: Runs) -> lis
     ]
 
 
-def _race(menu: Menu, budget: float, runs: Runs) -> list[Portfolio]:
+def _race(menu: Menu, budget: float, runs: Runs, uncertain: bool) -> list[Portfolio]:
     """Double the replicates of those that may still come first or second."""
     field = _without_idle_measures(_standings(menu, budget, runs), runs)
-    scores = _screened(runs, field)
-    field = field[: max(_ALWAYS_RACED, int((scores >= (1 - _CLOSE) * scores[0]).sum()))]
+    scores = runs.scores(field, SCREENING)
+    field = [
+        portfolio
+        for place, (portfolio, score) in enumerate(zip(field, scores, strict=True))
+        if place < _ALWAYS_RACED
+        or score.value >= (1 - _CLOSE) * scores[0].value
+        or (uncertain and (score - scores[0]).high >= 0)
+    ]
     for count, most in HEATS:
         if len(field) <= 2:
             break

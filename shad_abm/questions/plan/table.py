@@ -146,7 +146,7 @@ def _costs(sheet: Sheet, heading: str) -> dict[int, Any]:
     bare = _rewritten(sheet, heading, {row: figure for row, (figure, _) in parts.items()})
     # "$250,000" is never 250 dollars, for money has no third decimal.
     signed = "".join(sheet.cells[heading]) + heading
-    if re.search(r"[$£]", signed) and sheet.separator != ";" and not _in_multiples(heading):
+    if re.search(r"[$£]", signed) and sheet.separator != ";" and not in_multiples(heading):
         grouped = {
             r: f
             for r, (f, times) in parts.items()
@@ -158,7 +158,7 @@ def _costs(sheet: Sheet, heading: str) -> dict[int, Any]:
         for row, figure in bare.numbers(heading, _BLANKS).dropna().to_dict().items()
     }
     for row, cost in costs.items():
-        if parts[row][1] != 1 and _in_multiples(sheet.label(heading)):
+        if parts[row][1] != 1 and in_multiples(sheet.label(heading)):
             raise InputError(
                 f"row {row}, column {heading!r}: both the cell and the heading give a multiple. "
                 "Write a bare figure in the heading's unit."
@@ -170,7 +170,8 @@ def _costs(sheet: Sheet, heading: str) -> dict[int, Any]:
     return costs
 
 
-def _in_multiples(heading: str) -> bool:
+def in_multiples(heading: str) -> bool:
+    """Whether costs are in thousands or millions, as under "Cost ($1000)"."""
     return bool(re.search(r"(?i)000|thousand|million|(?<![a-z])(k|mm?)(?![a-z])", heading))
 
 
@@ -178,7 +179,7 @@ def _sign(heading: str, cells: pd.Series) -> str:
     signs = set(re.findall("[$€£]", heading + "".join(cells)))
     if len(signs) > 1:
         raise InputError(f"column {heading!r} mixes {listed(sorted(signs))}. Use one currency.")
-    return "" if _in_multiples(heading) else "".join(signs)
+    return "" if in_multiples(heading) else "".join(signs)
 
 
 def _energy(sheet: Sheet, heading: str) -> dict[int, Any]:

@@ -17,6 +17,7 @@ from shad_abm.questions.plan.choosing import Choice, Confirmed, is_clear
 from shad_abm.questions.plan.measures import Measure, Offer, point_of, some_of
 from shad_abm.questions.plan.money import in_words
 from shad_abm.questions.plan.portfolios import Menu
+from shad_abm.questions.plan.table import in_multiples
 from shad_abm.questions.setup import title
 from shad_abm.river.habitat import FISH
 
@@ -88,6 +89,8 @@ def story_of(found: Outcome) -> Story:
     cases = [study, *(study.at(point_of(choice.best.measures)) for choice in found.choices)]
     cautions = cautions_of(cases, lambda numbers: _which(found, numbers))
     lead = [*cautions_of([study]).lead, *found.offer.warnings]
+    if in_multiples(heading := found.offer.cost_heading):
+        lead.append(f"All sums of money here are in the unit of the column {heading!r}.")
     return Story(
         title(study, "plans for a budget"),
         f"Which measures give the most {wanted} within the budget?",
