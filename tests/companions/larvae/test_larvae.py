@@ -200,7 +200,8 @@ def test_the_command_reads_files_and_its_folder_makes_a_report(cli, tmp_path):
     assert [each["seasons"][0][0] for each in stored] == [19, 17]
     page = report(out).read_text("utf-8")
     assert page.count("<img") >= 5
-    assert "prey_scale" in page
+    assert "last_km" in page  # The appendix lists what was set.
+    assert "tuned" in page
     for wrong in (gauges[:2] * 2, ["--unit", "C"], ["--set", "years=3"], [*gauges, *asked]):
         assert cli("larvae", *wrong).code == 2
 
