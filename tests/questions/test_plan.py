@@ -199,6 +199,13 @@ def test_a_measure_that_no_fish_meets_is_not_bought():
     assert (best["measures"], best["runner_up"]["measures"]) == ({"d1": "Screen"}, {})
 
 
+def test_nothing_is_bought_for_a_run_that_dies_out():
+    found = three_dams(budget=60, replicates=4, start_run=1, marine_survival=0.0001).summary
+    assert found["plans"][0]["measures"] == {}
+    assert "no plan that was tried gives a clear gain" in found["answer"]
+    assert "habitat" not in found["answer"]
+
+
 def test_energy_counts_only_if_it_is_capped_or_priced():
     rows = ("d1", "Spill", 10, 0.99, 500), ("d1", "Screen", 40, 0.9, 20)
     offer = table(*rows, columns=["Downstream survival", "Energy lost (MWh)"])

@@ -48,20 +48,26 @@ def choose(
     wanted = [menu.today, *(p for each in found for p in each.portfolios)]
     wanted += [each.portfolios[0] for each in by_habitat]
     confirmed = _confirmed(list(dict.fromkeys(wanted)), menu, habitat, runs)
-    choices = []
+    choices, goal = [], runs.goal
     for budget, own, other in zip(budgets, found, by_habitat, strict=True):
         order = [confirmed[portfolio] for portfolio in own.portfolios]
         if not for_habitat:
-            order = _ordered(order, [c for p, c in confirmed.items() if menu.allows(p, budget)])
+            affordable = [each for p, each in confirmed.items() if menu.allows(p, budget)]
+            order = _ordered(order, affordable, confirmed[menu.today], goal)
         best, second, *_ = *order, None
-        close = not for_habitat and second is not None and not is_clear(best.score - second.score)
+        close = not (for_habitat or second is None or is_clear(best.score - second.score, goal))
         usual = confirmed[other.portfolios[0]]
         choices.append(Choice(budget, best, second, usual, own.exhaustive, close))
     return confirmed[menu.today], choices
 
 
-def is_clear(difference: Estimate) -> bool:
-    return difference.low > 0 or difference.high < 0
+def is_clear(difference: Estimate, goal: Goal) -> bool:
+    return (difference.low > 0 or difference.high < 0) and _matters(difference, goal)
+
+
+def _matters(difference: Estimate, goal: Goal) -> bool:
+    """A run that has died out still differs between plans, by fractions of a fish."""
+    return abs(difference.value) >= (1e-6 if goal.is_share else 0.5)
 
 
 def _by_habitat(menu: Menu, budget: float, habitat: Habitat) -> Finalists:
@@ -72,7 +78,9 @@ def _by_habitat(menu: Menu, budget: float, habitat: Habitat) -> Finalists:
     return Finalists([best, *less[:1]], exhaustive)
 
 
-def _ordered(pair: list[Confirmed], affordable: list[Confirmed]) -> list[Confirmed]:
+def _ordered(
+    pair: list[Confirmed], affordable: list[Confirmed], today: Confirmed, goal: Goal
+) -> list[Confirmed]:
     """The better first or, if they cannot be told apart, the cheaper.
 
     Any other that was confirmed, such as another budget's, enters if it clearly beats the leader.
@@ -80,7 +88,9 @@ def _ordered(pair: list[Confirmed], affordable: list[Confirmed]) -> list[Confirm
     pair = sorted(pair, key=lambda each: -each.score.value)
     better = [each for each in affordable if (each.score - pair[0].score).low > 0]
     pair = sorted(dict.fromkeys([*pair, *better]), key=lambda each: -each.score.value)[:2]
-    if len(pair) == 2 and not is_clear(pair[0].score - pair[1].score):
+    if pair[0] is not today and not _matters(pair[0].score - today.score, goal):
+        return [today, pair[0]]
+    if len(pair) == 2 and not is_clear(pair[0].score - pair[1].score, goal):
         pair.sort(key=lambda each: each.cost)
     return pair
 

@@ -128,7 +128,7 @@ def _verdict(found: Outcome, choice: Choice) -> str:
         said += f", makes {_habitat(best)} {found.habitat_in} accessible,"
     gain = best.score - found.today.score
     said += f" and changes {found.mean} by {found.gain(best)}"
-    said += "." if gain.low > 0 or gain.high < 0 else ", which is no clear gain."
+    said += "." if is_clear(gain, found.goal) else ", which is no clear gain."
     if best.energy_mwh and (lost := round(best.energy_mwh)):
         said += f" It {'loses' if lost > 0 else 'gains'} {mwh(abs(lost))} MWh a year."
     if choice.too_close and choice.runner_up is not None:
@@ -147,7 +147,7 @@ def _how_sure(found: Outcome) -> list[str]:
     if found.for_habitat:
         return said
     gaps = [(each, each.best.score - each.by_habitat.score) for each in choices]
-    if behind := [each for each, gap in gaps if is_clear(gap) and gap.value > 0]:
+    if behind := [each for each, gap in gaps if is_clear(gap, found.goal) and gap.value > 0]:
         worst = min(behind, key=lambda each: each.by_habitat.score.value / each.best.score.value)
         some = "all" if len(behind) == len(choices) else f"{len(behind)} of the"
         among = f" for {some} {len(choices)} budgets" * (len(choices) > 1)
