@@ -10,6 +10,7 @@ from shad_abm.environment.temperature import DAYS
 from shad_abm.lifecycle.passage import (
     DAILY,
     DAILY_IF_MOTIVATED,
+    can_pass,
     dies_passing,
     passes,
     route_luck,
@@ -29,6 +30,8 @@ TALLY = np.dtype(
     align=True,
 )
 _KM_A_DAY_PER_MM_A_SECOND = 86_400 / 1e6
+# A fish may have weeks in which to swim, and have stopped for good within the first few days.
+_SPELL_DAYS = 12
 
 
 class Ascent(NamedTuple):
@@ -72,16 +75,22 @@ def migrate(ascent: Ascent, leg: Leg) -> None:
         row = unsigned(signed_row)
         length_mm, speed_bl_s = fish.length_mm[row], fish.speed_bl_s[row]
         own_km = daily_km(length_mm, speed_bl_s, fish.tortuosity[row], ascent.daylight)
-        swimmer = _Swimmer(
-            row=row,
-            key=branch(ascent.key, signed_row),
-            allowance_km=own_km if leg.allowance_km == NONE else leg.allowance_km,
-            first_day=max(leg.first_day, fish.arrival_day[row]),
-            last_day=min(leg.last_day, fish.spawn_start_day[row]),
-        )
-        if swimmer.first_day <= swimmer.last_day and fish.fate[row] == ALIVE:
+        day = max(leg.first_day, fish.arrival_day[row])
+        last_day = min(leg.last_day, fish.spawn_start_day[row])
+        while day <= last_day and fish.fate[row] == ALIVE:
+            swimmer = _Swimmer(
+                row=row,
+                key=branch(ascent.key, signed_row),
+                allowance_km=own_km if leg.allowance_km == NONE else leg.allowance_km,
+                first_day=day,
+                last_day=min(last_day, day + _SPELL_DAYS - 1),
+            )
             _draw_motivation(swimmer, ascent.drive_km, willing_by_day)
-            _swim(ascent, leg, swimmer, willing_by_day)
+            if _swim(ascent, leg, swimmer, willing_by_day):
+                break
+            day = swimmer.last_day + 1
+            if day <= last_day and _waits_out(ascent, leg, swimmer, last_day - swimmer.last_day):
+                break
 
 
 @bare_kernel
@@ -91,15 +100,18 @@ def daily_km(length_mm: float, speed_bl_s: float, tortuosity: float, daylight: f
 
 @bare_kernel
 def _draw_motivation(swimmer: _Swimmer, drive_km: np.ndarray, willing_by_day: np.ndarray) -> None:
-    """The km that it is willing to swim. Drawing all its days at once is a tenth quicker."""
+    """The km that it is willing to swim. Drawing a spell's days at once is a tenth quicker."""
     for day in range(swimmer.first_day, swimmer.last_day + 1):
         drive = drive_km[unsigned(day)]
         willing_by_day[unsigned(day)] = willing_km(swimmer.key, day, drive, swimmer.allowance_km)
 
 
 @bare_kernel
-def _swim(ascent: Ascent, leg: Leg, swimmer: _Swimmer, willing_by_day: np.ndarray) -> None:
-    """Each day a fish swims as far as it is willing to, unless a barrier holds it."""
+def _swim(ascent: Ascent, leg: Leg, swimmer: _Swimmer, willing_by_day: np.ndarray) -> bool:
+    """Each day a fish swims as far as it is willing to, unless a barrier holds it.
+
+    Returns whether its journey is over.
+    """
     fish, river, row = ascent.fish, ascent.river, swimmer.row
     reach, heading = fish.reach[row], fish.heading[row]
     here = river.stretch_of[unsigned(reach)]
@@ -111,7 +123,7 @@ def _swim(ascent: Ascent, leg: Leg, swimmer: _Swimmer, willing_by_day: np.ndarra
             left, willing = left - (top - reach), willing - (top - reach)
             fish.reach[row] = reach = top
             if river.stretches[unsigned(here)].n_links == 0:
-                return  # It is at the top of its route.
+                return True  # It is at the top of its route.
             if heading == NONE:
                 fish.heading[row] = heading = _choose_link(ascent, leg, swimmer, here)
             link = river.links[unsigned(heading)]
@@ -126,11 +138,29 @@ def _swim(ascent: Ascent, leg: Leg, swimmer: _Swimmer, willing_by_day: np.ndarra
             fish.heading[row] = heading = NONE
             if fish.fate[row] != ALIVE:
                 fish.reach[row] = reach
-                return
+                return True
             left -= 1
             willing = min(left, willing - (not km_paid))
         reach += willing
     fish.reach[row] = reach
+    return False
+
+
+@bare_kernel
+def _waits_out(ascent: Ascent, leg: Leg, swimmer: _Swimmer, days_left: int) -> bool:
+    """If it is held at a barrier that it can never pass, count all its days left as delay there."""
+    fish, row = ascent.fish, swimmer.row
+    trying = (fish.days_at_dam[row] > 0) & (fish.heading[row] != NONE) & (swimmer.allowance_km > 0)
+    if not trying or leg.passage_judge != NOBODY:
+        return False
+    barrier = ascent.river.links[unsigned(fish.heading[row])].barrier
+    way = ascent.fishways[unsigned(barrier)]
+    if can_pass(swimmer.key, barrier, way.rule, way.chance):
+        return False
+    ascent.tallies[unsigned(barrier)].delay_days += days_left
+    fish.days_at_dam[row] += days_left
+    fish.delay_days[row] += days_left
+    return True
 
 
 @bare_kernel

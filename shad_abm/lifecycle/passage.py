@@ -84,11 +84,17 @@ def route_luck(fish_key: int, fork: int) -> float:
 
 
 @bare_kernel
+def can_pass(fish_key: int, barrier: int, rule: int, chance: float) -> bool:
+    """Whether any number of attempts could succeed."""
+    return _draw(fish_key, _EVER, barrier, 0) < chance if rule == ONCE else chance > 0
+
+
+@bare_kernel
 def passes(fish_key: int, barrier: int, day: int, waited: int, way: tuple[int, float, int]) -> bool:
     """Whether today's attempt succeeds, after `waited` failed ones."""
     rule, chance, allowed = way
     if rule == ONCE:
-        ever = _draw(fish_key, _EVER, barrier, 0) < chance
+        ever = can_pass(fish_key, barrier, rule, chance)
         return ever and waited >= int(_draw(fish_key, _WHEN, barrier, 0) * allowed)
     return chance >= 1 or _draw(fish_key, _ATTEMPT, barrier, day) < chance
 

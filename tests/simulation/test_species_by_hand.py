@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
-from tiny import assert_accounted_for, assert_same_tables, finished, straight
+from tiny import assert_accounted_for, assert_same_tables, by, finished, solved, straight, swims_for
 
 import shad_abm
 from shad_abm import InputError, Spawner
@@ -197,3 +197,9 @@ def test_a_warm_sea_lowers_mortality_and_shortens_females_and_the_result_doubts_
 def test_what_is_known_only_of_shad_is_refused_for_herring(option):
     with pytest.raises(InputError, match=f"{next(iter(option))}.*alewife"):
         prepare(None, None, {"species": "alewife", **option})
+
+
+@pytest.mark.parametrize("rule", ["published", "exact", "once"])
+def test_a_fish_that_can_never_pass_is_delayed_for_every_day_of_a_long_swim(rule):
+    model = solved(straight(1), upstream=0, timing_rule=rule, n_agents=20, **swims_for(40))
+    assert by(model, "dams", "delay_days")["d1"] == approx(40)
