@@ -121,8 +121,9 @@ def _verdict(found: Outcome, choice: Choice) -> str:
         does = "opens any habitat" if found.for_habitat else "gives a clear gain"
         return f"{start}, no plan that was tried {does}."
     names = found.named(best)
-    what = listed(names) if len(names) <= _MOST_IN_A_SENTENCE else f"at {len(names)} dams"
-    said = f"{start}, the best plan{' found' * (not choice.exhaustive)} is {what}. "
+    few = len(names) <= _MOST_IN_A_SENTENCE
+    what = f"is {listed(names)}" if few else f"has measures at {len(names)} dams"
+    said = f"{start}, the best plan{' found' * (not choice.exhaustive)} {what}. "
     said += f"It costs {found.money(best.cost)}"
     if found.for_habitat:
         said += f", makes {_habitat(best)} {found.habitat_in} accessible,"
