@@ -32,6 +32,8 @@ TALLY = np.dtype(
 _KM_A_DAY_PER_MM_A_SECOND = 86_400 / 1e6
 # A fish may have weeks in which to swim, and have stopped for good within the first few days.
 _SPELL_DAYS = 12
+_DAYS_AHEAD = 8  # Counting through so many days at once is quicker than stopping at the right one.
+_NEVER = 2**62
 
 
 class Ascent(NamedTuple):
@@ -70,7 +72,7 @@ class _Swimmer(NamedTuple):
 @kernel
 def migrate(ascent: Ascent, leg: Leg) -> None:
     """Move one fish after another."""
-    fish, willing_by_day = ascent.fish, np.empty(DAYS, np.int64)
+    fish, willing_by = ascent.fish, np.empty(DAYS + 1 + _DAYS_AHEAD, np.int64)
     for signed_row in leg.rows:
         row = unsigned(signed_row)
         length_mm, speed_bl_s = fish.length_mm[row], fish.speed_bl_s[row]
@@ -85,8 +87,8 @@ def migrate(ascent: Ascent, leg: Leg) -> None:
                 first_day=day,
                 last_day=min(last_day, day + _SPELL_DAYS - 1),
             )
-            _draw_motivation(swimmer, ascent.drive_km, willing_by_day)
-            if _swim(ascent, leg, swimmer, willing_by_day):
+            _draw_motivation(swimmer, ascent.drive_km, willing_by)
+            if _swim(ascent, leg, swimmer, willing_by):
                 break
             day = swimmer.last_day + 1
             if day <= last_day and _waits_out(ascent, leg, swimmer, last_day - swimmer.last_day):
@@ -99,51 +101,79 @@ def daily_km(length_mm: float, speed_bl_s: float, tortuosity: float, daylight: f
 
 
 @bare_kernel
-def _draw_motivation(swimmer: _Swimmer, drive_km: np.ndarray, willing_by_day: np.ndarray) -> None:
-    """The km that it is willing to swim. Drawing a spell's days at once is a tenth quicker."""
+def _draw_motivation(swimmer: _Swimmer, drive_km: np.ndarray, willing_by: np.ndarray) -> None:
+    """Add up the km that it is willing to swim: `willing_by[day]` is the sum before that day."""
+    willing_by[unsigned(swimmer.first_day)] = total = 0
     for day in range(swimmer.first_day, swimmer.last_day + 1):
-        drive = drive_km[unsigned(day)]
-        willing_by_day[unsigned(day)] = willing_km(swimmer.key, day, drive, swimmer.allowance_km)
+        total += willing_km(swimmer.key, day, drive_km[unsigned(day)], swimmer.allowance_km)
+        willing_by[unsigned(day + 1)] = total
+    for later in range(_DAYS_AHEAD):
+        willing_by[unsigned(swimmer.last_day + 2 + later)] = _NEVER
 
 
 @bare_kernel
-def _swim(ascent: Ascent, leg: Leg, swimmer: _Swimmer, willing_by_day: np.ndarray) -> bool:
+def _day_reaching(willing_by: np.ndarray, total: int, day: int) -> int:
+    """The first day, from this one on, by whose evening the sum has reached `total`."""
+    while True:
+        short = 0
+        for later in range(_DAYS_AHEAD):
+            short += willing_by[unsigned(day + 1 + later)] < total
+        day += short
+        if short < _DAYS_AHEAD:
+            return day
+
+
+@bare_kernel
+def _swim(ascent: Ascent, leg: Leg, swimmer: _Swimmer, willing_by: np.ndarray) -> bool:
     """Each day a fish swims as far as it is willing to, unless a barrier holds it.
 
+    Nothing happens within a stretch, so it is taken in one step, however many days that lasts.
     Returns whether its journey is over.
     """
     fish, river, row = ascent.fish, ascent.river, swimmer.row
-    reach, heading = fish.reach[row], fish.heading[row]
-    here = river.stretch_of[unsigned(reach)]
-    top = river.stretches[unsigned(here)].top
-    for day in range(swimmer.first_day, swimmer.last_day + 1):
-        left, willing = swimmer.allowance_km, willing_by_day[unsigned(day)]
-        # `willing` never exceeds `left`, so it is the day's swim unless the stretch ends first.
-        while (willing >= top - reach) & (left > top - reach):
-            left, willing = left - (top - reach), willing - (top - reach)
-            fish.reach[row] = reach = top
-            if river.stretches[unsigned(here)].n_links == 0:
-                return True  # It is at the top of its route.
-            if heading == NONE:
-                fish.heading[row] = heading = _choose_link(ascent, leg, swimmer, here)
-            link = river.links[unsigned(heading)]
+    day, here = swimmer.first_day, river.stretch_of[unsigned(fish.reach[row])]
+    spent = 0  # how far along `willing_by` it has got, by swimming or by waiting
+    left = swimmer.allowance_km  # of today's
+    while day <= swimmer.last_day:
+        # It swims to the top of the stretch, or as far as it gets in these days.
+        stretch = river.stretches[unsigned(here)]
+        ahead = stretch.top - fish.reach[row]
+        spent += ahead
+        setting_out, day = day, _day_reaching(willing_by, spent, day)
+        since_morning = spent - willing_by[unsigned(day)]
+        if day > swimmer.last_day:
+            fish.reach[row] = stretch.top - since_morning
+            return False
+        fish.reach[row] = stretch.top
+        if stretch.n_links == 0:
+            return True  # It is at the top of its route.
+        left = left - ahead if day == setting_out else swimmer.allowance_km - since_morning
+
+        # It crosses into the next stretch, or waits for the morning.
+        by_evening = willing_by[unsigned(day + 1)]
+        willing = by_evening - spent
+        if left > 0:
+            link = river.links[unsigned(_heading(ascent, leg, swimmer, here))]
             crosses, km_paid = willing > 0, False
             if link.barrier != NONE:
                 crosses, km_paid = _meet_barrier(ascent, leg, swimmer, (link.barrier, day), willing)
-            if not crosses:
-                willing = 0
-                break
-            here, above = link.above, river.stretches[unsigned(link.above)]
-            reach, top = above.foot, above.top
-            fish.heading[row] = heading = NONE
-            if fish.fate[row] != ALIVE:
-                fish.reach[row] = reach
-                return True
-            left -= 1
-            willing = min(left, willing - (not km_paid))
-        reach += willing
-    fish.reach[row] = reach
+            if crosses:
+                here, left = link.above, left - 1
+                fish.reach[row], fish.heading[row] = river.stretches[unsigned(here)].foot, NONE
+                if fish.fate[row] != ALIVE:
+                    return True
+                spent = by_evening - min(left, willing - (not km_paid))
+                continue
+        day, spent, left = day + 1, by_evening, swimmer.allowance_km
     return False
+
+
+@bare_kernel
+def _heading(ascent: Ascent, leg: Leg, swimmer: _Swimmer, here: int) -> int:
+    """The link by which it means to leave this stretch. It chooses once."""
+    if ascent.fish.heading[swimmer.row] == NONE:
+        ascent.fish.heading[swimmer.row] = _choose_link(ascent, leg, swimmer, here)
+    return ascent.fish.heading[swimmer.row]
 
 
 @bare_kernel
