@@ -25,7 +25,7 @@ HARD_RIVER = {
 
 
 class Plain(Spawner):
-    """Overrides nothing, but is stepped agent by agent."""
+    """Overrides nothing, but has agents, and is stepped day by day."""
 
 
 @pytest.mark.parametrize("rule", ["published", "exact", "once", "power"])
@@ -175,3 +175,37 @@ def test_a_finished_model_is_freed(spawner_class):
 def test_a_perfect_fishway_is_as_good_as_no_dam_and_no_better(rule):
     perfect, gone = (finished(timing_rule=rule, years=8, remove=dams) for dams in ([], "all"))
     assert perfect.table("units").equals(gone.table("units"))
+
+
+class OwnStep(Spawner):
+    def step(self):
+        super().step()
+
+
+class OwnDecisions(Spawner):
+    def choose_route(self, shares):
+        return super().choose_route(shares)
+
+    def attempt_passage(self, dam):
+        return super().attempt_passage(dam)
+
+
+@pytest.mark.parametrize("rule", ["published", "exact", "once", "power"])
+@pytest.mark.parametrize("spawner_class", [OwnStep, OwnDecisions])
+def test_a_subclass_that_defers_to_spawner_gives_its_results(spawner_class, rule):
+    common = HARD_RIVER | {"years": 2, "n_agents": 150, "timing_rule": rule}
+    assert_same_tables(finished(**common), finished(**common, spawner_class=spawner_class))
+
+
+def test_a_subclass_is_asked_day_by_day_and_fish_by_fish():
+    asked = []
+
+    class Asked(Spawner):
+        def attempt_passage(self, dam):
+            asked.append((self.model.day, self.unique_id))
+            return super().attempt_passage(dam)
+
+    model = finished(years=1, n_agents=100, upstream=0.5, spawner_class=Asked)
+    assert len(asked) > 50
+    assert asked == sorted(asked)
+    assert model.day == 365

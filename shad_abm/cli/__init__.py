@@ -1,5 +1,6 @@
 """The `shad-abm` command. Its modules import the model only once a command runs."""
 
+import gc
 import sys
 import warnings
 from typing import Annotated, Any
@@ -76,6 +77,7 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Bad input exits with 2, and a fault of the machine with 1."""
+    gc.set_threshold(20_000)  # At Python's usual pace, collecting takes an eighth of the start.
     if hasattr(sys.stdout, "reconfigure"):  # A name must not crash a console that lacks a letter.
         sys.stdout.reconfigure(errors="replace")
     with warnings.catch_warnings(), typing_in(sys.argv[1:] if arguments is None else arguments):

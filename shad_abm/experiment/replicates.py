@@ -3,11 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from shad_abm.agents import Spawner
 from shad_abm.experiment.pool import Pool
-from shad_abm.model import ShadModel
 from shad_abm.parameters.luck import replicate_key
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import periods
@@ -17,12 +15,22 @@ from shad_abm.simulation.history import TABLES, History, tidy
 from shad_abm.simulation.larval_index import live
 from shad_abm.simulation.year import World
 
+if TYPE_CHECKING:  # Mesa takes a quarter of a worker's start, and plain spawners do without it.
+    from shad_abm.agents import Spawner
+    from shad_abm.model import ShadModel
+
 Point = Sequence[Mapping[str, Any]]  # layers of options, as `Request.at` takes them
 # Work is counted in agent-years.
 _A_BATCH = 1_000_000
 _OVERHEAD_OF_A_YEAR = 500
 _WORK_OF_LARVAE = 6000
 _SLOWER_AGENT_BY_AGENT = 100
+
+
+def _plain_spawner() -> "type[Spawner]":
+    from shad_abm.agents import Spawner
+
+    return Spawner
 
 
 @dataclass(frozen=True)
@@ -32,7 +40,15 @@ class Study:
     request: Request
     seed: int
     replicates: int
-    spawner_class: type[Spawner] = Spawner
+    subclass: "type[Spawner] | None" = None  # `Spawner` itself is kept as None
+
+    def __post_init__(self) -> None:
+        if self.subclass is not None and self.subclass is _plain_spawner():
+            object.__setattr__(self, "subclass", None)
+
+    @property
+    def spawner_class(self) -> "type[Spawner]":
+        return self.subclass or _plain_spawner()
 
     @property
     def river(self) -> River:
@@ -47,7 +63,7 @@ class Study:
 
     def world(self, replicate: int) -> World:
         """What `simulate` would leave. Plain spawners need no Mesa model around their years."""
-        if self.spawner_class is not Spawner:
+        if self.subclass is not None:
             return self.simulate(replicate).world
         return live(self.river, self.settings, replicate_key(self.seed, replicate))
 
@@ -56,7 +72,9 @@ class Study:
         small = self.settings.model_copy(update={"years": 1, "n_agents": 1, "start_run": None})
         live(self.river, small, 0)
 
-    def simulate(self, replicate: int, track: bool = False) -> ShadModel:
+    def simulate(self, replicate: int, track: bool = False) -> "ShadModel":
+        from shad_abm.model import ShadModel
+
         model = ShadModel(
             self.river,
             scenario=self.settings,
@@ -75,7 +93,7 @@ class Study:
 
     @property
     def work_a_replicate(self) -> int:
-        slower = 1 if self.spawner_class is Spawner else _SLOWER_AGENT_BY_AGENT
+        slower = 1 if self.subclass is None else _SLOWER_AGENT_BY_AGENT
         places = len(self.river.units) + len(self.river.barriers)
         per_year = self.settings.n_agents * slower + 10 * places + _OVERHEAD_OF_A_YEAR
         per_year += _WORK_OF_LARVAE * (self.settings.larval_survival == "on")

@@ -1,7 +1,10 @@
 """The cache of compiled code, the build's fingerprint, and the wait as the user sees it."""
 
+import gc
 import runpy
 import shutil
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -76,3 +79,35 @@ def test_work_that_outlasts_its_estimate_is_not_shown_as_done(monkeypatch, capsy
     shown = capsys.readouterr().err
     assert "Runs 200 so far" in shown
     assert "200/200" in shown
+
+
+PARTS = """
+from shad_abm.common.compiling import bare_kernel, kernel
+@bare_kernel
+def halved(x):
+    if x % 2:
+        raise ValueError("odd")
+    return x // 2
+@kernel
+def quartered(x):
+    return halved(halved(x))
+"""
+
+
+def test_a_kernel_serves_as_a_part_and_alone(tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    (source := tmp_path / "parts.py").write_text(PARTS)
+    for _ in ("compiled", "loaded"):
+        kernels = runpy.run_path(str(source), run_name=__name__)
+        assert (kernels["quartered"](12), kernels["halved"](12)) == (3, 6)
+        with pytest.raises(ValueError, match="odd"):
+            kernels["quartered"](6)
+        assert gc.isenabled()
+
+
+def test_a_worker_runs_plain_spawners_without_mesa():
+    work = (
+        "import sys; from shad_abm import prepare; from shad_abm.experiment.runs import Study; "
+        "Study(prepare(None, None, {'years': 1}), 1, 1).world(0); sys.exit('mesa' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", work]).returncode == 0
