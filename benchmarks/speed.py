@@ -8,12 +8,31 @@ from _measure import cpu_seconds, machine, shadia_seconds
 from shad_abm import ShadModel, Spawner
 
 
-class OneByOne(Spawner):
-    """Any subclass is stepped agent by agent, in Python."""
+class GivesUp(Spawner):
+    """The compiled swim asks this at every attempt."""
+
+    def attempt_passage(self, dam: Any) -> bool:
+        return self.days_at_dam < 3 and super().attempt_passage(dam)
+
+
+class OwnStep(Spawner):
+    """This is stepped in Python, every day."""
+
+    def step(self) -> None:
+        super().step()
 
 
 def replicate(**parameters: Any) -> Callable[[int], None]:
     return lambda seed: ShadModel(rng=seed, **parameters).run_model()
+
+
+def compared(jobs: dict[str, Callable[[int], None]], rounds: int) -> float:
+    """Print each job's time against the first's, and return that."""
+    seconds = cpu_seconds(jobs, rounds)
+    base = next(iter(seconds.values()))
+    for name, took in seconds.items():
+        print(f"{name:28}{took * 1000:10.1f} ms {took / base:8.1f} x")
+    return base
 
 
 def main() -> None:
@@ -23,11 +42,9 @@ def main() -> None:
         "1,000 agents, 50% in 48 h": replicate(upstream=0.5, hours=48, downstream=0.9),
         "10,000 agents": replicate(n_agents=10_000),
     }
-    seconds = cpu_seconds(jobs, rounds=50)
-    seconds |= cpu_seconds({"1,000 agents, one by one": replicate(spawner_class=OneByOne)}, 1)
-    base = seconds["1,000 agents"]
-    for name, took in seconds.items():
-        print(f"{name:28}{took * 1000:10.1f} ms {took / base:8.1f} x")
+    base = compared(jobs, rounds=15)
+    compared({"1,000 agents": replicate(), "attempt_passage": replicate(spawner_class=GivesUp)}, 5)
+    compared({"1,000 agents": replicate(), "step": replicate(spawner_class=OwnStep)}, 1)
     if shadia := shadia_seconds():
         print(f"1,000 agents take 1/{shadia / base:,.0f} of shadia's time.")
 

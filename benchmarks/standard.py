@@ -4,8 +4,7 @@ import json
 import statistics
 import tempfile
 
-from _measure import machine, shadia_seconds
-from sweep import cost
+from _measure import cost, machine, shadia_seconds
 
 COMMAND = ("standard", "--solve", "downstream", "--upstream", "90%", "--json")
 SEEDS = range(1, 6)
