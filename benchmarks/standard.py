@@ -7,7 +7,7 @@ import tempfile
 from _measure import cost, machine, shadia_seconds
 
 COMMAND = ("standard", "--solve", "downstream", "--upstream", "90%", "--json")
-SEEDS = range(1, 6)
+SEEDS = range(1, 4)
 
 
 def main() -> None:

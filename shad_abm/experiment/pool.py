@@ -23,6 +23,7 @@ from shad_abm.scenario.file import MOST_WORKERS
 _Result = TypeVar("_Result")
 # Work is counted in agent-years. A worker takes as long to start as about this much of it.
 _WORTH_A_WORKER = 20_000_000
+_SHORT_SEARCH = 4 * _WORTH_A_WORKER
 _IDLE_S = 30
 _CONNECT_S = 10
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
@@ -61,6 +62,24 @@ def count_workers(workers: int | None, work: float) -> int:
     return 1 if multiprocessing.current_process().daemon else count
 
 
+ALONE = Pool(None, lambda: 1)
+
+
+def once_worth_it(pool: Pool, expected: float) -> Callable[[float], Pool]:
+    """For a search, whose size is not known beforehand: the pool for each next piece of its work.
+
+    Most searches end before workers would repay their start, so they begin in this process.
+    """
+    asked = 0.0
+
+    def pool_for(work: float) -> Pool:
+        nonlocal asked
+        asked += work
+        return pool if max(asked, expected) > _SHORT_SEARCH else ALONE
+
+    return pool_for
+
+
 @contextmanager
 def open_pool(
     workers: int | None, scheduler: object, work: float, compile_: Callable[[], object]
@@ -71,7 +90,7 @@ def open_pool(
         with _cluster(scheduler) as pool:
             yield pool
     elif workers == 1:
-        yield Pool(None, lambda: 1)
+        yield ALONE
     else:
         with _safe_path(), _processes(workers, work, compile_) as pool:
             yield pool

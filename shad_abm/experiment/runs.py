@@ -96,15 +96,17 @@ class Runner(NamedTuple):
 
     pool: Pool
     advance: Callable[[int], None]
+    pool_for: Callable[[float], Pool] | None = None  # by the work asked for, if not always `pool`
 
     def rows(self, study: Study, measure: Measure, cases: Sequence[Case]) -> list[Row]:
         return list(self.each(study, measure, cases))
 
     def each(self, study: Study, measure: Measure, cases: Sequence[Case]) -> Iterator[Row]:
         """The rows in order, as they come in."""
-        size = runs_a_task(study, sum(len(case.replicates) for case in cases))
-        batches, sent = list(_batches(cases, size)), packed(study)
-        done = self.pool.map(task(sent, measure, batch) for batch in batches)
+        runs = sum(len(case.replicates) for case in cases)
+        pool = self.pool_for(runs * study.work_a_replicate) if self.pool_for else self.pool
+        batches, sent = list(_batches(cases, runs_a_task(study, runs))), packed(study)
+        done = pool.map(task(sent, measure, batch) for batch in batches)
         for batch, part in zip(batches, done, strict=True):
             asked = (point for point, replicates in batch for _ in replicates)
             for point, row in zip(asked, part, strict=True):

@@ -15,7 +15,7 @@ from shad_abm.common.splice import spliced
 from shad_abm.experiment.call import recorded, with_call
 from shad_abm.experiment.identity import layers_of
 from shad_abm.experiment.manifest import MANIFEST
-from shad_abm.experiment.pool import count_workers, open_pool
+from shad_abm.experiment.pool import count_workers, once_worth_it, open_pool
 from shad_abm.experiment.replicates import Study
 from shad_abm.experiment.runs import Runner, check_size
 from shad_abm.experiment.store import Store, open_store, saved_manifest
@@ -93,14 +93,16 @@ class Job:
     how: How
 
     @contextmanager
-    def runner(self, runs: int, done: int = 0) -> Iterator[Runner]:
+    def runner(self, runs: int, done: int = 0, *, guessed: bool = False) -> Iterator[Runner]:
+        """`guessed` is for a search, which may take fewer or more than `runs`."""
         check_size(runs)
         how, work = self.how, self.study.work_a_replicate * (runs - done)
         with (
             open_pool(how.workers, how.scheduler, work, self.study.compile) as pool,
             progress_bar("Runs", runs, how.progress, done) as advance,
         ):
-            yield Runner(pool, advance)
+            free = guessed and how.workers is None and how.scheduler is None
+            yield Runner(pool, advance, once_worth_it(pool, work) if free else None)
 
     def saving(self, kind: str, files: Iterable[str]) -> AbstractContextManager[Keep]:
         return saving(kind, self.how.out, self.how.overwrite, files)

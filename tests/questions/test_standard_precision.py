@@ -6,6 +6,7 @@ from tiny import PLAIN_LIFE, straight
 
 import shad_abm
 from shad_abm import InputWarning
+from shad_abm.experiment.pool import ALONE, Pool, once_worth_it
 
 NOISY = {"years": 12, "n_agents": 20, "seed": 1, "workers": 1}
 # As in test_standard.py: year 2 has 5,000 s fish, where s is the adults' survival at the one dam.
@@ -59,3 +60,10 @@ def test_both_downstream_replaces_the_juveniles_own_rate():
     plain = least(**asked | {"scenario": None})
     assert both.table["response"].equals(plain.table["response"])
     assert adults.summary["minimum"] < both.summary["minimum"]
+
+
+def test_workers_start_only_once_a_search_is_long():
+    workers = Pool(print, lambda: 2)
+    short, long = once_worth_it(workers, 5e7), once_worth_it(workers, 5e8)
+    assert [short(3e7) for _ in range(4)] == [ALONE, ALONE, workers, workers]
+    assert long(1) is workers

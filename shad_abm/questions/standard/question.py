@@ -95,7 +95,7 @@ def standard(
 
 def _for_one(job: Job, problem: solving.Problem) -> Findings:
     with job.saving("standard", _FILES) as keep:
-        with job.runner(problem.usual_runs) as runner:
+        with job.runner(problem.usual_runs, guessed=True) as runner:
             solution = solving.solve(problem, runner)
         record = {"frontier": problem.other is not None, **results.asked(solution.problem)}
         study, varied = results.at_the_answer(solution), problem.unknown.labels
@@ -105,7 +105,7 @@ def _for_one(job: Job, problem: solving.Problem) -> Findings:
 def _for_several(job: Job, problems: list[solving.Problem]) -> Findings:
     check_several(problems)
     with job.saving("standard", _FILES) as keep:
-        with job.runner(sum(problem.usual_runs for problem in problems)) as runner:
+        with job.runner(sum(problem.usual_runs for problem in problems), guessed=True) as runner:
             joint = combine([solving.solve(problem, runner) for problem in problems])
         cases = several_results.cases(joint)
         first, *_ = written = [case.settings.model_dump(mode="json") for case in cases]

@@ -1,6 +1,7 @@
 """A least standard, worded for a manager."""
 
 import math
+import re
 
 from shad_abm.common.plain import counted, percent
 from shad_abm.experiment.curve import Least
@@ -11,6 +12,8 @@ from shad_abm.findings.findings import Shown
 from shad_abm.questions.standard.solving import Solution
 from shad_abm.questions.standard.unknown import share
 from shad_abm.scenario.settings import Settings
+
+_SAID_WITH_A_VOWEL = r"8|1[18]\b"
 
 
 class Words:
@@ -79,7 +82,10 @@ class Words:
             wanted = f"{part} {aim.goal.noun} (about {self._target})"
             if aim.probability is not None:
                 wanted = f"{self._target} {aim.goal.noun} ({part} mean)"
-        how = "a mean" if aim.probability is None else f"a {share(aim.probability)} chance"
+        how = "a mean"
+        if aim.probability is not None:
+            chance = share(aim.probability)
+            how = f"{'an' if re.match(_SAID_WITH_A_VOWEL, chance) else 'a'} {chance} chance"
         return f"{how} of {wanted} in {self.when}"
 
     def _sought(self, settings: Settings) -> str:
@@ -107,7 +113,7 @@ class Words:
             return self._unsettled(ceiling)
         if found.minimum is None:
             return [
-                f"The goal, {self.wanted}, is out of reach of {self.unknown.noun} alone. The best "
+                f"The goal, {self.wanted}, is out of reach at any {self.unknown.noun}. The best "
                 f"result is {ceiling}."
             ]
         lines = [
@@ -135,7 +141,7 @@ class Words:
         main, noun, amount = self.solution.main, self.unknown.noun, self.unknown.amount
         tried = counted(main.curve[main.least.best_at].replicates, "replicate")
         if self.problem.precision is None:
-            why = f"The goal lies so near the most that {noun} can give that {tried} cannot tell"
+            why = f"The {tried} are too few to tell"
             mend = "Use more replicates, or leave their number to the search."
             if main.least.minimum is not None:
                 mend = f"These replicates met it at {amount(main.least.minimum)}. {mend}"
