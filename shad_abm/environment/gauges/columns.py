@@ -5,7 +5,14 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from shad_abm.common.names import folded, slug
-from shad_abm.environment.gauges.headings import DISCHARGE, TEMPERATURE, has_word, meaning, unit_in
+from shad_abm.environment.gauges.headings import (
+    AIR,
+    DISCHARGE,
+    TEMPERATURE,
+    has_word,
+    meaning,
+    unit_in,
+)
 from shad_abm.files.sheets.cells import BLANK, CLOCK, DATE, NUMBER, TEXT, is_unit, month_number
 from shad_abm.files.sheets.layout import Layout, Named, Role, parted
 from shad_abm.files.sheets.sheet import Sheet
@@ -109,16 +116,20 @@ def _holds_units(sheet: Sheet, heading: str) -> bool:
     cells = set(sheet.sample(heading))
     if LAYOUT.role_of(heading) == "unit":
         return True
+    if meaning(heading).kind in (AIR, DISCHARGE):  # "Flow unit" is not the temperature's.
+        return False
     # A lone C or F under some other heading is as likely a class or a flag.
     known = [cell for cell in cells if len(cell) > 1 and is_unit(cell) and unit_in(cell)]
     return bool(known) and all(len(cell) <= 12 for cell in cells)
 
 
 def _holds_sites(sheet: Sheet, heading: str) -> bool:
-    """A bare "ID" is a station's where it repeats, and a row's where it does not."""
+    """A bare "ID" is a station's in an agency's table of parameters, and else a row's."""
+    if folded(heading) != "id":
+        return True
     cells = sheet.sample(heading)
-    is_id = folded(heading) == "id"
-    return not is_id or (sheet.holds(heading) == TEXT and 2 * len(set(cells)) <= len(cells))
+    repeats = sheet.holds(heading) == TEXT and 2 * len(set(cells)) <= len(cells)
+    return repeats and any(LAYOUT.role_of(other) == "parameter" for other in sheet.cells)
 
 
 def _holds_days(sheet: Sheet, heading: str) -> bool:

@@ -27,18 +27,20 @@ _STATISTICS = {
 }
 # The sum, standard deviation, variance and skewness of a day's values are not values themselves.
 _NO_LEVEL = "0000[69]|0001[03]|sum|total|std\\w*|sd|standard_deviation|variance|skewness"
+_NO_MEAN = r"\d{5}|mode|tidal\w*|\w*percentile|quantile|[pq]\d+|\d+th"
 _AT_A_MOMENT = "000(00|11|12)|inst\\w*|points?|continuous|raw|sample|unit|none|na"
 _AIR = r"l?air|airt\w*|tair|atemp|atmp|atmospheric|ambient|dew\w*|soil|luft\w*|lucht\w*|aire|aria"
 _AIR_UNLESS_WATER = r"tmax|tmin|tavg|tas"
 _OTHER = (
     r"0(?!000)\d{4}|cond\w*|sp_?cond\w*|oxygen|ph|turb\w*|salinity|stage|height|level|pressure"
     r"|precip\w*|rain\w*|batt\w*|volts?|lux|intensity|panel|ptemp|internal|anomaly|sd|stdev|range"
-    r"|rh|humidity|noise|tilt|niveau|dissolved|variance|uncert\w*|num_?pts"
+    r"|variance|uncert\w*|num_?pts"
     r"|std|se|error|accuracy|change|delta|diff|difference|warming|accumulated|cumulative|atu"
 )
+_OTHER_IF_ALONE = r"rh|humidity|noise|tilt|niveau|dissolved"
 _TEMPERATURE = (
     r"(w|water|wasser|river|stream|mean|max|min|avg)?temp(eratuu?re?|eratura|s)?[cf]?\d*"
-    r"|wtmp?|otmp|sst"
+    r"|wtmp?|otmp"
 )
 _DISCHARGE = r"discharge|(stream)?flow|q|debit|abfluss|durchfluss|caudal|vazao|portata|afvoer"
 _UNITS = {
@@ -77,7 +79,7 @@ def unit_in(text: str) -> str | None:
     quantity = f"({_TEMPERATURE}|water|mean|max|min|avg|val|value)"
     letter = (
         re.search(rf"{quantity}_(in_)?(?P<u>[cf])(_|$)", words)
-        or re.match(rf"(?P<u>[cf])($|_{quantity}(_|$))", words)
+        or re.match(r"(?P<u>[cf])($|_(?!depth|level))", words)
         or re.search(r"[(\[]\s*(?P<u>[CFcf])\s*[)\]]", text)
     )
     if not found and letter:
@@ -86,14 +88,15 @@ def unit_in(text: str) -> str | None:
 
 
 def statistic_in(cell: str) -> str | None:
-    """What a cell of a column of statistics says. Any that is not known is no mean."""
+    """What a cell of a column of statistics says. A code that is not known is no mean."""
     words = _words(cell)
     if not words or has_word(_AT_A_MOMENT, words) or words == "daily":
         return None
     if has_word(_NO_LEVEL, words):
         return OTHER
     known = (name for name, signs in _STATISTICS.items() if has_word(signs, words))
-    return f"statistic {cell}" if "tidal" in words else next(known, f"statistic {cell}")
+    other = f"statistic {cell}" if has_word(_NO_MEAN, words) else None
+    return other if "tidal" in words else next(known, other)
 
 
 @lru_cache(maxsize=4096)
@@ -130,6 +133,8 @@ def meaning(heading: str) -> Meaning:
         kind = DISCHARGE
     elif in_degrees or has_word(_TEMPERATURE, named):
         kind = TEMPERATURE
+    elif has_word(_DISCHARGE, named):
+        kind = DISCHARGE
     else:
-        kind = DISCHARGE if has_word(_DISCHARGE, named) else UNNAMED
+        kind = OTHER if has_word(_OTHER_IF_ALONE, named) else UNNAMED
     return Meaning(kind, unit, statistic)

@@ -34,9 +34,11 @@ _MOST_SERIES = 2000
 _MOST_KINDS = 500
 _MOST_SENSORS = 50
 _DESCRIBING = ("series", "scenario", "model", "member", "statistic", "unit")
-_PROSE = r"notes?|comments?|remarks?|text|method\w*|basis|equipment\w*|project|weather"
+_PROSE = r"notes?|comments?|remarks?|text|method\w*|basis|equipment\w*|project|weather|units?"
 # "Temperature basis" is what a conductance was corrected to.
 _ASIDE = r"basis|notes?|comments?|remarks?|description|method"
+_VAGUE = ("data", "obs", "observation", "measurement")
+_IN_AIR = r"((in|the)_)?(air|atmosphere|atmospheric|ambient)(_(temp\w*|logger|sensor|probe))?"
 _COUNTING = r"id|row|record|index|no|num|number|n|rep|replicate|sample|reading|lat\w*|lon\w*|column"
 # The Water Survey of Canada's parameters, in its daily files and in its real-time ones.
 _CANADIAN_DAILY = {"1": "discharge (m3/s)", "2": "water level"}
@@ -131,10 +133,15 @@ def _kinds_named(sheet: Sheet, heading: str) -> set[str]:
 def _plan(sheet: Sheet, roles: dict[str, list[str]]) -> _Plan:
     cast = {heading for headings in roles.values() for heading in headings}
     free = [h for h in sheet.cells if h not in cast and LAYOUT.role_of(h) not in TIMES]
-    numeric = [h for h in free if _is_measured(sheet, h) and not has_word(_ASIDE, parted(h))]
+    numeric = [heading for heading in free if _is_measured(sheet, heading)]
+    if "value" in roles or len(numeric) > 1:
+        numeric = [heading for heading in numeric if not has_word(_ASIDE, parted(heading))]
     kinds = {h: _kinds_named(sheet, h) for h in [*roles.get("parameter", ()), *free]}
-    naming = [h for h in kinds if kinds[h] & {TEMPERATURE, DISCHARGE}]
+    # With no column of units, "low flow" is as likely a word on the river's state.
+    telling = {TEMPERATURE, DISCHARGE} if "unit" in roles else {TEMPERATURE}
+    naming = [h for h in kinds if kinds[h] & telling]
     long = roles.get("value", [])
+    long = [heading for heading in long if folded(heading) not in _VAGUE] or long
     if not long and (naming or "parameter" in roles):
         named = {h: meaning(_label(sheet, h)).kind for h in numeric}
         if not {TEMPERATURE, DISCHARGE} & set(named.values()):
@@ -146,8 +153,9 @@ def _plan(sheet: Sheet, roles: dict[str, list[str]]) -> _Plan:
         if long:
             wanted = (h for h in numeric if meaning(h).kind in (TEMPERATURE, DISCHARGE))
             plan.values = list(dict.fromkeys([*long, *wanted]))
-    for heading in [h for h in free if AIR in kinds[h] and h not in plan.keys.values()][:1]:
-        plan.keys["medium"] = heading
+    for heading in (h for h in free if AIR in kinds[h] and h not in plan.keys.values()):
+        if any(re.fullmatch(_IN_AIR, slug(cell)) for cell in coded(sheet.cells[heading]).spellings):
+            plan.keys.setdefault("medium", heading)
     plan.spare = [
         h
         for h in free

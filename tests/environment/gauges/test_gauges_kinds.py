@@ -173,6 +173,25 @@ def test_what_was_dropped_or_mended_is_said(read, layout, note):
     assert note in " ".join(read(LAYOUTS[layout]).notes)
 
 
+@pytest.mark.parametrize("values", ["Temp at RH bank (C)", "value"])
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("ID", ["a", "b"]),
+        ("Observer", ["Air Force", "town"]),
+        ("Activity", ["low flow survey", "routine"]),
+        ("Air unit", ["degF", "degF"]),
+        ("Statistic", ["observed", "observed"]),
+        ("Obs", [1, 2]),
+    ],
+)
+def test_a_column_of_something_else_changes_nothing(read, values, heading, cells):
+    def row(t, c, n, **_):
+        return f"{t:%Y-%m-%d},{c},{cells[n % 2]}"
+
+    assert read(rows(f"Date,{values},{heading}", row)).temperature_c.tolist() == WATER_C.tolist()
+
+
 @pytest.mark.parametrize("column", ["Result", "Temperature", "air"])
 def test_no_choice_of_column_averages_air_with_water(read, column):
     with pytest.raises(InputError, match=r"could be|headed as air"):
