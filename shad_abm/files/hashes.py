@@ -11,7 +11,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from shad_abm.files.documents import as_read
+from shad_abm.common.errors import InputError
+from shad_abm.files.documents import as_json, as_read
+from shad_abm.files.reading import read_any_json
 
 # Release 0.1.0 wrote none of these, so a record that has any of them once had a seal.
 _SINCE_SEALS = ("seal", "hashes", "command", "call", "identity", "spawner")
@@ -83,9 +85,16 @@ def listed_files(record: Mapping[str, Any]) -> dict[str, str]:
 
 
 def is_as_written(path: Path, recorded: str, now: str | None) -> bool:
-    """Windows and version control may change a text's line ends, which alters nothing."""
+    """Other line ends, or JSON that an editor has indented otherwise, alter nothing."""
     if now == recorded or now is None or path.suffix not in _TEXT:
         return now == recorded
+    if path.suffix == ".json":
+        try:
+            text = as_json(read_any_json(path))
+        except InputError:
+            return False
+        if hashlib.sha256(text.encode()).hexdigest() == recorded:
+            return True
     digest = hashlib.sha256()
     with path.open("rb") as file:
         if file.read(3) != codecs.BOM_UTF8:

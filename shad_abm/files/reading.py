@@ -133,17 +133,7 @@ def read_json(
         wrong: What to say if it is not of this format.
     """
     with located(path):
-        text = decode(read_bytes(path, MOST_RECORD_BYTES), path)
-        try:
-            document = json.loads(
-                text, object_pairs_hook=_each_once, parse_constant=_no_constant, parse_float=_finite
-            )
-            if _depth(document) > _DEEPEST:
-                raise ValueError("it is nested too deeply")
-            if may_be_unwritable(text) and writable(document) != document:
-                raise ValueError("it holds a character that is not text")
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"is not valid JSON ({error}). Restore the original.") from None
+        document = read_any_json(path)
         if not isinstance(document, dict) or document.get("format") != format_:
             raise InputError(wrong)
         if format_ is not None:
@@ -152,6 +142,21 @@ def read_json(
             value = document.get(key)
             if not isinstance(value, kind) or (isinstance(value, bool) and isinstance(1, kind)):
                 raise InputError(f"{key!r} {DAMAGED}")
+    return document
+
+
+def read_any_json(path: Path) -> Any:
+    text = decode(read_bytes(path, MOST_RECORD_BYTES), path)
+    try:
+        document = json.loads(
+            text, object_pairs_hook=_each_once, parse_constant=_no_constant, parse_float=_finite
+        )
+        if _depth(document) > _DEEPEST:
+            raise ValueError("it is nested too deeply")
+        if may_be_unwritable(text) and writable(document) != document:
+            raise ValueError("it holds a character that is not text")
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"is not valid JSON ({error}). Restore the original.") from None
     return document
 
 

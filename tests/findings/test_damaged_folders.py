@@ -180,6 +180,8 @@ def test_a_folder_that_was_only_saved_again_is_not_called_altered(home, tmp_path
     for path in (*folder.glob("*.csv"), *folder.glob("*.json")):
         path.write_bytes(b"\xef\xbb\xbf" + path.read_bytes().replace(b"\n", b"\r\n"))
     assert not open_result(folder).warnings
+    edit(folder / "summary.json", len)
+    assert not open_result(folder).warnings
 
 
 def test_the_appendix_has_the_whole_command_and_the_hashes(cli, home, tmp_path):
