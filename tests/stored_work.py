@@ -35,7 +35,7 @@ def quickly():
 
 
 def read(path):
-    return json.loads(path.read_text(encoding="utf-8"))
+    return json.loads(path.read_bytes())
 
 
 def edit(path, change):
