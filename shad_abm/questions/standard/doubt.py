@@ -1,0 +1,159 @@
+"""How much of a standard's doubt comes from the data that were fitted.
+
+The search's own interval is the simulation's noise about a mean over all of the fit's draws. Here
+the standard is solved again for single draws, each of which the river might really be. They share
+a few replicates, chosen to range from bad luck to good, so what differs among them is the data's.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from shad_abm.common.plain import percent
+from shad_abm.experiment.replicates import Point
+from shad_abm.experiment.runs import Case, Runner
+from shad_abm.questions.standard.aim import UNDAMMED
+from shad_abm.questions.standard.solving import Solution
+from shad_abm.simulation.history import ratio
+
+_DRAWS = 40
+_REPLICATES, _CHOSEN_FROM = 6, 60
+_HALVINGS = 3
+USUAL_RUNS = _CHOSEN_FROM + 4 * _DRAWS * _REPLICATES
+
+
+@dataclass(frozen=True)
+class Doubt:
+    solution: Solution
+    least: np.ndarray  # by draw; infinite where the goal is out of reach
+    met: float  # the share of draws that meet the goal at the answer, or else at the best value
+
+    @property
+    def _spread(self) -> list[float | None]:
+        """The median, and the ends of the 95% range, rounded outwards. None is out of reach."""
+        scale, found = self.solution.problem.scale, list[float | None]()
+        for level, rounded in ((0.5, round), (0.025, math.floor), (0.975, math.ceil)):
+            x = float(np.quantile(self.least, level, method="nearest"))
+            found.append(None if math.isinf(x) else scale.value(rounded(scale.place(x))))
+        return found
+
+    def summary(self) -> dict[str, Any]:
+        found = self.solution.main.least
+        data = dict(zip(("median", "low", "high"), self._spread, strict=True))
+        data |= {"out_of_reach": float(np.isinf(self.least).mean()), "met": self.met}
+        return {
+            "data": data | {"draws": self.least.size},
+            "simulation": {"low": found.low, "high": found.high},
+        }
+
+    def words(self) -> str:
+        found, amount = self.solution.main.least, self.solution.problem.unknown.amount
+        (median, low, high), beyond = self._spread, float(np.isinf(self.least).mean())
+        tried = f"Solved for each of {self.least.size} of the fit's draws"
+        if low is None:
+            return f"{tried}, the goal is out of reach in {percent(beyond)} of them."
+        if high is None:
+            said = (
+                f"{tried}, the standard runs from {amount(low)} upwards, and the goal is out of "
+                f"reach in {percent(beyond)} of them."
+            )
+        else:
+            said = f"{tried}, 95% of the standards lie from {amount(low)} to {amount(high)}."
+        said += "" if median is None else f" Their median is {amount(median)}."
+        if found.minimum is None or found.low is None or found.high is None:
+            return f"That is for the average over the fit's draws. {said} That doubt is the data's."
+        width = math.inf if high is None else high - low
+        verdict = (
+            "Most of the doubt therefore comes from the data, and more replicates will not lessen it."
+            if width > found.high - found.low
+            else "The data therefore add no more doubt than the simulation does."
+        )
+        return (
+            f"That standard meets the goal on average over the fit's draws, and its interval is "
+            f"the doubt from the simulation alone. The doubt from the data is as follows. {said} "
+            f"At {amount(found.minimum)}, {percent(self.met)} of the draws meet the goal. {verdict}"
+        )
+
+
+class _Responses:
+    """Of single draws of the fit, on the chosen replicates."""
+
+    def __init__(self, solution: Solution, runner: Runner, draws: list[int], at: float) -> None:
+        self._problem, self._runner = solution.problem, runner
+        study, aim = self._problem.study, self._problem.aim
+        usual = [*self._problem.unknown.point(at), {"fit_draw": draws[len(draws) // 2]}]
+        rows = runner.rows(study, aim.goal, [Case(usual, range(_CHOSEN_FROM))])
+        luck = ratio(*([row[name] for row in rows] for name in ("part", "whole")))
+        self._replicates = [
+            int(band[abs(luck[band] - luck[band].mean()).argmin()])
+            for band in np.array_split(np.argsort(luck, kind="stable"), _REPLICATES)
+        ]
+        self._whole = dict.fromkeys(draws, 1.0)
+        if aim.is_relative:
+            self._whole = self._means(dict.fromkeys(draws, UNDAMMED))
+
+    def _means(self, points: Mapping[int, Point]) -> dict[int, float]:
+        if not points:
+            return {}
+        cases = [
+            Case([*point, {"fit_draw": draw}], range(replicate, replicate + 1))
+            for draw, point in points.items()
+            for replicate in self._replicates
+        ]
+        rows = self._runner.rows(self._problem.study, self._problem.aim.measure, cases)
+        sums = np.reshape([(row["part"], row["whole"]) for row in rows], (len(points), -1, 2))
+        return dict(zip(points, ratio(*sums.sum(axis=1).T).tolist(), strict=True))
+
+    def surplus(self, values: Mapping[int, float]) -> dict[int, float]:
+        """By how much each draw's response exceeds the goal, at that draw's value."""
+        means = self._means({draw: self._problem.unknown.point(x) for draw, x in values.items()})
+        level = self._problem.aim.level
+        return {draw: float(ratio(y, self._whole[draw])) - level for draw, y in means.items()}
+
+
+def doubt_of(solution: Solution, runner: Runner) -> Doubt | None:
+    """None unless the study starts from a fit, and takes all of its draws."""
+    settings, scale = solution.problem.study.settings, solution.problem.scale
+    if settings.fit is None or settings.fit_draw is not None:
+        return None
+    # The draws are in the order of the runs that they can hold, so even steps give a fair sample.
+    draws = sorted({int((i + 0.5) * len(settings.fit) / _DRAWS) + 1 for i in range(_DRAWS)})
+    found = solution.main.least
+    answer = found.best_at if found.minimum is None else found.minimum
+    responses = _Responses(solution, runner, draws, answer)
+    tried: dict[int, dict[float, float]] = {draw: {} for draw in draws}
+
+    def attempt(values: Mapping[int, float]) -> None:
+        new = {draw: x for draw, x in values.items() if x not in tried[draw]}
+        for draw, surplus in responses.surplus(new).items():
+            tried[draw][new[draw]] = surplus
+
+    def brackets() -> dict[int, tuple[float, float]]:
+        """For draws that have one: the least value that meets the goal, and the try below it."""
+        ends = {}
+        for draw, surplus in tried.items():
+            above = min((x for x in surplus if surplus[x] >= 0), default=-math.inf)
+            if lower := [x for x in surplus if x < above]:
+                ends[draw] = max(lower), above
+        return ends
+
+    attempt(dict.fromkeys(draws, answer))
+    attempt({d: scale.lowest if tried[d][answer] >= 0 else scale.highest for d in draws})
+    # More is not always better, so the value that is best on average gets a try as well.
+    attempt({d: found.best_at for d in draws if max(tried[d].values()) < 0})
+    for _ in range(_HALVINGS):
+        attempt(
+            {
+                draw: scale.value(round(scale.place((below + above) / 2)))
+                for draw, (below, above) in brackets().items()
+            }
+        )
+    least = {d: scale.lowest if max(tried[d].values()) >= 0 else math.inf for d in draws}
+    for draw, (below, above) in brackets().items():
+        short, spare = tried[draw][below], tried[draw][above]
+        least[draw] = above - (above - below) * spare / (spare - short)
+    met = float(np.mean([tried[draw][answer] >= 0 for draw in draws]))
+    return Doubt(solution, np.array(list(least.values())), met)
