@@ -96,6 +96,8 @@ def _axis(name: str, place: str | None, given: Any) -> Axis | None:
 
 
 def _alternatives(name: str, given: Any) -> tuple[list[Any] | None, bool]:
+    if name == "fit":  # Its folder's path may hold a colon or a comma.
+        return None, False
     takes_a_list = isinstance(getattr(_DEFAULTS, name), tuple)
     if name == "remove" and isinstance(given, list) and all(isinstance(n, str) for n in given):
         given = ",".join(given)

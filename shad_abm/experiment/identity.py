@@ -8,6 +8,7 @@ from shad_abm.experiment.replicates import Study
 from shad_abm.files.documents import as_read
 from shad_abm.files.hashes import content_hash, has_seal
 from shad_abm.river.river import River
+from shad_abm.scenario.fit_file import FittedRiver
 from shad_abm.scenario.layers import restore
 from shad_abm.scenario.settings import Settings
 
@@ -30,6 +31,10 @@ def layers_of(study: Study) -> dict[str, Any]:
         return {k: v if len(repr(v)) < _LONGEST else content_hash(v) for k, v in values}
 
     def layer(values: Mapping[str, Any]) -> dict[str, Any]:
+        fit = values.get("fit")
+        if isinstance(fit, FittedRiver):  # It holds settings of its own, as well as draws.
+            rest = {name: value for name, value in values.items() if name != "fit"}
+            return layer(rest) | {"fit": content_hash(written(fit.settings, exclude_defaults=True))}
         return written(Settings().model_copy(update=values), include=set(values))
 
     below = study.request.scenarios

@@ -134,6 +134,15 @@ def test_studies_start_from_the_fit(fitted, study, given):
     assert "from the fit to the counts at Mill in 2001-2016" in told
 
 
+@pytest.mark.parametrize("as_folder", [True, False])
+def test_a_study_from_a_fit_repeats_without_it(fitted, tmp_path, as_folder):
+    folder = shutil.copytree(fitted.folder, tmp_path / "fit, 1")
+    given = {"fit": str(folder) if as_folder else fitted, "downstream": [0.5, 1]}
+    shad_abm.sweep(**given, **STUDY, out=tmp_path / "swept")
+    shutil.rmtree(folder)
+    assert shad_abm.repeat(tmp_path / "swept", workers=1).summary["identical"]
+
+
 def test_a_standard_tells_the_doubt_of_the_data_from_the_simulations(fitted, monkeypatch):
     from shad_abm.questions.standard import doubt
 
@@ -157,7 +166,7 @@ def test_the_folder_is_versioned_and_a_report_reads_it(fitted, tmp_path, cli):
     assert "cannot tell that dam" in page
     saved = json.loads((fitted.folder / "fit.json").read_text(encoding="utf-8"))
     (tmp_path / "fit.json").write_text(json.dumps(saved | {"format_version": 99}))
-    with pytest.raises(InputError, match="newer"):
+    with pytest.raises(InputError, match="format_version 99"):
         shad_abm.run(fit=tmp_path)
     with pytest.raises(InputError, match="of the Mill River, not the Saco"):
         shad_abm.run("saco", fit=fitted.folder)

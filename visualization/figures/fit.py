@@ -63,7 +63,12 @@ def _one_legend(figure: Figure, panels: Sequence[Axes]) -> Figure:
         handles, names = axes.get_legend_handles_labels()
         found |= dict(zip(names, handles, strict=True))
     figure.legend(
-        found.values(), found, loc="outside lower center", ncols=5, frameon=False, fontsize=9
+        list(found.values()),
+        list(found),
+        loc="outside lower center",
+        ncols=5,
+        frameon=False,
+        fontsize=9,
     )
     return figure
 

@@ -17,6 +17,7 @@ from shad_abm.findings.stored import Stored, some
 from shad_abm.parameters.declare import ALL
 from shad_abm.scenario.layers import defaults_beneath, river_defaults
 from shad_abm.scenario.reference import declarations, groups
+from shad_abm.scenario.settings import BY_PLACE
 
 _STATED = {
     "seed": "Random seed",
@@ -114,6 +115,10 @@ def _parameters(result: Result) -> Iterator[tuple[str, ...]]:
         beneath = {"The river file": river_defaults(result.river)}
         beneath["The species, on this river"] = defaults_beneath(result.river, result.settings)
         sources = {name: each.model_dump(mode="json") for name, each in beneath.items()}
+    drawn = record.get("varied", ()) if result.kind == "fit" else ()
+    if result.settings and result.settings.fit:
+        drawn = ("fit", "first_year", *result.settings.fit.names)
+    fitted = {label.partition(".")[0] for label in drawn}
     for name, value in record["parameters"].items():
         places = [
             v.partition(".")[2] for v in record.get("varied", ()) if v.partition(".")[0] == name
@@ -126,6 +131,9 @@ def _parameters(result: Result) -> Iterator[tuple[str, ...]]:
             by_place = isinstance(value, dict) and result.kind != "compare"
             value = value | {place or ALL: "varied" for place in places} if by_place else "varied"
             source = "The author"
+        if name in fitted:
+            source = "The fit" if name not in BY_PLACE else "The fit and the author"
+            source += "; a median of its draws" * (not places and name not in ("fit", "first_year"))
         entry = declared.get(name) or {"description": "", "unit": "", "default": None, "source": ""}
         meaning = entry["description"] + f" ({entry['unit']})" * bool(entry["unit"])
         default = "; ".join(filter(None, [_words(entry["default"]), entry["source"]]))

@@ -30,6 +30,10 @@ class Fit(Findings):
 
     fitted_river: FittedRiver
 
+    def document(self) -> dict[str, Any]:
+        """What its folder's `fit.json` holds."""
+        return self.fitted_river.document()
+
 
 def findings_of(results: Results, scenario: str | None) -> Fit:
     study, draws, tables = results.study, results.draws, results.tables
