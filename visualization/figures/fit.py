@@ -62,14 +62,8 @@ def _one_legend(figure: Figure, panels: Sequence[Axes]) -> Figure:
     for axes in panels:
         handles, names = axes.get_legend_handles_labels()
         found |= dict(zip(names, handles, strict=True))
-    figure.legend(
-        list(found.values()),
-        list(found),
-        loc="outside lower center",
-        ncols=5,
-        frameon=False,
-        fontsize=9,
-    )
+    lines, labels = list(found.values()), list(found)
+    figure.legend(lines, labels, loc="outside lower center", ncols=5, frameon=False, fontsize=9)
     return figure
 
 

@@ -23,6 +23,7 @@ from shad_abm.scenario.fit_file import FittedRiver
 from shad_abm.scenario.posterior import Posterior
 
 _FEW_YEARS = 10
+_FAR_FORECAST = 2.0  # times the last fitted run, either way
 
 
 class Fit(Findings):
@@ -234,6 +235,7 @@ def _notes(results: Results) -> Iterator[str]:
         yield f"Fixed: {listed(fixed)}."
     if 0 < (years := int(np.isfinite(evidence.counts).any(axis=1).sum())) < _FEW_YEARS:
         yield f"With counts from only {counted(years, 'year')}, the priors decide much."
+    yield from _far_forecast(results)
     both = results.tables["fitted"].merge(inputs.counts[inputs.counts["used"]], on=["dam", "year"])
     for dam, rows in both[~both["count"].between(both["low"] - 1, both["high"] + 1)].groupby("dam"):
         yield (
@@ -256,6 +258,21 @@ def _notes(results: Results) -> Iterator[str]:
         f"With {counted(study.replicates, 'draw')} of the fit, the agent model gives the fitted "
         f"numbers to within {percent(results.gap)} in a usual year. Seed {study.seed}."
     )
+
+
+def _far_forecast(results: Results) -> Iterator[str]:
+    """With few counts, the run is drawn towards what the priors say that the river can hold."""
+    draws, table = results.draws, results.parameters.set_index("name")
+    run = np.median(draws.past.run.sum(axis=2), axis=0)
+    change = (run[-1] + 1) / (run[draws.density.years - 1] + 1)
+    names = table.index.intersection(["productivity_multiplier", "habitat_multiplier"])
+    untold = [_inside(table.at[name, "label"]) for name in names if not table.at[name, "informed"]]
+    if untold and not 1 / _FAR_FORECAST < change < _FAR_FORECAST:
+        yield (
+            f"The run is forecast to {'grow' if change > 1 else 'shrink'} to {fish(run[-1])} by "
+            f"{draws.years[-1]}. The data could not tell {listed(untold, 'or')}, so that rests "
+            "partly on the river file and the priors. Check them before you rely on it."
+        )
 
 
 def _date(day: float) -> str:

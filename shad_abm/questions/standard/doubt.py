@@ -67,7 +67,7 @@ class Doubt:
             return f"That is for the average over the fit's draws. {said} That doubt is the data's."
         width = math.inf if high is None else high - low
         verdict = (
-            "Most of the doubt therefore comes from the data, and more replicates will not lessen it."
+            "Most of the doubt is therefore the data's, and more replicates will not lessen it."
             if width > found.high - found.low
             else "The data therefore add no more doubt than the simulation does."
         )
