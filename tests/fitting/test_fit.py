@@ -14,6 +14,8 @@ from shad_abm import InputError, InputWarning
 from shad_abm.fitting import hindcast, probes
 from shad_abm.fitting.problem import Effort
 from shad_abm.questions.fit import question
+from shad_abm.questions.fit.inputs import Observed, gather
+from shad_abm.scenario.request import prepare
 
 RIVER = {
     "format_version": 1,
@@ -146,17 +148,22 @@ def test_a_study_from_a_fit_repeats_without_it(fitted, tmp_path, as_folder):
 def test_a_standard_tells_the_doubt_of_the_data_from_the_simulations(fitted, monkeypatch):
     from shad_abm.questions.standard import doubt
 
-    monkeypatch.setattr(doubt, "_DRAWS", 10)
+    monkeypatch.setattr(doubt, "_DRAWS", 5)
     given = {"seed": 1, "workers": 1, "replicates": 20, "n_agents": 100, "by_year": 2030}
-    given |= {"solve": "downstream", "target": "50% of undammed"}
+    given |= {"solve": "downstream", "target": 50_000}
     found = shad_abm.standard(fit=fitted, **given).summary
     data = found["doubt"]["data"]
     assert found["first_year"] == found["last_year"] == 2030
     assert found["doubt"]["simulation"] == {"low": found["low"], "high": found["high"]}
-    assert data["low"] < found["minimum"] < (data["high"] or 1)
-    assert 0 < data["met"] < 1
     assert "doubt from the data" in found["answer"]
-    assert shad_abm.standard(fit=fitted, fit_draw=1, **given).summary["doubt"] is None
+
+    # The full search, on the same five draws, is the independent answer.
+    draws = [int((i + 0.5) * len(fitted.fitted_river.settings.fit) / 5) + 1 for i in range(5)]
+    each = [shad_abm.standard(fit=fitted, fit_draw=draw, **given).summary for draw in draws]
+    least = sorted(one["minimum"] or 1 for one in each)
+    print(data, least, found["minimum"])
+    assert each[0]["doubt"] is None
+    assert [data["low"], data["median"]] == pytest.approx([least[0], least[2]], abs=0.1)
 
 
 def test_the_folder_is_versioned_and_a_report_reads_it(fitted, tmp_path, cli):
@@ -195,6 +202,13 @@ def test_a_hindcast_sees_only_the_past_and_counts_cannot_tell_passage():
     assert not one.summary["parameters"]["upstream.mill"]["informed"]
     assert "cannot tell its passage from the size of the run" in one.summary["answer"]
     assert "hindcast" in one.figures()
+
+
+def test_a_side_channels_few_fish_do_not_stand_for_the_run():
+    counts = pd.DataFrame({"dam": ["Orono", "Milford"], "year": 2024, "count": [2, 10_000]})
+    request = prepare("penobscot")
+    evidence = gather(Observed(counts), request.river, request.settings).evidence
+    assert evidence.dams == ("milford", "orono")
 
 
 def test_it_warns_of_chains_that_disagree_and_of_data_that_it_cannot_produce(monkeypatch):

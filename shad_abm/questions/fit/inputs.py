@@ -101,9 +101,15 @@ def gather(observed: Observed, river: River, settings: Settings) -> Inputs:
 
 
 def _from_the_mouth(river: River, barriers: Mapping[str, tuple[str, ...]]) -> dict:
+    """The main stem's dams come first, since the first count stands for the size of the run."""
+    main = (None, *(id_ for id_, channel in river.channels.items() if channel.leaves is None))
     km = nx.single_source_shortest_path_length(river.graph, river.graph.graph["entry"])
     steps = river.graph.edges(data="barrier")
-    at = {id_: km.get(above, np.inf) for _, above, id_ in steps if id_ is not None}
+    at = {
+        id_: (river.barriers[id_].channel not in main, km.get(above, np.inf))
+        for _, above, id_ in steps
+        if id_ is not None
+    }
     return dict(sorted(barriers.items(), key=lambda item: min(at[id_] for id_ in item[1])))
 
 

@@ -31,10 +31,6 @@ class Fit(Findings):
 
     fitted_river: FittedRiver
 
-    def document(self) -> dict[str, Any]:
-        """What its folder's `fit.json` holds."""
-        return self.fitted_river.document()
-
 
 def findings_of(results: Results, scenario: str | None) -> Fit:
     study, draws, tables = results.study, results.draws, results.tables
@@ -154,8 +150,7 @@ def _told(results: Results) -> Iterator[str]:
     if untold := [_inside(label) for label in table.loc[~table["informed"].astype(bool), "label"]]:
         said.append(
             f"The data could not tell {listed(untold, 'or')}. "
-            f"{'Its interval rests' if len(untold) == 1 else 'Their intervals rest'} mostly on "
-            "the priors."
+            f"{'It is' if len(untold) == 1 else 'Each is'} about as uncertain as it was before."
         )
     if results.confounded:
         dam = results.inputs.names[results.inputs.evidence.dams[0]]

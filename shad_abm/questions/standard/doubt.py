@@ -15,14 +15,14 @@ import numpy as np
 from shad_abm.common.plain import percent
 from shad_abm.experiment.replicates import Point
 from shad_abm.experiment.runs import Case, Runner
+from shad_abm.experiment.survival_goal import SurvivalGoal
 from shad_abm.questions.standard.aim import UNDAMMED
-from shad_abm.questions.standard.solving import Solution
+from shad_abm.questions.standard.solving import Problem, Solution
 from shad_abm.simulation.history import ratio
 
 _DRAWS = 40
 _REPLICATES, _CHOSEN_FROM = 6, 60
 _HALVINGS = 3
-USUAL_RUNS = _CHOSEN_FROM + 4 * _DRAWS * _REPLICATES
 
 
 @dataclass(frozen=True)
@@ -84,9 +84,15 @@ class _Responses:
     def __init__(self, solution: Solution, runner: Runner, draws: list[int], at: float) -> None:
         self._problem, self._runner = solution.problem, runner
         study, aim = self._problem.study, self._problem.aim
-        usual = [*self._problem.unknown.point(at), {"fit_draw": draws[len(draws) // 2]}]
-        rows = runner.rows(study, aim.goal, [Case(usual, range(_CHOSEN_FROM))])
-        luck = ratio(*([row[name] for row in rows] for name in ("part", "whole")))
+
+        def by_replicate(point: Point) -> np.ndarray:
+            middling = [*point, {"fit_draw": draws[len(draws) // 2]}]
+            rows = runner.rows(study, aim.goal, [Case(middling, range(_CHOSEN_FROM))])
+            return ratio(*([row[name] for row in rows] for name in ("part", "whole")))
+
+        luck = by_replicate(self._problem.unknown.point(at))
+        if aim.is_relative:  # Then it is luck only in so far as the undammed river lacks it.
+            luck -= aim.level * by_replicate(UNDAMMED)
         self._replicates = [
             int(band[abs(luck[band] - luck[band].mean()).argmin()])
             for band in np.array_split(np.argsort(luck, kind="stable"), _REPLICATES)
@@ -114,10 +120,18 @@ class _Responses:
         return {draw: float(ratio(y, self._whole[draw])) - level for draw, y in means.items()}
 
 
+def runs_for_doubt(problem: Problem) -> int:
+    """A guess. It is 0 unless the study starts from a fit, and takes all of its draws."""
+    settings = problem.study.settings
+    drawn = settings.fit is not None and settings.fit_draw is None
+    # Survival through works comes from their design, on which counts have next to no bearing.
+    drawn &= not isinstance(problem.aim.goal, SurvivalGoal)
+    return drawn * (_CHOSEN_FROM + 4 * _DRAWS * _REPLICATES)
+
+
 def doubt_of(solution: Solution, runner: Runner) -> Doubt | None:
-    """None unless the study starts from a fit, and takes all of its draws."""
     settings, scale = solution.problem.study.settings, solution.problem.scale
-    if settings.fit is None or settings.fit_draw is not None:
+    if settings.fit is None or not runs_for_doubt(solution.problem):
         return None
     # The draws are in the order of the runs that they can hold, so even steps give a fair sample.
     draws = sorted({int((i + 0.5) * len(settings.fit) / _DRAWS) + 1 for i in range(_DRAWS)})

@@ -15,12 +15,13 @@ from shad_abm.parameters.declare import whole_in
 from shad_abm.questions.setup import How, Job, question
 from shad_abm.questions.standard import results, several_results, solving
 from shad_abm.questions.standard.aim import aim_of
+from shad_abm.questions.standard.doubt import doubt_of, runs_for_doubt
 from shad_abm.questions.standard.measures import MEASURES
 from shad_abm.questions.standard.several import check_several, combine
 from shad_abm.questions.standard.targets import check_each_has_its_own, targets_of
 from shad_abm.questions.standard.unknown import unknown_of
-from shad_abm.scenario.request import RiverLike, prepare
-from shad_abm.scenario.settings import MOST_YEARS
+from shad_abm.scenario.request import Request, RiverLike, prepare
+from shad_abm.scenario.settings import CALENDAR_YEARS, MOST_YEARS
 
 _FILES = (*results.FILES, *several_results.FILES)
 
@@ -53,7 +54,8 @@ def standard(
             "50% of undammed". For the run, by default the river's target. With several species,
             give each its own: {"shad": 600_000, "alewife": "50% of undammed"}.
         probability: The share of years that must reach it. By default, the mean must.
-        by_year: Judge this one year. By default, the last ten.
+        by_year: Judge this one year, which with a fit may be a calendar year. By default, the
+            last ten.
         frontier: Also solve at each level of the other direction's standard, from 0.1 to 1.
         precision: Half the width of the interval that is wanted; by default 0.01. The search adds
             replicates until it has that, unless `replicates` gives their number.
@@ -68,11 +70,11 @@ def standard(
     species = next((axis for axis in varied if axis.name == "species"), None)
     if others := [axis.label for axis in varied if axis is not species]:
         raise InputError(f"{others[0]}: give one value. To try several, use sweep.")
-    if by_year is not None:
-        if "years" in fixed:
-            raise InputError("by_year sets how long the runs are. Drop years.")
-        fixed["years"] = whole_in("by_year", by_year, (1, MOST_YEARS))
+    if by_year is not None and "years" in fixed:
+        raise InputError("by_year sets how long the runs are. Drop years.")
     chosen = [{"species": each} for each in species.values] if species else [{}]
+    if by_year is not None:
+        fixed["years"] = _years_until(by_year, prepare(river, how.scenario, fixed | chosen[0]))
     requests = [prepare(river, how.scenario, fixed | each) for each in chosen]
     job = how.start(requests[0], solving.FIRST_REPLICATES)
     # A scenario file's number of replicates rules too, but not over a precision that is asked for.
@@ -93,13 +95,23 @@ def standard(
     return _for_several(job, problems)
 
 
+def _years_until(by_year: int, request: Request) -> int:
+    """It is a year of the projection or, where there is one, of the calendar."""
+    first = request.settings.first_year
+    if first == 1 or whole_in("by_year", by_year, (1, CALENDAR_YEARS[1])) <= MOST_YEARS:
+        return whole_in("by_year", by_year, (1, MOST_YEARS))
+    return whole_in("by_year", by_year, (first, first + MOST_YEARS - 1)) - first + 1
+
+
 def _for_one(job: Job, problem: solving.Problem) -> Findings:
     with job.saving("standard", _FILES) as keep:
-        with job.runner(problem.usual_runs, guessed=True) as runner:
+        with job.runner(problem.usual_runs + runs_for_doubt(problem), guessed=True) as runner:
             solution = solving.solve(problem, runner)
+            doubt = doubt_of(solution, runner)
         record = {"frontier": problem.other is not None, **results.asked(solution.problem)}
         study, varied = results.at_the_answer(solution), problem.unknown.labels
-        return keep(results.findings_of(solution), manifest_of("standard", study, varied, record))
+        findings = results.findings_of(solution, doubt)
+        return keep(findings, manifest_of("standard", study, varied, record))
 
 
 def _for_several(job: Job, problems: list[solving.Problem]) -> Findings:

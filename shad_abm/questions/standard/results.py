@@ -12,6 +12,7 @@ from shad_abm.findings.cautions import cautions_of, held_fixed, paired_note
 from shad_abm.findings.findings import Drawings, Findings, Story
 from shad_abm.parameters.declare import ALL
 from shad_abm.questions.setup import about, title
+from shad_abm.questions.standard.doubt import Doubt
 from shad_abm.questions.standard.solving import Problem, Solution
 from shad_abm.questions.standard.words import Words
 
@@ -19,7 +20,8 @@ FILES = ("response.csv", "frontier.csv", "standard.png", "frontier.png")
 
 
 def asked(problem: Problem) -> dict[str, Any]:
-    unknown, aim, years = problem.unknown, problem.aim, problem.study.settings.years
+    unknown, aim = problem.unknown, problem.aim
+    first_year, last_year = problem.study.settings.late_years(aim.goal.years)
     return {
         "solve": unknown.name,
         "dam": None if unknown.place == ALL else unknown.place,
@@ -27,8 +29,8 @@ def asked(problem: Problem) -> dict[str, Any]:
         "target": aim.target,
         "share_of_undammed": aim.of_undammed,
         "probability": aim.probability,
-        "first_year": max(1, years - aim.goal.years + 1),
-        "last_year": years,
+        "first_year": first_year,
+        "last_year": last_year,
         "precision": problem.precision,
     }
 
@@ -72,7 +74,7 @@ def _frontier(solution: Solution) -> list[dict[str, Any]]:
     ]
 
 
-def _story(solution: Solution, words: Words) -> Story:
+def _story(solution: Solution, words: Words, doubt: Doubt | None) -> Story:
     problem, cases = solution.problem, [at_the_answer(solution)]
     unknown, shown = problem.unknown, [words.response_table()]
     if problem.other is not None:
@@ -85,23 +87,23 @@ def _story(solution: Solution, words: Words) -> Story:
     return Story(
         title(problem.study, f"the least {unknown.noun}"),
         words.question(cases[0].final_settings),
-        words.answer(cases[0].final_settings),
+        [*words.answer(cases[0].final_settings), *([doubt.words()] if doubt else [])],
         shown,
         [paired, *words.notes(), *held_fixed(cases[0], unknown.labels), *cautions.notes],
         cautions.lead,
     )
 
 
-def findings_of(solution: Solution) -> Findings:
+def findings_of(solution: Solution, doubt: Doubt | None = None) -> Findings:
     problem, (curve, found, _) = solution.problem, solution.main
     words, tables = Words(solution), _tables(solution)
-    story, best = _story(solution, words), curve[found.best_at]
+    story, best = _story(solution, words, doubt), curve[found.best_at]
     summary = about(problem.study) | asked(problem) | found._asdict()
     summary |= {"best": best.value, "best_low": best.low, "best_high": best.high}
     summary |= {"verdict": verdict(found), "runs": solution.runs}
     summary |= {"undammed": solution.undammed and solution.undammed.value}
     summary |= {} if found.minimum is None else problem.unknown.at_the_answer(found.minimum)[1]
-    summary |= {"frontier": _frontier(solution) or None}
+    summary |= {"frontier": _frontier(solution) or None, "doubt": doubt and doubt.summary()}
 
     def draw() -> Drawings:
         from shad_abm.visualization.figures.standard import Along, plot_frontier, plot_response

@@ -190,6 +190,7 @@ def _checked(unknown: Unknown) -> Unknown:
                 + _WORKS_INSTEAD * any(map(settings.has_works, dams))
             )
         if year := replaced_in(settings, label):
+            year = settings.calendar(year)
             raise InputError(f"{name} is solved for, but changes in year {year}. Drop the change.")
     unknown.request.at(*unknown.point(unknown.scale(1.0).highest))
     return unknown

@@ -20,7 +20,7 @@ class Words:
     def __init__(self, solution: Solution) -> None:
         self.solution, self.problem = solution, solution.problem
         self.unknown, self.aim = self.problem.unknown, self.problem.aim
-        self.when = labels.late_years(self.problem.study.settings.years, self.aim.goal.years)
+        self.when = labels.late_years(self.problem.study.settings, self.aim.goal.years)
 
     @property
     def response_is_share(self) -> bool:
