@@ -161,7 +161,6 @@ def test_a_standard_tells_the_doubt_of_the_data_from_the_simulations(fitted, mon
     draws = [int((i + 0.5) * len(fitted.fitted_river.settings.fit) / 5) + 1 for i in range(5)]
     each = [shad_abm.standard(fit=fitted, fit_draw=draw, **given).summary for draw in draws]
     least = sorted(one["minimum"] or 1 for one in each)
-    print(data, least, found["minimum"])
     assert each[0]["doubt"] is None
     assert [data["low"], data["median"]] == pytest.approx([least[0], least[2]], abs=0.1)
 
