@@ -31,6 +31,7 @@ RIVER = {
     "defaults": {"timing_rule": "once", "downstream": {"mill": 0.9}},
 }
 TRUTH = {"habitat_multiplier": 0.3, "maturity_shift_years": -1.0, "recruitment_sd": 0.3}
+LIFT = pd.DataFrame({"Dam": ["Mill"], "Cost": [1], "Upstream passage": [0.95]})
 KNOWN = {"swim_multiplier": 1}
 QUICK = {"seed": 1, "workers": 1, "replicates": 8}
 STUDY = {"seed": 1, "workers": 1, "replicates": 4, "years": 12, "n_agents": 100}
@@ -127,6 +128,7 @@ def test_each_replicate_takes_a_draw_until_the_value_is_given(fitted):
         (shad_abm.compare, {"scenarios": [{}, {"upstream": 1}]}),
         (shad_abm.rank, {}),
         (shad_abm.sweep, {"downstream": [0.5, 1]}),
+        (shad_abm.plan, {"measures": LIFT, "budget": 1}),
     ],
 )
 def test_studies_start_from_the_fit(fitted, study, given):
