@@ -198,15 +198,32 @@ def adults_down(
 
 @kernel
 def juveniles_down(young: np.ndarray, works: Works, journey: _Journey, year: Year) -> AtSea:
-    """Take each day's share of the juveniles down."""
-    at_sea, share = np.zeros(1), np.zeros(young.shape[0])
+    """Take each day's share of the juveniles down. On one day, all have the same odds."""
+    river, length_m = journey.river, works.juvenile_length_m
+    at_sea, share = np.zeros(1), np.zeros(river.units.size)
+    passing, to_sea = np.zeros(river.stretches.size), np.zeros(river.stretches.size)
+    through = np.zeros(river.links.size)
     for day in range(DAYS):
         today = works.juveniles_by_day[year.number, day]
-        for unit in range(share.size if today > 0 else 0):
-            fish = young[unit, 0] * today
-            if fish > 0:
-                alive = _to_sea(journey, unit, fish, day, works.juvenile_length_m)
-                at_sea[0] += fish * alive
-                share[unit] += today * alive
+        if today <= 0:
+            continue
+        for stretch in range(passing.size):
+            passing[stretch], to_sea[stretch] = 0.0, stretch == 0
+        for unit in range(share.size):
+            passing[river.units[unit].top_stretch] = young[unit, 0] * today
+        for number in range(river.links.size - 1, -1, -1):
+            link, through[number] = river.links[number], journey.way.shares[number]
+            fish = passing[link.above] * through[number]
+            if link.barrier != NONE:
+                barrier = np.uint64(link.barrier)
+                through[number] *= _through_dam(journey, barrier, fish, np.uint64(day), length_m)
+            passing[link.below] += passing[link.above] * through[number]
+        for number in range(river.links.size):
+            link = river.links[number]
+            to_sea[link.above] += to_sea[link.below] * through[number]
+        for unit in range(share.size):
+            alive = today * to_sea[river.units[unit].top_stretch]
+            at_sea[0] += young[unit, 0] * alive
+            share[unit] += alive
     _book_deaths(journey)
     return AtSea(at_sea, share)
