@@ -52,6 +52,7 @@ def test_a_share_of_the_undammed_run():
     found = shad_abm.standard(straight(1), target="60.2% of undammed", **EXACT).summary
     assert (found["undammed"], found["target"]) == approx((5000, 3010))
     assert (found["minimum"], found["low"], found["high"]) == (0.605, 0.6, 0.605)
+    assert not any("target 3010" in note for note in found["notes"])  # It was found, not held.
 
 
 def test_both_downstream_replaces_the_juveniles_own_rate():

@@ -89,7 +89,12 @@ def _story(solution: Solution, words: Words, doubt: Doubt | None) -> Story:
         words.question(cases[0].final_settings),
         [*words.answer(cases[0].final_settings), *([doubt.words()] if doubt else [])],
         shown,
-        [paired, *words.notes(), *held_fixed(cases[0], unknown.labels), *cautions.notes],
+        [
+            paired,
+            *words.notes(),
+            *held_fixed(cases[0], [*unknown.labels, "target"]),
+            *cautions.notes,
+        ],
         cautions.lead,
     )
 
