@@ -171,7 +171,7 @@ def _from_record(
     rivers = Normals(days=curve[0], normal_c=curve[1])
     fallback_c = daily_normals_c(rivers)
     source = f"{record.name} ({series_c.index[0]:%Y-%m-%d} to {series_c.index[-1]:%Y-%m-%d})"
-    no_trend = "A trend in the record is not followed; temperature_use = sequence does that."
+    no_trend = "A trend in the record is not followed. For that, use --temperature-use sequence."
     if use == "fit":
         fitted, notes = fit_normals(series_c, fallback_c, season)
         how = f"Temperatures come from a generator fitted to {source}. {no_trend}"

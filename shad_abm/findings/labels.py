@@ -274,7 +274,7 @@ def others(river: River, settings: Settings, varied: Collection[str] = ()) -> It
             }
         if value != {} and (name in BY_PLACE or name not in varied):
             label = "the model fitted to" if name == "fit" else label_of(Settings, name)
-            yield f"{label} {value_in_words(river, name, value)}"
+            yield f"{label}{' from' * (name in RECORDS)} {value_in_words(river, name, value)}"
 
 
 def described(river: River, settings: Settings, varied: Collection[str] = ()) -> str:

@@ -222,18 +222,14 @@ def _findings(
             f"difference of {with_interval(_FISH, gap)}.{unsure}{works.sentence(key)}"
         )
     settings = [
-        [
-            numbered[key],
-            f"{each.river.name}: " * (len(rivers) > 1)
-            + labels.described(each.river, each.settings),
-        ]
+        [numbered[key], _run_with(study, each, names[key], len(rivers) > 1)]
         for key, each in studies.items()
     ]
     lead, notes = cautions_of(
         studies.values(), lambda of: f"Option{'s' * (len(of) > 1)} {listed(str(n + 1) for n in of)}"
     )
     when = labels.late_years(study.settings)
-    heading = f"{' and '.join(rivers)}: {len(studies)} scenarios compared"
+    heading = f"{' and '.join(rivers)}: {len(studies)} options compared"
     story = Story(
         labels.titled(heading, *(each.settings for each in studies.values())),
         f"How does the run in {when} differ between these options?",
@@ -263,6 +259,15 @@ def _findings(
         return {"compare": (caption, figure)} | works.draw(numbered, " and ".join(rivers))
 
     return Findings(story, summary | {"names": dict(names)}, lambda: tables, draw)
+
+
+def _run_with(first: Study, option: Study, name: str, name_river: bool) -> str:
+    """All of an option's settings, after what sets it apart if its name does not say."""
+    whole = f"{option.river.name}: " * name_river + labels.described(option.river, option.settings)
+    if option is first or option.river is not first.river:
+        return whole
+    apart = differences(first.river, first.settings, option.settings)
+    return whole if apart == name else f"{apart}. In full: {whole}"
 
 
 def _side_by_side(names: Mapping[str, str], figures: _Figures) -> Shown:

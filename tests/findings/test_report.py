@@ -72,3 +72,22 @@ def test_several_folders_are_reported_in_the_working_folder(folders, tmp_path, m
 def test_a_form_that_is_not_written_is_refused(folders, tmp_path):
     with pytest.raises(InputError, match=r"End its name in \.html or \.docx"):
         shad_abm.report(folders, tmp_path / "filing.pdf")
+
+
+def test_a_note_says_which_results_it_holds_for(tmp_path):
+    for name, rule in (("a", "once"), ("b", "exact"), ("c", "once")):
+        shad_abm.run(upstream=0.8, timing_rule=rule, out=tmp_path / name, **SMALL)
+    text = text_of(shad_abm.report([tmp_path / name for name in "abc"], tmp_path / "all.html"))
+    assert text.count("Under the “once” timing rule") == 1
+    assert "In sections 4.1 and 4.3: Under the “once” timing rule" in text
+
+
+def test_an_assumption_outlives_the_option_that_would_change_it(tmp_path):
+    table = "Dam,km,Acres,Channel\nLow,10,300,Main stem\nSide,25,100,Brook\nHigh,30,100,Main stem\n"
+    (tmp_path / "dams.csv").write_text(table)
+    with pytest.warns(shad_abm.InputWarning):
+        river = shad_abm.import_river(tmp_path / "dams.csv")
+    shad_abm.run(river, out=tmp_path / "run", **SMALL)
+    prose, _ = text_of(shad_abm.report(tmp_path / "run")).split("Appendix A.")
+    assert "20.00% of the fish at its fork turn into Brook, in proportion to habitat." in prose
+    assert "so every fish passes there unless a run sets another rate." in prose

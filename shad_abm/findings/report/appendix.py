@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
 from typing import Any
 
-from shad_abm.common.plain import setting
+from shad_abm.common.plain import listed, setting
 from shad_abm.common.version import __version__
 from shad_abm.experiment.store import PARTS
 from shad_abm.files.hashes import has_seal
@@ -127,17 +127,35 @@ def _parameters(result: Result) -> Iterator[tuple[str, ...]]:
             continue
         theirs = (whose for whose, values in sources.items() if values.get(name) == value)
         source = "The author" if name == "species" else next(theirs, "The author")
+        words = _words(value)
+        if places and result.kind == "compare":
+            words = _by_option([each.get(name) for each in record["asked"]["scenarios"].values()])
+        elif places:
+            varied = {place or ALL: "varied" for place in places}
+            words = _words(value | varied) if isinstance(value, dict) else "varied"
         if places:
-            by_place = isinstance(value, dict) and result.kind != "compare"
-            value = value | {place or ALL: "varied" for place in places} if by_place else "varied"
             source = "The author"
         if name in fitted:
-            source = "The fit" if name not in BY_PLACE else "The fit and the author"
+            source = "The fit" + ", and at other places the river file or the author" * (
+                name in BY_PLACE
+            )
             source += "; a median of its draws" * (not places and name not in ("fit", "first_year"))
         entry = declared.get(name) or {"description": "", "unit": "", "default": None, "source": ""}
         meaning = entry["description"] + f" ({entry['unit']})" * bool(entry["unit"])
         default = "; ".join(filter(None, [_words(entry["default"]), entry["source"]]))
-        yield name, meaning, _words(value), source, default
+        yield name, meaning, words, source, default
+
+
+def _by_option(values: Sequence[object]) -> str:
+    options: dict[str, list[str]] = {}
+    for number, value in enumerate(values, 1):
+        options.setdefault(_words(value), []).append(str(number))
+    if len(options) == 1:
+        return next(iter(options))
+    return ". ".join(
+        f"Option{'s' * (len(numbers) > 1)} {listed(numbers)}: {words}"
+        for words, numbers in options.items()
+    )
 
 
 def _words(value: object) -> str:

@@ -3,6 +3,7 @@
 import io
 import json
 import tomllib
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -42,9 +43,7 @@ def fill(document: Document, results: Sequence[Result]) -> None:
             _, species = rivers.setdefault(key, (result.river, {}))
             for settings in each_species(result):
                 species.setdefault(labels.species(settings), settings)
-    # What is true of every result is said once, among the assumptions.
     notes = [prose.each(result.story.notes) for result, prose in told]
-    shared = [note for note in notes[0] if all(note in each for each in notes)]
 
     _summary(document, told)
     if rivers:
@@ -54,8 +53,13 @@ def fill(document: Document, results: Sequence[Result]) -> None:
     document.section("Methods")
     document.add("text", dict.fromkeys(_said("methods", results)))
     document.section("Results")
+    # What is true of several results is said once, among the assumptions.
+    times = Counter(note for each in notes for note in each)
+    shared: dict[str, list[str]] = {}
     for (result, prose), own in zip(told, notes, strict=True):
-        _result(document, result, prose, [note for note in own if note not in shared])
+        alone = [note for note in own if times[note] == 1 and len(told) > 1]
+        section = _result(document, result, prose, alone)
+        shared[section] = [note for note in own if note not in alone]
     _assumptions_and_limits(document, told, shared)
     _references(document, results, list(rivers.values()))
     add_appendices(document, told)
@@ -133,26 +137,37 @@ def _dams(river: River, usual: Settings) -> Shown:
     return Shown(f"{river.name}: barriers{own}", ["Name", "Kind", "River km", *rates], rows, 2)
 
 
-def _result(document: Document, result: Result, prose: Prose, notes: list[str]) -> None:
+def _result(document: Document, result: Result, prose: Prose, notes: list[str]) -> str:
+    """Add a result's section, and give its number."""
     story = result.story
-    document.subsection(story.title)
+    number = document.subsection(story.title)
     document.add("text", [prose(story.question), *prose.each(story.lead)])
     document.add("answer", prose.each(story.answer))
     document.exhibits([(prose(caption), png) for caption, png in result.figures], story.tables)
     document.add("lead", ["These notes apply to this result:"] * bool(notes))
     document.add("bullet", notes)
+    return number
 
 
-def _assumptions_and_limits(document: Document, told: _Told, shared: list[str]) -> None:
-    assumed, limits = list(shared), list(_said("limits", [result for result, _ in told]))
-    for result, prose in told:
+def _assumptions_and_limits(document: Document, told: _Told, shared: dict[str, list[str]]) -> None:
+    """`shared` holds each result's section number, with the notes that it left to be said here."""
+    limits = _said("limits", [result for result, _ in told])
+    holds_in: dict[str, dict[str, None]] = {}
+    checks = set()
+    for (result, prose), (section, notes) in zip(told, shared.items(), strict=True):
         limits += prose.each(result.record.get("limits", ()))
         for settings in each_species(result):
             assert result.river is not None
-            assumed += prose.each(assumptions(result.river, settings))
-            checked = prose(validation(result.river, settings))
+            notes = notes + prose.each(assumptions(result.river, settings))
+            checks.add(checked := prose(validation(result.river, settings)))
             limits += [f"{result.river.name}: {checked}"] * bool(checked)
-            assumed = [note for note in assumed if note != checked]
+        for note in notes:
+            holds_in.setdefault(note, {})[section] = None
+    assumed = [
+        note if len(at) == len(told) else f"In section{'s' * (len(at) > 1)} {listed(at)}: {note}"
+        for note, at in sorted(holds_in.items(), key=lambda each: -len(each[1]))
+        if note not in checks
+    ]
     document.section("Assumptions and limits")
     for heading, sentences in (("Assumptions", assumed), ("Limits", limits)):
         if sentences:

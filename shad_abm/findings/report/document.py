@@ -43,9 +43,10 @@ class Document:
         self._counts["subsection"] = 0
         self.blocks.append(Block("heading", heading, "Appendix " * appendix + self._section))
 
-    def subsection(self, heading: str) -> None:
+    def subsection(self, heading: str) -> str:
         number = f"{self._section}.{self._next('subsection')}"
         self.blocks.append(Block("subheading", printable(heading), number))
+        return number
 
     def add(self, kind: str, texts: str | Iterable[str]) -> None:
         texts = [texts] if isinstance(texts, str) else texts

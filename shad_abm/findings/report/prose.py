@@ -10,10 +10,12 @@ from shad_abm.scenario.reference import groups
 from shad_abm.scenario.settings import Settings
 
 _ASIDE = re.compile(
-    r" \((?:--[\w -]+|[^()]*\bin the river file)\)|[;,]? ?[Ss]ee docs/[\w./#-]*\w"
+    r" \((?:--[^()]+|[^()]*\bin the river file)\)|[;,]? ?[Ss]ee docs/[\w./#-]*\w"
     r"|^To (?:keep|change) .*"
 )
 _ADVICE = re.compile(r"(?<![\w-])--[a-z]|\bshad-abm [a-z]")
+# A fact that only ends with a flag is kept. River files hold such sentences as they were imported.
+_UNLESS = re.compile(r"(?<=unless a run sets )--[a-z-]+")
 _IDENTIFIER = re.compile(r"(?<![\w./\\])[a-z][a-z0-9]*(?:_[a-z0-9]+)+(?:\.[a-z_]+\b)?(?![\w/\\])")
 _KEPT = "\ue000"  # stands in for a name while the words around it are changed
 
@@ -46,6 +48,7 @@ class Prose:
         for sentence in sentences:
             own, names = names[: sentence.count(_KEPT)], names[sentence.count(_KEPT) :]
             sentence = _ASIDE.sub(lambda found: found[0] * (_KEPT in found[0]), sentence)
+            sentence = _UNLESS.sub("another rate", sentence)
             if _ADVICE.search(sentence):
                 self.cut.append(text)
             elif sentence.strip(". "):
