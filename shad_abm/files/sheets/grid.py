@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import DTypeLike
 
 from shad_abm.common.errors import InputError
 from shad_abm.files.sheets.cells import DATE, TIME_OF_DAY, mostly
@@ -97,18 +98,37 @@ def apart(cells: Iterable[str]) -> tuple[list[str], list[str]]:
     return days, clocks
 
 
+class Growing:
+    """An array that grows in place. Blocks joined at the end would take twice the memory."""
+
+    def __init__(self, dtype: DTypeLike) -> None:
+        self._dtype, self._bytes = np.dtype(dtype), bytearray()
+
+    def __len__(self) -> int:
+        return len(self._bytes) // self._dtype.itemsize
+
+    def add(self, block: np.ndarray) -> None:
+        if block.itemsize > self._dtype.itemsize:
+            self._dtype, self._bytes = block.dtype, bytearray(self.whole().astype(block.dtype).data)
+        self._bytes += block.astype(self._dtype, copy=False).tobytes()
+
+    def whole(self) -> np.ndarray:
+        return np.frombuffer(self._bytes, self._dtype)
+
+
 class _Words:
     def __init__(self, blank_rows: int) -> None:
         self.known = {"": 0}
-        self._blocks = [np.zeros(blank_rows, dtype=np.int8)]
+        self._codes = Growing(np.int8)
+        self._codes.add(np.zeros(blank_rows, dtype=np.int8))
 
     def add(self, codes: np.ndarray, spellings: Iterable[str]) -> None:
         known = self.known
         places = [known.setdefault(cell, len(known)) for cell in spellings]
-        self._blocks.append(np.array(places, dtype=np.min_scalar_type(-len(known)))[codes])
+        self._codes.add(np.array(places, dtype=np.min_scalar_type(-len(known)))[codes])
 
     def whole(self) -> pd.Categorical:
-        codes, self._blocks = np.concatenate(self._blocks), []
+        codes = self._codes.whole()
         return pd.Categorical.from_codes(codes, pd.Index(list(self.known), dtype=object))
 
 
@@ -118,10 +138,10 @@ class Columns:
     def __init__(self, width: int, record: bool) -> None:
         self._record = record
         self._count = 0
-        self._rows: list[np.ndarray] = [np.zeros(0, dtype=np.int32)]
+        self._rows = Growing(np.int32)
         self._cells = {place: _Words(0) for place in range(width)}
         self._clocks: dict[int, _Words] = {}
-        self._stored: dict[int, list[tuple[int, np.ndarray]]] = {}
+        self._stored: dict[int, Growing] = {}
 
     def add(
         self, rows: np.ndarray, cells: Mapping[int, Coded], stored: Mapping[int, np.ndarray]
@@ -140,9 +160,15 @@ class Columns:
                     numbers = values[codes] if numbers is None else np.fmax(numbers, values[codes])
             self._cells[place].add(codes, spellings)
             if numbers is not None and not np.isnan(numbers).all():
-                self._stored.setdefault(place, []).append((self._count, numbers))
-        self._rows.append(rows.astype(np.int32))
+                self._numbers(place).add(numbers)
+        self._rows.add(rows.astype(np.int32))
         self._count += len(rows)
+
+    def _numbers(self, place: int) -> Growing:
+        """A column's numbers, with NaN for the rows so far that had none."""
+        numbers = self._stored.setdefault(place, Growing(float))
+        numbers.add(np.full(self._count - len(numbers), np.nan))
+        return numbers
 
     def _without_clocks(self, place: int, cells: Coded) -> np.ndarray:
         if place not in self._clocks:
@@ -155,16 +181,12 @@ class Columns:
         return np.array(days, dtype=object)
 
     def grid(self, header: list[str], header_row: int) -> Grid:
-        rows = np.concatenate(self._rows)
+        rows, self._rows = self._rows.whole(), Growing(np.int32)
         unbroken = len(rows) and rows[-1] - rows[0] == len(rows) - 1
         index = pd.RangeIndex(rows[0], rows[-1] + 1) if unbroken else pd.Index(rows)
-        stored = {}
-        for place in list(self._stored):
-            stored[place] = np.full(self._count, np.nan)
-            for start, numbers in self._stored.pop(place):
-                stored[place][start : start + len(numbers)] = numbers
+        stored = {place: self._numbers(place).whole() for place in self._stored}
         cells, clocks = (
-            pd.DataFrame({place: words.whole() for place, words in part.items()}, index)
+            pd.DataFrame({place: words.whole() for place, words in part.items()}, index, copy=False)
             for part in (self._cells, self._clocks)
         )
         if not self._record:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError
 from shad_abm.files.sheets.footer import split_footer
-from shad_abm.files.sheets.grid import Coded, Columns, Grid, Sought, check_width, coded
+from shad_abm.files.sheets.grid import Coded, Columns, Grid, Growing, Sought, check_width, coded
 from shad_abm.files.sheets.header import COMMENT
 from shad_abm.files.sheets.lines import Dialect, Row, first_heading, later_rows
 
@@ -39,7 +39,7 @@ def text_grids(data: bytes, sought: Sought) -> Iterator[Grid]:
         yield body.columns.grid(header.cells, row)._replace(
             above=above,
             separator=first.dialect.separator,
-            widths=np.concatenate(body.widths),
+            widths=body.widths.whole(),
             ends_midline=stop == len(data) and not data.endswith(b"\n"),
             units=first.units,
             below=below,
@@ -63,7 +63,7 @@ class _Body:
         self._separator = "\t" if dialect.aligned else dialect.separator
         check_width(self._width)
         self.columns = Columns(self._width, record)
-        self.widths = [np.zeros(0, dtype=np.int16)]
+        self.widths = Growing(np.int16)
         self.last_row = header_row
 
     def read(self, data: bytes, stop: int) -> None:
@@ -110,7 +110,7 @@ class _Body:
                 raise _too_long(row, self._width, " " if self._aligned else self._separator)
         kept = {place: Coded(codes[filled], tidy) for place, (codes, tidy) in columns.items()}
         self.columns.add(self.last_row + 1 + np.flatnonzero(filled), kept, {})
-        self.widths.append(widths[filled])
+        self.widths.add(widths[filled])
         self.last_row += len(filled)
 
 
