@@ -23,8 +23,10 @@ def larval_notes(settings: Settings) -> Iterator[str]:
     yield (
         f"The index assumes water {constants.temperature_drop_c:g} °C cooler at the top of the "
         f"river than at the mouth, and a discharge of {constants.hydrograph_in_words()}. Delay "
-        "changes where a female spawns, not when, so its effect on the index rests on these and "
-        "on the pools, and can be a gain. Try larval_temperature_drop_c = 0."
+        "changes where a female spawns, not when, yet it can raise the index. Early fish swim "
+        "farthest, so delay changes whose eggs the cap on eggs discards, and those that are kept "
+        "can be from better dates. The cooler water and the pools add to that or take from it. "
+        "Such a rise is no evidence that delay helps."
     )
 
 

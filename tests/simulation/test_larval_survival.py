@@ -151,3 +151,15 @@ def test_a_river_with_no_recruits_cannot_be_scaled():
     river["temperature"]["normal_c"] = [30]
     with pytest.raises(InputError, match="cannot be scaled"):
         solved(river, **ON)
+
+
+def test_without_pools_or_gradients_delay_moves_the_index_only_through_the_cap():
+    level = ON | {"larval_pool_km": 0, "larval_temperature_drop_c": 0, "larval_discharge_drop": 0}
+
+    def gain(start_run):
+        common = level | {"years": 1, "start_run": start_run}
+        free, delayed = (finished(**common, upstream=share, hours=48) for share in (1, 0.5))
+        return (index_by_year(delayed) / index_by_year(free)).item()
+
+    assert gain(start_run=10) == pytest.approx(1, abs=1e-12)
+    assert gain(start_run=500_000) > 1.005
