@@ -281,11 +281,7 @@ class Options(Declared):
         source="the user",
     )
     fit_draw: Whole | None = declare(
-        None,
-        "Give every replicate this one of the fit's draws, counted from 1",
-        label="draw of the fit",
-        bounds=(1, 1e6),
-        source=OURS,
+        None, "Give every replicate this one of the fit's draws", bounds=(1, 1e6), source=OURS
     )
     first_year: Whole = declare(
         1,
