@@ -12,7 +12,9 @@ _Document = dict[str, Any]
 
 def susquehanna(copies: int = 1) -> _Document:
     """That many Susquehannas, each a tributary of a short trunk, so that fish use them all."""
-    river = load_river("susquehanna").document()
+    whole = load_river("susquehanna").document()
+    # These two name its own dams and units, which the other rivers here do not have.
+    river = {key: value for key, value in whole.items() if key not in ("scenarios", "species")}
     if copies == 1:
         return river
     parts: _Document = {
