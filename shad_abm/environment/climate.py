@@ -106,8 +106,13 @@ def any_rows(key: int, name: str, years: int, n_rows: int) -> np.ndarray:
     return (draw_yearly(_ANY_YEAR, key, name, years) * n_rows).astype(int)
 
 
-def weather_for(normals: Normals, climate: Climate, window: tuple[int, int], years: int) -> Weather:
-    """The weather of a river with these normals, whose fish arrive within `window`."""
+def weather_for(
+    normals: Normals, climate: Climate, window: tuple[int, int], years: int, first_year: int = 1
+) -> Weather:
+    """The weather of a river with these normals, whose fish arrive within `window`.
+
+    `first_year` is what year 1 is called. A record in sequence starts there, if it can.
+    """
     first, last = window
     # A run that starts in autumn or winter must not be cut in two by New Year.
     days_before = first - 1 if last < first or first > _MIDYEAR else 0
@@ -117,12 +122,12 @@ def weather_for(normals: Normals, climate: Climate, window: tuple[int, int], yea
         season = SEASON if window == _USUAL_WINDOW else window
         with located(f"temperature: {record.name}"):
             curve = (normals.days, normals.normal_c)
-            weather = _from_record(record, use, span, days_before, season, curve, years)
+            weather = _from_record(record, use, span, days_before, season, curve, years, first_year)
     elif use != "fit" or span is not None:
         name = "temperature_years" if span else "temperature_use"
         raise InputError(f"{name} needs a record. Add --temperature FILE, or drop it.")
     with located("warming"):
-        return _warmed(weather, _rate(climate.warming, normals), years)
+        return _warmed(weather, _rate(climate.warming, normals), years, first_year)
 
 
 def _rate(warming: float | str, normals: Normals) -> float:
@@ -134,7 +139,7 @@ def _rate(warming: float | str, normals: Normals) -> float:
     return trends[match("trend", warming, trends, "Or give °C a decade.")]
 
 
-def _warmed(weather: Weather, rate: float, years: int) -> Weather:
+def _warmed(weather: Weather, rate: float, years: int, first_year: int) -> Weather:
     total_c = rate * (years - 1) / 10
     if abs(total_c) > MOST_WARMING_C:
         raise InputError(
@@ -145,7 +150,7 @@ def _warmed(weather: Weather, rate: float, years: int) -> Weather:
         return weather
     note = (
         f"The water {'warms' if rate > 0 else 'cools'} by {abs(rate):g} °C a decade, or "
-        f"{abs(total_c):.1f} °C by year {years}"
+        f"{abs(total_c):.1f} °C by year {first_year + years - 1}"
         + (", on top of any trend in the record" if weather.in_order else "")
         + "."
     )
@@ -161,6 +166,7 @@ def _from_record(
     season: tuple[int, int],
     curve: tuple[tuple[float, ...], tuple[float, ...]],
     years: int,
+    first_year: int,
 ) -> Weather:
     series_c = record.series_c()
     if span is not None:
@@ -186,6 +192,8 @@ def _from_record(
             f"{'is only one' if len(table) == 1 else f'are {len(table)}'}. {no_trend}"
         )
     else:
+        if span is None and first_year in table.index:
+            table = table.loc[first_year:]
         first = int(table.index[0])
         unbroken = int((table.index == first + np.arange(len(table))).sum())
         if unbroken < years:
@@ -194,7 +202,8 @@ def _from_record(
                 f"{' '.join([*notes, 'Lower'])} the years, start later with temperature_years, or "
                 "use temperature_use = resample."
             )
-        how = f"Temperatures follow {source} in every replicate, with {first} as year 1."
+        start = f"from {first}" if first == first_year else f"with {first} as year {first_year}"
+        how = f"Temperatures follow {source} in every replicate, {start}."
     years_c = np.ascontiguousarray(table.to_numpy(float)).reshape(-1, DAYS)
     told, dated = _told(how, record, notes), tuple(table.index.tolist())
     return Weather(days_before, rivers, years_c, use == "sequence", 0.0, told, dated)

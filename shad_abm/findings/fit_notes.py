@@ -1,16 +1,53 @@
 """What a reader must be told of results that start from a fit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from shad_abm.common.plain import listed
 from shad_abm.findings import labels
+from shad_abm.lifecycle.adjustments import Adjustments
+from shad_abm.parameters.declare import label_of
 from shad_abm.river.river import River
+from shad_abm.scenario.layers import periods
+from shad_abm.scenario.request import Request
 from shad_abm.scenario.settings import Settings
 
 
+def undone_by_scenario(request: Request) -> list[str]:
+    """The scenario that centred a fit's priors would, if given again, quietly undo the fit."""
+    fitted, under = request.beneath[0], request.beneath[-1]
+    if fitted.fit is None or under.fit is None:
+        return []
+    lost = [
+        labels.varied_noun(request.river, fitted, label)
+        for label in fitted.fit.names
+        if label not in under.fit.names and label.partition(".")[2] not in under.remove
+    ]
+    lost += ["starting run"] * (under.start_run != fitted.start_run)
+    return [f"The scenario replaces what the fit found for {listed(lost)}."] if lost else []
+
+
+def unlike_rivers(options: Sequence[Request]) -> list[str]:
+    """A fitted scenario beside a plain one differs in far more than its dams."""
+    differing = [
+        label_of(Settings, name)
+        for name in (*Adjustments.model_fields, "added_habitat")
+        if all(
+            any(getattr(each, name) != getattr(first, name) for each in rest)
+            for first, *rest in ([o.beneath[-1] for o in options], [o.settings for o in options])
+        )
+    ]
+    said = (
+        f"The scenarios also differ in {listed(differing)}, so the difference between their runs "
+        "is not the effect of management alone. To see that, give one of them as --scenario, and "
+        'the options as settings, such as "remove=all".'
+    )
+    return [said] if differing else []
+
+
 def fit_notes(river: River, settings: Settings) -> Iterator[str]:
-    if (fit := settings.fit) is None:
+    if settings.fit is None:
         return
+    fit = periods(river, settings)[0][1].fit or settings.fit  # less what year 1's change replaces
     drawn = [labels.varied_noun(river, settings, label) for label in fit.names]
     which = f"draw {settings.fit_draw} of the" if settings.fit_draw else "one of the"
     said = (

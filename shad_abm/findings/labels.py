@@ -162,6 +162,8 @@ def varied_noun(river: River, settings: Settings, label: str) -> str:
     """What a study varies, from its label: "upstream passage at Milford"."""
     name, _, place = label.partition(".")
     where = f" at {place_name(river, name, place)}" if place else ""
+    if name in GOING_DOWN and not place and any(map(settings.has_works, river.barriers.values())):
+        where = " at dams without works"
     return noun(river, settings, name, [place or ALL]) + where
 
 

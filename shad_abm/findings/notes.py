@@ -8,7 +8,7 @@ from itertools import pairwise
 from shad_abm.common.plain import counted, listed, percent
 from shad_abm.environment.temperature import DAYS
 from shad_abm.findings import labels
-from shad_abm.findings.fit_notes import fit_notes
+from shad_abm.findings.fit_notes import fit_notes, undone_by_scenario
 from shad_abm.findings.larval_notes import larval_notes
 from shad_abm.findings.species_notes import species_notes, validation
 from shad_abm.findings.works_notes import works_notes
@@ -71,8 +71,8 @@ def not_covered(river: River, settings: Settings) -> dict[str, list[str]]:
 
 
 def replaced_rates(request: Request) -> list[str]:
-    """Where a value for all dams has replaced rates that dams had of their own."""
-    river, found = request.river, []
+    """Where a value for all dams has replaced dams' own rates, or a scenario a fit's."""
+    river, found = request.river, undone_by_scenario(request)
     by_year = periods(river, request.settings)
     earlier = (defaults_beneath(river, request.settings), *request.beneath, request.settings)
     steps = [(1, earlier, by_year[0][1])]

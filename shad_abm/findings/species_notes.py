@@ -141,14 +141,14 @@ def _borrowed(river: River, settings: Settings, species: Species) -> Iterator[st
 
 def _sea(settings: Settings) -> Iterator[str]:
     if settings.sea_temperature == "off":
-        if settings.sea_start_year != _PERFECT.sea_start_year:
+        if settings.sea_start_year is not None:
             yield "The sea's temperature is not followed, so its first year has no effect."
         return
     first_c, last_c = settings.usual_sea_c(settings.years)[[0, -1]]
-    held = settings.sea_start_year + settings.years - 1 > LAST_YEAR
+    held = settings.first_sea_year() + settings.years - 1 > LAST_YEAR
     yield (
         f"Growth and survival at sea follow the sea's temperature, from {first_c:.1f} °C in "
-        f"{settings.sea_start_year} to {last_c:.1f} °C"
+        f"{settings.first_sea_year()} to {last_c:.1f} °C"
         f"{f', where it stays after {LAST_YEAR}' * held}. The effects were fitted near "
         f"{USUAL_C:.1f} °C, and this carries them beyond it. The river's own warming is set apart."
     )

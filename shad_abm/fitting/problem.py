@@ -23,6 +23,7 @@ from shad_abm.fitting.unknowns import (
 )
 from shad_abm.parameters.values import Distribution
 from shad_abm.river.river import River
+from shad_abm.scenario.layers import replaced_in
 from shad_abm.scenario.posterior import with_values
 from shad_abm.scenario.settings import Settings
 
@@ -98,7 +99,7 @@ def pose(
         raise InputError(f"{min(idle)} describes counts, and there are none. Leave it out.")
     priors |= own
     unknowns = tuple(
-        Unknown(name, label_of(name, river), prior)
+        Unknown(name, label_of(name, river) + _until_changed(settings, name), prior)
         for name, prior in priors.items()
         if isinstance(prior, Distribution)
     )
@@ -119,6 +120,11 @@ def pose(
     if "start_run" not in priors:
         problem = replace(problem, fixed=fixed | {"start_run": _settled_run(problem)})
     return problem
+
+
+def _until_changed(settings: Settings, name: str) -> str:
+    year = replaced_in(settings, name) if name.startswith(PASSAGE) else None
+    return f" before {settings.calendar(year)}" if year else ""
 
 
 def _first_run(problem: Problem) -> float:

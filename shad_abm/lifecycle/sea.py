@@ -53,9 +53,10 @@ class SeaOptions(Declared):
         label="projection of sea temperature",
         source="Gulf of Maine Research Institute, for the northeast shelf",
     )
-    sea_start_year: Whole = declare(
-        FIRST_YEAR,
-        f"Calendar year of year 1 in that projection, which holds still after {LAST_YEAR}",
+    sea_start_year: Whole | None = declare(
+        None,
+        f"Calendar year of year 1 in that projection, which holds still after {LAST_YEAR}. By "
+        f"default it is first_year if that is a calendar year, or else {FIRST_YEAR}",
         label="first year of the sea's projection",
         bounds=(FIRST_YEAR, LAST_YEAR),
         source="this model",
@@ -63,10 +64,13 @@ class SeaOptions(Declared):
 
 
 class Sea(SeaEffects, SeaOptions):
+    def first_sea_year(self) -> int:
+        return self.sea_start_year or FIRST_YEAR
+
     def usual_sea_c(self, years: int) -> np.ndarray:
         """The projection's line, by year."""
         start_c, c_a_year, _ = TRENDS[self.sea_temperature]
-        calendar = np.minimum(self.sea_start_year + np.arange(years), LAST_YEAR)
+        calendar = np.clip(self.first_sea_year() + np.arange(years), FIRST_YEAR, LAST_YEAR)
         return start_c + c_a_year * (calendar - FIRST_YEAR)
 
     def draw_sea_warmth(self, key: int, years: int) -> np.ndarray:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,11 +24,13 @@ from shad_abm.findings import labels
 from shad_abm.findings.cautions import cautions_of, paired_note
 from shad_abm.findings.differences import differences, with_interval
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story
+from shad_abm.findings.fit_notes import unlike_rivers
 from shad_abm.parameters.declare import field_name
 from shad_abm.questions import compare_works
 from shad_abm.questions.setup import How, about, question
 from shad_abm.river.river import River, load_river
 from shad_abm.scenario.file import is_scenario_file, read_scenario
+from shad_abm.scenario.fit_file import read_fit
 from shad_abm.scenario.request import Request, RiverLike, prepare
 from shad_abm.scenario.settings import Settings
 
@@ -99,8 +102,9 @@ def _options(
     rivers = [load_river(river) if river is not None else file and file.river() for file in files]
     usual = next(filter(None, rivers), None)
     if usual is None:  # A fit names its river, and otherwise there is a default.
-        fits = (
-            values["fit"] for values in (shared, *(own for *_, own in parts)) if "fit" in values
+        fits = chain(
+            (values.get("fit") for values in (shared, *(own for *_, own in parts))),
+            (read_fit(f.values["fit"], f.folder) for f in files if f and "fit" in f.values),
         )
         usual = prepare(None, None, {"fit": next(filter(None, fits), None)}).river
     options: dict[str, _Option] = {}
@@ -228,6 +232,7 @@ def _findings(
     lead, notes = cautions_of(
         studies.values(), lambda of: f"Option{'s' * (len(of) > 1)} {listed(str(n + 1) for n in of)}"
     )
+    lead += unlike_rivers([each.request for each in studies.values()])
     when = labels.late_years(study.settings)
     heading = f"{' and '.join(rivers)}: {len(studies)} options compared"
     story = Story(

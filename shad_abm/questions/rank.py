@@ -108,7 +108,8 @@ def _improved(study: Study, dams: Sequence[Barrier], better: dict[str, float]) -
             elif (name, dam.id) in touched:  # Nor may the improvement hold back a better plan.
                 values.setdefault(name, {})[dam.id] = as_written(settings.value_at(name, dam))
         if values:
-            changes.append({"year": year, **values})
+            # By the calendar, since of two names for one year, that one is laid last.
+            changes.append({"year": settings.calendar(year), **values})
     return {"changes": changes} if changes else {}
 
 
@@ -164,8 +165,8 @@ def _findings(
     achieved = listed(f"{nouns[name]} {amount(name, value)}" for name, value in better.items())
     cautions = cautions_of([study])
     notes = [
-        f"An improved dam has {achieved} from year 1, unless it already does better. Removal ends "
-        "a dam's delay and deaths, and leaves the habitat as it is.",
+        f"An improved dam has {achieved} from year {study.settings.calendar(1)}, unless it already "
+        "does better. Removal ends a dam's delay and deaths, and leaves the habitat as it is.",
         "Gains do not add up, because each dam's worth depends on the others.",
         paired_note(study),
         *held_fixed(study),

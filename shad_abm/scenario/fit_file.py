@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from shad_abm.common.errors import InputError, located
+from shad_abm.common.plain import listed
 from shad_abm.files.documents import as_json
 from shad_abm.files.hashes import seal_is_broken, sealed
 from shad_abm.files.inputs import is_file
@@ -22,7 +23,7 @@ FORMAT_VERSION = 1
 _FORMAT = "shad-abm fit"
 _NEEDED = {"river": dict, "parameters": dict, "seal": str}
 # Parts of a river file that can be edited without making it another river.
-_WORDS = {"format_version", "sources", "assumptions", "validation", "scenarios", "defaults"}
+_WORDS = {"format_version", "sources", "assumptions", "validation", "scenarios"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +56,16 @@ class FittedRiver:
                 raise InputError(f"{name}: the fit has its own. Leave it out, or fit again.")
         return self.settings
 
+    def check_rule_of(self, settings: Settings) -> None:
+        """A share of the season's fish is no daily chance, nor is one daily rule's another's."""
+        rule, drawn = self.settings.timing_rule, settings.fit.names if settings.fit else ()
+        if settings.timing_rule != rule and (dams := [name for name in drawn if "." in name]):
+            raise InputError(
+                f"timing_rule: the fit found {listed(dams)} under `{rule}`, and that would mean "
+                f"something else under `{settings.timing_rule}`. Leave the rule out, give that "
+                "passage yourself, or fit again."
+            )
+
     def was_under(self, layer: Layer) -> bool:
         """Whether this is the layer of the river's scenario with which it was made."""
         return self.scenario is not None and layer == named(self.river, self.scenario)
@@ -73,7 +84,7 @@ class FittedRiver:
         ]:
             raise InputError(
                 f"fit: the river file has changed since the fit, under {', '.join(changed)}. Fit "
-                "again, or leave the river out to run it as it was."
+                "again, or leave the river out and give any new values as options."
             )
 
 

@@ -81,7 +81,9 @@ def replaced_in(settings: Settings, label: str) -> int | None:
 
 def weather_of(river: River, settings: Settings) -> Weather:
     window = (settings.arrival_first_day, settings.arrival_last_day)
-    return weather_for(river.file.temperature, settings, window, settings.years)
+    return weather_for(
+        river.file.temperature, settings, window, settings.years, settings.first_year
+    )
 
 
 def _bare(river: River) -> Settings:

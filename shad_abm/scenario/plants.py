@@ -213,11 +213,12 @@ def unheeded(
     for name, values in given:
         is_new = values.get(ALL) not in (None, getattr(below, name).get(ALL))
         if name in GOING_DOWN:
-            if is_new and dams and all(then.has_works(dam) for dam in dams for then in years):
+            standing = [(dam, then) for then in years for dam in dams if then.stands(dam)]
+            if is_new and standing and all(then.has_works(dam) for dam, then in standing):
                 return (
                     f"{name}: a rate for all dams does not reach dams with works, and every dam "
-                    "here has them. To put a rate in place of a dam's works, name the dam, as in "
-                    f"{name}.{dams[0].id}."
+                    "that stands here has them. To put a rate in place of a dam's works, name the "
+                    f"dam, as in {name}.{standing[0][0].id}."
                 )
         elif is_new and not any(then.turbines for then in (below, *years)):
             return f"{name} acts only at a dam with works, and no dam has any. See docs/works.md."

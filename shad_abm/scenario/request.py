@@ -101,6 +101,10 @@ class Request:
             steps.append((layer, replace(self, options=options)))
         request = replace(self, options=options)
         check(request.settings, self.river)
+        if not isinstance(self.scenarios, Settings) and (
+            fitted := _fit_of((*self.scenarios, options))
+        ):
+            fitted.check_rule_of(request.settings)
         for layer, step in steps:
             # A later layer may idle a shared option on purpose, or give it something to act on.
             if (fault := request.unheeded_in(layer)) and step.unheeded_in(layer):

@@ -345,3 +345,7 @@ class Settings(
 
     _noun: ClassVar[str] = "parameter"
     _hint: ClassVar[str] = _LISTED
+
+    def first_sea_year(self) -> int:
+        by_calendar = self.sea_start_year is None and self.first_year > 1
+        return self.first_year if by_calendar else super().first_sea_year()

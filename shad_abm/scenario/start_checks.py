@@ -21,7 +21,12 @@ def check_start(settings: Settings, river: River) -> None:
                 f"1 to {MOST_YEARS:,}, or set first_year to use calendar years."
             )
         if year > MOST_YEARS:
-            raise InputError(f"changes: {year} is not among the years from {first}. Move it.")
+            mend = "Move it, or give what held by then as an ordinary value."
+            if settings.fit is not None:
+                mend = (
+                    "The fit already holds what it was told of earlier years, so drop or move it."
+                )
+            raise InputError(f"changes: {year} is not among the years from {first}. {mend}")
     for id_, fish in settings.added_habitat.items():
         if id_ == ALL or isinstance(fish, Distribution):
             example = f"added_habitat.{next(iter(river.units))}=1000"

@@ -121,7 +121,7 @@ def _with_mean_days(read: Counts, days_before: int) -> pd.DataFrame:
         # A first total that holds much of the run does not say when those fish came.
         if total > 0 and fish[rows["start"].isna()].sum() < total / 3 and len(rows) > 2:
             length = (rows["date"] - rows["start"]).dt.days.fillna(_FIRST_TOTAL_DAYS)
-            day = (rows["date"].dt.dayofyear - length / 2 - days_before - 1) % DAYS
+            day = (rows["date"].dt.day_of_year - length / 2 - days_before - 1) % DAYS
             days[place] = float(np.average(day, weights=fish)) + days_before + 1
     yearly = read.yearly[["dam", "year", "count", "partial"]]
     places = zip(yearly["dam"], yearly["year"], strict=True)

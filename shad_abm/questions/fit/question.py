@@ -29,13 +29,13 @@ from shad_abm.river.river import River
 from shad_abm.scenario.fit_file import FIT
 from shad_abm.scenario.posterior import with_values
 from shad_abm.scenario.request import RiverLike, prepare
-from shad_abm.scenario.settings import CALENDAR_YEARS
 
 ENSEMBLES = 4
 # If the ensembles disagree after the first effort, they start again with the second.
 EFFORTS = (Effort(settling=80, drawing=80), Effort(settling=240, drawing=160))
 MOST_AHEAD = 100
 _REPLAYS = 40
+_ANY_FIRST_YEAR = 1500  # Every calendar year of a change lies within the longest run from here.
 _STEPS = 10  # of the progress bar, for measuring the agent model and for each ensemble
 _WORK_A_STEP = 2_000_000  # in agent-years
 
@@ -72,10 +72,17 @@ def fit(
         **parameters: The river as it was while it was observed. They centre the priors.
     """
     ahead = whole_in("ahead", ahead, (0, MOST_AHEAD))
+    if parameters.get("first_year") is not None:
+        raise InputError("first_year: a fit starts with its first observation. Leave it out.")
     # The observations give the first year, and reading them needs the river and the species.
-    request = prepare(river, how.scenario, parameters | {"first_year": CALENDAR_YEARS[0]})
+    request = prepare(river, how.scenario, parameters | {"first_year": _ANY_FIRST_YEAR})
     if request.settings.fit is not None:
         raise InputError("fit: a fit cannot start from another. Give it all the observations.")
+    if request.settings.sea_temperature != "off":
+        raise InputError(
+            "sea_temperature: it projects the years to come, and a fit is of the past. Leave it "
+            "out here, and give it to the runs that start from the fit."
+        )
     inputs = gather(observed, request.river, request.settings)
     evidence = inputs.evidence
     job = how.start(request.at({"first_year": evidence.first_year}), _REPLAYS, fewest=1)

@@ -249,6 +249,9 @@ def _notes(results: Results) -> Iterator[str]:
         f"Assumed, and not fitted: {labels.described(study.river, study.settings, varied)}. Counts "
         "cannot tell downstream survival from productivity, so give the rates that held."
     )
+    for year, then in study.settings.changes:
+        change = {"year": study.settings.calendar(year), **then}
+        yield f"Also assumed: {labels.change_in_words(study.river, change)}."
     yield (
         f"With {counted(study.replicates, 'draw')} of the fit, the agent model gives the fitted "
         f"numbers to within {percent(results.gap)} in a usual year. Seed {study.seed}."

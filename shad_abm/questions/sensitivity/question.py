@@ -1,6 +1,7 @@
 """`sensitivity`: which inputs matter most."""
 
 import re
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -12,7 +13,7 @@ from shad_abm.common.errors import InputError
 from shad_abm.common.extras import optional
 from shad_abm.common.names import folded, match
 from shad_abm.common.plain import counted, listed
-from shad_abm.experiment.design import Design, prepare_space
+from shad_abm.experiment.design import Design, Space, prepare_space
 from shad_abm.experiment.goal import goal_of
 from shad_abm.experiment.manifest import manifest_of
 from shad_abm.experiment.runs import stacked
@@ -21,7 +22,11 @@ from shad_abm.findings.findings import Drawings, Findings, Shown, Story
 from shad_abm.findings.labels import late_years
 from shad_abm.parameters.declare import ALL, field_name, whole_in
 from shad_abm.questions.sensitivity import indices
-from shad_abm.questions.sensitivity.regression import both_responses, detailed_outcome
+from shad_abm.questions.sensitivity.regression import (
+    both_responses,
+    detailed_outcome,
+    fitted_inputs,
+)
 from shad_abm.questions.setup import How, about, question, title
 from shad_abm.river.river import River
 from shad_abm.scenario.request import RiverLike
@@ -78,7 +83,7 @@ def sensitivity(
     optional("statsmodels" if method == "regression" else "SALib", "analysis")
     runs = whole_in("runs", runs if how.replicates is None else how.replicates, _RUNS)
     usual = PAPERS_DESIGN if method == "regression" else _RANGES
-    space = prepare_space(river, how.scenario, _with_standards(parameters, usual))
+    space = _inputs(river, how.scenario, parameters, usual)
     for axis in space.axes:
         if not axis.numeric or axis.name in ("years", "target"):
             raise InputError(f"{axis.label} cannot be an input. Give it one value, or use sweep.")
@@ -102,6 +107,7 @@ def sensitivity(
                 )
             points = np.array([design.values(number) for number in range(runs)], float)
             varied = {axis.label: points[:, i] for i, axis in enumerate(space.axes)}
+            varied = fitted_inputs(study, runs) | varied
             columns = {
                 name: stacked(rows, name) for name, value in rows[0].items() if np.ndim(value)
             }
@@ -119,6 +125,19 @@ def sensitivity(
             "axes": [a._asdict() for a in space.axes],
         }
         return keep(findings, manifest_of("sensitivity", study, space.labels, asked))
+
+
+def _inputs(
+    river: RiverLike, scenario: object, parameters: Mapping[str, Any], usual: Mapping[str, str]
+) -> Space:
+    """Downstream survival is no usual input where works decide it at every dam."""
+    going_up = {name: text for name, text in usual.items() if name != "downstream"}
+    space = prepare_space(river, scenario, _with_standards(parameters, going_up))
+    settings, dams = space.request.settings, space.request.river.barriers.values()
+    if not any(settings.covers("downstream", dam) for dam in dams):
+        return space
+    with warnings.catch_warnings(action="ignore"):  # They were given the first time.
+        return prepare_space(river, scenario, _with_standards(parameters, usual))
 
 
 def _with_standards(parameters: Mapping[str, Any], usual: Mapping[str, str]) -> dict[str, Any]:

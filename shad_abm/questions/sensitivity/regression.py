@@ -12,7 +12,9 @@ from shad_abm.experiment.replicates import Study
 from shad_abm.experiment.runs import Row, outcome
 from shad_abm.lifecycle.conditions import SEXES
 from shad_abm.lifecycle.season import mean_arrival_days
+from shad_abm.parameters.luck import replicate_key
 from shad_abm.simulation.history import LAST_YEARS, ratio
+from shad_abm.simulation.start import draw_taken
 from shad_abm.simulation.year import World
 
 DRAWN = "drawn_"
@@ -48,6 +50,14 @@ def detailed_outcome(world: World, study: Study) -> Row:
         "units_by_year": late.units["spawners"].ravel(),
         **{DRAWN + name: values.copy() for name, values in drawn.items()},
     }
+
+
+def fitted_inputs(study: Study, runs: int) -> dict[str, np.ndarray]:
+    """What each run drew from a fit. Left out, the starting run would take the credit for it."""
+    if (fit := study.settings.fit) is None or study.settings.fit_draw:
+        return {}
+    rows = [draw_taken(fit, replicate_key(study.seed, run)) for run in range(runs)]
+    return dict(zip(fit.names, fit.table[rows].T.astype(float), strict=False))
 
 
 def coefficients(
@@ -113,6 +123,8 @@ def both_responses(
     twins = {DRAWN + name + end for name in varied for end in ("", "_male", "_female")}
     names = [name for name in columns if name.startswith(DRAWN) and name not in twins]
     drawn = {name.removeprefix(DRAWN): columns[name] for name in names}
+    if "productivity_multiplier" in chosen and "egg_survival" in drawn:  # which includes it
+        drawn["egg_survival"] = ratio(drawn["egg_survival"], chosen["productivity_multiplier"])
     run, in_unit = (late[:, 1 - drawn["temperature_c"].shape[1] :] for late in (run, in_unit))
     before = chosen | {name: values[:, :-1] for name, values in drawn.items()}
     during = chosen | {name: values[:, 1:] for name, values in drawn.items()}
