@@ -35,7 +35,8 @@ def layers_of(study: Study) -> dict[str, Any]:
         if isinstance(fit, FittedRiver):  # It holds settings of its own, as well as draws.
             rest = {name: value for name, value in values.items() if name != "fit"}
             return layer(rest) | {"fit": content_hash(written(fit.settings, exclude_defaults=True))}
-        return written(Settings().model_copy(update=values), include=set(values))
+        typed = {**values, "remove": tuple(values.get("remove", ()))}  # A layer has a list.
+        return written(Settings().model_copy(update=typed), include=set(values))
 
     below = study.request.scenarios
     if isinstance(below, Settings):

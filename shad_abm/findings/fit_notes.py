@@ -54,9 +54,7 @@ def fit_notes(river: River, settings: Settings) -> Iterator[str]:
         f"The run starts in {settings.first_year}, from the fit to {fit.name}. Each replicate "
         f"takes {which} fit's {len(fit):,} draws of {listed([*drawn, 'the fish at sea'])}."
     )
-    if any("." in label for label in fit.names):
-        said += " Where a fitted passage is shown, it is the median of the draws."
-    yield said
+    yield said + " Where one of these is shown, it is the median of the draws."
     if settings.start_run is not None:
         yield "The starting run that was given replaces the fitted one, in every draw."
     yield from (f"The fit gave a warning. {caution}" for caution in fit.cautions)

@@ -1,6 +1,7 @@
 """What a reader must be told of a run that has works."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from shad_abm.scenario.settings import Settings
 from shad_abm.scenario.works_plan import schedule
 from shad_abm.works.dates import NONE
 from shad_abm.works.exits import juveniles_by_day
+from shad_abm.works.parameters import WORKS_BY_DAM
 from shad_abm.works.plant import Plant
 from shad_abm.works.strike import GRAVITY_M_S2
 from shad_abm.works.turbines import Design
@@ -33,9 +35,16 @@ def works_notes(river: River, settings: Settings) -> list[str]:
     if settings.discharge is None:
         return []
     eras = schedule(river, settings)
-    if not any(era.plants for era in eras):
-        return [f"No dam has works, so the record {settings.discharge.name} has no effect."]
     found = [
+        f"{river.barriers[id_].name} is removed, so this has no effect: {label_of(Settings, name)}."
+        for era in eras
+        for id_, name in product(era.settings.remove, WORKS_BY_DAM)
+        if id_ in getattr(era.settings, name)
+    ]
+    if not any(era.plants for era in eras):
+        unused = f"No dam has works, so the record {settings.discharge.name} has no effect."
+        return [*dict.fromkeys(found), unused]
+    found += [
         "At a dam with works, downstream survival is works-based: it follows each day's flow and "
         "each fish's length, and a rate given for all dams does not apply. In a turbine only blade "
         "strike is counted, unless a measured survival is given.",

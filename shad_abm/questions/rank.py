@@ -108,8 +108,7 @@ def _improved(study: Study, dams: Sequence[Barrier], better: dict[str, float]) -
             elif (name, dam.id) in touched:  # Nor may the improvement hold back a better plan.
                 values.setdefault(name, {})[dam.id] = as_written(settings.value_at(name, dam))
         if values:
-            # By the calendar, since of two names for one year, that one is laid last.
-            changes.append({"year": settings.calendar(year), **values})
+            changes.append({"year": year, **values})
     return {"changes": changes} if changes else {}
 
 

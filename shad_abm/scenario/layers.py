@@ -151,6 +151,15 @@ def in_force(base: Settings, layer: Layer, river: River) -> Settings:
     return base.model_copy(update=update)
 
 
+def by_calendar(layer: Layer, settings: Settings) -> Layer:
+    """With its changes in calendar years, which lie over any that count the same year from 1."""
+    years: dict[int, Layer] = {}
+    for year, then in layer["changes"]:
+        called = settings.calendar(year) if year <= MOST_YEARS else year
+        years[called] = laid(years.get(called, {}), then, lambda *_: False)
+    return layer | {"changes": _changes(years)}
+
+
 def laid(below: Layer, above: Layer, replaces: Callable[[str, str], bool]) -> Layer:
     """Two layers as one.
 

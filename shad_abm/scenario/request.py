@@ -15,6 +15,7 @@ from shad_abm.scenario.file import read_scenario
 from shad_abm.scenario.fit_file import FittedRiver, read_fit
 from shad_abm.scenario.layers import (
     Layer,
+    by_calendar,
     check,
     in_force,
     laid,
@@ -97,6 +98,8 @@ class Request:
             unset = {field_name(Settings, key) for key, value in values.items() if value is None}
             kept = {name: value for name, value in options.items() if name not in unset}
             layer = _layer(_read(values), self.river)
+            if kept.get("changes") and "changes" in layer:
+                layer = by_calendar(layer, replace(self, options=kept).settings)
             options = laid(kept, layer, lambda *_: False)
             steps.append((layer, replace(self, options=options)))
         request = replace(self, options=options)

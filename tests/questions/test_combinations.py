@@ -162,3 +162,18 @@ def test_sensitivity_has_the_fits_draws_as_inputs_and_no_rate_under_works(fitted
     taken = [start_of(study.settings, replicate_key(1, run)).settings for run in range(5)]
     drawn = fitted_inputs(study, 5)["habitat_multiplier"]
     assert drawn.tolist() == [each.habitat_multiplier for each in taken]
+
+
+@pytest.mark.parametrize("shared", [4, 2025])
+@pytest.mark.parametrize("own", [4, 2025])
+def test_a_cases_change_wins_however_its_year_is_written(fitted, shared, own):
+    first, then = ({year: {"bycatch": share}} for year, share in ((shared, 0.1), (own, 0.2)))
+    request = prepare(None, None, {"fit": fitted, "changes": first}, {"changes": then})
+    assert request.settings.changes == ((4, {"bycatch": 0.2}),)
+
+
+def test_a_measure_at_a_dam_that_is_removed_is_said_to_do_nothing():
+    request = prepare(WORKS, None, {"remove": "high_falls", "rack_gap_mm": {"high_falls": 25}})
+    idle = [note for note in notes(request.river, request.settings) if "is removed, so" in note]
+    assert len(idle) == 1
+    assert idle[0].startswith("High Falls is removed, so this has no effect")

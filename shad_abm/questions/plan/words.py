@@ -255,6 +255,8 @@ def _notes(found: Outcome) -> list[str]:
         "Accessible habitat is each unit's habitat times the stated upstream passage at every "
         "barrier below it. It leaves out the river below the first barrier, and ignores delay and "
         "downstream survival."
+        + " It is the river file's habitat, with nothing added and no multiplier."
+        * bool(study.settings.added_habitat or study.settings.habitat_multiplier != 1)
     )
     if any(map(study.final_settings.has_works, study.river.barriers.values())):
         notes.append(
