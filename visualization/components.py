@@ -9,10 +9,11 @@ import solara
 
 from shad_abm.findings.late_means import means_of
 from shad_abm.model import ShadModel
-from shad_abm.visualization.app.widgets import Picture, picture
+from shad_abm.visualization.app.state.figures import picture
+from shad_abm.visualization.app.widgets.elements import Picture
 from shad_abm.visualization.figures.projection import plot_ages, plot_losses, plot_units
 from shad_abm.visualization.figures.style import BLUE, figure_of, fish_axis, mark_target, new_axes
-from shad_abm.visualization.river_view import date_of, river_svg
+from shad_abm.visualization.river_view import date_of, river_html
 
 with warnings.catch_warnings():
     warnings.filterwarnings("ignore", ".*ComponentsView")  # Solara's of Mesa 3.3's own code.
@@ -27,7 +28,7 @@ def RiverView(model: ShadModel) -> None:
     update_counter.get()
     with solara.Column():
         solara.Text(f"Year {model.year}, {date_of(model.day)}: {model.temperature_c:.1f} °C")
-        solara.HTML(unsafe_innerHTML=river_svg(model))
+        solara.HTML(unsafe_innerHTML=river_html(model))
 
 
 @solara.component
@@ -57,6 +58,7 @@ def YearCharts(model: ShadModel) -> None:
         if not model.years_done:
             return []
         means = means_of(model.world.log.rows(slice(model.years_done)), model.river)
+        means = means._replace(units=means.units.rename(lambda id_: model.river.units[id_].name))
         return [picture(plot(means)) for plot in (plot_units, plot_ages, plot_losses)]
 
     drawn = solara.use_memo(draw, [model, model.years_done])

@@ -1,14 +1,16 @@
-"""The river on one day, as SVG: fish by reach, queues at dams, and each dam's tally."""
+"""The river on one day, as HTML: a drawing of its fish beside a table of each dam's tally.
+
+Only the drawing is squeezed on a narrow screen, so the words keep their size.
+"""
 
 import datetime
-import math
 from collections.abc import Iterator
 from functools import lru_cache
 from html import escape
 
 import numpy as np
 
-from shad_abm.common.plain import shortened
+from shad_abm.common.plain import fish as rounded
 from shad_abm.environment.temperature import DAYS
 from shad_abm.lifecycle.traits import ALIVE
 from shad_abm.model import ShadModel
@@ -20,13 +22,34 @@ STATES = {
     "swimming": ("Swimming up", BLUE),
     "waiting": ("Waiting at a dam", VERMILION),
     "spawning": ("Spawning", GREEN),
-    "spent": ("Spawned here, and gone", "#A9A9A9"),
+    "spent": ("Spawned here, and gone", "#8A8A8A"),
 }
 SWIMMING, WAITING, SPAWNING, SPENT = range(4)
 ABSENT = -1
 _WATER = "#CFE8F7"
-_TOP, _BOTTOM, _BIN, _TABLE = 46, 34, 5, 610
-_FILLS_A_LANE = 0.6  # of the run, in one place
+_TOP, _BOTTOM, _BIN, _LANE = 40, 8, 6, 120
+_MOST_MARKS = 400
+_FISH = "m0-5q3 3 .7 7l1.6 3h-4.6l1.6-3q-2.3-4 .7-7z"  # nose upstream
+_STYLE = """<style>
+.shad-river { container-type: inline-size; font-size: 14px; color: #1c2730; background: white }
+.shad-river .key { display: flex; flex-wrap: wrap; gap: 0 16px; font-size: 13px; color: #4c5a66 }
+.shad-river .key i { display: inline-block; width: 10px; height: 10px; border-radius: 5px }
+.shad-river .both { display: flex; align-items: flex-start }
+.shad-river svg { flex: none; overflow: visible }
+.shad-river table { flex: 1; width: 100%; table-layout: fixed; border-collapse: collapse }
+.shad-river tr > * { padding: 0 0 0 6px; border: 0; line-height: 15px; text-align: left }
+.shad-river tbody tr { box-shadow: inset 0 1px #eef1f4 }
+.shad-river tbody th { font-weight: normal }
+.shad-river tr div { max-height: 30px; overflow: hidden; overflow-wrap: anywhere }
+.shad-river .n { width: 72px; text-align: right; font-variant-numeric: tabular-nums }
+.shad-river .unit { padding-left: 20px }
+.shad-river .unit, .shad-river em { color: #4c5a66 }
+@container (max-width: 700px) { .shad-river .unit { display: none } }
+@container (max-width: 440px) {
+  .shad-river table { font-size: 12px }
+  .shad-river .n { width: 54px; padding: 0; font-size: 11.5px }
+}
+</style>"""
 
 
 def states(model: ShadModel) -> np.ndarray:
@@ -54,11 +77,9 @@ class _Page:
     def __init__(self, river: River) -> None:
         self.schematic: Schematic = lay_out(river.graph)
         rows = len(self.schematic.sites)
-        lanes = 1 + max(x for line in self.schematic.lines.values() for x, _ in line)
-        self.row = min(56, max(19, 500 // rows))
-        self.lane = max(60, 400 / lanes)
-        self.left = self.lane * lanes + 10
-        self.width, self.height = self.left + _TABLE, _TOP + self.row * rows + _BOTTOM
+        self.lanes = 1 + max(x for line in self.schematic.lines.values() for x, _ in line)
+        self.row = min(80, max(32, 480 // rows))
+        self.width, self.height = _LANE * self.lanes, _TOP + self.row * rows + _BOTTOM
         x, y = np.array([self.schematic.reaches[reach] for reach in river.layout.reaches]).T
         # A queue is drawn at its dam, though other channels' rows may lie between the two.
         dams = {site.barrier: (site.x, site.y - 0.01) for site in self.schematic.sites}
@@ -77,57 +98,55 @@ class _Page:
         return self._spot_of[places]
 
     def x(self, lane: np.ndarray | float) -> np.ndarray | float:
-        return self.lane * (lane + 0.5)
+        return _LANE * (lane + 0.5)
 
     def y(self, row: np.ndarray | float) -> np.ndarray | float:
-        return self.height - _BOTTOM - self.row * (row + 0.15)
+        return self.height - _BOTTOM - self.row * (row + 0.5)
 
 
 _page_of = lru_cache(maxsize=16)(_Page)
 
 
-def _text(x: object, y: object, words: str, style: str = "") -> str:
-    return f'<text x="{x}" y="{y}" dominant-baseline="central" {style}>{escape(words)}</text>'
-
-
-def river_svg(model: ShadModel, followed: int | None = None) -> str:
+def river_html(model: ShadModel, followed: int | None = None) -> str:
     """`followed` is the row of an agent to ring."""
     page, state = _page_of(model.river), states(model)
+    every = -(-state.size // _MOST_MARKS)
+    key = [f'<span><i style="background:{c}"></i> {words}</span>' for words, c in STATES.values()]
+    share = 24 if page.lanes == 1 else 30 if page.lanes == 2 else 38
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {page.width:g} {page.height}" '
-        'class="shad-river" role="img" aria-label="The river, with its dams and its fish" '
-        'font-family="sans-serif" font-size="14" style="width:100%;background:white">',
-        *_table(model, page, state),
+        f'<div class="shad-river">{_STYLE}<div class="key">{"".join(key)}</div><div class="both">',
+        f'<svg viewBox="0 0 {page.width:g} {page.height}" preserveAspectRatio="none" role="img" '
+        'aria-label="The river, with its dams and its fish" '
+        f'style="width:{share}%;height:{page.height}px">',
         *_course(model, page),
-        *_fish(model, page, state),
-        *_legend(page),
+        *_fish(model, page, state, every),
     ]
     if followed is not None and state[followed] != ABSENT:
         x, y = page.spots[page.spots_of(model, state)[followed]]
-        ring = f'<circle cx="{x:g}" cy="{y:g}" r="7" fill="none" stroke="%s" stroke-width="%d"/>'
-        parts += [ring % ("white", 5), ring % ("black", 2)]
-    return "".join([*parts, "</svg>"])
+        for colour, width in (("black", 15), ("white", 11), ("black", 5)):
+            parts.append(_stroke(f"M{x:g} {y:g}h0", colour, width))
+    each = rounded(every * model.spring.fish_per_agent)
+    parts += ["</svg>", *_table(model, page, state), '</div><div class="key">']
+    parts.append(f"The sea is at the foot. Each mark is about {each} fish. Not to scale.")
+    return "".join([*parts, "</div></div>"])
+
+
+def _stroke(path: str, colour: str, width: int, more: str = "") -> str:
+    return (
+        f'<path d="{path}" fill="none" stroke="{colour}" stroke-width="{width}" {more} '
+        'stroke-linecap="round" stroke-linejoin="round" vector-effect="non-scaling-stroke"/>'
+    )
 
 
 def _course(model: ShadModel, page: _Page) -> Iterator[str]:
     for line in page.schematic.lines.values():
-        points = " ".join(f"{page.x(x):g},{page.y(y):g}" for x, y in line)
-        yield (
-            f'<polyline points="{points}" fill="none" stroke="{_WATER}" stroke-width="14" '
-            'stroke-linecap="round" stroke-linejoin="round"/>'
-        )
+        yield _stroke("M" + " ".join(f"{page.x(x):g},{page.y(y):g}" for x, y in line), _WATER, 24)
     for site in page.schematic.sites:
         if site.barrier:
-            style = (
-                'stroke="black" stroke-width="4"'
-                if _stands(model, site)
-                else f'stroke="{GREY}" stroke-width="2" stroke-dasharray="3 3"'
-            )
             x, y = page.x(site.x), page.y(site.y)
-            yield f'<path d="M{x - 20:g} {y:g}h40" {style}/>'
-    yield _text(
-        page.x(0), page.height - 14, "↑ from the sea", f'text-anchor="middle" fill="{GREY}"'
-    )
+            yield _stroke(f"M{x:g} {y:g}H{page.width:g}", "#D5DBE0", 1)
+            wall = ("#1C2730", 4) if _stands(model, site) else (GREY, 2, 'stroke-dasharray="2 5"')
+            yield _stroke(f"M{x - 30:g} {y:g}h60", *wall)
 
 
 def _stands(model: ShadModel, site: Site) -> bool:
@@ -135,23 +154,20 @@ def _stands(model: ShadModel, site: Site) -> bool:
     return model.spring.standing[number]
 
 
-def _fish(model: ShadModel, page: _Page, state: np.ndarray) -> Iterator[str]:
-    counts = np.zeros((len(page.spots), len(STATES)), int)
-    here = state != ABSENT
-    np.add.at(counts, (page.spots_of(model, state)[here], state[here]), 1)
-    for (x, y), agents in zip(page.spots, counts.tolist(), strict=True):
-        # By the square root, so that one fish and a queue of half the run can both be seen.
-        width = page.lane * min(1.0, math.sqrt(sum(agents) / state.size / _FILLS_A_LANE))
-        left = x - width / 2
-        for (name, (words, colour)), count in zip(STATES.items(), agents, strict=True):
-            if count:
-                part = width * count / sum(agents)
-                yield (
-                    f'<rect x="{left:.1f}" y="{y - _BIN / 2:g}" width="{part:.1f}" height="{_BIN}" '
-                    f'fill="{colour}" data-state="{name}" data-agents="{count}">'
-                    f"<title>{words}: {count * model.spring.fish_per_agent:,.0f}</title></rect>"
-                )
-                left += part
+def _fish(model: ShadModel, page: _Page, state: np.ndarray, every: int) -> Iterator[str]:
+    """One agent in `every`. Those in one place swim abreast, so that none hides another."""
+    rows = np.arange(0, state.size, every)
+    rows = rows[state[rows] != ABSENT]
+    spots = page.spots_of(model, state)[rows]
+    x, y = page.spots[spots].T
+    for spot in np.unique(spots):
+        count = (here := spots == spot).sum()
+        x[here] += (np.arange(count) - (count - 1) / 2) * min(5, 0.95 * _LANE / count)
+    x, y = x + 2 * np.sin(rows), y + 3 * np.cos(7.0 * rows) + 2 * (state[rows] == WAITING)
+    for number, (name, (_, colour)) in enumerate(STATES.items()):
+        alike = state[rows] == number
+        path = "".join(f"M{a:.1f} {b:.1f}{_FISH}" for a, b in zip(x[alike], y[alike], strict=True))
+        yield f'<path d="{path}" fill="{colour}" data-state="{name}" data-marks="{alike.sum()}"/>'
 
 
 def _table(model: ShadModel, page: _Page, state: np.ndarray) -> Iterator[str]:
@@ -160,43 +176,27 @@ def _table(model: ShadModel, page: _Page, state: np.ndarray) -> Iterator[str]:
     waiting = np.bincount(_barriers_ahead(model, state == WAITING), minlength=len(river.barriers))
     settled = network.stretches["unit"][network.stretch_of[fish.reach[state >= SPAWNING]]]
     spawners = dict(zip(river.units, np.bincount(settled, minlength=len(river.units)), strict=True))
-
-    def cells(y: object, texts: list[str], style: str = "") -> Iterator[str]:
-        places = ((0, "start"), (285, "end"), (360, "end"), (380, "start"), (_TABLE - 4, "end"))
-        for (x, anchor), words in zip(places, texts, strict=False):
-            yield _text(page.left + x, y, words, f'text-anchor="{anchor}" {style}') * bool(words)
-
-    yield from cells(
-        _TOP - 12, ["Place", "Waiting", "Passed", "Unit above", "Spawners"], 'font-weight="bold"'
+    yield (
+        f'<table><thead><tr style="height:{_TOP}px"><th>Place</th><th class="n">Waiting</th>'
+        '<th class="n">Passed</th><th class="unit">Habitat above it</th>'
+        '<th class="n">Spawned above</th></tr></thead><tbody>'
     )
-    for site in page.schematic.sites:
-        y = page.y(site.y)
-        yield f'<path d="M{page.x(site.x):g} {y:g}H{page.left - 6:g}" stroke="#DDD"/>'
+    for site in reversed(page.schematic.sites):
+        unit = escape(river.units[site.unit].name) if site.unit else ""
+        place, counts = unit, ["", ""]
         if branch := site.leaving or site.rejoining:
             verb = "leaves" if site.leaving else "rejoins"
-            words = f"{shortened(river.channels[branch].name, 30)} {verb}"
-            yield from cells(y, [words], f'fill="{BLUE}" font-style="italic"')
-            continue
-        texts = [f"km {site.km}", "", ""]
-        if site.barrier:
+            place = f"<em>{escape(river.channels[branch].name)} {verb}</em>"
+        elif site.barrier:
             barrier, i = river.barriers[site.barrier], river.layout.barrier_numbers[site.barrier]
             gone = barrier.kind == "dam" and not _stands(model, site)
-            texts = [shortened(barrier.name + " (removed)" * gone, 30)]
-            texts += [f"{count * weight:,.0f}" for count in (waiting[i], tallies["passed"][i])]
-        if site.unit:
-            # A short id is what tables and papers call the unit; a long one is a name's stand-in.
-            unit = site.unit if len(site.unit) <= 4 else river.units[site.unit].name
-            texts += [shortened(unit, 22), f"{spawners[site.unit] * weight:,.0f}"]
-        yield from cells(y, texts)
-
-
-def _legend(page: _Page) -> Iterator[str]:
-    x = 8.0
-    for words, colour in STATES.values():
-        yield f'<rect x="{x:g}" y="5" width="16" height="10" fill="{colour}"/>'
-        yield _text(x + 21, 10, words)
-        x += 44 + 7 * len(words)
-    note = "Wider bars hold more fish. Distances are not to scale."
-    yield _text(
-        page.width - 4, page.height - 10, note, f'text-anchor="end" fill="{GREY}" font-size="12"'
-    )
+            place = escape(barrier.name) + " (removed)" * gone
+            counts = [f"{count * weight:,.0f}" for count in (waiting[i], tallies["passed"][i])]
+        spawned = f"{spawners[site.unit] * weight:,.0f}" if site.unit else ""
+        yield (
+            f'<tr style="height:{page.row}px"><th scope="row"><div>{place}</div></th>'
+            f'<td class="n">{counts[0]}</td><td class="n">{counts[1]}</td>'
+            f'<td class="unit"><div>{unit * (unit != place)}</div></td>'
+            f'<td class="n" title="{unit}">{spawned}</td></tr>'
+        )
+    yield "</tbody></table>"

@@ -1,1 +1,1 @@
-"""The browser app. `page` holds it together, and `server` serves it."""
+"""The browser app. `page.py` is its frame, around `pages/`, built of `widgets/` over `state/`."""

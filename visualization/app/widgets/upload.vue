@@ -1,8 +1,8 @@
 <template>
-  <label class="shad-field">
+  <label :class="['upload', look]">
+    <input type="file" :aria-label="label" :aria-description="help" @change="read">
     <span class="name">{{ label }}</span>
-    <input type="file" :aria-label="label" @change="read">
-    <small>{{ help }}</small>
+    <small v-if="look === 'box'">{{ help }}</small>
   </label>
 </template>
 

@@ -2,16 +2,17 @@
 
 import logging
 import threading
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import solara
 
-from shad_abm.common.errors import InputError, WorkError
-from shad_abm.common.progress import watched
-from shad_abm.visualization.app.widgets import button, tag
+from shad_abm import InputError, WorkError, watched
+
+_TELL_EVERY_S = 0.4
 
 
 class _Cancelled(BaseException):
@@ -20,11 +21,9 @@ class _Cancelled(BaseException):
 
 @dataclass(frozen=True, eq=False)
 class Status:
-    ran: Any = None  # what `result` was made from
-    result: Any = None
     asked: Any = None  # what was last started
+    result: Any = None
     running: bool = False
-    share_done: float = 0.0
     problem: str = ""
 
 
@@ -32,6 +31,7 @@ class Job:
     """One browser tab's latest try at one kind of work. A new start ends the one before."""
 
     def __init__(self) -> None:
+        self.share_done = solara.reactive(0.0)  # Apart, so that only the bar is drawn again.
         self._status, self._changed = Status(), solara.reactive(object())
         self._stop, self._lock = threading.Event(), threading.Lock()
 
@@ -41,12 +41,18 @@ class Job:
         self._changed.get()
         return self._status
 
-    def start(self, asked: Any, work: Callable[[Any], Iterator[Any]]) -> None:
-        """Show each result that `work(asked)` yields."""
+    def start(
+        self,
+        asked: Any,
+        work: Callable[[], Iterable[Any]],
+        then: Callable[[Any], object] = lambda _: None,
+    ) -> None:
+        """Show each result that `work` yields, and hand it to `then`."""
         self._stop.set()
         self._stop = stop = threading.Event()
-        self._update(asked=asked, running=True, share_done=0.0, problem="")
-        threading.Thread(target=self._work, args=(asked, work, stop), daemon=True).start()
+        self.share_done.set(0.0)
+        self._update(asked=asked, running=True, problem="")
+        threading.Thread(target=self._work, args=(work, then, stop), daemon=True).start()
 
     def cancel(self) -> None:
         self._stop.set()
@@ -65,19 +71,26 @@ class Job:
             self._changed.set(object())
 
     def _work(
-        self, asked: Any, work: Callable[[Any], Iterator[Any]], stop: threading.Event
+        self,
+        work: Callable[[], Iterable[Any]],
+        then: Callable[[Any], object],
+        stop: threading.Event,
     ) -> None:
-        tell = partial(self._update, stop)
+        tell, told_at = partial(self._update, stop), time.monotonic()
 
         def progress(share: float) -> None:
-            moved = abs(share - self._status.share_done) >= 0.05
-            tell(**{"share_done": share} if moved else {})
+            nonlocal told_at
+            tell()
+            if time.monotonic() > told_at + _TELL_EVERY_S:
+                told_at = time.monotonic()
+                self.share_done.set(share)
 
         try:
             try:
                 with watched(progress):
-                    for result in work(asked):
-                        tell(ran=asked, result=result)
+                    for result in work():
+                        tell(result=result)
+                        then(result)
                 tell(running=False)
             except (InputError, WorkError) as error:
                 tell(running=False, problem=str(error))
@@ -86,35 +99,3 @@ class Job:
                 tell(running=False, problem=f"This failed, through a fault of ours: {error!r}")
         except _Cancelled:
             pass
-
-
-def use_jobs(count: int) -> list[Job]:
-    jobs: list[Job] = solara.use_memo(lambda: [Job() for _ in range(count)], [])
-
-    def abandon() -> None:
-        for job in jobs:
-            job.abandon()
-
-    solara.use_effect(lambda: abandon, [])
-    return jobs
-
-
-@solara.component
-def JobBar(job: Job, asked: Any, start: Callable[[], None], label: str = "Run") -> None:
-    """Run or Cancel, the progress, and a mark if the results below are not of `asked`."""
-    status = job.status
-    with tag("div", css="bar"):
-        if status.running:
-            button("Cancel", job.cancel)
-            tag("progress", value=status.share_done, **{"aria-label": "Progress"})
-        else:
-            button(label, start, main=True)
-        if status.result is not None and status.ran != asked:
-            tag(
-                "span",
-                "Change pending: the results below are of the earlier settings.",
-                css="pending",
-                role="status",
-            )
-    if status.problem:
-        tag("p", status.problem, css="problem", role="alert")

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shad_abm.environment.temperature import DAYS
+from shad_abm import ShadModel
+from shad_abm.common.plain import counted
 from shad_abm.findings.findings import Shown
-from shad_abm.model import ShadModel
-from shad_abm.visualization.app.choices import Choices
-from shad_abm.visualization.figures.style import BLUE, GREY
-from shad_abm.visualization.river_view import ABSENT, SPENT, STATES, date_of, river_svg, states
+from shad_abm.visualization.app.state.charts import Axis, Chart, Mark, Reading, line
+from shad_abm.visualization.app.state.projecting import BLUE
+from shad_abm.visualization.app.state.work import Work
+from shad_abm.visualization.river_view import ABSENT, SPENT, STATES, date_of, river_html, states
+
+_ARRIVED_WHEN_BUSY = 0.8
 
 
 @dataclass(frozen=True)
@@ -19,25 +22,27 @@ class Frame:
 
     today: str
     counts: str
-    river_svg: str
-    traits: Shown
-    track_svg: str
+    river_html: str
+    traits: Shown | None
+    track: Chart | None
     ended: bool
 
 
 class Season:
-    def __init__(self, choices: Choices) -> None:
-        self.choices = choices
-        self.model = ShadModel(
-            choices.river, scenario=choices.settings, rng=choices.seed, time_step="day"
-        )
-        self._reaches = np.zeros((DAYS, choices.settings.n_agents), np.int32)
+    """It opens on a busy day, or with `from_the_start` on the day that the first fish come."""
+
+    def __init__(self, work: Work, from_the_start: bool = False) -> None:
+        self.model = ShadModel(work.river, scenario=work.scenario, time_step="day")
+        self._reaches: dict[int, np.ndarray] = {}  # by day
         self._lock = threading.Lock()  # Playback and the buttons work on different threads.
         self.next_day()
+        busy_day = np.quantile(self.model.spring.fish.arrival_day, _ARRIVED_WHEN_BUSY)
+        while not (from_the_start or self.model.spring.day >= busy_day or self.year_is_over):
+            self._step()
 
     def _step(self) -> None:
         self.model.step()
-        self._reaches[self.model.spring.day] = self.model.spring.fish.reach
+        self._reaches[self.model.spring.day] = self.model.spring.fish.reach.copy()
 
     def _river_is_empty(self) -> bool:
         return bool(np.isin(states(self.model), (ABSENT, SPENT)).all())
@@ -59,19 +64,19 @@ class Season:
             while not self.year_is_over:
                 self._step()
 
-    def frame(self, agent: int) -> Frame:
+    def frame(self, agent: int | None) -> Frame:
+        """`agent` is the row of one to follow."""
         with self._lock:
             model, state = self.model, states(self.model)
             in_river = int(((state != ABSENT) & (state != SPENT)).sum())
             today = f"{date_of(model.day)}, {model.temperature_c:.1f} °C"
             return Frame(
                 f"Year {model.year}: {'where they spawned' if self.year_is_over else today}",
-                f"In the river: {in_river * model.spring.fish_per_agent:,.0f} fish "
-                f"({in_river:,} agents), "
+                f"{in_river * model.spring.fish_per_agent:,.0f} fish are in the river, "
                 f"of a run of {state.size * model.spring.fish_per_agent:,.0f}.",
-                river_svg(model, agent),
-                self._traits(agent, state[agent]),
-                self._track(agent),
+                river_html(model, agent),
+                None if agent is None else self._traits(agent, state[agent]),
+                None if agent is None else self._track(agent),
                 not model.running,
             )
 
@@ -90,29 +95,22 @@ class Season:
             ["Speed", f"{fish.speed_bl_s[agent]:.2f} lengths/s"],
             ["Arrives", date_of(first + int(fish.arrival_day[agent]))],
             ["Spawns from", date_of(first + int(fish.spawn_start_day[agent]))],
-            ["Delay at dams", f"{fish.delay_days[agent]} days"],
+            ["Delay at dams", counted(int(fish.delay_days[agent]), "day")],
         ]
         return Shown("", ["", ""], rows)
 
-    def _track(self, agent: int) -> str:
+    def _track(self, agent: int) -> Chart | None:
         model, fish = self.model, self.model.spring.fish
         first, last = int(fish.arrival_day[agent]), int(fish.spawn_start_day[agent])
-        swum = self._reaches[first : min(last, model.spring.day) + 1, agent]
-        if not swum.size or model.spring.fish_per_agent == 0:
-            return ""
+        swum = [self._reaches[day][agent] for day in range(first, min(last, model.spring.day) + 1)]
+        if not swum or model.spring.fish_per_agent == 0:
+            return None
         layout = model.river.layout
-        kms = [layout.reaches[reach][1] for reach in (layout.network.entry, *swum)]
-        low, rise = min(kms), max(max(kms) - min(kms), 1)
-        points = " ".join(
-            f"{52 + 150 * i / (last - first + 1):.1f},{100 - 85 * (km - low) / rise:.1f}"
-            for i, km in enumerate(kms)
-        )
-        return (
-            '<svg viewBox="0 0 210 125" role="img" aria-label="Its track: river km by day" '
-            f'font-size="11" fill="{GREY}"><path d="M52 10V100H204" fill="none" stroke="#999"/>'
-            f'<polyline points="{points}" fill="none" stroke="{BLUE}" stroke-width="2.5"/>'
-            f'<text x="48" y="18" text-anchor="end">km {low + rise}</text>'
-            f'<text x="48" y="102" text-anchor="end">km {low}</text>'
-            '<text x="52" y="116">Arrival</text>'
-            f'<text x="204" y="116" text-anchor="end">Day {last - first + 1}</text></svg>'
+        kms = [int(layout.reaches[reach][1]) for reach in (layout.network.entry, *swum)]
+        return Chart(
+            "Its track",
+            Axis("Days in the river", 0, last - first + 1),
+            Axis("River km", min(kms), max(kms) + 1),
+            [Mark("line", "", BLUE, [line(range(len(kms)), kms)])],
+            [Reading(i, f"Day {i}", [(BLUE, "River km", str(km))]) for i, km in enumerate(kms)],
         )

@@ -1,0 +1,208 @@
+"""A study's matplotlib figures as charts with hover, so that the app and the report show the same.
+
+Each panel becomes a chart of its own, which fits a phone. A figure with anything that a chart
+cannot show, such as a heat map, stays a picture.
+"""
+
+import io
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib import collections, colors, patches, ticker
+from matplotlib.axes import Axes
+from matplotlib.container import BarContainer
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from shad_abm.visualization.app.state.answers import encoded
+from shad_abm.visualization.app.state.charts import Axis, Chart, Drawing, Mark, Reading, box, line
+
+_DASHES: dict[str, Any] = {"-": "solid", ":": "dotted"}
+_MOST_POINTS = 20_000
+_Told = dict[float, str]  # a mark's values, by their place on the axis
+
+
+class _NoChart(Exception):
+    pass
+
+
+def drawing_of(figure: Figure, caption: str) -> Drawing:
+    try:
+        places = {axes.get_position(original=True).bounds for axes in figure.axes}
+        if len(places) < len(figure.axes):  # Two scales in one panel.
+            raise _NoChart
+        return Drawing(caption, [_Panel(axes).chart() for axes in figure.axes if axes.axison])
+    except _NoChart:
+        return Drawing(caption, [], picture(figure))
+
+
+def picture(figure: Figure) -> str:
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=130)
+    return encoded(image.getvalue())
+
+
+def _words(text: object) -> str:
+    return " ".join(str(text).replace(r"\$", "$").split())
+
+
+def _name(artist: Any) -> str:
+    return "" if str(artist.get_label() or "_").startswith("_") else _words(artist.get_label())
+
+
+def _colour(colour: Any, alpha: float | None = None) -> str:
+    return colors.to_hex(colors.to_rgba(colour, alpha), keep_alpha=True)
+
+
+class _Scale:
+    """One axis of a panel, and how its values read."""
+
+    def __init__(self, axis: Any) -> None:
+        if axis.get_scale() not in ("linear", "log"):
+            raise _NoChart
+        # A panel that shares an axis leaves its neighbour to label it.
+        siblings = getattr(axis.axes, f"get_shared_{axis.axis_name}_axes")().get_siblings(axis.axes)
+        named = [getattr(each, f"get_{axis.axis_name}label")() for each in (axis.axes, *siblings)]
+        self.label, self._format = _words(next(filter(None, named), "")), axis.get_major_formatter()
+        least, most = ends = axis.get_view_interval().tolist()
+        places = [float(at) for at in axis.get_majorticklocs()]
+        texts = [_words(text) for text in self._format.format_ticks(places)]
+        worded = any(c.isalpha() for text in texts for c in text) and axis.get_scale() != "log"
+        self._fixed = isinstance(axis.get_major_locator(), ticker.FixedLocator)
+        self.ticks = dict(zip(places, texts, strict=True)) if worded or self._fixed else {}
+        self.kind: Any = "number"
+        if axis.get_scale() == "log":
+            self.kind = "log"
+        elif texts and all(text.endswith("%") for text in texts) and max(map(abs, ends)) < 20:
+            self.kind = "percent"
+        elif 1800 < least < most < 2300:
+            self.kind = "plain"  # Calendar years take no comma.
+        shown = [(at, text) for at, text in self.ticks.items() if min(ends) <= at <= max(ends)]
+        self.axis = Axis(self.label, min(ends), max(ends), self.kind, shown, least > most)
+
+    def text(self, value: float, figures: int = 3) -> str:
+        if self.ticks and self._fixed and value in self.ticks:
+            return self.ticks[value]
+        if self.ticks and not self._fixed:
+            return _words(self._format(value))
+        if self.kind == "percent":
+            return f"{100 * value:.{figures + 1}g}%"
+        if self.kind == "plain":
+            return f"{value:g}"
+        return f"{float(f'{value:.{figures}g}'):,.12g}"
+
+
+class _Panel:
+    def __init__(self, axes: Axes) -> None:
+        if axes.images or axes.tables or axes.name != "rectilinear":
+            raise _NoChart
+        self.axes, self.x, self.y = axes, _Scale(axes.xaxis), _Scale(axes.yaxis)
+        self.bars = [each for each in axes.containers if isinstance(each, BarContainer)]
+        lying = any(each.orientation == "horizontal" for each in self.bars)
+        self.across = lying or (bool(self.y.ticks) and not self.x.ticks and self.y.axis.reversed)
+        self.along, self.value = (self.y, self.x) if self.across else (self.x, self.y)
+
+    def chart(self) -> Chart:
+        found = [*self._fills(), *self._bars(), *self._lines(), *self._texts()]
+        if sum(len(part) for mark, _ in found for part in mark.parts) > _MOST_POINTS:
+            raise _NoChart
+        rows = defaultdict(list)
+        for mark, told in sorted(found, key=lambda each: each[0].kind == "shapes"):
+            for at, text in told.items():
+                unnamed = "Range" if " to " in text else self.value.label
+                rows[at].append((mark.colour, mark.name or unnamed, text))
+        label = "" if self.along.ticks else f"{self.along.label}: ".removeprefix(": ")
+        readings = [Reading(at, label + self.along.text(at, 6), rows[at]) for at in sorted(rows)]
+        title = _words(self.axes.get_title("left") or self.axes.get_title())
+        marks = [mark for mark, _ in found]
+        return Chart(title, self.x.axis, self.y.axis, marks, readings, self.across)
+
+    def _in_data(self, points: Any, transform: Any) -> np.ndarray:
+        points = np.ma.filled(np.ma.asarray(points, float), np.nan).reshape(-1, 2)
+        if transform is self.axes.transData:
+            return points
+        return self.axes.transData.inverted().transform(transform.transform(points))
+
+    def _told(self, points: np.ndarray) -> _Told:
+        """The value at each place, or the range of them."""
+        values = defaultdict(list)
+        for at, value in points[np.isfinite(points).all(axis=1), :: -1 if self.across else 1]:
+            values[self._place(at)].append(value)
+        return {
+            at: " to ".join(dict.fromkeys(self.value.text(v) for v in (min(each), max(each))))
+            for at, each in values.items()
+        }
+
+    def _place(self, at: float) -> float:
+        """Bars and dots that stand side by side at a tick are read together."""
+        nearest = min(self.along.ticks, key=lambda tick: abs(tick - at), default=math.inf)
+        return nearest if abs(nearest - at) < 0.5 else float(f"{at:.6g}")
+
+    def _lines(self) -> Iterator[tuple[Mark, _Told]]:
+        each: Line2D
+        for each in self.axes.lines:
+            points = self._in_data(each.get_xydata(), each.get_transform())
+            told = self._told(points) if each.get_transform() is self.axes.transData else {}
+            colour, name = _colour(each.get_color(), each.get_alpha()), _name(each)
+            if each.get_linestyle() != "None":
+                drawn = self._in_data(each.get_path().vertices, each.get_transform())
+                dash = _DASHES.get(each.get_linestyle(), "dashed")
+                yield Mark("line", name, colour, [line(*drawn.T)], dash), told
+                told = {}
+            if each.get_marker() not in ("None", "", None, "_", "|"):
+                yield Mark("dots", name, colour, [line(*points.T)]), told
+
+    def _bars(self) -> Iterator[tuple[Mark, _Told]]:
+        for bars in self.bars:
+            by_colour = defaultdict(list)
+            for bar in bars:
+                by_colour[_colour(bar.get_facecolor())].append(bar)
+            for colour, same in by_colour.items():
+                boxes, told = [], {}
+                for bar in same:
+                    (x, y), width, height = bar.get_xy(), bar.get_width(), bar.get_height()
+                    at, size = (y + height / 2, width) if self.across else (x + width / 2, height)
+                    if math.isfinite(size):
+                        boxes.append(box(x, x + width, y, y + height))
+                        told[self._place(at)] = self.value.text(size)
+                yield Mark("shapes", _name(bars) or _name(same[0]), colour, boxes), told
+
+    def _fills(self) -> Iterator[tuple[Mark, _Told]]:
+        in_bars = {bar for bars in self.bars for bar in bars}
+        for patch in (each for each in self.axes.patches if each not in in_bars):
+            points = self._in_data(patch.get_path().vertices, patch.get_transform())
+            told = {}
+            if isinstance(patch, patches.StepPatch):
+                values, edges, _ = patch.get_data()
+                told = self._told(np.column_stack([(edges[1:] + edges[:-1]) / 2, values]))
+            kind: Any = "shapes" if patch.get_fill() else "line"
+            colour = _colour(patch.get_facecolor() if patch.get_fill() else patch.get_edgecolor())
+            yield Mark(kind, _name(patch), colour, [line(*points.T)]), told
+        for group in self.axes.collections:
+            paths: Any = [path.vertices for path in group.get_paths()]
+            transform, shades = group.get_transform(), group.get_facecolor()
+            if isinstance(group, collections.PathCollection):
+                kind, paths, transform = "dots", [group.get_offsets()], group.get_offset_transform()
+                shades = shades if len(shades) else group.get_edgecolor()
+            elif isinstance(group, collections.LineCollection):
+                kind, shades = "line", group.get_edgecolor()
+            elif isinstance(group, collections.PolyCollection):
+                kind = "shapes"
+            else:
+                raise _NoChart
+            if group.get_array() is not None or len(np.unique(shades, axis=0)) != 1:
+                raise _NoChart
+            if parts := [self._in_data(path, transform) for path in paths]:
+                told = self._told(np.vstack(parts)) if transform is self.axes.transData else {}
+                yield Mark(kind, _name(group), _colour(shades[0]), [line(*p.T) for p in parts]), told
+
+    def _texts(self) -> Iterator[tuple[Mark, _Told]]:
+        """Words that label a point. Those over the panel repeat the page's, and bars have hover."""
+        for text in self.axes.texts:
+            at_a_point = getattr(text, "xycoords", "") == "data"
+            if not self.bars and (at_a_point or text.get_transform() is self.axes.transData):
+                x, y = getattr(text, "xy", text.get_position())
+                yield Mark("words", _words(text.get_text()), "#333333", [line([x], [y])]), {}

@@ -1,0 +1,1 @@
+"""The parts that pages are built from. Users' words reach a page only as text."""

@@ -1,0 +1,55 @@
+"""The browser's own elements, which a keyboard and a screen reader can work."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import solara
+
+from shad_abm.findings.findings import Shown
+from shad_abm.visualization.app.state.wording import plainly
+
+
+def tag(name: str, *children: Any, css: str = "", **attributes: Any) -> Any:
+    named = {key.replace("_", "-"): value for key, value in attributes.items()}
+    return solara.v.Html(tag=name, children=list(children), class_=css, attributes=named)
+
+
+def link(words: str, page: str, css: str = "", **attributes: Any) -> Any:
+    return tag("a", words, css=css, href=f"/{page}", **attributes)
+
+
+def heading(title: str, about: str) -> Any:
+    return tag("div", tag("h1", title), tag("p", about), css="heading")
+
+
+@solara.component
+def Button(
+    words: str, on_click: Callable[[], Any], css: str = "", disabled: bool = False, label: str = ""
+) -> Any:
+    """`label` is its full name, where several buttons have the same words."""
+    element = tag("button", words, css=css, disabled=disabled, aria_label=label or words)
+    solara.v.use_event(element, "click", lambda *_: on_click())
+    return element
+
+
+@solara.component
+def Picture(png: str, words: str) -> Any:
+    return tag("img", src=f"data:image/png;base64,{png}", alt=words, style="width: 100%")
+
+
+@solara.component_vue("table.vue", vuetify=False)
+def _Table(caption: str, headings: list[str], rows: list[list[str]], left: int) -> None: ...
+
+
+def table(shown: Shown) -> Any:
+    return _Table(
+        caption=plainly(shown.caption),
+        headings=[" ".join(each.split()) for each in shown.headings],
+        rows=[list(row) for row in shown.rows],
+        left=shown.left,
+    )
+
+
+def notes(sentences: Sequence[str], title: str = "Notes and assumptions") -> Any:
+    items = [tag("li", plainly(sentence)) for sentence in sentences if sentence]
+    return tag("details", tag("summary", title), tag("ul", *items), hidden=not items)

@@ -1,0 +1,119 @@
+"""Results on a page: charts, a study's answer, and the bar that starts and cancels it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, replace
+from typing import Any
+
+import solara
+
+from shad_abm import InputError
+from shad_abm.visualization.app.state.answers import Answer
+from shad_abm.visualization.app.state.asking import Ask, answer
+from shad_abm.visualization.app.state.charts import Chart
+from shad_abm.visualization.app.state.desk import Desk
+from shad_abm.visualization.app.state.jobs import Job
+from shad_abm.visualization.app.state.wording import plainly
+from shad_abm.visualization.app.state.work import Work
+from shad_abm.visualization.app.widgets.elements import Button, Picture, notes, table, tag
+
+_ROWS_SHOWN = 12
+
+
+@solara.component_vue("chart.vue", vuetify=False)
+def _Chart(chart: dict[str, Any], words: str, tall: int) -> None: ...
+
+
+@solara.component
+def ChartView(chart: Chart, words: str = "", tall: int = 280) -> Any:
+    return _Chart(chart=asdict(chart), words=words, tall=tall)
+
+
+@solara.component
+def Progress(job: Job) -> Any:
+    share = job.share_done.value
+    return tag("progress", aria_label="Progress", **({"value": share} if share else {}))
+
+
+@solara.component
+def JobBar(job: Job, words: str, start: Callable[[], None], disabled: bool = False) -> None:
+    """One button starts and cancels, so that it keeps the keyboard's focus."""
+    status = job.status
+    with tag("div", css="job"):
+        with tag("div", css="bar"):
+            if status.running:
+                Button("Cancel", job.cancel)
+                Progress(job)
+            else:
+                Button(words, start, css="main", disabled=disabled)
+        if status.problem:
+            tag("p", plainly(status.problem), css="problem", role="alert")
+
+
+def start_study(desk: Desk, job: Job, key: str, ask: Callable[[Work], Ask]) -> None:
+    """Run it on the work as it is now, and keep its answer under `key`."""
+    began = desk.work
+
+    def work() -> Iterable[Answer]:
+        yield answer(ask(began))
+
+    def keep(found: Answer) -> None:
+        def with_it(now: Work) -> Work:
+            if "/" not in key and now.river is not began.river:
+                raise InputError(f"“{found.story.title}” was dropped, since the river changed.")
+            kept = now.answered(key, found)
+            return replace(kept, uses_fit=True) if key == "fit" else kept
+
+        desk.change(with_it)
+
+    job.start(key, work, keep)
+
+
+def is_current(found: Answer, ask: Callable[[Work], Ask], work: Work) -> bool:
+    try:
+        return found.asked == ask(work).fingerprint
+    except InputError:
+        return False
+
+
+def study(desk: Desk, key: str, ask: Callable[[Work], Ask], words: str, ready: bool = True) -> None:
+    """The button that runs a study, and its latest answer."""
+    job, found = desk.jobs[key.partition(" ")[0]], desk.work.answers.get(key)
+    JobBar(job, words, lambda: start_study(desk, job, key, ask), not ready).key(f"{words} bar")
+    with tag("div").key(f"{words} answer"):
+        if found is not None:
+            stale = not is_current(found, ask, desk.work)
+            tag(
+                "p",
+                "You have changed something since this was run. It shows the earlier settings.",
+                css="caution stale",
+                role="status",
+                hidden=not stale,
+            )
+            AnswerView(found)
+
+
+@solara.component
+def AnswerView(found: Answer) -> None:
+    story = found.story
+    with tag("section", css="card result"):
+        tag("h2", story.title)
+        tag("p", plainly(story.question), css="soft")
+        for sentence in story.lead:
+            tag("p", plainly(sentence), css="caution")
+        for number, sentence in enumerate(story.answer):
+            tag("p", plainly(sentence), css="answer" + " first" * (number == 0))
+        for drawing in found.drawings:
+            with tag("figure"):
+                with tag("div", css="panels"):
+                    for chart in drawing.charts:
+                        ChartView(chart, drawing.caption)
+                    if drawing.picture:
+                        with tag("div", css="scrolls picture", tabindex=0):
+                            Picture(drawing.picture, drawing.caption)
+                tag("figcaption", plainly(drawing.caption))
+        for shown in story.tables:
+            if len(shown.rows) > _ROWS_SHOWN:
+                tag("details", tag("summary", plainly(shown.caption)), table(replace(shown, caption="")))
+            elif shown.rows:
+                table(shown)
+        notes(story.notes)
