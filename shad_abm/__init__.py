@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from shad_abm.questions.turbine import turbine
     from shad_abm.repeating.repeat import repeat
     from shad_abm.river.river import River, built_in_rivers, load_river
-    from shad_abm.scenario.own_river import import_river
+    from shad_abm.scenario.own_river import import_river, review_import
     from shad_abm.scenario.request import prepare
     from shad_abm.scenario.species import Species, built_in_species, load_species
 
@@ -69,6 +69,7 @@ _HOMES = {
     "repeat": "repeating.repeat",
     "report": "findings.report.writing",
     "reproduce": "questions.reproduce.question",
+    "review_import": "scenario.own_river",
     "run": "questions.run.question",
     "salmon": "companions.salmon.question",
     "sensitivity": "questions.sensitivity.question",
@@ -106,6 +107,7 @@ __all__ = [
     "repeat",
     "report",
     "reproduce",
+    "review_import",
     "run",
     "salmon",
     "sensitivity",

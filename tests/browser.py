@@ -35,7 +35,7 @@ def chromium():
         yield playwright.chromium.launch(executable_path=CHROMIUM)
 
 
-def open_tab(context, address, faults):
+def open_tab(context, address, faults, path="", ready="main h1"):
     """Every request to another address is blocked, and added to `faults` with console errors."""
 
     def block(route):
@@ -47,8 +47,8 @@ def open_tab(context, address, faults):
     page.route(lambda url: not url.startswith(address), block)
     page.on("console", lambda said: said.type == "error" and faults.append(said.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
-    page.goto(address)
-    page.wait_for_selector(".shad-river")
+    page.goto(f"{address}/{path}")
+    page.wait_for_selector(ready)
     return page
 
 

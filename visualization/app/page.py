@@ -1,77 +1,111 @@
-"""The app. All that a tab holds is made here, so that no two tabs share it."""
+"""The app's frame and addresses. All that a tab holds is made here, so that no two share it."""
 
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import solara
 
-from shad_abm.visualization.app.choices import Choices
-from shad_abm.visualization.app.companions import MODELS, Companions, use_benches
-from shad_abm.visualization.app.controls import Controls, Desk, Problem
-from shad_abm.visualization.app.find import Find
-from shad_abm.visualization.app.jobs import use_jobs
-from shad_abm.visualization.app.lessons import Lessons
-from shad_abm.visualization.app.project import Project
-from shad_abm.visualization.app.season import Season
-from shad_abm.visualization.app.watch import Watch
-from shad_abm.visualization.app.widgets import tag
+from shad_abm.visualization.app.pages import companions, lessons
+from shad_abm.visualization.app.pages.compare import Compare
+from shad_abm.visualization.app.pages.dams import Dams
+from shad_abm.visualization.app.pages.fit import Fit
+from shad_abm.visualization.app.pages.home import Home
+from shad_abm.visualization.app.pages.project import Project
+from shad_abm.visualization.app.pages.report import Report
+from shad_abm.visualization.app.pages.river import RiverPage
+from shad_abm.visualization.app.pages.standard import Standard
+from shad_abm.visualization.app.pages.watch import Watch
+from shad_abm.visualization.app.state.desk import Desk
+from shad_abm.visualization.app.widgets.browser import Browser, Notice, Tools
+from shad_abm.visualization.app.widgets.elements import link, tag
 
-WATCH, PROJECT, FIND, LESSONS = "Watch a season", "Project the run", "Find a standard", "Lessons"
-OTHERS = "Other models"
+
+class Place(NamedTuple):
+    title: str
+    page: Callable[[Desk], Any]
+
+
+_MENU: Mapping[str, Mapping[str, Place]] = {
+    "": {"": Place("Start", Home)},
+    "Set up": {
+        "river": Place("River and species", RiverPage),
+        "dams": Place("Dams", Dams),
+        "fit": Place("Fit to counts", Fit),
+    },
+    "Ask": {
+        "project": Place("Project the run", Project),
+        "compare": Place("Compare options", Compare),
+        "standard": Place("Find a standard", Standard),
+    },
+    "Share": {"report": Place("Report", Report)},
+    "Learn": {
+        "watch": Place("Watch a season", Watch),
+        "lessons": Place("Lessons", lessons.Contents),
+        "models": Place("Other models", companions.Contents),
+    },
+}
+PLACES = {path: place for group in _MENU.values() for path, place in group.items()}
+for _path, _lesson in lessons.LESSONS.items():
+    PLACES[_path] = Place(_lesson["name"], partial(lessons.Lesson, page=_path))
+for _path, _model in companions.MODELS.items():
+    PLACES[_path] = Place(_model["name"], partial(companions.Companion, page=_path))
 _STYLE = Path(__file__).with_name("style.css").read_text("utf-8")
-# Perfect fishways would leave a newcomer no queue to see.
-_FIRST = {"upstream": 0.5, "downstream": 0.95}
-
-
-def _first_choices() -> Choices:
-    choices = Choices()
-    for name, value in _FIRST.items():
-        choices = choices.set(name, value)
-    return choices
 
 
 @solara.component
-def Layout(children: Any = ()) -> Any:
-    return solara.Div(children=list(children))
+def Menu(here: str) -> None:
+    with tag("nav", aria_label="Pages", id="pages"):
+        for group, places in _MENU.items():
+            if group:
+                tag("p", group)
+            for path, place in places.items():
+                current = path == here.partition("/")[0]
+                link(place.title, path, aria_current="page" if current else "false")
 
 
 @solara.component
-def Page() -> None:
-    page = solara.use_reactive(WATCH)
-    desk: Desk = solara.use_memo(lambda: Desk(_first_choices()), [])
-    season = solara.use_memo(lambda: solara.reactive(Season(desk.choices.peek())), [])
-    projecting, finding = use_jobs(2)
-    pinned: solara.Reactive[Any] = solara.use_reactive(None)
-    solve = solara.use_reactive("downstream")
-    benches, model = use_benches(), solara.use_reactive(next(iter(MODELS)))
-    choices = desk.choices.value
-
+def Frame(children: Any = ()) -> None:
+    """Solara keeps a layout while the address changes, so this draws the pages too."""
+    desk: Desk = solara.use_memo(Desk, [])
+    solara.use_effect(lambda: desk.close, [])
+    path = solara.use_router().path.strip("/")
+    here = path if path in PLACES else ""
     with tag("div", css="shad"):
-        solara.Title("Shad ABM")
+        solara.Title(f"{PLACES[here].title} · Shad ABM")
         solara.Style(_STYLE)
+        Browser(desk, here)
         with tag("header"):
-            tag("h1", "Shad ABM")
-            with tag("nav"):
-                for name in (WATCH, PROJECT, FIND, LESSONS, OTHERS):
-                    current = ["current"] * (name == page.value)
-                    solara.Button(
-                        name, on_click=partial(page.set, name), text=True, classes=current
-                    )
-        if page.value == LESSONS:
-            Lessons()
-            return
-        if page.value == OTHERS:
-            Companions(benches, model)
-            return
-        with tag("div", css="body"):
-            with tag("aside"):
-                Controls(desk)
-            with tag("main"):
-                Problem(desk)
-                if page.value == WATCH:
-                    Watch(choices, season)
-                elif page.value == PROJECT:
-                    Project(choices, projecting, pinned)
-                else:
-                    Find(desk, finding, solve)
+            tag("a", "Skip to the page", css="skip", href="#page")
+            tag("button", "Menu", css="menu", aria_expanded="false", aria_controls="pages")
+            link("Shad ABM", "", css="brand")
+            if desk.is_open.value:
+                Tools(desk, here)
+        Menu(here)
+        with tag("main", id="page", tabindex=-1, data_page=here if desk.is_open.value else "…"):
+            if desk.is_open.value:
+                PLACES[here].page(desk).key(f"page {here}")
+        Notice(desk)
+
+
+@solara.component
+def _DrawnByTheFrame() -> Any:
+    return tag("span")
+
+
+def _routes(below: str = "") -> list[solara.Route]:
+    return [
+        solara.Route(
+            path.rpartition("/")[2] or "/",
+            children=_routes(path) if path else [],
+            component=_DrawnByTheFrame,
+            layout=None if path else Frame,
+            label=f"{place.title} · Shad ABM",
+        )
+        for path, place in PLACES.items()
+        if path.rpartition("/")[0] == below
+    ]
+
+
+routes = _routes()

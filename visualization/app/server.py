@@ -21,7 +21,7 @@ _SOLARA = {
     "SOLARA_THEME_LOADER": "plain",
     "SOLARA_KERNEL_CULL_TIMEOUT": "1h",
 }
-_MOST_MESSAGE_BYTES = 40_000_000  # an upload at the limit, as text
+_MOST_MESSAGE_BYTES = 90_000_000  # saved work at its limit, as text
 
 
 def serve(host: str, port: int, open_browser: bool) -> None:
@@ -52,9 +52,9 @@ def serve(host: str, port: int, open_browser: bool) -> None:
 
 
 def _compile() -> None:
-    from shad_abm.visualization.app.choices import Choices
-    from shad_abm.visualization.app.project import project
-    from shad_abm.visualization.app.season import Season
+    from shad_abm.visualization.app.state.projecting import projections
+    from shad_abm.visualization.app.state.season import Season
+    from shad_abm.visualization.app.state.work import Work
 
-    Season(Choices()).next_year()
-    next(project(Choices(replicates=1)))
+    Season(Work()).next_year()
+    next(projections(Work(), None, ""))

@@ -28,6 +28,7 @@ from shad_abm.visualization.app.state.work import Upload, Work
 
 SCENARIO, _RIVER, _FIT = "scenario.toml", "river.toml", "fit"
 _PARALLEL = ("run", "compare", "standard", "sweep", "fit", "plan")
+_FLAGS = {"reading": "--counts-option"}
 _ALL_CORES = threading.Lock()
 
 
@@ -64,7 +65,7 @@ class Ask:
         """What follows `shad-abm` on the command line."""
         found = [self.command, *([self.first] if isinstance(self.first, str) else self.first or ())]
         for name, value in self.arguments.items():
-            flag = f"--{name.replace('_', '-')}"
+            flag = _FLAGS.get(name) or f"--{name.replace('_', '-')}"
             if isinstance(value, bool):
                 found += [flag] * value
             elif isinstance(value, Mapping):
@@ -146,6 +147,13 @@ def _beside(work: Work) -> dict[str, bytes]:
         if name.startswith(f"{RESULTS}/"):
             files[_FIT + name.removeprefix(RESULTS)] = content
     return files
+
+
+def river_argument(work: Work) -> tuple[str, dict[str, bytes]]:
+    """For a command that takes no scenario: the river's name or file, and any such file."""
+    if work.river_file:
+        return File(_RIVER), {_RIVER: work.river_file.encode()}
+    return work.river_name, {}
 
 
 def of_work(command: str, work: Work, **arguments: Any) -> Ask:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+BLUE, ORANGE = "#0072B2", "#E69F00"
 Point = tuple[float | None, float | None]  # A point of None breaks a line.
 
 

@@ -24,6 +24,7 @@ class Notice(NamedTuple):
 class Desk:
     def __init__(self) -> None:
         self.notice = solara.reactive(Notice())
+        self.is_open = solara.reactive(False)  # once the browser has said what it remembers
         self.download = solara.reactive(dict[str, Any]())
         self.jobs: defaultdict[str, Job] = defaultdict(Job)
         self._work, self._earlier = Work(), deque[Work](maxlen=_MOST_UNDONE)
@@ -55,12 +56,16 @@ class Desk:
         self._changed.set(object())
         return True
 
+    def tell(self, text: str) -> None:
+        self.notice.set(Notice(text))
+
     def refuse(self, why: object) -> None:
         self.notice.set(Notice(str(why), is_problem=True))
 
     def restore(self, work: Work) -> None:
         """Start from what the browser remembers."""
         self._work = work
+        self._changed.set(object())
 
     def undo(self) -> None:
         with self._lock:

@@ -197,7 +197,10 @@ class _Panel:
                 raise _NoChart
             if parts := [self._in_data(path, transform) for path in paths]:
                 told = self._told(np.vstack(parts)) if transform is self.axes.transData else {}
-                yield Mark(kind, _name(group), _colour(shades[0]), [line(*p.T) for p in parts]), told
+                yield (
+                    Mark(kind, _name(group), _colour(shades[0]), [line(*p.T) for p in parts]),
+                    told,
+                )
 
     def _texts(self) -> Iterator[tuple[Mark, _Told]]:
         """Words that label a point. Those over the panel repeat the page's, and bars have hover."""

@@ -11,10 +11,21 @@ import pandas as pd
 import shad_abm
 from shad_abm import Projection
 from shad_abm.common.plain import fish
-from shad_abm.visualization.app.state.charts import Axis, Chart, Mark, Reading, band, box, line
+from shad_abm.findings.labels import capitalized
+from shad_abm.visualization.app.state.charts import (
+    BLUE,
+    ORANGE,
+    Axis,
+    Chart,
+    Mark,
+    Reading,
+    band,
+    box,
+    line,
+)
 from shad_abm.visualization.app.state.work import Work
 
-BLUE, ORANGE, _TARGET, _BLACK = "#0072B2", "#E69F00", "#C24E00", "#222222"
+_TARGET, _BLACK = "#C24E00", "#222222"
 _BANDS = {95: "#56B4E938", 50: "#56B4E973"}
 _FIRST_AGENT_YEARS = 500_000  # a tenth of a second's work
 _MOST_KEPT, _MOST_BARS = 12, 14
@@ -56,7 +67,10 @@ def _projected(work: Work) -> Projected:
 
 
 def by_year(
-    title: str, label: str, now: pd.DataFrame, other: tuple[str, pd.DataFrame] | None = None,
+    title: str,
+    label: str,
+    now: pd.DataFrame,
+    other: tuple[str, pd.DataFrame] | None = None,
     target: float | None = None,
 ) -> Chart:
     """The mean and spread of tables that have a row a replicate and a column a year."""
@@ -64,11 +78,13 @@ def by_year(
     marks, told, top = [], [], max(runs.mean(axis=0).max(), target or 0, 1)
     means = {"Mean" if len(runs) > 1 else "This one run": (BLUE, "solid", now.mean())}
     if other is not None:
-        means[other[0]] = (_BLACK, "dashed", other[1].mean())
+        means[capitalized(other[0])] = (_BLACK, "dashed", other[1].mean())
     for inside, colour in _BANDS.items() if len(runs) > 1 else ():
         low, high = np.percentile(runs, [50 - inside / 2, 50 + inside / 2], axis=0)
         marks.append(Mark("shapes", f"{inside}% of replicates", colour, [band(years, low, high)]))
-        told.append((marks[-1], [f"{fish(a)} to {fish(b)}" for a, b in zip(low, high, strict=True)]))
+        told.append(
+            (marks[-1], [f"{fish(a)} to {fish(b)}" for a, b in zip(low, high, strict=True)])
+        )
         top = max(top, high.max())
     for name, (colour, dash, mean) in reversed(means.items()):
         marks.append(Mark("line", name, colour, [line(years, mean)], dash))  # type: ignore[arg-type]
@@ -88,7 +104,26 @@ def by_year(
 def run_chart(shown: Projected) -> Chart:
     other = shown.other and (shown.other.name, shown.other.projection.spawners)
     now = shown.projection
-    return by_year("The run by year", "Fish at the mouth", now.spawners, other, now.summary["target"])
+    return by_year(
+        "The run by year", "Fish at the mouth", now.spawners, other, now.summary["target"]
+    )
+
+
+def _counts(projection: Projection, dam: str) -> pd.DataFrame:
+    at_it = projection.dams[projection.dams["dam"] == dam]
+    return at_it.pivot(index="replicate", columns="year", values="passed")
+
+
+def late_count(projection: Projection, dam: str) -> float:
+    """The mean of the fish that pass a dam, in the years that the summary is of."""
+    tally = projection.summary["dams"][dam]
+    return float(tally["arrived"] * tally["passed"])
+
+
+def count_chart(shown: Projected, dam: str) -> Chart:
+    other = shown.other and (shown.other.name, _counts(shown.other.projection, dam))
+    title = f"The count at {shown.projection.river.barriers[dam].name} by year"
+    return by_year(title, "Fish counted", _counts(shown.projection, dam), other)
 
 
 def _bars(title: str, label: str, names: list[str], values: dict[str, list[float]]) -> Chart:
@@ -100,7 +135,9 @@ def _bars(title: str, label: str, names: list[str], values: dict[str, list[float
         ends += each
     coloured = list(zip(marks, values.items(), strict=True))
     readings = [
-        Reading(i, names[i], [(mark.colour, name, fish(each[i])) for mark, (name, each) in coloured])
+        Reading(
+            i, names[i], [(mark.colour, name, fish(each[i])) for mark, (name, each) in coloured]
+        )
         for i in rows
     ]
     y = Axis("", -0.6, len(names) - 0.4, ticks=list(enumerate(names)), reversed=True)

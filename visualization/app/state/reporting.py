@@ -40,7 +40,7 @@ def report_files(
             lines.append([words[0], *placed, "--out", f"{name}/{_AGAIN}"])
         folders = [root / name / RESULTS for name in names]
         for each in [suffix] if suffix else ["html", "docx"]:
-            shad_abm.report(*folders, out=root / f"report.{each}", **heading)
+            shad_abm.report(folders, out=root / f"report.{each}", **heading)
         if suffix:
             return (root / f"report.{suffix}").read_bytes()
         flags = [word for key, text in heading.items() for word in (f"--{key}", text)]

@@ -50,9 +50,7 @@ def from_document(saved: object) -> Work:
     except ValidationError as error:
         place = error.errors()[0]["loc"][0]
         raise InputError(f"is damaged, in its {place}. Restore the original.") from None
-    for option in work.options:
-        work.under(option).check()
-    return work.check()
+    return work.check_all()
 
 
 def check_size(work: Work) -> None:
@@ -79,11 +77,14 @@ def query_of(work: Work, page: str) -> str:
     return urlencode({key: _as_text(value) for key, value in values.items()}, safe=",")
 
 
+def sets_anything(work: Work, page: str, query: str) -> bool:
+    """Whether an address has settings beside those of the work. After a reload it has none."""
+    return bool(query) and dict(parse_qsl(query)) != dict(parse_qsl(query_of(work, page)))
+
+
 def following(work: Work, page: str, query: str) -> Work:
     """The work with a link's settings in place of its own."""
     values = {key: _as_value(key, text) for key, text in parse_qsl(query)}
-    if not values or query == query_of(work, page):
-        return work
     if stands_alone(page):
         return replace(work, forms=work.forms | {page: values})
     river = str(values.pop("river", Work.river_name))
@@ -91,7 +92,8 @@ def following(work: Work, page: str, query: str) -> Work:
         work = work.on(river)
     form = {key.removeprefix("ask."): values.pop(key) for key in [*values] if key[:4] == "ask."}
     # Whoever made the link must be able to count on the numbers that it gives.
-    return replace(work, values=values, forms=work.forms | {page: form}, gauge=None, uses_fit=False)
+    forms = work.forms | ({page: form} if page == "standard" else {})
+    return replace(work, values=values, forms=forms, gauge=None, before_fit=None)
 
 
 def _as_text(value: Value) -> str:

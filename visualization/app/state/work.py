@@ -50,6 +50,7 @@ class Work:
         river_file: The text of the user's own river file.
         options: Named sets of values, to be compared.
         forms: By page, what has been entered there.
+        before_fit: While a fit is in use, the values that it was made with and now holds.
         gauge: A record of temperatures, in its stored form.
         uploads: Tables of dams, counts, ages and measures, by those names.
         answers: Finished studies, for their pages and the report.
@@ -59,7 +60,7 @@ class Work:
     values: Values = field(default_factory=lambda: dict(EXAMPLE))
     options: dict[str, Values] = field(default_factory=dict)
     forms: dict[str, Values] = field(default_factory=dict)
-    uses_fit: bool = False
+    before_fit: Values | None = None
     river_file: str | None = None
     gauge: dict[str, Any] | None = None
     uploads: dict[str, Upload] = field(default_factory=dict)
@@ -82,7 +83,31 @@ class Work:
 
     @property
     def fit(self) -> Answer | None:
-        return self.answers.get("fit") if self.uses_fit else None
+        return None if self.before_fit is None else self.answers.get("fit")
+
+    @cached_property
+    def unfitted(self) -> "Work":
+        """Back with the values that the fit was made with, if one is in use."""
+        if self.before_fit is None:
+            return self
+        return replace(self, values=self.before_fit | self._shared, before_fit=None)
+
+    def fitted(self) -> "Work":
+        """Starting from the fit. Any value left in place would replace what the fit found."""
+        return replace(self, values=self._shared, before_fit=self.unfitted._own)
+
+    def as_counted(self, changes: Mapping[str, Value | None]) -> "Work":
+        """With these among the values that the next fit starts from."""
+        changed = self.unfitted.set(changes).check()
+        return changed if self.before_fit is None else replace(self, before_fit=changed._own)
+
+    @property
+    def _shared(self) -> Values:
+        return {label: value for label, value in self.values.items() if label in SHARED}
+
+    @property
+    def _own(self) -> Values:
+        return {label: value for label, value in self.values.items() if label not in SHARED}
 
     @cached_property
     def parameters(self) -> dict[str, Any]:
@@ -115,6 +140,12 @@ class Work:
         _ = self.settings
         return self
 
+    def check_all(self) -> "Work":
+        """The same of its options, and of what lies under its fit."""
+        for other in (self.unfitted, *map(self.under, self.options)):
+            other.check()
+        return self.check()
+
     def set(self, changes: Mapping[str, Value | None]) -> "Work":
         """With these values. None takes one back."""
         return replace(self, values=_updated(self.values, changes))
@@ -130,35 +161,41 @@ class Work:
         return replace(self, uploads=_updated(self.uploads, {role: upload}))
 
     def answered(self, key: str, answer: Answer | None) -> "Work":
-        answers = _updated(self.answers, {key: answer})
-        return replace(self, answers=answers, uses_fit=self.uses_fit and "fit" in answers)
+        """A new fit is put to use, and one that is deleted is not."""
+        work = self.unfitted if key == "fit" else self
+        work = replace(work, answers=_updated(self.answers, {key: answer}))
+        return work.fitted() if key == "fit" and answer else work
 
     def on(self, river_name: str, river_file: str | None = None) -> "Work":
         """A fresh start on another river, with the values that belong to no place."""
         forms = {page: form for page, form in self.forms.items() if "/" in page}
         uploads = {role: file for role, file in self.uploads.items() if "/" in role}
         answers = {key: answer for key, answer in self.answers.items() if "/" in key}
-        moved = Work(river_name, {}, {}, forms, False, river_file, None, uploads, answers)
+        moved = Work(river_name, {}, {}, forms, None, river_file, None, uploads, answers)
         # A value for every dam would replace the rates that the river's file gives them.
         local = {"remove", "target", *(AT_DAMS if river_file else own_rates(moved.river))}
-        return moved.set({k: v for k, v in self.values.items() if "." not in k and k not in local})
+        kept = self.unfitted.values.items()
+        return moved.set({k: v for k, v in kept if "." not in k and k not in local})
 
     def keeping(self, name: str) -> "Work":
         """With the present values as an option, in place of any of that name."""
         name = " ".join(name.split())[:60]
         if not name:
             raise InputError("Give the option a name, such as “New screen at Milford”.")
-        own = {label: value for label, value in self.values.items() if label not in SHARED}
-        if len(options := self.options | {name: own}) > MOST_OPTIONS:
+        if len(options := self.options | {name: self._own}) > MOST_OPTIONS:
             raise InputError(f"The app keeps {MOST_OPTIONS} options. Delete one on Compare.")
         return replace(self, options=options)
 
     def under(self, option: str) -> "Work":
-        shared = {label: value for label, value in self.values.items() if label in SHARED}
-        return replace(self, values=self.options[option] | shared)
+        return replace(self, values=self.options[option] | self._shared)
 
     def in_words(self) -> str:
         return labels.described(self.river, self.settings)
+
+    def caveat(self) -> str:
+        """Said while the rates are those that the app starts with."""
+        as_it_began = all(self.values.get(name) == value for name, value in EXAMPLE.items())
+        return "These rates are an example, and not the river's real ones." * as_it_began
 
     def how_run(self) -> str:
         return f"{counted(self.size('replicates'), 'replicate')}, seed {self.size('seed')}"

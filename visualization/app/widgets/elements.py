@@ -18,6 +18,10 @@ def link(words: str, page: str, css: str = "", **attributes: Any) -> Any:
     return tag("a", words, css=css, href=f"/{page}", **attributes)
 
 
+def card_link(title: str, about: str, page: str) -> Any:
+    return tag("a", tag("b", title), about, css="card", href=f"/{page}")
+
+
 def heading(title: str, about: str) -> Any:
     return tag("div", tag("h1", title), tag("p", about), css="heading")
 

@@ -44,7 +44,11 @@ def Field(kind: str, label: str, value: Any, commit: Callable[[Any], object], **
 
 
 def select(
-    label: str, value: str, options: Mapping[str, str], commit: Callable[[str], object], help: str = ""
+    label: str,
+    value: str,
+    options: Mapping[str, str],
+    commit: Callable[[str], object],
+    help: str = "",
 ) -> Any:
     def choose(sent: str) -> None:
         if sent in options:  # What a browser sends must never be taken for a path.
@@ -106,6 +110,13 @@ class Control:
         )
 
 
+_ORDERS = {"mdy": "Month, day, year", "dmy": "Day, month, year", "ymd": "Year, month, day"}
+READING = {  # what any table may leave in doubt
+    "date_order": Control("date_order", "Date order", options={"": "As the file says"} | _ORDERS),
+    "sheet": Control("sheet", "Worksheet", help="Its name, in a workbook of several."),
+}
+
+
 def entered(work: Work, page: str, controls: Iterable[Control]) -> dict[str, Any]:
     held = work.forms.get(page, {})
     return {control.name: control.read(held.get(control.name)) for control in controls}
@@ -148,13 +159,10 @@ def chooser(
     ).key(label)
 
 
-def upload_slot(
-    desk: Desk, role: str, label: str, help: str, check: Callable[[Upload], object] = lambda _: None
-) -> None:
-    """A file that the work keeps. One that `check` refuses changes nothing."""
+def upload_slot(desk: Desk, role: str, label: str, help: str) -> None:
+    """A file that the work keeps."""
 
     def take(upload: Upload) -> None:
-        check(upload)
         desk.change(lambda work: work.uploading(role, upload))
 
     with tag("div", css="slot"):

@@ -9,10 +9,16 @@ from shad_abm.common.plain import fish, percent
 from shad_abm.findings.labels import capitalized, late_years
 from shad_abm.visualization.app.state.desk import Desk
 from shad_abm.visualization.app.state.jobs import Job
-from shad_abm.visualization.app.state.projecting import Projected, key_of, projections, run_chart
+from shad_abm.visualization.app.state.projecting import (
+    Projected,
+    detail_charts,
+    key_of,
+    projections,
+    run_chart,
+)
 from shad_abm.visualization.app.state.wording import plainly
 from shad_abm.visualization.app.state.work import Work
-from shad_abm.visualization.app.widgets.elements import Button, tag
+from shad_abm.visualization.app.widgets.elements import Button, notes, table, tag
 from shad_abm.visualization.app.widgets.fields import Field
 from shad_abm.visualization.app.widgets.results import ChartView, Progress
 
@@ -53,7 +59,9 @@ def headline(shown: Projected) -> None:
     spread = f"95% of years have {fish(run['low'])} to {fish(run['high'])}"
     figure(fish(run["mean"]), f"fish a year at the mouth in {when}; {spread}", "mean")
     if summary["target"] is not None:
-        figure(percent(summary["p_target"]), f"of years meet the target of {summary['target']:,.0f}")
+        figure(
+            percent(summary["p_target"]), f"of years meet the target of {summary['target']:,.0f}"
+        )
     _against(shown)
 
 
@@ -75,7 +83,11 @@ def Working(job: Job) -> None:
 
 def what_ran(shown: Projected) -> None:
     work = shown.work
-    tag("p", f"{work.river.name}, {work.how_run()}. {capitalized(work.in_words())}.", css="ran")
+    tag(
+        "p",
+        f"{work.river.name}, {work.how_run()}. {capitalized(work.in_words())}. {work.caveat()}",
+        css="ran",
+    )
 
 
 @solara.component
@@ -93,12 +105,25 @@ def LiveRun(job: Job, tall: int = 300) -> None:
 
 
 @solara.component
+def Details(job: Job) -> None:
+    shown: Projected | None = job.status.result
+    with tag("section", css="card", hidden=shown is None):
+        if shown is not None:
+            with tag("div", css="panels"):
+                for chart in detail_charts(shown.projection).values():
+                    ChartView(chart)
+            if (at_the_dams := shown.projection.at_the_dams).rows:
+                table(at_the_dams)
+            notes(shown.projection.summary["notes"])
+
+
+@solara.component
 def KeepOption(desk: Desk) -> None:
     name = solara.use_reactive("")
 
     def keep() -> None:
         called = name.peek().strip() or f"Option {len(desk.work.options) + 1}"
-        told = f"Kept as “{called}”. Change the settings and keep another, then go to Compare."
+        told = f"Kept as “{called}”. Change the settings and keep another, then compare them."
         if desk.change(lambda work: work.keeping(called), told):
             name.set("")
 

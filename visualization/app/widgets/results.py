@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 import solara
@@ -35,7 +36,9 @@ def Progress(job: Job) -> Any:
 
 
 @solara.component
-def JobBar(job: Job, words: str, start: Callable[[], None], disabled: bool = False) -> None:
+def JobBar(
+    job: Job, words: str, start: Callable[[], None], ready: bool, about: str, css: str
+) -> None:
     """One button starts and cancels, so that it keeps the keyboard's focus."""
     status = job.status
     with tag("div", css="job"):
@@ -44,7 +47,8 @@ def JobBar(job: Job, words: str, start: Callable[[], None], disabled: bool = Fal
                 Button("Cancel", job.cancel)
                 Progress(job)
             else:
-                Button(words, start, css="main", disabled=disabled)
+                Button(words, start, css=css, disabled=not ready)
+                tag("p", about, css="soft", hidden=not about)
         if status.problem:
             tag("p", plainly(status.problem), css="problem", role="alert")
 
@@ -60,8 +64,7 @@ def start_study(desk: Desk, job: Job, key: str, ask: Callable[[Work], Ask]) -> N
         def with_it(now: Work) -> Work:
             if "/" not in key and now.river is not began.river:
                 raise InputError(f"“{found.story.title}” was dropped, since the river changed.")
-            kept = now.answered(key, found)
-            return replace(kept, uses_fit=True) if key == "fit" else kept
+            return now.answered(key, found)
 
         desk.change(with_it)
 
@@ -75,10 +78,19 @@ def is_current(found: Answer, ask: Callable[[Work], Ask], work: Work) -> bool:
         return False
 
 
-def study(desk: Desk, key: str, ask: Callable[[Work], Ask], words: str, ready: bool = True) -> None:
-    """The button that runs a study, and its latest answer."""
+def study(
+    desk: Desk,
+    key: str,
+    ask: Callable[[Work], Ask],
+    words: str,
+    ready: bool = True,
+    about: str = "",
+    css: str = "main",
+) -> None:
+    """The button that runs a study, and its latest answer. Until then `about` says what it does."""
     job, found = desk.jobs[key.partition(" ")[0]], desk.work.answers.get(key)
-    JobBar(job, words, lambda: start_study(desk, job, key, ask), not ready).key(f"{words} bar")
+    start = partial(start_study, desk, job, key, ask)
+    JobBar(job, words, start, ready, about * (found is None), css).key(f"{words} bar")
     with tag("div").key(f"{words} answer"):
         if found is not None:
             stale = not is_current(found, ask, desk.work)
@@ -93,9 +105,9 @@ def study(desk: Desk, key: str, ask: Callable[[Work], Ask], words: str, ready: b
 
 
 @solara.component
-def AnswerView(found: Answer) -> None:
+def AnswerView(found: Answer, css: str = "card result") -> None:
     story = found.story
-    with tag("section", css="card result"):
+    with tag("section", css=css):
         tag("h2", story.title)
         tag("p", plainly(story.question), css="soft")
         for sentence in story.lead:
@@ -113,7 +125,11 @@ def AnswerView(found: Answer) -> None:
                 tag("figcaption", plainly(drawing.caption))
         for shown in story.tables:
             if len(shown.rows) > _ROWS_SHOWN:
-                tag("details", tag("summary", plainly(shown.caption)), table(replace(shown, caption="")))
+                tag(
+                    "details",
+                    tag("summary", plainly(shown.caption)),
+                    table(replace(shown, caption="")),
+                )
             elif shown.rows:
                 table(shown)
         notes(story.notes)

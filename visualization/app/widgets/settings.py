@@ -17,10 +17,10 @@ from shad_abm.visualization.app.widgets.fields import Field, select
 
 JUVENILE = "juvenile_downstream"
 TIMING_RULES = {
-    "published": "As in the published model",
-    "exact": "Exactly that share in time; the rest keep trying",
-    "once": "That share of the season's fish; the rest never pass",
-    "power": "As in the shadia package",
+    "published": "Published: as in the paper",
+    "exact": "Exact: the rest keep trying",
+    "once": "Once: the rest never pass",
+    "power": "Power: as in the shadia package",
 }
 _SPANS = {  # where it is not a share
     "hours": (12, 168, 12),
@@ -44,7 +44,9 @@ class Dials(NamedTuple):
 
 
 def dials_of(desk: Desk) -> Dials:
-    return Dials(desk.work, lambda label, value: desk.change(lambda work: work.set({label: value()})))
+    return Dials(
+        desk.work, lambda label, value: desk.change(lambda work: work.set({label: value()}))
+    )
 
 
 def _help(name: str) -> str:
@@ -121,7 +123,9 @@ def _at_every_dam(work: Work, name: str) -> tuple[Any, str]:
         return sum(known) / len(known), "As for adults"
     if len(known) < len(held):
         return value, "Differs by dam"
-    return value, "" if set(held) == {value} or _near(held, value) else labels.rate_range(name, held)
+    return value, "" if set(held) == {value} or _near(held, value) else labels.rate_range(
+        name, held
+    )
 
 
 def _near(rates: list[Any], value: float) -> bool:
@@ -179,9 +183,26 @@ def target_field(desk: Desk) -> Any:
     ).key("target")
 
 
+def river_names() -> dict[str, str]:
+    return {name: name.capitalize() for name in shad_abm.built_in_rivers()}
+
+
+def species_names() -> dict[str, str]:
+    names = shad_abm.built_in_species()
+    return {name: labels.capitalized(shad_abm.load_species(name).name) for name in names}
+
+
+def species_select(desk: Desk) -> Any:
+    def choose(name: str) -> None:
+        told = "The fit was of another species, so it is no longer used." * bool(desk.work.fit)
+        desk.change(lambda now: now.unfitted.set({"species": name, "target": None}), told)
+
+    return select("Species", desk.work.settings.species, species_names(), choose)
+
+
 def river_select(desk: Desk) -> Any:
     work = desk.work
-    rivers = {name: name.capitalize() for name in shad_abm.built_in_rivers()}
+    rivers = river_names()
     rivers |= {_OWN_RIVER: f"{work.river.name} (uploaded)"} if work.river_file else {}
 
     def choose(name: str) -> None:

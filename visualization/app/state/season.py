@@ -8,8 +8,7 @@ import numpy as np
 from shad_abm import ShadModel
 from shad_abm.common.plain import counted
 from shad_abm.findings.findings import Shown
-from shad_abm.visualization.app.state.charts import Axis, Chart, Mark, Reading, line
-from shad_abm.visualization.app.state.projecting import BLUE
+from shad_abm.visualization.app.state.charts import BLUE, Axis, Chart, Mark, Reading, line
 from shad_abm.visualization.app.state.work import Work
 from shad_abm.visualization.river_view import ABSENT, SPENT, STATES, date_of, river_html, states
 
@@ -29,16 +28,22 @@ class Frame:
 
 
 class Season:
-    """It opens on a busy day, or with `from_the_start` on the day that the first fish come."""
+    """It opens on a busy day, so that the river is full of fish."""
 
-    def __init__(self, work: Work, from_the_start: bool = False) -> None:
-        self.model = ShadModel(work.river, scenario=work.scenario, time_step="day")
-        self._reaches: dict[int, np.ndarray] = {}  # by day
-        self._lock = threading.Lock()  # Playback and the buttons work on different threads.
-        self.next_day()
+    def __init__(self, work: Work) -> None:
+        self._work = work
+        self._lock = threading.RLock()  # Playback and the buttons work on different threads.
+        self.start_again()
         busy_day = np.quantile(self.model.spring.fish.arrival_day, _ARRIVED_WHEN_BUSY)
-        while not (from_the_start or self.model.spring.day >= busy_day or self.year_is_over):
+        while not (self.model.spring.day >= busy_day or self.year_is_over):
             self._step()
+
+    def start_again(self) -> None:
+        """Go back to the day on which the first fish come."""
+        with self._lock:
+            self.model = ShadModel(self._work.river, scenario=self._work.scenario, time_step="day")
+            self._reaches: dict[int, np.ndarray] = {}  # by day
+            self.next_day()
 
     def _step(self) -> None:
         self.model.step()
@@ -51,11 +56,11 @@ class Season:
     def year_is_over(self) -> bool:
         return self.model.years_done == self.model.year
 
-    def next_day(self) -> None:
-        """The next day with a fish in the river, or else the year's end."""
+    def next_day(self, days: int = 1) -> None:
+        """Go on by so many days with a fish in the river, or else to the year's end."""
         with self._lock:
             self._step()
-            while self._river_is_empty() and not self.year_is_over:
+            while not self.year_is_over and (self._river_is_empty() or (days := days - 1)):
                 self._step()
 
     def next_year(self) -> None:
@@ -92,7 +97,7 @@ class Season:
             ["Sex, age", f"{'Female' if fish.female[agent] else 'Male'}, {fish.age[agent]}"],
             ["Spawning", "Repeat" if fish.repeat_spawner[agent] else "First time"],
             ["Length", f"{fish.length_mm[agent]:.0f} mm"],
-            ["Speed", f"{fish.speed_bl_s[agent]:.2f} lengths/s"],
+            ["Speed", f"{fish.speed_bl_s[agent]:.2f} body lengths a second"],
             ["Arrives", date_of(first + int(fish.arrival_day[agent]))],
             ["Spawns from", date_of(first + int(fish.spawn_start_day[agent]))],
             ["Delay at dams", counted(int(fish.delay_days[agent]), "day")],
