@@ -38,16 +38,17 @@ _STYLE = """<style>
 .shad-river svg { flex: none; overflow: visible }
 .shad-river table { flex: 1; width: 100%; table-layout: fixed; border-collapse: collapse }
 .shad-river tr > * { padding: 0 0 0 6px; border: 0; line-height: 15px; text-align: left }
+.shad-river thead th { font-size: 0.9em; color: #4c5a66 }
 .shad-river tbody tr { box-shadow: inset 0 1px #eef1f4 }
 .shad-river tbody th { font-weight: normal }
 .shad-river tr div { max-height: 30px; overflow: hidden; overflow-wrap: anywhere }
-.shad-river .n { width: 72px; text-align: right; font-variant-numeric: tabular-nums }
+.shad-river .n { width: 78px; overflow-wrap: normal; text-align: right; font-variant-numeric: tabular-nums }
 .shad-river .unit { padding-left: 20px }
 .shad-river .unit, .shad-river em { color: #4c5a66 }
 @container (max-width: 700px) { .shad-river .unit { display: none } }
 @container (max-width: 440px) {
   .shad-river table { font-size: 12px }
-  .shad-river .n { width: 54px; padding: 0; font-size: 11.5px }
+  .shad-river .n { width: 56px; padding: 0; font-size: 11.5px }
 }
 </style>"""
 

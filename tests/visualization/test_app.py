@@ -1,8 +1,10 @@
 """The app, in Chromium, with every outside request blocked."""
 
+import io
 import json
 import os
 import re
+import shlex
 import socket
 import time
 import zipfile
@@ -11,10 +13,24 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from browser import CHROMIUM, WAIT_MS, button, chromium, control, open_tab, served, unfold
+from browser import (
+    CHROMIUM,
+    WAIT_MS,
+    button,
+    chromium,
+    control,
+    download,
+    enter,
+    flaws,
+    go,
+    open_tab,
+    served,
+    unfold,
+    upload,
+)
 from playwright.sync_api import expect
 
-from shad_abm import ShadModel
+import shad_abm
 from shad_abm.common.plain import fish
 
 pytestmark = pytest.mark.skipif(
@@ -22,6 +38,8 @@ pytestmark = pytest.mark.skipif(
     reason="Chromium is not on PATH",
 )
 expect.set_options(timeout=WAIT_MS)
+ROOT = Path(__file__).parents[2]
+SMALL = "years=20&n_agents=200&replicates=4"
 MARKUP = "<img src=x onerror=alert(1)>{{7*7}}"
 RIVER = f"""\
 format_version = 1
@@ -47,154 +65,293 @@ def address():
 
 
 @pytest.fixture
-def page(browser, address):
+def visit(browser, address):
+    """Opens a tab. All those of a test share one browser's memory."""
     faults = []
     with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
-        yield open_tab(context, address, faults)
+        yield lambda path="": open_tab(context, address, faults, path)
     assert faults == []
 
 
-def upload(page, label, name, text):
-    control(page, label).set_input_files(
-        {"name": name, "mimeType": "text/plain", "buffer": text.encode()}
-    )
+def projected(page, words):
+    """The mean run, once all the replicates of settings with these words are in."""
+    expect(page.locator(".live:has([data-running=false]) .ran")).to_contain_text(words)
+    return page.locator(".mean").inner_text()
 
 
-def download(page, name, path):
-    with page.expect_download() as started:
-        button(page, name).click()
-    started.value.save_as(path)
-    return path
+def run_study(page, words):
+    button(page, words).click()
+    expect(page.locator(".result, .job .problem").first).to_be_visible()
+    assert page.locator(".job .problem").all_inner_texts() == []
+    return " ".join(page.locator(".result .answer").all_inner_texts())
 
 
-def set_replicates(page, count):
-    unfold(page, "The simulation")
-    control(page, "Replicates").fill(str(count))
-    control(page, "Replicates").press("Tab")
+def check_at_every_width(page):
+    for width in (390, 1024, 1366):
+        page.set_viewport_size({"width": width, "height": 768})
+        assert flaws(page) == [], (page.url, width)
+        if folder := os.environ.get("SHAD_ABM_SCREENSHOTS"):
+            name = page.locator("main").get_attribute("data-page").replace("/", "-") or "start"
+            height = page.evaluate("document.querySelector('.shad').scrollHeight")
+            page.set_viewport_size({"width": width, "height": height})
+            page.screenshot(path=Path(folder, f"{name}-{width}.png"))
 
 
-def test_a_season_plays_and_the_fish_drawn_are_the_fish_in_the_river(page, address):
+def test_the_first_screen_has_a_river_full_of_fish_that_plays(visit, address):
     assert address.startswith("http://127.0.0.1:")
-    today = page.locator("main h2")
-    button(page, "Play").click()
-    expect(today).to_contain_text("June")
-    button(page, "Pause").click()
-    expect(button(page, "Play")).to_be_visible()
-    text, drawn = page.evaluate(
-        """() => [document.querySelector('main').innerText,
-        [...document.querySelectorAll('[data-agents]:not([data-state=spent])')]
-            .reduce((sum, bar) => sum + Number(bar.dataset.agents), 0)]"""
+    page = visit()
+    expect(page.locator(".tasks a")).to_have_count(4)
+    today = page.locator(".today")
+    day = pd.Timestamp(re.search(r"Year 1: (\d+ \w+)", today.inner_text())[1] + " 2001").day_of_year
+    model = shad_abm.ShadModel(upstream=0.5, downstream=0.95, time_step="day", rng=1)
+    here = model.agents.select(lambda fish: fish.arrival_day <= day <= fish.spawn_end_day)
+    expect(today).to_contain_text(f"{len(here) * model.spring.fish_per_agent:,.0f} fish are in")
+    drawn = page.locator("[data-marks]:not([data-state=spent])").evaluate_all(
+        "paths => paths.reduce((sum, path) => sum + Number(path.dataset.marks), 0)"
     )
-    day = pd.Timestamp(re.search(r"Year 1: (\d+ \w+)", text)[1] + " 2001").day_of_year
-    model = ShadModel(upstream=0.5, downstream=0.95, time_step="day", rng=1)
-    in_river = model.agents.select(lambda fish: fish.arrival_day <= day <= fish.spawn_end_day)
-    assert drawn == len(in_river) > 0
-    assert f"({drawn:,} agents)" in text
+    assert drawn == pytest.approx(len(here) / 3, rel=0.1)  # One agent in three has a mark.
+    assert len(here) > 700
+    check_at_every_width(page)
 
+    control(page, "River").select_option("susquehanna")
+    expect(page.locator(".shad-river")).to_contain_text("Conowingo")
+    go(page, "Watch a season")
+    check_at_every_width(page)
+    control(page, "Speed").select_option(label="Fast")
     button(page, "Play").click()
-    expect(today).to_have_text("Year 1: where they spawned")
+    expect(today).to_contain_text("Year 1: where they spawned")
     expect(page.get_by_role("img", name="Its track")).to_be_visible()
     button(page, "Next year").click()
-    expect(today).to_have_text("Year 2: where they spawned")
+    expect(today).to_contain_text("Year 2: where they spawned")
+    button(page, "Back to the start").click()
+    expect(today).to_contain_text(re.compile("Year 1: .*°C"))
 
 
-def test_reset_twice_keeps_the_settings_and_another_tab_has_its_own(page, address):
+def test_a_link_carries_settings_and_work_survives_a_reload(visit, cli, tmp_path):
+    page = visit(f"project?river=penobscot&upstream=0.7&downstream.milford=0.6&{SMALL}")
+    same = {"years": 20, "n_agents": 200, "replicates": 4, "seed": 1}
+    expected = shad_abm.run(upstream=0.7, downstream={"milford": 0.6}, **same)
+    assert projected(page, "60% at Milford") == fish(expected.summary["spawners"]["mean"])
+    enter(page, "Name these settings", "Today")
+    button(page, "Keep as an option").click()
+    expect(page.locator(".against")).to_have_text("0")
     control(page, "Upstream passage").press("ArrowRight")
-    expect(page.get_by_role("status")).to_contain_text("Change pending")
-    expect(page.locator(".ran")).to_contain_text("upstream = 0.5;")
-    for _ in range(2):
-        button(page, "Next year").click()
-        expect(page.locator("main h2")).to_contain_text("where they spawned")
-        button(page, "Reset").click()
-        expect(page.locator("main h2")).to_contain_text("°C")
-        expect(page.locator(".ran")).to_contain_text("seed 1: upstream = 0.51;")
-        expect(page.get_by_role("status")).to_have_count(0)
-    other = open_tab(page.context, address, [])
-    expect(control(other, "Upstream passage")).to_have_value("50")
-    expect(control(page, "Upstream passage")).to_have_value("51")
+    after = projected(page, "71%")
+    expect(page).to_have_url(re.compile(r"/project\?.*upstream=0\.71"))
+    scenario = download(page, "Download as a scenario file", tmp_path)
+    assert fish(cli("run", "--scenario", scenario, "--json").json["spawners"]["mean"]) == after
+
+    chart = page.locator(".live .plot")
+    chart.hover()
+    expect(page.locator(".live .hover")).to_contain_text(re.compile(r"Year \d+.*Mean[\d,]+"))
+    chart.press("End")
+    expect(page.locator(".live .hover")).to_contain_text(re.compile("Year 20"))
+    check_at_every_width(page)
+
+    go(page, "Compare options")
+    page.go_back()
+    expect(page.locator("h1")).to_have_text("Project the run")
+    page.wait_for_selector("body[data-saved=yes]")
+    page.reload()
+    assert projected(page, "71%") == after
+    expect(control(page, "Set against")).to_have_value("Today")
+
+    other = visit(f"project?river=saco&upstream=0.2&{SMALL}")
+    projected(other, "Saco")
+    button(other, "Undo").click()
+    projected(other, "71%")
+    other.goto(other.url.partition("?")[0] + "?river=saco&temperature=dams.csv")
+    expect(other.locator(".notice")).to_contain_text("no setting called 'temperature'")
+    expect(control(page, "River")).to_have_value("penobscot")
 
 
-def test_a_slider_changes_the_projection_and_the_command_line_repeats_it(page, cli, tmp_path):
-    set_replicates(page, 6)
-    button(page, "Project the run").click()
-    expect(page.locator(".shown")).to_contain_text("6 replicates")
-    before = page.locator(".mean").inner_text()
-    button(page, "Pin to compare").click()
-    unfold(page, "One dam at a time")
-    control(page, "Downstream survival at Milford").fill("60")
-    expect(page.locator(".shown")).to_contain_text("0.6 (milford)")
-    control(page, "Dam").select_option("weldon")
-    control(page, "Remove Weldon").check()
-    expect(page.locator(".shown")).to_contain_text("remove = weldon")
-    expect(page.locator(".against")).to_contain_text(f"The pinned mean is {before}. The difference")
-    after = page.locator(".mean").inner_text()
-    assert after != before
-
-    scenario = download(page, "Download scenario", tmp_path / "scenario.toml")
-    repeated = cli("run", "--scenario", scenario, "--json").json
-    assert fish(repeated["spawners"]["mean"]) == after
-    with zipfile.ZipFile(download(page, "Download results", tmp_path / "results.zip")) as results:
-        assert json.loads(results.read("summary.json")) == repeated
+def test_the_keyboard_reaches_every_control(visit):
+    page = visit(f"dams?river=saco&{SMALL}")
+    projected(page, "Saco")
+    wanted = page.locator(".shad :is(a, button:enabled, input, select, .plot):visible").count()
+    for _ in range(wanted + 2):
+        page.keyboard.press("Tab")
+        page.evaluate("document.activeElement.dataset.reached = 'yes'")
+    assert page.locator(".shad [data-reached]").count() == wanted
+    page.get_by_role("link", name="Lessons").press("Enter")
+    expect(page.locator("h1")).to_have_text("Lessons")
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("link", name="1. Small losses")).to_be_focused()
 
 
-def test_uploads_good_and_bad(page, cli, tmp_path):
-    set_replicates(page, 2)
-    control(page, "Upstream passage").fill("70")
-    unfold(page, "Your own files")
+def workbook_of_dams():
+    saved = io.BytesIO()
+    pd.read_csv(ROOT / "examples" / "dams.csv", comment="#").to_excel(saved, index=False)
+    return saved.getvalue()
+
+
+def gauge_record():
+    days = pd.date_range("2001", "2003", name="date")
+    water_c = 12 - 11 * np.cos((days.day_of_year - 20) / 58) + np.sin(np.arange(len(days)) / 5)
+    return pd.Series(water_c, days, name="water temp (C)").drop(days[9:40]).to_csv()
+
+
+COUNTS = "Dam,Year,Count\n" + "".join(
+    f"Tannery,{year},{count}\n"
+    for year, count in enumerate([21000, 34000, 27000, 18000, 30000, 41000], 2015)
+)
+MEASURES = """\
+Dam,Measure,Cost ($),Upstream passage,Downstream survival
+Long Falls,Lift,3000000,95%,
+Tannery,Screen,2000000,,100%
+"""
+
+
+def test_the_whole_job_from_upload_to_report(visit, cli, tmp_path, monkeypatch):
+    page = visit(f"river?river=penobscot&upstream=0.5&{SMALL}")
+    upload(page, "Upload a table of dams", "alder.xlsx", workbook_of_dams())
+    enter(page, "River km at which Alder Brook leaves", 40)
+    expect(button(page, "Use this river")).to_be_enabled()
+    enter(page, "Habitat below the first dam", 120)
+    expect(page.locator(".draft")).not_to_contain_text("Nothing spawns below")
+    button(page, "Use this river").click()
+    expect(page.locator(".context")).to_have_text("Alder · American shad")
+    upload(page, "Upload a gauge record", "gauge.csv", gauge_record())
+    expect(page.locator(".gauge")).to_contain_text("fitted to gauge.csv")
+    check_at_every_width(page)
+
+    go(page, "Project the run")
+    projected(page, "80% at Tannery")
+    slider = control(page, "Upstream passage")
+    expect(slider).to_have_attribute("aria-valuetext", "0% to 80% (by dam)")
+
+    go(page, "Fit to counts")
+    upload(page, "Upload counts", "counts.csv", COUNTS)
+    expect(page.locator(".as-read")).to_contain_text("At Tannery there are counts for 6 years")
+    answers = [run_study(page, "Fit the model")]
+    expect(page.locator(".context")).to_contain_text("fitted")
+    expect(page.locator(".stale")).to_be_hidden()
+    check_at_every_width(page)
+
+    go(page, "Dams")
+    enter(page, "Name these settings", "Today")
+    button(page, "Keep as an option").click()
+    cell = "Downstream survival of adults and juveniles at Long Falls"
+    enter(page, cell, "0.6")
+    expect(page.locator(".notice")).to_contain_text("could be 60% or 0.6%")
+    expect(control(page, cell)).to_have_value("")
+    enter(page, cell, "60")
+    control(page, "Remove Sawmill").check()
+    mean = projected(page, re.compile("60% at Long Falls.*Sawmill removed"))
+    enter(page, "Name these settings", MARKUP)
+    button(page, "Keep as an option").click()
+    check_at_every_width(page)
+
+    go(page, "Compare options")
+    answers.append(run_study(page, "Compare them"))
+    assert "(Today)" in answers[-1] and MARKUP in answers[-1]
+    check_at_every_width(page)
+
+    go(page, "Find a standard")
+    control(page, "At").select_option(label="Tannery")
+    control(page, "Share").fill("20")
+    control(page, "Precision").select_option("3%")
+    answers.append(run_study(page, "Find the standard"))
+    assert "at Tannery" in answers[-1]
+    check_at_every_width(page)
+
+    go(page, "Plan for a budget")
+    upload(page, "Upload measures", "measures.csv", MEASURES)
+    enter(page, "Budget", "2M; 5M")
+    answers.append(run_study(page, "Find the best plan"))
+    assert "Tannery" in answers[-1]
+    check_at_every_width(page)
+
+    saved = download(page, "Save", tmp_path)
+    go(page, "Report")
+    button(page, "Clear all my work").click()
+    expect(page.locator(".contents li")).to_have_count(1)
+    upload(page, "Open", saved.name, saved.read_bytes())
+    enter(page, "Prepared by", "The Alder Trust")
+    expect(page).to_have_url(re.compile("/report$"))
+    page.wait_for_selector("body[data-saved=yes]")
+    page.reload()
+    expect(page.locator(".contents li")).to_have_count(5)
+    expect(page.locator(".contents")).not_to_contain_text("earlier settings")
+    check_at_every_width(page)
+    with zipfile.ZipFile(download(page, "Download all the files", tmp_path)) as files:
+        files.extractall(tmp_path)
+    assert page.locator("img[src=x]").count() == 0
+
+    monkeypatch.chdir(tmp_path)
+    report = Path("report.html").read_text(encoding="utf-8")
+    assert "The Alder Trust" in report and mean in report and MARKUP not in report
+    lines = Path("commands.txt").read_text(encoding="utf-8").splitlines()
+    commands = [shlex.split(line)[1:] for line in lines if not line.startswith("#")]
+    assert [each[0] for each in commands] == ["fit", "run", "compare", "standard", "plan", "report"]
+    for command, shown in zip(commands[2:], answers[1:], strict=False):
+        first = Path(command[-1]).with_name("results") / "summary.json"
+        assert json.loads(first.read_text(encoding="utf-8"))["answer"] == shown
+    for command in commands[1:-1]:  # A second fit would take as long as all the rest.
+        assert cli(*command).code == 0
+        again, first = (Path(command[-1]).with_name(name) for name in ("again", "results"))
+        assert (again / "summary.json").read_bytes() == (first / "summary.json").read_bytes()
+
+
+def test_a_bad_upload_gets_its_readers_message_and_changes_nothing(visit):
+    page = visit(f"river?river=penobscot&{SMALL}")
     for name, text, message in (
         ("broken.toml", RIVER.replace("km = 9 }]\nunits", "km = 99 }]\nunits"), "km 99 is off"),
         ("nosy.toml", f"{RIVER}[defaults]\ntemperature = '{__file__}'", "cannot be named here"),
-        ("huge.toml", "#" * 20_000_001, "limit of 20 MB"),
+        ("dams.csv", "Dam,River km,Habitat (ha)\nMill,9,lots\n", "lots"),
+        ("huge.csv", "#" * 20_000_001, "limit of 20 MB"),
     ):
-        upload(page, "River file", name, text)
-        expect(page.get_by_role("alert")).to_contain_text(re.compile(f"^{name}: .*{message}"))
+        upload(page, "Upload a table of dams", name, text)
+        expect(page.locator(".notice")).to_contain_text(re.compile(f"{name}: .*{message}"))
+    upload(page, "Open", "notes.json", "[]")
+    expect(page.locator(".notice")).to_contain_text("notes.json: is not a file that Save made")
     expect(control(page, "River")).to_have_value("penobscot")
 
-    upload(page, "River file", "mine.toml", RIVER + "defaults.downstream.mill = 0.8")
+    upload(page, "Upload a table of dams", "mine.toml", RIVER + "defaults.downstream.mill = 0.8")
     expect(control(page, "River")).to_have_value("uploaded")
-    days = pd.date_range("2001", "2003", name="date")
-    water_c = 12 - 11 * np.cos(days.day_of_year / 58) + np.sin(np.arange(len(days)) / 5)
-    upload(
-        page,
-        "Gauge file",
-        "gauge.csv",
-        pd.Series(water_c, days, name="water temp (C)").drop(days[9:40]).to_csv(),
-    )
-    expect(page.locator("aside")).to_contain_text("fitted to gauge.csv")
-    button(page, "Reset").click()
-    expect(page.locator(".shad-river")).to_contain_text(MARKUP[:25])
-    button(page, "Project the run").click()
-    expect(page.locator(".shown")).to_contain_text(
-        "Mine <b>, seed 1, 2 replicates: upstream = 0.7; downstream = 1 (all), 0.8 (mill)"
-    )
+    control(page, "Species").select_option("shad-northern")
+    go(page, "Watch a season")
+    expect(page.locator(".shad-river")).to_contain_text(MARKUP)
+    go(page, "Project the run")
+    projected(page, "Mine <b>, 4 replicates")
     expect(page.locator("main table")).to_contain_text(MARKUP)
-    expect(page.locator("img[src=x]")).to_have_count(0)
-
-    scenario = download(page, "Download scenario", tmp_path / "scenario.toml")
-    repeated = cli("run", "--scenario", scenario, "--json").json
-    assert fish(repeated["spawners"]["mean"]) == page.locator(".mean").inner_text()
+    assert page.locator("img[src=x]").count() == 0
 
 
-def test_a_standard_is_found_and_a_search_can_be_cancelled(page, cli):
-    button(page, "Find a standard").click()
+def test_long_work_shows_progress_and_can_be_cancelled(visit):
+    page = visit("standard?river=penobscot&years=20&n_agents=200&replicates=2")
+    go(page, "Project the run")
+    unfold(page, "The simulation")
+    control(page, "Years").fill("100")
+    enter(page, "Replicates", 500)
+    expect(page.locator("progress[value]")).to_be_visible()
+    button(page, "Cancel").click()
+    expect(page.locator(".working")).to_contain_text("Stopped before")
+    control(page, "Years").fill("20")
+    enter(page, "Replicates", 2)
+    projected(page, "2 replicates")
+    go(page, "Find a standard")
     button(page, "Find the standard").click()
     button(page, "Cancel").click()
-    set_replicates(page, 3)
-    button(page, "Find the standard").click()
-    expect(page.get_by_role("img", name="the target's contour")).to_be_visible()
-    same = cli("standard", "--upstream", 0.5, "--replicates", 3, "--seed", 1, "--json").json
-    expect(page.locator(".answer")).to_have_text(same["answer"])
+    run_study(page, "Map both standards")
+    expect(page.locator(".result")).to_have_count(1)
+    expect(page.locator(".result img").first).to_be_visible()
 
 
-def test_a_lesson_gives_the_instructors_answer(page):
-    button(page, "Lessons").click()
-    control(page, "Lesson").select_option(label="3. A fishway as a trap")
-    expect(page.locator("main h2")).to_contain_text("better fishways")
-    control(page, "Upstream passage").fill("100")
-    expect(page.locator(".against")).to_contain_text("interval, is -")
-    answers = (Path(__file__).parents[2] / "docs" / "teaching.md").read_text(encoding="utf-8")
-    mean = round(int(page.locator(".mean").inner_text().replace(",", "")), -3)
-    assert f"| 3b | upstream 1, downstream 0.4 | {mean:,} |" in answers
+def test_a_lesson_gives_the_instructors_answer_and_the_fishways_own_gain(visit):
+    page = visit("lessons/3?upstream=1")
+    expect(page.locator("h1")).to_contain_text("better fishways")
+    projected(page, "50 replicates")
+    expect(page.locator(".against")).to_have_text(re.compile("^-"))
+    control(page, "Downstream survival of adults and juveniles").fill("95")
+    mean = projected(page, "juveniles 95%")
+    answers = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
+    assert re.search(rf"\| 3d \|.*\| {mean} \|", answers)
+    gain = int(page.locator(".against").inner_text().replace(",", ""))
+    assert gain == pytest.approx(180_000, abs=10_000)
+    check_at_every_width(page)
+    go(page, "Project the run")
+    expect(control(page, "Upstream passage")).to_have_value("50")
 
 
 def test_the_components_work_in_mesas_own_page(browser, monkeypatch):
@@ -215,7 +372,7 @@ def test_the_components_work_in_mesas_own_page(browser, monkeypatch):
                 if probe.connect_ex(("127.0.0.1", int(url.rpartition(":")[2]))) == 0:
                     break
             time.sleep(0.1)
-        page = open_tab(context, url, [])
+        page = open_tab(context, url, [], ready=".shad-river")
         page.get_by_role("button", name="Step").click()
         expect(page.get_by_text(re.compile(r"Year 1, 1\d January"))).to_be_visible()
         page.get_by_role("button", name="Reset").click()
@@ -239,22 +396,18 @@ def test_the_components_work_in_mesas_own_page(browser, monkeypatch):
             "60",
             "--upstream 0.6 --downstream 0.9 --juvenile-downstream 0.95 --seed 1",
         ),
-        ("salmon", "Latent mortality", "2", "--set latent_mortality=0.02 --seed 1"),
+        ("salmon", "Later deaths at sea", "2", "--set latent_mortality=0.02 --seed 1"),
         ("larvae", "Warming", "1.5", "--set warming_c=1.5 --seed 1"),
     ],
 )
-def test_a_companions_page_gives_its_commands_answer(
-    page, cli, tmp_path, model, label, value, flags
-):
-    button(page, "Other models").click()
-    control(page, "Model").select_option(model)
-    control(page, label).fill(value)
-    expect(page.get_by_role("status")).to_contain_text("Change pending")
-    button(page, "Run").click()
+def test_a_companions_page_gives_its_commands_answer(visit, cli, model, label, value, flags):
+    query = {"stocking": "start=5000", "coast": "upstream=0.6", "salmon": "latent_mortality=0.02"}
+    page = visit(f"models/{model}?{query.get(model, 'warming_c=1.5')}")
+    expect(control(page, label)).to_have_value(value)
     answer = cli(model, *flags.split(), "--json").json["answer"]
-    expect(page.get_by_role("status")).to_have_count(0)
-    assert " ".join(page.locator(".answer").all_inner_texts()) == answer
-    expect(page.locator("figure img").first).to_be_visible()
-    if model == "stocking":
-        with zipfile.ZipFile(download(page, "Download results", tmp_path / "saved.zip")) as saved:
-            assert json.loads(saved.read("summary.json"))["answer"] == answer
+    expect(page.locator(".answer.first")).to_be_visible()
+    shown = " ".join(page.locator(".answer").all_inner_texts())
+    assert re.findall(r"\b\d[\d,.]*", shown) == re.findall(r"\b\d[\d,.]*", answer)
+    check_at_every_width(page)
+    control(page, label).press("ArrowRight")
+    expect(page.locator(".stale")).to_be_visible()

@@ -12,6 +12,7 @@ from shad_abm.visualization.app.pages.compare import Compare
 from shad_abm.visualization.app.pages.dams import Dams
 from shad_abm.visualization.app.pages.fit import Fit
 from shad_abm.visualization.app.pages.home import Home
+from shad_abm.visualization.app.pages.plan import Plan
 from shad_abm.visualization.app.pages.project import Project
 from shad_abm.visualization.app.pages.report import Report
 from shad_abm.visualization.app.pages.river import RiverPage
@@ -38,6 +39,7 @@ _MENU: Mapping[str, Mapping[str, Place]] = {
         "project": Place("Project the run", Project),
         "compare": Place("Compare options", Compare),
         "standard": Place("Find a standard", Standard),
+        "plan": Place("Plan for a budget", Plan),
     },
     "Share": {"report": Place("Report", Report)},
     "Learn": {

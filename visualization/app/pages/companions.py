@@ -57,7 +57,7 @@ def Companion(desk: Desk, page: str) -> None:
     solara.use_effect(open_with_an_answer, [])
     link("All the other models", "models", css="back")
     heading(model["question"], model["about"])
-    with tag("div", css="bench first"):
+    with tag("div", css="bench"):
         with tag("div", css="card controls"):
             form(desk, page, _controls(page))
             if upload := model.get("upload"):

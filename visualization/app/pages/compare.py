@@ -51,7 +51,7 @@ def Compare(desk: Desk) -> None:
         "Compare options",
         "Every option meets the same good and bad years, so the difference is the option's own.",
     )
-    with tag("div", css="bench first"):
+    with tag("div", css="bench"):
         with tag("div", css="card controls"):
             KeepOption(desk)
             standards(desk)

@@ -38,7 +38,7 @@ def Dams(desk: Desk) -> None:
 
     heading(
         "Dams",
-        "Type a rate for every dam, or for one. A grey figure is what holds while its box is empty.",
+        "Type a rate for every dam, or for one. An empty box shows, in grey, the rate that holds.",
     )
     with tag("div", css="beside"):
         with tag("section", css="card"):

@@ -95,7 +95,7 @@ def Fit(desk: Desk) -> None:
         lambda label, value: desk.change(lambda now: now.as_counted({label: value()})),
     )
     heading("Fit to counts", "Tune the model to the fish that were counted on your river.")
-    with tag("div", css="bench first"):
+    with tag("div", css="bench"):
         with tag("div", css="card controls"):
             for role, (label, about) in _TABLES.items():
                 upload_slot(desk, role, label, about)
@@ -120,7 +120,7 @@ def Fit(desk: Desk) -> None:
                 if work.fit:
                     tag(
                         "p",
-                        "Every page now starts from this fit. A rate that you set replaces the fitted one.",
+                        "Every page starts from this fit. A rate that you set replaces it.",
                     )
                     Button("Stop using the fit", lambda: desk.change(lambda now: now.unfitted))
                 else:

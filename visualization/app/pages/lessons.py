@@ -117,7 +117,7 @@ def Lesson(desk: Desk, page: str) -> None:
     number = int(page.rpartition("/")[2])
     link("All lessons", "lessons", css="back")
     heading(lesson["question"], f"Lesson {number}: {lesson['name']}")
-    with tag("div", css="bench first"):
+    with tag("div", css="bench"):
         with tag("div", css="card controls"):
             tag("h2", "Try this")
             tag("ol", *(tag("li", step) for step in lesson["steps"]), css="steps")

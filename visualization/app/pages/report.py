@@ -7,7 +7,7 @@ import solara
 
 from shad_abm import InputError
 from shad_abm.findings.labels import capitalized
-from shad_abm.visualization.app.pages import companions, compare, fit, standard
+from shad_abm.visualization.app.pages import companions, compare, fit, plan, standard
 from shad_abm.visualization.app.state.asking import Ask, of_work
 from shad_abm.visualization.app.state.desk import Desk
 from shad_abm.visualization.app.state.reporting import report_files
@@ -37,6 +37,7 @@ _ASKS: dict[str, Callable[[Work], Ask]] = {
     "compare": compare.ask,
     "standard": standard.ask,
     "map": standard.ask_for_map,
+    "plan": plan.ask,
 } | {page: partial(companions.ask, page=page) for page in companions.MODELS}
 
 

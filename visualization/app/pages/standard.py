@@ -11,15 +11,15 @@ from shad_abm.visualization.app.state.work import Work
 from shad_abm.visualization.app.widgets.elements import heading, tag
 from shad_abm.visualization.app.widgets.fields import Control, entered, form
 from shad_abm.visualization.app.widgets.results import study
-from shad_abm.visualization.app.widgets.settings import more_settings, standards
+from shad_abm.visualization.app.widgets.settings import goals, more_settings, standards
 
 _PAGE, _EVERY, _RUN, _REPEATS = "standard", "all", "run", "repeat_share"
 _SOLVABLE = {
-    "both_downstream": "Survival down, adults and juveniles",
-    "juvenile_downstream": "Survival down, juveniles only",
+    "both_downstream": "Downstream survival",
+    "juvenile_downstream": "Survival of juveniles only",
     "upstream": "Upstream passage",
 }
-_ADULTS_ONLY = {"downstream": "Survival down, adults only"}
+_ADULTS_ONLY = {"downstream": "Survival of adults only"}
 _HOW_OFTEN = {"mean": "On average"} | {f"{n}%": f"In {n}% of years" for n in (50, 75, 90)}
 _PRECISION = {"3%": "Rough: within 3 points", "1%": "Usual: within 1 point"}
 _PRECISION |= {"0.5%": "Fine: within half a point"}
@@ -28,18 +28,16 @@ _PRECISION |= {"0.5%": "Fine: within half a point"}
 def _controls(work: Work) -> list[Control]:
     river, settings = work.river, work.settings
     dams = {id_: dam.name for id_, dam in river.barriers.items() if settings.stands(dam)}
-    goals = {_RUN: "The run at the mouth", _REPEATS: "The share of repeat spawners"}
-    goals |= {id_: f"Spawners in {unit.name}" for id_, unit in river.units.items()}
     # Without a rate of their own, juveniles fare as adults do.
     solvable = _SOLVABLE | (_ADULTS_ONLY if "all" in settings.juvenile_downstream else {})
     first = [
         Control("solve", "Find the least", "both_downstream", options=solvable),
         Control("dam", "At", _EVERY, options={_EVERY: "Every dam"} | dams),
-        Control("goal", "So that", _RUN, options=goals),
+        Control("goal", "So that", _RUN, options=goals(work)),
     ]
     goal, usual = entered(work, _PAGE, first)["goal"], settings.target
     has_usual = goal == _RUN and usual is not None
-    kinds = {"fish": "A number of fish", "undammed": "A share of what it would be with no dams"}
+    kinds = {"fish": "A number of fish", "undammed": "A share of that with no dams"}
     kind = Control("kind", "Reaches", "fish" if has_usual else "undammed", options=kinds)
     if goal == _REPEATS:
         target = [Control("repeats", "Reaches", 0.2, span=(1, 80, 1), unit="%")]
@@ -87,11 +85,11 @@ def Standard(desk: Desk) -> None:
     controls = _controls(desk.work)
     asked = entered(desk.work, _PAGE, controls)
     heading("Find a standard", "What is the least passage or survival that meets your goal?")
-    with tag("div", css="bench first"):
+    with tag("div", css="bench"):
         with tag("div", css="card controls"):
             form(desk, _PAGE, controls)
             with tag("details").key("the rest"):
-                tag("summary", "The rates that stay as they are")
+                tag("summary", "The other rates")
                 standards(desk)
             more_settings(desk, ("years", "n_agents", "seed"))
         with tag("div", css="stack"):

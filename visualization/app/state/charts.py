@@ -20,9 +20,9 @@ class Axis:
 
 @dataclass(frozen=True)
 class Mark:
-    """A line, some dots, filled shapes (bands and bars), or words at a point."""
+    """A line, dots or rings, filled shapes (bands and bars), or words at a point."""
 
-    kind: Literal["line", "dots", "shapes", "words"]
+    kind: Literal["line", "dots", "rings", "shapes", "words"]
     name: str  # for the legend, if it has one
     colour: str
     parts: list[list[Point]]
@@ -66,7 +66,7 @@ def band(xs: Sequence[float], lows: Sequence[float], highs: Sequence[float]) -> 
 
 
 def box(left: float, right: float, bottom: float, top: float) -> list[Point]:
-    return line((left, right, right, left), (bottom, bottom, top, top))
+    return line((left, right, right, left, left), (bottom, bottom, top, top, bottom))
 
 
 def _short(value: float) -> float | None:

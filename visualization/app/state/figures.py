@@ -8,6 +8,7 @@ import io
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,16 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from shad_abm.visualization.app.state.answers import encoded
-from shad_abm.visualization.app.state.charts import Axis, Chart, Drawing, Mark, Reading, box, line
+from shad_abm.visualization.app.state.charts import (
+    Axis,
+    Chart,
+    Drawing,
+    Mark,
+    Point,
+    Reading,
+    box,
+    line,
+)
 
 _DASHES: dict[str, Any] = {"-": "solid", ":": "dotted"}
 _MOST_POINTS = 20_000
@@ -55,6 +65,26 @@ def _name(artist: Any) -> str:
 
 def _colour(colour: Any, alpha: float | None = None) -> str:
     return colors.to_hex(colors.to_rgba(colour, alpha), keep_alpha=True)
+
+
+def _key(name: str, handle: Any) -> Mark:
+    if isinstance(handle, Line2D):
+        kind: Any = "dots" if handle.get_linestyle() == "None" else "line"
+        dash = _DASHES.get(handle.get_linestyle(), "dashed")
+        return Mark(kind, name, _colour(handle.get_color(), handle.get_alpha()), [], dash)
+    if not isinstance(handle, patches.Patch):
+        return Mark("dots", name, "", [])
+    return _shapes(name, handle, [])
+
+
+def _shapes(name: str, patch: patches.Patch, parts: list[list[Point]]) -> Mark:
+    """A patch that is white or empty shows by its edge."""
+    face = _colour(patch.get_facecolor())
+    if patch.get_hatch():
+        raise _NoChart
+    if face.startswith("#ffffff") or face.endswith("00") or not patch.get_fill():
+        return Mark("line", name, _colour(patch.get_edgecolor()), parts)
+    return Mark("shapes", name, face, parts)
 
 
 class _Scale:
@@ -109,6 +139,7 @@ class _Panel:
         found = [*self._fills(), *self._bars(), *self._lines(), *self._texts()]
         if sum(len(part) for mark, _ in found for part in mark.parts) > _MOST_POINTS:
             raise _NoChart
+        found = self._keyed(found)
         rows = defaultdict(list)
         for mark, told in sorted(found, key=lambda each: each[0].kind == "shapes"):
             for at, text in told.items():
@@ -119,6 +150,21 @@ class _Panel:
         title = _words(self.axes.get_title("left") or self.axes.get_title())
         marks = [mark for mark, _ in found]
         return Chart(title, self.x.axis, self.y.axis, marks, readings, self.across)
+
+    def _keyed(self, found: list[tuple[Mark, _Told]]) -> list[tuple[Mark, _Told]]:
+        """With the entries of a legend that was written by hand, or for the whole figure."""
+        own = self.axes.get_legend()
+        named, keys = {mark.name for mark, _ in found}, []
+        for legend in [own] if own else self.axes.figure.legends:
+            for text, handle in zip(legend.get_texts(), legend.legend_handles, strict=True):
+                key = _key(_words(text.get_text()), handle)
+                if key.name not in named and any(m.colour[:7] == key.colour[:7] for m, _ in found):
+                    keys.append(key)
+        names = {(key.kind, key.colour): key.name for key in keys}
+        return [
+            (replace(mark, name=mark.name or names.get((mark.kind, mark.colour), "")), told)
+            for mark, told in found
+        ] + [(key, {}) for key in keys]
 
     def _in_data(self, points: Any, transform: Any) -> np.ndarray:
         points = np.ma.filled(np.ma.asarray(points, float), np.nan).reshape(-1, 2)
@@ -145,6 +191,7 @@ class _Panel:
         each: Line2D
         for each in self.axes.lines:
             points = self._in_data(each.get_xydata(), each.get_transform())
+            hollow = each.get_markerfacecolor() in ("white", "none", "w")
             told = self._told(points) if each.get_transform() is self.axes.transData else {}
             colour, name = _colour(each.get_color(), each.get_alpha()), _name(each)
             if each.get_linestyle() != "None":
@@ -153,14 +200,14 @@ class _Panel:
                 yield Mark("line", name, colour, [line(*drawn.T)], dash), told
                 told = {}
             if each.get_marker() not in ("None", "", None, "_", "|"):
-                yield Mark("dots", name, colour, [line(*points.T)]), told
+                yield Mark("rings" if hollow else "dots", name, colour, [line(*points.T)]), told
 
     def _bars(self) -> Iterator[tuple[Mark, _Told]]:
         for bars in self.bars:
             by_colour = defaultdict(list)
             for bar in bars:
-                by_colour[_colour(bar.get_facecolor())].append(bar)
-            for colour, same in by_colour.items():
+                by_colour[bar.get_facecolor(), bar.get_edgecolor()].append(bar)
+            for same in by_colour.values():
                 boxes, told = [], {}
                 for bar in same:
                     (x, y), width, height = bar.get_xy(), bar.get_width(), bar.get_height()
@@ -168,7 +215,7 @@ class _Panel:
                     if math.isfinite(size):
                         boxes.append(box(x, x + width, y, y + height))
                         told[self._place(at)] = self.value.text(size)
-                yield Mark("shapes", _name(bars) or _name(same[0]), colour, boxes), told
+                yield _shapes(_name(bars) or _name(same[0]), same[0], boxes), told
 
     def _fills(self) -> Iterator[tuple[Mark, _Told]]:
         in_bars = {bar for bars in self.bars for bar in bars}
@@ -178,15 +225,15 @@ class _Panel:
             if isinstance(patch, patches.StepPatch):
                 values, edges, _ = patch.get_data()
                 told = self._told(np.column_stack([(edges[1:] + edges[:-1]) / 2, values]))
-            kind: Any = "shapes" if patch.get_fill() else "line"
-            colour = _colour(patch.get_facecolor() if patch.get_fill() else patch.get_edgecolor())
-            yield Mark(kind, _name(patch), colour, [line(*points.T)]), told
+            yield _shapes(_name(patch), patch, [line(*points.T)]), told
+        kind: Any
         for group in self.axes.collections:
             paths: Any = [path.vertices for path in group.get_paths()]
             transform, shades = group.get_transform(), group.get_facecolor()
             if isinstance(group, collections.PathCollection):
                 kind, paths, transform = "dots", [group.get_offsets()], group.get_offset_transform()
-                shades = shades if len(shades) else group.get_edgecolor()
+                if not len(shades) or (np.asarray(shades)[:, :3] == 1).all():
+                    kind, shades = "rings", group.get_edgecolor()
             elif isinstance(group, collections.LineCollection):
                 kind, shades = "line", group.get_edgecolor()
             elif isinstance(group, collections.PolyCollection):

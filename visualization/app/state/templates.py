@@ -32,3 +32,9 @@ def _dams(work: Work) -> list[str]:
 def counts(work: Work) -> tuple[str, bytes]:
     rows = ([dam, year, ""] for dam in _dams(work)[:1] for year in range(2010, 2025))
     return "counts.csv", _csv(["Dam", "Year", "Count"], *rows)
+
+
+def measures(work: Work) -> tuple[str, bytes]:
+    offers = (["Fishway", "", "90%", ""], ["Screen", "", "", "98%"], ["Remove", "", "", ""])
+    headings = ["Dam", "Measure", "Cost", "Upstream passage", "Downstream survival"]
+    return "measures.csv", _csv(headings, *([dam, *row] for dam in _dams(work) for row in offers))

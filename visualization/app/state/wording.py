@@ -1,36 +1,62 @@
 """The package's messages for someone who has a form in front of them, and no command line."""
 
 import re
+from functools import cache
+
+from shad_abm.parameters.declare import label_of
+from shad_abm.scenario.reference import COMPANIONS, declarations
+from shad_abm.scenario.settings import Settings
 
 # What the app's fields are called, where that is not the flag's own words.
 _FIELDS = {
-    "entry-km": "Fish enter at",
-    "normals": "Borrow temperatures from",
+    "entry-km": "River km at which fish enter",
+    "normals": "River whose water temperatures to borrow",
     "habitat-below": "Habitat below the first dam",
-    "cumulative": "A dam's habitat is",
-    "not-cumulative": "A dam's habitat is",
-    "km-from-fork": "Tributaries are measured from their own mouths",
-    "fork": "Tributaries leave at",
-    "leaves": "Tributaries leave from",
-    "share": "Shares that turn in",
+    "habitat-unit": "Unit of habitat",
+    "cumulative": "A dam's habitat is all that lies above it",
+    "km-from-fork": "Km on a tributary count from its own mouth",
+    "main-stem": "Channel that reaches the sea",
+    "fork": "River km at which it leaves",
+    "leaves": "Channel that it leaves",
+    "width": "Mean width of the river",
     "sheet": "Worksheet",
-    "temperature": "Gauge file",
-    "dam": "Dam",
+    "measures-sheet": "Worksheet",
+    "upstream": "Upstream passage",
+    "downstream": "Downstream survival",
+    "juvenile-downstream": "Downstream survival of juveniles",
+    "leave-out": "Years to leave out",
+    "hindcast": "Test it on past years",
 }
 _FLAG = r"(?<![\w-])--([a-z][a-z-]*)"
-_POINTS_TO_A_COMMAND = re.compile(r"[^.]*`shad-abm [^`]*`[^.]*\.(?=\s|$)")
+_REWORDED = [
+    (r"\s*[^.]*`shad-abm [^`]*`[^.]*\.(?=\s|$)", ""),  # a sentence that sends one to a command
+    (r" \(on the command line[^()]*\)", ""),
+    (rf" \({_FLAG}[^()]*\)| \([a-z]+(_[a-z]+)+ in the river file\)", ""),
+    (r"--cumulative or --not-cumulative|--not-cumulative", "--cumulative"),
+    (r"(run with|[Gg]ive) --temperature FILE", "upload a gauge record"),
+    (r"unless a run sets --[a-z-]+", "unless you set it on the page Dams"),
+    (r"\brun with (?=--)", "give "),
+    (r"\bkm2\b", "km²"),
+]
+# Not part of a file's name, nor in the quotes that messages put around a user's own words.
+_NAME_IN_CODE = re.compile(r"(?<![\w'/-])`?([a-z]+(?:_[a-z0-9]+)+)`?(?![\w'-]|\.\w)")
 
 
 def plainly(text: str) -> str:
-    """With each flag as the name of its field, and no sentence that sends one to a command."""
-    text = _POINTS_TO_A_COMMAND.sub("", text).strip() or text
-    text = text.replace("--cumulative or --not-cumulative", "--cumulative")
-    text = re.sub(rf" \({_FLAG}[^()]*\)", "", text)
-    text = re.sub(rf"(?:run with )?{_FLAG}(?: [A-Z]+(?:=[A-Z]+)?\b)?", _field, text)
-    text = re.sub(r"`([^`]*)`", r"“\1”", text)
-    return text
+    """With flags and parameters under the names that the page gives them."""
+    for pattern, words in _REWORDED:
+        text = re.sub(pattern, words, text).strip() or text
+    text = re.sub(rf"{_FLAG}(?: [A-Z]+(?:=[A-Z]+)?\b)?", _field, text)
+    text = _NAME_IN_CODE.sub(lambda name: _parameters().get(name[1], name[0]), text)
+    return re.sub(r"`([^`]*)`", r"“\1”", text)
 
 
 def _field(flag: re.Match[str]) -> str:
-    name = _FIELDS.get(flag[1], flag[1].replace("-", " ").capitalize())
-    return f"{'give ' * flag[0].startswith('run with')}“{name}”"
+    return f"“{_FIELDS.get(flag[1], flag[1].replace('-', ' ').capitalize())}”"
+
+
+@cache
+def _parameters() -> dict[str, str]:
+    others = [name for model in COMPANIONS for name in declarations(model)] + ["leave_out"]
+    own = {name: label_of(Settings, name) for name in Settings.model_fields}
+    return {name: name.replace("_", " ") for name in others} | own

@@ -122,6 +122,7 @@ module.exports = {
       const data = parts.flatMap((part) => [...part, [null, null]]).slice(0, -1);
       if (kind === "line") return { type: "line", data, color: colour, showSymbol: false, lineStyle: { type: dash, width: 2 }, z: 4 };
       if (kind === "dots") return { type: "scatter", data, color: colour, symbolSize: 7, z: 5 };
+      if (kind === "rings") return { type: "scatter", data, symbolSize: 7, z: 6, itemStyle: { color: "white", borderColor: colour, borderWidth: 1.5, opacity: 1 } };
       if (kind === "words") {
         return { type: "scatter", data, symbolSize: 0, z: 6, label: { show: true, position: "top", color: colour, formatter: () => name } };
       }

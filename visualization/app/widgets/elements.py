@@ -48,8 +48,8 @@ def _Table(caption: str, headings: list[str], rows: list[list[str]], left: int) 
 def table(shown: Shown) -> Any:
     return _Table(
         caption=plainly(shown.caption),
-        headings=[" ".join(each.split()) for each in shown.headings],
-        rows=[list(row) for row in shown.rows],
+        headings=[plainly(" ".join(each.split())) for each in shown.headings],
+        rows=[[plainly(cell) if "_" in cell else cell for cell in row] for row in shown.rows],
         left=shown.left,
     )
 

@@ -35,29 +35,31 @@ def use_projection(job: Job, work: Work, other: Work | None = None, name: str = 
     solara.use_effect(start, [asked])
 
 
-def figure(value: str, words: str, css: str = "") -> None:
-    tag("div", tag("b", value, css=css), tag("span", words), css="tile")
+def figure(value: str, words: str, css: str = "", more: str = "") -> None:
+    """A phone leaves out `more`."""
+    tag("div", tag("b", value, css=css), tag("span", words), tag("small", more), css="tile")
 
 
 def _against(shown: Projected) -> None:
     if shown.other is None:
         return
-    base = f"{shown.other.name} ({fish(shown.other.projection.summary['spawners']['mean'])} fish)"
+    base = f"against {shown.other.name}"
+    its = f"That gives {fish(shown.other.projection.summary['spawners']['mean'])}."
     if key_of(shown.work) == key_of(shown.other.work):
-        figure("0", f"difference from {base}", "against")
+        figure("0", base, "against", its)
         return
     try:
         gap, _, interval = shown.projection.difference_from(shown.other.projection).partition(" ")
-        figure(gap, f"against {base}; 95% interval {interval.strip('()')}", "against")
+        figure(gap, base, "against", f"{its} 95% interval: {interval.strip('()')}.")
     except InputError:
-        figure("?", f"One replicate cannot test a difference from {base}.", "against")
+        figure("?", base, "against", f"{its} One replicate cannot test a difference.")
 
 
 def headline(shown: Projected) -> None:
     summary = shown.projection.summary
     run, when = summary["spawners"], late_years(summary["last_year"])
     spread = f"95% of years have {fish(run['low'])} to {fish(run['high'])}"
-    figure(fish(run["mean"]), f"fish a year at the mouth in {when}; {spread}", "mean")
+    figure(fish(run["mean"]), f"fish a year at the mouth in {when}", "mean", spread)
     if summary["target"] is not None:
         figure(
             percent(summary["p_target"]), f"of years meet the target of {summary['target']:,.0f}"

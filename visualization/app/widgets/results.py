@@ -41,7 +41,7 @@ def JobBar(
 ) -> None:
     """One button starts and cancels, so that it keeps the keyboard's focus."""
     status = job.status
-    with tag("div", css="job"):
+    with tag("div", css="job" + " card" * bool(about)):
         with tag("div", css="bar"):
             if status.running:
                 Button("Cancel", job.cancel)
@@ -112,8 +112,9 @@ def AnswerView(found: Answer, css: str = "card result") -> None:
         tag("p", plainly(story.question), css="soft")
         for sentence in story.lead:
             tag("p", plainly(sentence), css="caution")
-        for number, sentence in enumerate(story.answer):
-            tag("p", plainly(sentence), css="answer" + " first" * (number == 0))
+        main = next((each for each in story.answer if any(map(str.isdigit, each))), None)
+        for sentence in story.answer:
+            tag("p", plainly(sentence), css="answer" + " first" * (sentence is main))
         for drawing in found.drawings:
             with tag("figure"):
                 with tag("div", css="panels"):

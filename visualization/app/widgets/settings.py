@@ -50,6 +50,8 @@ def dials_of(desk: Desk) -> Dials:
 
 
 def _help(name: str) -> str:
+    if name == "habitat_multiplier":
+        return "At 2, every part of the river can rear twice as many fish."
     return plainly(str(Settings.model_fields[name].description).partition(";")[0]) + "."
 
 
@@ -181,6 +183,11 @@ def target_field(desk: Desk) -> Any:
         lambda text: dials_of(desk).set("target", lambda: number(text) if text.strip() else None),
         help="The run that you want to reach.",
     ).key("target")
+
+
+def goals(work: Work) -> dict[str, str]:
+    found = {"run": "The run at the mouth", "repeat_share": "The share of repeat spawners"}
+    return found | {id_: f"Spawners: {unit.name}" for id_, unit in work.river.units.items()}
 
 
 def river_names() -> dict[str, str]:
