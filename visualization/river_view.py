@@ -32,17 +32,18 @@ _MOST_MARKS = 400
 _FISH = "m0-5q3 3 .7 7l1.6 3h-4.6l1.6-3q-2.3-4 .7-7z"  # nose upstream
 _STYLE = """<style>
 .shad-river { container-type: inline-size; font-size: 14px; color: #1c2730; background: white }
+.shad-river td { font-variant-numeric: tabular-nums }
 .shad-river .key { display: flex; flex-wrap: wrap; gap: 0 16px; font-size: 13px; color: #4c5a66 }
 .shad-river .key i { display: inline-block; width: 10px; height: 10px; border-radius: 5px }
 .shad-river .both { display: flex; align-items: flex-start }
 .shad-river svg { flex: none; overflow: visible }
 .shad-river table { flex: 1; width: 100%; table-layout: fixed; border-collapse: collapse }
 .shad-river tr > * { padding: 0 0 0 6px; border: 0; line-height: 15px; text-align: left }
-.shad-river thead th { font-size: 0.9em; color: #4c5a66 }
+.shad-river thead th { font-size: max(11px, 0.9em); color: #4c5a66 }
 .shad-river tbody tr { box-shadow: inset 0 1px #eef1f4 }
 .shad-river tbody th { font-weight: normal }
 .shad-river tr div { max-height: 30px; overflow: hidden; overflow-wrap: anywhere }
-.shad-river .n { width: 78px; overflow-wrap: normal; text-align: right; font-variant-numeric: tabular-nums }
+.shad-river .n { width: 78px; overflow-wrap: normal; text-align: right }
 .shad-river .unit { padding-left: 20px }
 .shad-river .unit, .shad-river em { color: #4c5a66 }
 @container (max-width: 700px) { .shad-river .unit { display: none } }

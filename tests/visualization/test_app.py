@@ -165,20 +165,6 @@ def test_a_link_carries_settings_and_work_survives_a_reload(visit, cli, tmp_path
     expect(control(page, "River")).to_have_value("penobscot")
 
 
-def test_the_keyboard_reaches_every_control(visit):
-    page = visit(f"dams?river=saco&{SMALL}")
-    projected(page, "Saco")
-    wanted = page.locator(".shad :is(a, button:enabled, input, select, .plot):visible").count()
-    for _ in range(wanted + 2):
-        page.keyboard.press("Tab")
-        page.evaluate("document.activeElement.dataset.reached = 'yes'")
-    assert page.locator(".shad [data-reached]").count() == wanted
-    page.get_by_role("link", name="Lessons").press("Enter")
-    expect(page.locator("h1")).to_have_text("Lessons")
-    page.keyboard.press("Tab")
-    expect(page.get_by_role("link", name="1. Small losses")).to_be_focused()
-
-
 def workbook_of_dams():
     saved = io.BytesIO()
     pd.read_csv(ROOT / "examples" / "dams.csv", comment="#").to_excel(saved, index=False)
@@ -322,12 +308,12 @@ def test_long_work_shows_progress_and_can_be_cancelled(visit):
     page = visit("standard?river=penobscot&years=20&n_agents=200&replicates=2")
     go(page, "Project the run")
     unfold(page, "The simulation")
-    control(page, "Years").fill("100")
+    control(page, "Length of the projection").fill("100")
     enter(page, "Replicates", 500)
     expect(page.locator("progress[value]")).to_be_visible()
     button(page, "Cancel").click()
     expect(page.locator(".working")).to_contain_text("Stopped before")
-    control(page, "Years").fill("20")
+    control(page, "Length of the projection").fill("20")
     enter(page, "Replicates", 2)
     projected(page, "2 replicates")
     go(page, "Find a standard")
@@ -336,6 +322,20 @@ def test_long_work_shows_progress_and_can_be_cancelled(visit):
     run_study(page, "Map both standards")
     expect(page.locator(".result")).to_have_count(1)
     expect(page.locator(".result img").first).to_be_visible()
+
+
+def test_the_keyboard_reaches_every_control(visit):
+    page = visit(f"dams?river=saco&{SMALL}")
+    projected(page, "Saco")
+    wanted = page.locator(".shad :is(a, button:enabled, input, select, .plot):visible").count()
+    page.evaluate("addEventListener('focusin', ({target}) => target.dataset.reached = 'yes')")
+    for _ in range(wanted + 2):
+        page.keyboard.press("Tab")
+    assert page.locator(".shad [data-reached]").count() == wanted
+    page.get_by_role("link", name="Lessons").press("Enter")
+    expect(page.locator("h1")).to_have_text("Lessons")
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("link", name="1. Small losses")).to_be_focused()
 
 
 def test_a_lesson_gives_the_instructors_answer_and_the_fishways_own_gain(visit):
@@ -381,33 +381,25 @@ def test_the_components_work_in_mesas_own_page(browser, monkeypatch):
         expect(page.get_by_role("img", name="The run by year")).to_be_visible()
 
 
-@pytest.mark.parametrize(
-    ("model", "label", "value", "flags"),
-    [
-        (
-            "stocking",
-            "Starting run",
-            "5000",
-            "--start 5000 --larvae 12e6 --growth-rate 0.15 --target 633000",
-        ),
-        (
-            "coast",
-            "Upstream passage",
-            "60",
-            "--upstream 0.6 --downstream 0.9 --juvenile-downstream 0.95 --seed 1",
-        ),
-        ("salmon", "Later deaths at sea", "2", "--set latent_mortality=0.02 --seed 1"),
-        ("larvae", "Warming", "1.5", "--set warming_c=1.5 --seed 1"),
-    ],
-)
-def test_a_companions_page_gives_its_commands_answer(visit, cli, model, label, value, flags):
-    query = {"stocking": "start=5000", "coast": "upstream=0.6", "salmon": "latent_mortality=0.02"}
-    page = visit(f"models/{model}?{query.get(model, 'warming_c=1.5')}")
-    expect(control(page, label)).to_have_value(value)
-    answer = cli(model, *flags.split(), "--json").json["answer"]
-    expect(page.locator(".answer.first")).to_be_visible()
-    shown = " ".join(page.locator(".answer").all_inner_texts())
-    assert re.findall(r"\b\d[\d,.]*", shown) == re.findall(r"\b\d[\d,.]*", answer)
-    check_at_every_width(page)
-    control(page, label).press("ArrowRight")
+COMPANIONS = {
+    "Stocking": "stocking --start 1000 --larvae 12e6 --growth-rate 0.15 --target 633000",
+    "The coast": "coast --upstream 0.7 --downstream 0.9 --juvenile-downstream 0.95 --seed 1",
+    "Larvae": "larvae --seed 1",
+    "Atlantic salmon": "salmon --set latent_mortality=0.02 --seed 1",
+}
+
+
+def test_each_companions_page_gives_its_commands_figures(visit, cli):
+    page = visit("models/salmon?latent_mortality=0.02")
+    for name, command in COMPANIONS.items():
+        page.get_by_role("link", name="All the other models").click()
+        page.locator(".tasks b", has_text=name).click()
+        answer = cli(*command.split(), "--json").json["answer"]
+        expect(page.locator(".answer.first")).to_be_visible()
+        shown = " ".join(page.locator(".answer").all_inner_texts())
+        assert re.findall(r"\b\d[\d,.]*", shown) == re.findall(r"\b\d[\d,.]*", answer)
+        check_at_every_width(page)
+    control(page, "Later deaths at sea").press("ArrowRight")
     expect(page.locator(".stale")).to_be_visible()
+    button(page, "Run").click()
+    expect(page.locator(".stale")).to_be_hidden()

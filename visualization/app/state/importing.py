@@ -81,8 +81,9 @@ def draft_of(upload: Upload, answers: Values) -> Draft:
             raise InputError(f"{path}: {too_large}")
         fields = [{"name": "name", "label": "Name of the river", "instead": usual}]
         for name, question in asked.items():
-            # The reason for a question tells what was assumed, which an answer has replaced.
-            fields.append(_field(question) | ({"help": ""} if answers.get(name) else {}))
+            # The reason for a question tells what was assumed, which an answer may have replaced.
+            still_open = question in review.questions and not answers.get(name)
+            fields.append(_field(question) | ({} if still_open else {"help": ""}))
         text = review.text
         return Draft(review.river, text, refusal, bool(asked), fields, list(review.warnings))
 
