@@ -50,6 +50,11 @@ def from_document(saved: object) -> Work:
     except ValidationError as error:
         place = error.errors()[0]["loc"][0]
         raise InputError(f"is damaged, in its {place}. Restore the original.") from None
+    # In any other form, a gauge record would be the name of a file on this computer.
+    if work.gauge is not None and "daily_c" not in work.gauge:
+        raise InputError("its gauge record is damaged. Restore the original.")
+    for upload in work.uploads.values():
+        _ = upload.content
     return work.check_all()
 
 

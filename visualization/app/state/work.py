@@ -39,7 +39,10 @@ class Upload:
 
     @property
     def content(self) -> bytes:
-        return base64.b64decode(self.data)
+        try:
+            return base64.b64decode(self.data)
+        except ValueError:
+            raise InputError(f"the copy of {self.name} is damaged. Upload it again.") from None
 
 
 @dataclass(frozen=True)
