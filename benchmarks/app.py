@@ -1,58 +1,67 @@
-"""The app as a user meets it, in Chromium: days a second in playback, and time to a projection."""
+"""The app as a user meets it, in Chromium: time to a projection, and days a second in playback.
+
+The CPU time is that of the server and the browser together. It is what a wait would come to on one
+idle core, and it holds on a busy machine, where the clock does not.
+"""
 
 import statistics
 import sys
 import time
 from pathlib import Path
 
+import psutil
 from _measure import machine
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from browser import button, chromium, control, open_tab, served, unfold
+from browser import button, chromium, control, go, open_tab, served
 
-_SHOWN = "words => words.every(w => document.querySelector('.shown').innerText.includes(w))"
+_SHOWN = """words => new Promise((done) => {
+    const live = document.querySelector(".live");
+    const look = () => words.every((w) => live.textContent.includes(w)) && done();
+    new MutationObserver(look).observe(live, {subtree: true, characterData: true, childList: true});
+    look();
+})"""
 _DAYS_DRAWN = """async (seconds) => {
     const seen = new Set(), end = performance.now() + 1000 * seconds;
     while (performance.now() < end) {
         await new Promise(requestAnimationFrame);
-        seen.add(document.querySelector("main h2").innerText);
+        seen.add(document.querySelector(".today h2").innerText);
     }
     return seen.size - 1;
 }"""
 
 
+def clocks() -> tuple[float, float]:
+    children = psutil.Process().children(recursive=True)
+    return time.perf_counter(), sum(sum(child.cpu_times()[:2]) for child in children)
+
+
 def main() -> None:
-    print(machine())
+    print(machine(), f"Load: {psutil.getloadavg()[0]:.1f}.")
     with served() as address, chromium() as browser:
-        page = open_tab(browser.new_context(), address, [])
-        button(page, "Project the run").click()
-        page.wait_for_selector(".mean")
-        for river in ("penobscot", "susquehanna"):
-            control(page, "River").select_option(river)
-            first, whole = [], []
+        page = open_tab(browser.new_context(), address, [], "project", ready=".mean")
+        for river in ("Penobscot", "Susquehanna"):
+            control(page, "River").select_option(label=river)
+            page.evaluate(_SHOWN, [f"{river}, 50 replicates"])
+            waits = {"a first answer": [], "all 50 replicates": []}
             for share in (61, 62, 63, 64, 66):
-                button(page, "Run").wait_for()
-                start = time.perf_counter()
+                start = clocks()
                 control(page, "Upstream passage").fill(str(share))
-                for times, words in ((first, ""), (whole, "50 replicates")):
-                    page.wait_for_function(
-                        _SHOWN,
-                        arg=[f"upstream = 0.{share}", words],
-                    )
-                    times.append(time.perf_counter() - start)
-            print(
-                f"{river}: a first result after {statistics.median(first):.1f} s, and all 50 "
-                f"replicates after {statistics.median(whole):.1f} s (worst {max(whole):.1f})"
-            )
+                for times, words in zip(waits.values(), ("", "50 replicates"), strict=True):
+                    page.evaluate(_SHOWN, [f"{share}%; downstream", words])
+                    times.append([now - then for now, then in zip(clocks(), start, strict=True)])
+            for what, times in waits.items():
+                wall, cpu = zip(*times, strict=True)
+                print(
+                    f"{river}, {what}: {statistics.median(wall):.2f} s (worst {max(wall):.2f}); "
+                    f"CPU {statistics.median(cpu):.2f} s (worst {max(cpu):.2f})"
+                )
 
         control(page, "River").select_option("penobscot")
-        unfold(page, "The simulation")
-        control(page, "Agents").fill("2000")
-        button(page, "Watch a season").click()
-        button(page, "Reset").click()
-        page.get_by_text("n_agents = 2000").wait_for()
+        go(page, "Watch a season")
+        button(page, "Back to the start").click()
         button(page, "Play").click()
-        print(f"Playback with 2,000 agents: {page.evaluate(_DAYS_DRAWN, 5) / 5:.1f} days a second")
+        print(f"Playback at normal speed: {page.evaluate(_DAYS_DRAWN, 5) / 5:.1f} days a second")
 
 
 if __name__ == "__main__":

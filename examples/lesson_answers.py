@@ -2,23 +2,43 @@
 
 import shad_abm
 
-EXERCISES = {
-    "1a": {},
-    "1b": {"downstream": 0.9},
-    "2a": {"upstream": 0.9},
-    "2b": {"upstream": 0.9, "hours": 48},
-    "2c": {"upstream": 0.4},
-    "3a": {"upstream": 0.2, "downstream": 0.4},
-    "3b": {"upstream": 1, "downstream": 0.4},
-    "3c": {"upstream": 0.2, "downstream": 0.95},
-    "3d": {"upstream": 1, "downstream": 0.95},
-    **{f"4{x}": {"downstream": 0.92, "replicates": 1, "seed": i} for i, x in enumerate("abc", 1)},
-    **{f"4{x}": {"downstream": 0.92, "seed": i} for i, x in enumerate("def", 1)},
+ONE_RUN = {"downstream": 0.92, "replicates": 1}
+PENOBSCOT = {
+    "1a": ("All survive", {}),
+    "1b": ("90% survive", {"downstream": 0.9}),
+    "2a": ("24 hours, published rule", {"upstream": 0.9}),
+    "2b": ("48 hours, published rule", {"upstream": 0.9, "hours": 48}),
+    "2c": ("24 hours, exact rule", {"upstream": 0.9, "timing_rule": "exact"}),
+    "2d": ("48 hours, exact rule", {"upstream": 0.9, "hours": 48, "timing_rule": "exact"}),
+    "3a": ("20% pass, 40% survive", {"upstream": 0.2, "downstream": 0.4}),
+    "3b": ("100% pass, 40% survive", {"upstream": 1, "downstream": 0.4}),
+    "3c": ("20% pass, 95% survive", {"upstream": 0.2, "downstream": 0.95}),
+    "3d": ("100% pass, 95% survive", {"upstream": 1, "downstream": 0.95}),
 }
+for seed, (single, many) in enumerate(zip("abc", "def", strict=True), 1):
+    PENOBSCOT[f"4{single}"] = (f"One replicate, seed {seed}", ONE_RUN | {"seed": seed})
+    PENOBSCOT[f"4{many}"] = (f"50 replicates, seed {seed}", {"downstream": 0.92, "seed": seed})
+MERRIMACK = {"5a": (0.6, 1), "5b": (0.3, 1), "5c": (0.3, 2)}  # the lift's passage, and the habitat
+
+
+def summary_of(river, **settings):
+    return shad_abm.run(river, **{"seed": 1, "replicates": 50, **settings}).summary
+
+
+def rounded(fish):
+    return f"{float(f'{fish:.3g}'):,.0f}"
+
 
 print("| Run | Settings | Mean run | Years above target |\n|---|---|--:|--:|")
-for name, settings in EXERCISES.items():
-    summary = shad_abm.run(**{"seed": 1, "replicates": 50, **settings}).summary
-    words = ", ".join(f"{key} {value}" for key, value in settings.items()) or "perfect standards"
-    mean = round(summary["spawners"]["mean"], -3)
-    print(f"| {name} | {words} | {mean:,.0f} | {summary['p_target']:.0%} |")
+for name, (words, settings) in sorted(PENOBSCOT.items()):
+    summary = summary_of("penobscot", **settings)
+    mean = rounded(summary["spawners"]["mean"])
+    print(f"| {name} | {words} | {mean} | {summary['p_target']:.0%} |")
+
+print("\n| Run | Passage at Essex | Habitat multiplier | Mean count | Mean run |")
+print("|---|--:|--:|--:|--:|")
+for name, (passage, habitat) in MERRIMACK.items():
+    summary = summary_of("merrimack", upstream={"essex": passage}, habitat_multiplier=habitat)
+    lift = summary["dams"]["essex"]
+    count, mean = rounded(lift["arrived"] * lift["passed"]), rounded(summary["spawners"]["mean"])
+    print(f"| {name} | {passage:.0%} | {habitat} | {count} | {mean} |")

@@ -1,5 +1,6 @@
 """The app's frame and addresses. All that a tab holds is made here, so that no two share it."""
 
+import logging
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
@@ -68,6 +69,18 @@ def Menu(here: str) -> None:
 
 
 @solara.component
+def Guarded(desk: Desk, here: str) -> Any:
+    """A page that fails must leave the frame standing, with its Save and its Undo."""
+    fault, clear = solara.use_exception()
+    solara.use_effect(clear, [desk.work])
+    if fault is None:
+        return PLACES[here].page(desk)
+    logging.getLogger(__name__).error("A page failed.", exc_info=fault)
+    words = f"This page failed, through a fault of ours: {fault!r}. Your work is safe. Try Undo."
+    return tag("p", words, css="problem", role="alert")
+
+
+@solara.component
 def Frame(children: Any = ()) -> None:
     """Solara keeps a layout while the address changes, so this draws the pages too."""
     desk: Desk = solara.use_memo(Desk, [])
@@ -87,7 +100,7 @@ def Frame(children: Any = ()) -> None:
         Menu(here)
         with tag("main", id="page", tabindex=-1, data_page=here if desk.is_open.value else "…"):
             if desk.is_open.value:
-                PLACES[here].page(desk).key(f"page {here}")
+                Guarded(desk, here).key(f"page {here}")
         Notice(desk)
 
 

@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import solara
 
+from shad_abm import InputError
 from shad_abm.findings.labels import capitalized
 from shad_abm.visualization.app.state.asking import of_options
 from shad_abm.visualization.app.state.desk import Desk
+from shad_abm.visualization.app.state.wording import plainly
 from shad_abm.visualization.app.state.work import Work
 from shad_abm.visualization.app.widgets.elements import Button, heading, link, tag
 from shad_abm.visualization.app.widgets.projection import KeepOption
@@ -24,12 +26,19 @@ def _without(work: Work, name: str) -> Work:
     return replace(work, options={k: v for k, v in work.options.items() if k != name})
 
 
+def _in_words(work: Work, name: str) -> str:
+    try:
+        return f"{capitalized(work.under(name).in_words())}."
+    except InputError as error:  # It was kept before a fit or a species that it does not suit.
+        return f"This cannot be run now: {plainly(str(error))}"
+
+
 def _option(desk: Desk, number: int, name: str) -> None:
     loaded = f"The settings are now those of “{name}”. Keep them under that name to change it."
     with tag("li").key(f"option {name}"):
         with tag("div"):
             tag("h3", f"{number}. {name}" + " (the baseline)" * (number == 1))
-            tag("p", f"{capitalized(desk.work.under(name).in_words())}.", css="ran")
+            tag("p", _in_words(desk.work, name), css="ran")
         with tag("div", css="bar"):
             for words, how, told in (
                 ("Load", Work.under, loaded),

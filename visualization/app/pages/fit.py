@@ -81,7 +81,8 @@ def AsRead(desk: Desk, role: str) -> None:
         elif status.result is None or status.result.asked != asked.fingerprint:
             tag("p", f"Reading the {role}…", css="soft")
         else:
-            with tag("details", css="card", open="fit" not in desk.work.answers):
+            unfolded = {} if "fit" in desk.work.answers else {"open": True}
+            with tag("details", css="card", **unfolded).key(f"as read {unfolded}"):
                 tag("summary", f"The {role}, as they were read")
                 AnswerView(status.result, css="")
 

@@ -174,7 +174,7 @@ def Gauge(desk: Desk) -> None:
             if work.gauge and chart:
                 with tag("p", css="held"):
                     tag("span", f"Temperatures are fitted to {work.gauge['name']}.")
-                    forget = partial(desk.change, lambda now: replace(now, gauge=None))
+                    forget = partial(desk.change, lambda now: replace(now.unfitted, gauge=None))
                     Button("Use the river's own", forget, css="quiet")
                 ChartView(chart, "The gauge record", tall=160)
                 notes(work.gauge["notes"], "How the record was read")

@@ -31,9 +31,13 @@ class Answer:
     drawings: list[Drawing]
     folder: str
 
+    @property
+    def zip(self) -> bytes:
+        return base64.b64decode(self.folder)
+
     def files(self) -> dict[str, bytes]:
         try:
-            with zipfile.ZipFile(io.BytesIO(base64.b64decode(self.folder))) as archive:
+            with zipfile.ZipFile(io.BytesIO(self.zip)) as archive:
                 names = archive.namelist()
                 outside = any(Path(name).anchor or ".." in Path(name).parts for name in names)
                 if outside or sum(f.file_size for f in archive.infolist()) > _MOST_UNPACKED_BYTES:

@@ -21,6 +21,7 @@ import tomli_w
 
 import shad_abm
 from shad_abm import InputError
+from shad_abm.common.typed import typing_in
 from shad_abm.visualization.app.state.answers import RESULTS, Answer, encoded, write_files, zipped
 from shad_abm.visualization.app.state.figures import drawing_of
 from shad_abm.visualization.app.state.uploads import file_name, listening
@@ -95,7 +96,8 @@ class Ask:
         write_files(folder, self.files)
         given = {name: placed(value) for name, value in (self.arguments | self.parameters).items()}
         first = [] if self.first is None else [placed(self.first)]
-        with _cores(self.command) as cores:
+        # Its record then gives the command, and no path of a folder that is about to go.
+        with _cores(self.command) as cores, typing_in(self.words):
             return getattr(shad_abm, self.command)(*first, **given, **cores, out=folder / RESULTS)
 
 

@@ -111,6 +111,8 @@ class _Scale:
         elif 1800 < least < most < 2300:
             self.kind = "plain"  # Calendar years take no comma.
         shown = [(at, text) for at, text in self.ticks.items() if min(ends) <= at <= max(ends)]
+        if not places:  # The figure shows no scale, as for a density.
+            shown = [(least, "")]
         self.axis = Axis(self.label, min(ends), max(ends), self.kind, shown, least > most)
 
     def text(self, value: float, figures: int = 3) -> str:

@@ -57,7 +57,7 @@ def _against(shown: Projected) -> None:
 
 def headline(shown: Projected) -> None:
     summary = shown.projection.summary
-    run, when = summary["spawners"], late_years(summary["last_year"])
+    run, when = summary["spawners"], late_years(summary)
     spread = f"95% of years have {fish(run['low'])} to {fish(run['high'])}"
     figure(fish(run["mean"]), f"fish a year at the mouth in {when}", "mean", spread)
     if summary["target"] is not None:

@@ -15,9 +15,9 @@ from shad_abm.visualization.app.state.desk import Desk
 from shad_abm.visualization.app.state.jobs import Job
 from shad_abm.visualization.app.state.wording import plainly
 from shad_abm.visualization.app.state.work import Work
-from shad_abm.visualization.app.widgets.elements import Button, Picture, notes, table, tag
+from shad_abm.visualization.app.widgets.elements import Button, Picture, link, notes, table, tag
 
-_ROWS_SHOWN = 12
+_ROWS_SHOWN, _PANELS_SHOWN = 12, 6
 
 
 @solara.component_vue("chart.vue", vuetify=False)
@@ -102,6 +102,11 @@ def study(
                 hidden=not stale,
             )
             AnswerView(found)
+            with tag("div", css="bar after"):
+                if "/" not in key:
+                    link("Put this in a report", "report", css="button")
+                name = f"{found.command[0]}.zip"
+                Button("Download its tables and figures", lambda: desk.hand_over(name, found.zip))
 
 
 @solara.component
@@ -116,14 +121,17 @@ def AnswerView(found: Answer, css: str = "card result") -> None:
         for sentence in story.answer:
             tag("p", plainly(sentence), css="answer" + " first" * (sentence is main))
         for drawing in found.drawings:
-            with tag("figure"):
+            with tag("details" if len(drawing.charts) > _PANELS_SHOWN else "figure"):
+                if len(drawing.charts) > _PANELS_SHOWN:
+                    tag("summary", plainly(drawing.caption))
                 with tag("div", css="panels"):
                     for chart in drawing.charts:
                         ChartView(chart, drawing.caption)
                     if drawing.picture:
                         with tag("div", css="scrolls picture", tabindex=0):
                             Picture(drawing.picture, drawing.caption)
-                tag("figcaption", plainly(drawing.caption))
+                if len(drawing.charts) <= _PANELS_SHOWN:
+                    tag("figcaption", plainly(drawing.caption))
         for shown in story.tables:
             if len(shown.rows) > _ROWS_SHOWN:
                 tag(
