@@ -2,7 +2,6 @@
 
 import json
 import tomllib
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -173,7 +172,7 @@ def test_a_lesson_ignores_what_a_link_should_not_set():
     start = lessons.settings_of(Work(), "lessons/1")
     for moved in ({"replicates": 500}, {"downstream": 7}):
         assert (
-            lessons.settings_of(replace(Work(), forms={"lessons/1": moved}), "lessons/1") == start
+            lessons.settings_of(Work(forms={"lessons/1": moved}), "lessons/1") == start
         )
 
 

@@ -93,23 +93,23 @@ class Work:
         """Back with the values that the fit was made with, if one is in use."""
         if self.before_fit is None:
             return self
-        return replace(self, values=self.before_fit | self._shared, before_fit=None)
+        return replace(self, values=self.before_fit | self.shared_values, before_fit=None)
 
     def fitted(self) -> "Work":
         """Starting from the fit. Any value left in place would replace what the fit found."""
-        return replace(self, values=self._shared, before_fit=self.unfitted._own)
+        return replace(self, values=self.shared_values, before_fit=self.unfitted.own_values)
 
     def as_counted(self, changes: Mapping[str, Value | None]) -> "Work":
         """With these among the values that the next fit starts from."""
         changed = self.unfitted.set(changes).check()
-        return changed if self.before_fit is None else replace(self, before_fit=changed._own)
+        return changed if self.before_fit is None else replace(self, before_fit=changed.own_values)
 
     @property
-    def _shared(self) -> Values:
+    def shared_values(self) -> Values:
         return {label: value for label, value in self.values.items() if label in SHARED}
 
     @property
-    def _own(self) -> Values:
+    def own_values(self) -> Values:
         return {label: value for label, value in self.values.items() if label not in SHARED}
 
     @cached_property
@@ -185,12 +185,12 @@ class Work:
         name = " ".join(name.split())[:60]
         if not name:
             raise InputError("Give the option a name, such as “New screen at Milford”.")
-        if len(options := self.options | {name: self._own}) > MOST_OPTIONS:
+        if len(options := self.options | {name: self.own_values}) > MOST_OPTIONS:
             raise InputError(f"The app keeps {MOST_OPTIONS} options. Delete one on Compare.")
         return replace(self, options=options)
 
     def under(self, option: str) -> "Work":
-        return replace(self, values=self.options[option] | self._shared)
+        return replace(self, values=self.options[option] | self.shared_values)
 
     def in_words(self) -> str:
         return labels.described(self.river, self.settings)
