@@ -5,7 +5,6 @@ from dataclasses import replace
 import solara
 
 from shad_abm import InputError
-from shad_abm.findings.labels import capitalized
 from shad_abm.visualization.app.state.asking import of_options
 from shad_abm.visualization.app.state.desk import Desk
 from shad_abm.visualization.app.state.wording import plainly
@@ -28,7 +27,7 @@ def _without(work: Work, name: str) -> Work:
 
 def _in_words(work: Work, name: str) -> str:
     try:
-        return f"{capitalized(work.under(name).in_words())}."
+        return work.under(name).as_sentences()
     except InputError as error:  # It was kept before a fit or a species that it does not suit.
         return f"This cannot be run now: {plainly(str(error))}"
 

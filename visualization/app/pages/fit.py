@@ -6,7 +6,6 @@ from typing import Any
 import solara
 
 import shad_abm
-from shad_abm.findings.labels import capitalized
 from shad_abm.visualization.app.state import templates
 from shad_abm.visualization.app.state.answers import Answer
 from shad_abm.visualization.app.state.asking import Ask, File, answer, of_work, river_argument
@@ -111,7 +110,7 @@ def Fit(desk: Desk) -> None:
             )
             for name in ("upstream", "downstream"):
                 control(dials, name)
-            tag("p", f"{capitalized(work.unfitted.in_words())}.", css="ran")
+            tag("p", work.unfitted.as_sentences(), css="ran")
             form(desk, _PAGE, _ASKED)
             with tag("details", open=bool(given and desk.jobs["reading counts"].status.problem)):
                 tag("summary", "If the counts could be read in two ways")

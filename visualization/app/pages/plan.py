@@ -55,8 +55,10 @@ def Plan(desk: Desk) -> None:
                 css="quiet",
             )
             form(desk, _PAGE, _controls(desk.work))
+            today = f"Today, unless your table says otherwise: {desk.work.as_sentences()}"
+            tag("p", today, css="ran")
             with tag("details"):
-                tag("summary", "The river today")
+                tag("summary", "Change these rates")
                 standards(desk)
             with tag("details"):
                 tag("summary", "Energy, and the worksheet")

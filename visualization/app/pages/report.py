@@ -43,7 +43,7 @@ _ASKS: dict[str, Callable[[Work], Ask]] = {
 
 def _sections(work: Work) -> dict[str, Control]:
     """A box to tick for each result. Another model's is left out until it is asked for."""
-    about = f"With the present settings: {work.in_words()}."
+    about = f"With the present settings. {work.as_sentences()}"
     found = {
         _PROJECTION: Control(_PROJECTION, f"{work.river.name}: the projected run", True, about)
     }

@@ -126,7 +126,7 @@ def _with_gauge(upload: Upload, how: dict[str, Any], work: Work) -> Work:
     options = {key: int(text) if key == "century" else text for key, text in how.items() if text}
 
     def read(path: Path) -> dict[str, Any]:
-        asked = shad_abm.prepare(work.river, None, {"temperature": {**options, "file": path}})
+        asked: Any = shad_abm.prepare(work.river, None, {"temperature": {**options, "file": path}})
         return asked.settings.temperature.stored()
 
     record, warnings = read_upload(upload, read)

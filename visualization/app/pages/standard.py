@@ -88,8 +88,9 @@ def Standard(desk: Desk) -> None:
     with tag("div", css="bench"):
         with tag("div", css="card controls"):
             form(desk, _PAGE, controls)
+            tag("p", f"It starts from these. {desk.work.as_sentences()}", css="ran").key("start")
             with tag("details").key("the rest"):
-                tag("summary", "The other rates")
+                tag("summary", "Change these rates")
                 standards(desk)
             more_settings(desk, ("years", "n_agents", "seed"))
         with tag("div", css="stack"):

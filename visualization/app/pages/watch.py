@@ -8,7 +8,6 @@ from contextlib import suppress
 import solara
 
 from shad_abm import InputError
-from shad_abm.findings.labels import capitalized
 from shad_abm.parameters.declare import whole_in
 from shad_abm.visualization.app.state.desk import Desk
 from shad_abm.visualization.app.state.projecting import key_of
@@ -77,7 +76,7 @@ def Playback(work: Work, in_full: bool) -> None:
         tag("h2", frame.today)
         tag("span", frame.counts)
     solara.HTML(unsafe_innerHTML=frame.river_html)
-    tag("p", f"{capitalized(work.in_words())}. {work.caveat()}", css="ran")
+    tag("p", work.as_sentences(), css="ran")
     if frame.traits is not None:
         with tag("div", css="follow"):
             with tag("div"):

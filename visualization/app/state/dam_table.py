@@ -44,7 +44,7 @@ def rows(work: Work) -> list[dict[str, Any]]:
     for name in AT_DAMS:
         held = {_shown(name, rate) for rate in labels.rates(river, settings, name).values()}
         every.append(_cell(work, name, "", held.pop() if len(held) == 1 else "by dam"))
-    found = [{"id": "", "name": "Every dam", "about": "", "cells": every}]
+    found: list[dict[str, Any]] = [{"id": "", "name": "Every dam", "about": "", "cells": every}]
     for id_, barrier in river.barriers.items():
         removed = id_ in settings.remove
         about = [f"km {barrier.km}", _KINDS[barrier.kind], "removed" * removed]

@@ -30,7 +30,7 @@ from shad_abm.visualization.app.state.charts import (
     line,
 )
 
-_DASHES: dict[str, Any] = {"-": "solid", ":": "dotted"}
+_DASHES: dict[Any, Any] = {"-": "solid", ":": "dotted"}
 _MOST_POINTS = 20_000
 _Told = dict[float, str]  # a mark's values, by their place on the axis
 

@@ -195,10 +195,11 @@ class Work:
     def in_words(self) -> str:
         return labels.described(self.river, self.settings)
 
-    def caveat(self) -> str:
-        """Said while the rates are those that the app starts with."""
+    def as_sentences(self) -> str:
+        """The same, with a caution while the rates are those that the app starts with."""
         as_it_began = all(self.values.get(name) == value for name, value in EXAMPLE.items())
-        return "These rates are an example, and not the river's real ones." * as_it_began
+        caution = " These rates are an example, and not the river's real ones." * as_it_began
+        return f"{labels.capitalized(self.in_words())}.{caution}"
 
     def how_run(self) -> str:
         return f"{counted(self.size('replicates'), 'replicate')}, seed {self.size('seed')}"

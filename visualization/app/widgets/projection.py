@@ -6,7 +6,7 @@ import solara
 
 from shad_abm import InputError
 from shad_abm.common.plain import fish, percent
-from shad_abm.findings.labels import capitalized, late_years
+from shad_abm.findings.labels import late_years
 from shad_abm.visualization.app.state.desk import Desk
 from shad_abm.visualization.app.state.jobs import Job
 from shad_abm.visualization.app.state.projecting import (
@@ -87,7 +87,7 @@ def what_ran(shown: Projected) -> None:
     work = shown.work
     tag(
         "p",
-        f"{work.river.name}, {work.how_run()}. {capitalized(work.in_words())}. {work.caveat()}",
+        f"{work.river.name}, {work.how_run()}. {work.as_sentences()}",
         css="ran",
     )
 
