@@ -12,6 +12,8 @@ from playwright.sync_api import sync_playwright
 CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
+# No name resolves, so the browser is offline.
+_FLAGS = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-gpu"]
 WAIT_MS = 300_000
 
 
@@ -33,19 +35,19 @@ def served(*command):
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=_FLAGS)
 
 
 def open_tab(context, address, faults, path="", ready="main h1"):
-    """Every request to another address is blocked, and added to `faults` with console errors."""
+    """Every request to another address is added to `faults`, with console errors."""
 
-    def block(route):
-        faults.append(route.request.url)
-        route.abort()
+    def note(request):
+        if not request.url.startswith((address, "data:", "blob:")):
+            faults.append(request.url)
 
     page = context.new_page()
     page.set_default_timeout(WAIT_MS)
-    page.route(lambda url: not url.startswith(address), block)
+    page.on("request", note)
     page.on("console", lambda said: said.type == "error" and faults.append(said.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.goto(f"{address}/{path}")
@@ -96,7 +98,8 @@ def flaws(page):
     """What is wider than the screen, too faint or small to read, or written as code."""
     page.wait_for_function(  # A chart takes a frame or two to follow a change of width.
         """() => [...document.querySelectorAll(".plot")].every((plot) =>
-            !plot.clientWidth
-            || plot.querySelector("svg")?.getAttribute("width") == plot.clientWidth)"""
+            !plot.checkVisibility()
+            || plot.querySelector("svg")?.getAttribute("width") == plot.clientWidth)""",
+        polling=200,
     )
     return page.evaluate(Path(__file__).with_name("page_flaws.js").read_text("utf-8"))

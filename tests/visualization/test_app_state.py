@@ -171,9 +171,7 @@ def test_a_poor_lift_on_twice_the_run_gives_the_same_count():
 def test_a_lesson_ignores_what_a_link_should_not_set():
     start = lessons.settings_of(Work(), "lessons/1")
     for moved in ({"replicates": 500}, {"downstream": 7}):
-        assert (
-            lessons.settings_of(Work(forms={"lessons/1": moved}), "lessons/1") == start
-        )
+        assert lessons.settings_of(Work(forms={"lessons/1": moved}), "lessons/1") == start
 
 
 def test_a_chart_reads_the_values_of_its_figure():

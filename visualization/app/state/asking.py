@@ -167,7 +167,7 @@ def of_work(command: str, work: Work, **arguments: Any) -> Ask:
 
 def of_options(work: Work) -> Ask:
     files = {
-        File(f"option-{number}.toml"): scenario_file(work.under(name), name)
+        f"option-{number}.toml": scenario_file(work.under(name), name)
         for number, name in enumerate(work.options, 1)
     }
     return Ask(

@@ -40,7 +40,7 @@ def from_file(content: bytes) -> Work:
 def from_document(saved: object) -> Work:
     if not isinstance(saved, Mapping) or saved.get("format") != FORMAT:
         raise InputError("is not a file that Save made.")
-    if saved.get("format_version") != FORMAT_VERSION:
+    if str(saved.get("format_version")) != str(FORMAT_VERSION):
         raise InputError(
             f"has format version {saved.get('format_version')}, and this app reads version "
             f"{FORMAT_VERSION}. Open it with Shad ABM {saved.get('shad_abm')} or later."
