@@ -49,7 +49,8 @@ _STYLE = """<style>
 @container (max-width: 700px) { .shad-river .unit { display: none } }
 @container (max-width: 440px) {
   .shad-river table { font-size: 12px }
-  .shad-river .n { width: 56px; padding: 0; font-size: 11.5px }
+  .shad-river .n { width: 56px; padding: 0 }
+  .shad-river .n:last-child { display: none }
 }
 </style>"""
 

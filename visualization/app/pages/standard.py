@@ -21,7 +21,7 @@ _SOLVABLE = {
 }
 _ADULTS_ONLY = {"downstream": "Survival of adults only"}
 _HOW_OFTEN = {"mean": "On average"} | {f"{n}%": f"In {n}% of years" for n in (50, 75, 90)}
-_PRECISION = {"3%": "Rough: within 3 points", "1%": "Usual: within 1 point"}
+_PRECISION = {"3%": "Rough: within 3 points", "1%": "Close: within 1 point"}
 _PRECISION |= {"0.5%": "Fine: within half a point"}
 
 
@@ -46,11 +46,14 @@ def _controls(work: Work) -> list[Control]:
         target = [kind, Control("fish", "Number of fish", instead=instead)]
     else:
         target = [kind, Control("share", "Share", 0.5, span=(5, 100, 5), unit="%")]
+    usual_precision = "3%" if work.fit else "1%"  # A fit's own doubt makes each point dear.
     return [
         *first,
         *target,
         Control("probability", "How often", "mean", options=_HOW_OFTEN),
-        Control("precision", "Precision", "1%", "A finer answer takes longer.", _PRECISION),
+        Control(
+            "precision", "Precision", usual_precision, "A finer answer takes longer.", _PRECISION
+        ),
     ]
 
 

@@ -170,8 +170,4 @@ def of_options(work: Work) -> Ask:
         f"option-{number}.toml": scenario_file(work.under(name), name)
         for number, name in enumerate(work.options, 1)
     }
-    return Ask(
-        "compare",
-        _beside(work) | {str(name): text for name, text in files.items()},
-        first=list(files),
-    )
+    return Ask("compare", files | _beside(work), first=list(map(File, files)))

@@ -36,6 +36,7 @@ _REWORDED = [
     (r"(run with|[Gg]ive) --temperature FILE", "upload a gauge record"),
     (r"unless a run sets --[a-z-]+", "unless you set it on the page Dams"),
     (r"\brun with (?=--)", "give "),
+    (r"\b([a-z]+(?:_[a-z]+)+) = ", r"\1 "),
     (r"\bkm2\b", "km²"),
 ]
 # Not part of a file's name, nor in the quotes that messages put around a user's own words.

@@ -17,7 +17,7 @@
 
 <script>
 module.exports = {
-  data() { return { at: -1, spoken: "" }; },
+  data() { return { width: 400, at: -1, spoken: "" }; },
   computed: {
     named() {
       const last = new Map(this.chart.marks.filter((mark) => mark.name && mark.kind !== "words").map((mark) => [mark.name, mark]));
@@ -25,7 +25,9 @@ module.exports = {
     },
     height() {
       const rows = this.chart.across ? this.chart.y.ticks.length : 0;
-      return rows ? 44 + Math.max(rows, 3) * (this.named.length > 2 ? 38 : 28) : this.tall;
+      const letters = Math.max(0, ...this.chart.y.ticks.map((tick) => tick[1].length));
+      const lines = Math.ceil((7.5 * letters) / (0.42 * this.width - 8));
+      return rows ? 44 + Math.max(rows, 3) * Math.max(this.named.length > 2 ? 38 : 28, 13 * lines + 4) : this.tall;
     },
   },
   watch: { chart() { this.$nextTick(this.draw); } },
@@ -46,6 +48,7 @@ module.exports = {
     draw() {
       const width = this.plot && this.$refs.plot.clientWidth;
       if (!width) return;
+      this.width = width;
       const { x, y, marks, readings, across } = JSON.parse(JSON.stringify(this.chart));
       const texts = y.ticks.length ? y.ticks.map((tick) => tick[1]) : [this.number(y, Math.ceil(y.most))];
       const left = Math.min(0.42 * width, Math.max(40, 14 + 6.8 * Math.max(...texts.map((text) => text.length))));
@@ -115,7 +118,7 @@ module.exports = {
         ...x.ticks.filter((_, i) => i % every === 0).map(([at, text]) => ({
           xAxis: at, label: label(text, room * every - 2, { position: y.reversed ? "end" : "start" }),
         })),
-        ...y.ticks.map(([at, text]) => ({ yAxis: at, label: label(text, left - 8, { height: 26, lineOverflow: "truncate" }) })),
+        ...y.ticks.map(([at, text]) => ({ yAxis: at, label: label(text, left - 8) })),
       ];
     },
     series({ kind, name, colour, parts, dash }) {
