@@ -248,7 +248,6 @@ def test_the_whole_job_from_upload_to_report(visit, cli, tmp_path, monkeypatch):
     go(page, "Find a standard")
     control(page, "At").select_option(label="Tannery")
     control(page, "Share").fill("20")
-    control(page, "Precision").select_option("3%")
     answers.append(run_study(page, "Find the standard"))
     assert "at Tannery" in answers[-1]
     check_at_every_width(page)

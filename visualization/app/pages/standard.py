@@ -5,6 +5,7 @@ from typing import Any
 import solara
 
 from shad_abm import InputError
+from shad_abm.common.plain import counted
 from shad_abm.visualization.app.state.asking import Ask, of_work
 from shad_abm.visualization.app.state.desk import Desk
 from shad_abm.visualization.app.state.work import Work
@@ -14,6 +15,7 @@ from shad_abm.visualization.app.widgets.results import study
 from shad_abm.visualization.app.widgets.settings import goals, more_settings, standards
 
 _PAGE, _EVERY, _RUN, _REPEATS = "standard", "all", "run", "repeat_share"
+_QUICK = "quick"
 _SOLVABLE = {
     "both_downstream": "Downstream survival",
     "juvenile_downstream": "Survival of juveniles only",
@@ -46,7 +48,8 @@ def _controls(work: Work) -> list[Control]:
         target = [kind, Control("fish", "Number of fish", instead=instead)]
     else:
         target = [kind, Control("share", "Share", 0.5, span=(5, 100, 5), unit="%")]
-    usual_precision = "3%" if work.fit else "1%"  # A fit's own doubt makes each point dear.
+    quick = {_QUICK: f"Quick: {counted(work.size('replicates'), 'replicate')} at each value"}
+    usual_precision = _QUICK if work.fit else "1%"  # A fit's own doubt makes each point dear.
     return [
         *first,
         *target,
@@ -75,7 +78,7 @@ def ask(work: Work, key: str = "") -> Ask:
         goal=asked["goal"],
         target=target,
         probability=None if asked["probability"] == "mean" else asked["probability"],
-        precision=asked["precision"],
+        precision=None if asked["precision"] == _QUICK else asked["precision"],
     )
 
 
@@ -95,7 +98,7 @@ def Standard(desk: Desk) -> None:
             with tag("details").key("the rest"):
                 tag("summary", "Change these rates")
                 standards(desk)
-            more_settings(desk, ("years", "n_agents", "seed"))
+            more_settings(desk)
         with tag("div", css="stack"):
             study(
                 desk,

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from matplotlib import collections, colors, patches, ticker
 from matplotlib.axes import Axes
-from matplotlib.container import BarContainer
+from matplotlib.container import BarContainer, ErrorbarContainer
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -191,11 +191,16 @@ class _Panel:
 
     def _lines(self) -> Iterator[tuple[Mark, _Told]]:
         each: Line2D
+        with_bars = [c for c in self.axes.containers if isinstance(c, ErrorbarContainer)]
+        names = {container.lines[0]: _name(container) for container in with_bars}
         for each in self.axes.lines:
             points = self._in_data(each.get_xydata(), each.get_transform())
             hollow = each.get_markerfacecolor() in ("white", "none", "w")
             told = self._told(points) if each.get_transform() is self.axes.transData else {}
-            colour, name = _colour(each.get_color(), each.get_alpha()), _name(each)
+            colour, name = (
+                _colour(each.get_color(), each.get_alpha()),
+                names.get(each) or _name(each),
+            )
             if each.get_linestyle() != "None":
                 drawn = self._in_data(each.get_path().vertices, each.get_transform())
                 dash = _DASHES.get(each.get_linestyle(), "dashed")

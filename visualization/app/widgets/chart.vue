@@ -86,7 +86,7 @@ module.exports = {
     },
     axis(axis, ruled, splitNumber) {
       const numbered = !axis.ticks.length;
-      const round = (value) => value === Number(value.toPrecision(2)) && (value === 0 || axis.kind !== "number" || !ruled);
+      const round = (value) => value === Number(value.toPrecision(2)) && (value === 0 || axis.kind !== "number" || (!ruled && value > 0));
       return {
         type: axis.kind === "log" ? "log" : "value",
         min: axis.least,
