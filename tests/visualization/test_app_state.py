@@ -43,6 +43,7 @@ def test_a_file_of_the_first_format_opens_whole_and_is_saved_the_same():
         ({"values": {"species": "./mine.toml"}}, "species"),
         ({"values": {"replicates": 10**6}}, "replicates"),
         ({"options": {"A": {"upstream.nowhere": 0.5}}}, "nowhere"),
+        ({"values": {"scenario": "./mine.toml"}}, "scenario"),
         ({"river_name": "./mine.toml"}, "river"),
         ({"river_file": "name = "}, "river is damaged"),
         ({"gauge": {"file": "gauge.csv"}}, "gauge record is damaged"),
@@ -115,6 +116,17 @@ def test_the_scenario_file_gives_the_settings_that_the_app_runs():
     work = work.set({"hours.tannery": 48, "remove": ["sawmill"], "species": "shad-northern"})
     document = tomllib.loads(scenario_file(work).decode())
     assert shad_abm.prepare(None, document).settings == work.settings
+
+
+def test_a_ready_made_scenario_runs_as_its_name_does():
+    work = Work("merrimack").starting_from("today")
+    named = shad_abm.prepare("merrimack", "today").settings
+    assert work.settings.upstream == named.upstream != Work("merrimack").settings.upstream
+    assert (
+        shad_abm.prepare(None, tomllib.loads(scenario_file(work).decode())).settings
+        == work.settings
+    )
+    assert "scenario" not in work.on("saco").values
 
 
 def test_a_fit_takes_over_the_values_that_it_was_made_with_and_gives_them_back():

@@ -15,6 +15,7 @@ from shad_abm.visualization.app.widgets.projection import (
 from shad_abm.visualization.app.widgets.settings import (
     more_settings,
     river_select,
+    scenario_select,
     standards,
     target_field,
 )
@@ -34,6 +35,7 @@ def Project(desk: Desk) -> None:
     with tag("div", css="bench"):
         with tag("div", css="card controls"):
             river_select(desk)
+            scenario_select(desk)
             standards(desk)
             target_field(desk)
             more_settings(desk)

@@ -20,7 +20,12 @@ from shad_abm.visualization.app.state.work import Upload, Work
 from shad_abm.visualization.app.widgets.elements import Button, heading, link, notes, table, tag
 from shad_abm.visualization.app.widgets.fields import READING, Control, chooser, form
 from shad_abm.visualization.app.widgets.results import ChartView
-from shad_abm.visualization.app.widgets.settings import left_behind, river_select, species_select
+from shad_abm.visualization.app.widgets.settings import (
+    left_behind,
+    river_select,
+    scenario_select,
+    species_select,
+)
 
 _OF_A_GAUGE = [
     Control("site", "Site", help="Its number, in a file of several."),
@@ -44,6 +49,7 @@ def RiverPage(desk: Desk) -> None:
             with tag("div", css="fields"):
                 river_select(desk)
                 species_select(desk)
+                scenario_select(desk)
             tag(
                 "p",
                 f"The {river.name} has {counted(dams, 'dam')} and "

@@ -55,7 +55,11 @@ def _controls(work: Work) -> list[Control]:
         *target,
         Control("probability", "How often", "mean", options=_HOW_OFTEN),
         Control(
-            "precision", "Precision", usual_precision, "A finer answer takes longer.", _PRECISION
+            "precision",
+            "Precision",
+            usual_precision,
+            "A finer answer takes longer.",
+            quick | _PRECISION,
         ),
     ]
 

@@ -22,8 +22,9 @@ SIZES = {"years": 50, "n_agents": 1000, "replicates": 50, "seed": 1}
 LIMITS = {"years": (1, 200), "n_agents": (1, 5000), "replicates": (1, 500), "seed": (0, 2**31)}
 SHARED = (*SIZES, "species", "target")  # All options have these in common.
 _FISHING = ("inriver_harvest", "commercial_harvest", "bycatch")
+_OTHERS = ("scenario", "remove", "warming", "timing_rule", "habitat_multiplier")
 # None of these can name a file, so they may come from a link.
-SETTABLE = (*AT_DAMS, *SHARED, *_FISHING, "remove", "warming", "timing_rule", "habitat_multiplier")
+SETTABLE = (*AT_DAMS, *SHARED, *_FISHING, *_OTHERS)
 MOST_OPTIONS = 8
 # Perfect fishways would leave a newcomer no queue to see.
 EXAMPLE = {"upstream": 0.5, "downstream": 0.95}
@@ -122,6 +123,8 @@ class Work:
                 raise InputError(f"The app has no setting called {label!r}.")
             if name == "species":
                 found[name] = match(name, value, shad_abm.built_in_species())
+            elif name == "scenario":
+                found[name] = match(name, value, self.river.file.scenarios)
             elif name not in AT_DAMS:
                 found[name] = self.removed if name == "remove" else value
             elif dam not in self.removed:
@@ -176,9 +179,18 @@ class Work:
         answers = {key: answer for key, answer in self.answers.items() if "/" in key}
         moved = Work(river_name, {}, {}, forms, None, river_file, None, uploads, answers)
         # A value for every dam would replace the rates that the river's file gives them.
-        local = {"remove", "target", *(AT_DAMS if river_file else own_rates(moved.river))}
+        local = {
+            "scenario",
+            "remove",
+            "target",
+            *(AT_DAMS if river_file else own_rates(moved.river)),
+        }
         kept = self.unfitted.values.items()
         return moved.set({k: v for k, v in kept if "." not in k and k not in local})
+
+    def starting_from(self, scenario: str) -> "Work":
+        """With one of the river's named scenarios, or none, and no rate that would replace its."""
+        return self.unfitted.without((*AT_DAMS, "remove")).set({"scenario": scenario or None})
 
     def keeping(self, name: str) -> "Work":
         """With the present values as an option, in place of any of that name."""
@@ -217,7 +229,10 @@ def _own_river(text: str) -> River:
         raise InputError(f"Its river is damaged ({error}). Restore the original.") from None
 
 
-def own_rates(river: River) -> list[str]:
-    """The parameters at dams that the river's file sets."""
-    usual, perfect = shad_abm.prepare(river).settings, Settings()
+def own_rates(river: River, scenario: str | None = None) -> list[str]:
+    """The parameters at dams that the river's file sets, by itself or in one of its scenarios."""
+    usual, perfect = (
+        shad_abm.prepare(river, {"scenario": scenario} if scenario else None).settings,
+        Settings(),
+    )
     return [name for name in BY_DAM if getattr(usual, name) != getattr(perfect, name)]

@@ -1,5 +1,6 @@
 """Controls for the model's settings. Their words come from the declarations and from what holds."""
 
+import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -153,7 +154,8 @@ def _unset(desk: Desk, *names: str) -> None:
 
 
 def files_rates(desk: Desk) -> None:
-    own = [name for name in own_rates(desk.work.river) if name in AT_DAMS]
+    scenario = desk.work.parameters.get("scenario")
+    own = [name for name in own_rates(desk.work.river, scenario) if name in AT_DAMS]
     if replaced := [name for name in own if name in desk.work.values]:
         nouns = listed(label_of(Settings, name) for name in replaced)
         tag("p", f"Your {nouns} replaces the dams' own rates.", css="caution")
@@ -217,6 +219,18 @@ def river_select(desk: Desk) -> Any:
             desk.change(lambda now: now.on(name), left_behind(work))
 
     return select("River", _OWN_RIVER if work.river_file else work.river_name, rivers, choose)
+
+
+def scenario_select(desk: Desk) -> Any:
+    work = desk.work
+    names = {n: labels.capitalized(re.sub("[-_]", " ", n)) for n in work.river.file.scenarios}
+    told = "The rates that you had set are cleared. Undo brings them back."
+
+    def choose(name: str) -> None:
+        desk.change(lambda now: now.starting_from(name), told)
+
+    chosen = work.unfitted.parameters.get("scenario", "")
+    return select("Start from", chosen, {"": "No ready-made scenario"} | names, choose)
 
 
 def left_behind(work: Work) -> str:
