@@ -38,7 +38,7 @@ _SPOKEN_OF = {
     "temperature": r"^(water )?temperatures?\b",
     "timing_rule": r"timing.rule",
     "species": r"^life history is",
-    "adults_per_acre": r"of habitat produces",
+    "adults_per_acre": r"(of habitat|each) produces",
     "capacity": r"\(capacity `\w+`\)\.$",
 }
 

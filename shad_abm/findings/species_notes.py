@@ -47,15 +47,20 @@ def as_run(river: River, settings: Settings) -> RiverFile:
     """The river file, with the checks and the sources that hold for this species."""
     species = load_species(settings.species)
     sources = [*river.file.sources, *on_river(river, species).sources]
-    if settings.species != USUAL_SPECIES:
-        groups = (g for g in species.file.values if g.region in (None, settings.region))
-        sources += [
-            f"For {species.name}, {listed(label_of(Settings, name) for name in group.values)} "
-            f"({BASES[group.basis]}): {group.source}."
-            for group in groups
-        ]
+    sources += life_history_sources(settings)
     update = {"validation": validation(river, settings), "sources": tuple(sources)}
     return river.file.model_copy(update=update)
+
+
+def life_history_sources(settings: Settings) -> list[str]:
+    """There are none for the usual species, whose sources are those of the defaults."""
+    species = load_species(settings.species)
+    return [
+        f"For {species.name}, {listed(label_of(Settings, name) for name in group.values)} "
+        f"({BASES[group.basis]}): {group.source}."
+        for group in species.file.values
+        if settings.species != USUAL_SPECIES and group.region in (None, settings.region)
+    ]
 
 
 def _habitat(river: River, settings: Settings, species: Species) -> Iterator[str]:

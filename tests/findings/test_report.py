@@ -82,12 +82,38 @@ def test_a_note_says_which_results_it_holds_for(tmp_path):
     assert "In sections 4.1 and 4.3: Under the “once” timing rule" in text
 
 
-def test_an_assumption_outlives_the_option_that_would_change_it(tmp_path):
-    table = "Dam,km,Acres,Channel\nLow,10,300,Main stem\nSide,25,100,Brook\nHigh,30,100,Main stem\n"
+@pytest.mark.parametrize("brook", ["Brook", "St. Pierre Brook", "Mill Brook (north)"])
+def test_an_assumption_outlives_the_option_that_would_change_it(tmp_path, brook):
+    table = f"Dam,km,Acres,Channel\nLow,10,300,\nSide,25,100,{brook}\nHigh,30,100,\n"
     (tmp_path / "dams.csv").write_text(table)
     with pytest.warns(shad_abm.InputWarning):
         river = shad_abm.import_river(tmp_path / "dams.csv")
     shad_abm.run(river, out=tmp_path / "run", **SMALL)
     prose, _ = text_of(shad_abm.report(tmp_path / "run")).split("Appendix A.")
-    assert "20.00% of the fish at its fork turn into Brook, in proportion to habitat." in prose
+    assert f"20.00% of the fish at its fork turn into {brook}, in proportion to habitat." in prose
+    assert "and so decides which dams its fish must pass." in prose
     assert "so every fish passes there unless a run sets another rate." in prose
+
+
+def test_a_report_of_two_species_says_which_is_meant(folders, tmp_path):
+    with pytest.warns(shad_abm.InputWarning):
+        river = shad_abm.import_river(folders[0].parent / "dams.csv", name="Mill River")
+    shad_abm.standard(
+        river, species=["shad", "alewife"], target="30%", out=tmp_path / "both", **SMALL
+    )
+    path = shad_abm.report([tmp_path / "both", folders[1]], tmp_path / "all.html")
+    prose, appendix = text_of(path).split("Appendix A.")
+    assert "options compared (American shad). How does the run" in prose.split("2. The river")[0]
+    assert "For American shad: Habitat is in acres, and each produces 100 adults." in prose
+    assert not re.findall(r"\w+_\w+|growth t0", prose.replace(NASTY[:-1], ""))
+    assert re.search(r"adults_per_acre: .*\nFor alewife: 200\nThe species, on this river", appendix)
+    assert re.search(r"\ndownstream: .*\nvaried\n", appendix)
+    assert "For alewife, egg survival (taken from another model)" in appendix
+
+
+def test_word_cannot_part_a_loss_from_its_sign(tmp_path):
+    shad_abm.compare(["default", {"downstream": 0.3}], out=tmp_path / "worse", **SMALL)
+    text = text_of(shad_abm.report(tmp_path / "worse", tmp_path / "worse.docx"))
+    assert "a difference of \N{MINUS SIGN}" in text
+    assert not re.findall(r"[\s(]-\d", text.split("Appendix A.")[0])
+    assert "years 3-12" in text

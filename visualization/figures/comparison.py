@@ -44,7 +44,7 @@ def plot_scenarios(years: pd.DataFrame, target: float | None, title: str) -> Fig
     fish_axis(runs)
     runs.set(xlabel="Year", ylabel="Mean spawners at the mouth")
     gaps.axhline(0, color=GREY, linewidth=0.8)
-    gaps.set(xlabel="Year", ylabel="Difference from the first scenario")
+    gaps.set(xlabel="Year", ylabel="Difference from the first option")
     for axes in (runs, gaps):
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
         axes.xaxis.set_major_formatter("{x:.0f}")

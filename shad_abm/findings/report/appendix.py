@@ -9,15 +9,18 @@ from shad_abm.common.plain import listed, setting
 from shad_abm.common.version import __version__
 from shad_abm.experiment.store import PARTS
 from shad_abm.files.hashes import has_seal
+from shad_abm.findings import labels
 from shad_abm.findings.findings import Shown
 from shad_abm.findings.report.document import Document
 from shad_abm.findings.report.prose import Prose
 from shad_abm.findings.report.results import Result
+from shad_abm.findings.report.species import each_species
+from shad_abm.findings.species_notes import life_history_sources
 from shad_abm.findings.stored import Stored, some
 from shad_abm.parameters.declare import ALL
-from shad_abm.scenario.layers import defaults_beneath, river_defaults
+from shad_abm.scenario.layers import defaults_beneath, restore, river_defaults
 from shad_abm.scenario.reference import declarations, groups
-from shad_abm.scenario.settings import BY_PLACE
+from shad_abm.scenario.settings import BY_PLACE, Settings
 
 _STATED = {
     "seed": "Random seed",
@@ -26,6 +29,7 @@ _STATED = {
 }
 _HEADINGS = ["Parameter", "Value", "Source of this value", "Default, and its source", "In results"]
 _LONGEST_VALUE = 600
+_OF_THE_SPECIES = "The species, on this river"
 
 
 def add_appendices(document: Document, told: Sequence[tuple[Result, Prose]]) -> None:
@@ -48,6 +52,10 @@ def add_appendices(document: Document, told: Sequence[tuple[Result, Prose]]) -> 
     ]
     headings = _HEADINGS[: 4 + (len(told) > 1)]
     document.table(Shown("The parameters, by name", headings, rows, len(headings)))
+    species = [settings for result, _ in told for settings in each_species(result)]
+    sources = dict.fromkeys(said for each in species for said in life_history_sources(each))
+    document.add("lead", ["The species' values have these sources."] * bool(sources))
+    document.add("bullet", sources)
 
     document.section("Commands and hashes", appendix=True)
     document.add(
@@ -67,13 +75,13 @@ def add_appendices(document: Document, told: Sequence[tuple[Result, Prose]]) -> 
         else:
             document.add("lead", "Its command was not recorded. This one repeats it:")
             document.add("command", shlex.join(["shad-abm", "repeat", folder]))
+        stated = {label: record.get(key) for key, label in _STATED.items()}
+        if result.kind == "standard" and (most := result.stored.summary.get("replicates")):
+            del stated[_STATED["replicates"]]  # A search adds replicates near its answer.
+            stated["Most replicates of any value"] = most
         facts = (
             ("Folder", folder),
-            *(
-                (label, str(record[key]))
-                for key, label in _STATED.items()
-                if record.get(key) is not None
-            ),
+            *((label, str(value)) for label, value in stated.items() if value is not None),
             ("Computed with", ", ".join(f"{name} {v}" for name, v in record["versions"].items())),
             ("Check of the files", _checked(result.stored)),
             *_hashes(result.stored),
@@ -103,6 +111,25 @@ def _hashes(stored: Stored) -> Iterator[tuple[str, str]]:
 
 
 def _parameters(result: Result) -> Iterator[tuple[str, ...]]:
+    record, asked = result.record, result.record.get("asked", {})
+    if result.river is None or "by_species" not in asked:
+        yield from _of_a_case(
+            result, record["parameters"], result.settings, record.get("varied", ())
+        )
+        return
+    rows: dict[tuple[str, ...], list[str]] = {}
+    for parameters in asked["by_species"]:
+        settings = restore(result.river, parameters)
+        for row in _of_a_case(result, parameters, settings, asked.get("solved", ())):
+            rows.setdefault(row, []).append(labels.species(settings))
+    for (name, meaning, words, *sources), whose in rows.items():
+        shared = len(whose) == len(asked["by_species"])
+        yield name, meaning, words if shared else f"For {listed(whose)}: {words}", *sources
+
+
+def _of_a_case(
+    result: Result, parameters: dict[str, Any], settings: Settings | None, varied: Sequence[str]
+) -> Iterator[tuple[str, ...]]:
     companion = None if result.river else result.kind
     declared, record = declarations(companion), result.record
     defaults: dict[str, Any] = {}
@@ -110,30 +137,35 @@ def _parameters(result: Result) -> Iterator[tuple[str, ...]]:
         defaults |= {n: f.get_default() for n, f in group.model_fields.items()}
         if not any(field.is_required() for field in group.model_fields.values()):
             defaults |= group().model_dump(mode="json")
-    sources = {}
-    if result.river and result.settings:
+    sources, of_each = {}, []
+    if result.river and settings:
         beneath = {"The river file": river_defaults(result.river)}
-        beneath["The species, on this river"] = defaults_beneath(result.river, result.settings)
+        beneath[_OF_THE_SPECIES] = defaults_beneath(result.river, settings)
         sources = {name: each.model_dump(mode="json") for name, each in beneath.items()}
-    drawn = record.get("varied", ()) if result.kind == "fit" else ()
-    if result.settings and result.settings.fit:
-        drawn = ("fit", "first_year", *result.settings.fit.names)
+        usual = (defaults_beneath(result.river, each) for each in each_species(result))
+        of_each = [each.model_dump(mode="json") for each in usual]
+    drawn = varied if result.kind == "fit" else ()
+    if settings and settings.fit:
+        drawn = ("fit", "first_year", *settings.fit.names)
     fitted = {label.partition(".")[0] for label in drawn}
-    for name, value in record["parameters"].items():
-        places = [
-            v.partition(".")[2] for v in record.get("varied", ()) if v.partition(".")[0] == name
-        ]
+    for name, value in parameters.items():
+        places = [v.partition(".")[2] for v in varied if v.partition(".")[0] == name]
         if value == defaults.get(name) and not places:
             continue
         theirs = (whose for whose, values in sources.items() if values.get(name) == value)
         source = "The author" if name == "species" else next(theirs, "The author")
         words = _words(value)
         if places and result.kind == "compare":
-            words = _by_option([each.get(name) for each in record["asked"]["scenarios"].values()])
+            values = [each.get(name) for each in record["asked"]["scenarios"].values()]
+            own = [each.get(name) for each in of_each]
+            differ_by_species = name != "species" and len(own) > 1 and all(v in own for v in values)
+            words, source = (
+                _by_option(values),
+                _OF_THE_SPECIES if differ_by_species else "The author",
+            )
         elif places:
-            varied = {place or ALL: "varied" for place in places}
-            words = _words(value | varied) if isinstance(value, dict) else "varied"
-        if places:
+            marked = {place or ALL: "varied" for place in places}
+            words = _words(value | marked) if isinstance(value, dict) else "varied"
             source = "The author"
         if name in fitted:
             source = "The fit" + ", and at other places the river file or the author" * (

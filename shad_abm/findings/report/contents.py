@@ -19,7 +19,7 @@ from shad_abm.findings.report.document import Document
 from shad_abm.findings.report.prose import Prose
 from shad_abm.findings.report.results import Result
 from shad_abm.findings.report.species import as_its_river, each_species, species_topics
-from shad_abm.findings.species_notes import as_run, validation
+from shad_abm.findings.species_notes import as_run, life_history_sources, validation
 from shad_abm.river.habitat import FISH
 from shad_abm.river.report import amount, habitat_in_words
 from shad_abm.river.river import River
@@ -68,13 +68,21 @@ def fill(document: Document, results: Sequence[Result]) -> None:
 def _summary(document: Document, told: _Told) -> None:
     document.section("Summary")
     several = len({result.river.name for result, _ in told if result.river}) > 1
+    mixed = len(_species_names(told)) > 1
     for result, prose in told:
         story = result.story
         where = [f"{result.river.name}."] if result.river and several else []
+        if mixed and result.river:  # A question does not always name its species. A title does.
+            where = [f"{story.title}."]
         more = ["The results give the rest."] * (len(story.answer) > _QUOTED_PARAGRAPHS)
         document.add("lead", " ".join([*where, prose(story.question), *prose.each(story.lead)]))
         document.add("answer", " ".join([*prose.each(story.answer[:_QUOTED_PARAGRAPHS]), *more]))
-    document.add("text", _WORDS["nature"])
+    how_to_read = dict.fromkeys(_said("summary", [result for result, _ in told]))
+    document.add("text", " ".join([*how_to_read, _WORDS["nature"]]))
+
+
+def _species_names(told: _Told) -> set[str]:
+    return {labels.species(settings) for result, _ in told for settings in each_species(result)}
 
 
 def _river(document: Document, river: River, species: dict[str, Settings]) -> None:
@@ -153,21 +161,26 @@ def _assumptions_and_limits(document: Document, told: _Told, shared: dict[str, l
     """`shared` holds each result's section number, with the notes that it left to be said here."""
     limits = _said("limits", [result for result, _ in told])
     holds_in: dict[str, dict[str, None]] = {}
+    holds_for: dict[str, dict[str, None]] = {}
     checks = set()
     for (result, prose), (section, notes) in zip(told, shared.items(), strict=True):
         limits += prose.each(result.record.get("limits", ()))
         for settings in each_species(result):
             assert result.river is not None
-            notes = notes + prose.each(assumptions(result.river, settings))
+            for note in prose.each(assumptions(result.river, settings)):
+                holds_for.setdefault(note, {})[labels.species(settings)] = None
+                notes = [*notes, note]
             checks.add(checked := prose(validation(result.river, settings)))
             limits += [f"{result.river.name}: {checked}"] * bool(checked)
         for note in notes:
             holds_in.setdefault(note, {})[section] = None
-    assumed = [
-        note if len(at) == len(told) else f"In section{'s' * (len(at) > 1)} {listed(at)}: {note}"
-        for note, at in sorted(holds_in.items(), key=lambda each: -len(each[1]))
-        if note not in checks
-    ]
+    assumed, everyone = [], _species_names(told)
+    for note, at in sorted(holds_in.items(), key=lambda each: -len(each[1])):
+        whose = holds_for.get(note, everyone)
+        scope = [f"in section{'s' * (len(at) > 1)} {listed(at)}"] * (len(at) < len(told))
+        scope += [f"for {listed(whose)}"] * (len(whose) < len(everyone))
+        if note not in checks:
+            assumed.append(f"{labels.capitalized(', '.join(scope))}: {note}" if scope else note)
     document.section("Assumptions and limits")
     for heading, sentences in (("Assumptions", assumed), ("Limits", limits)):
         if sentences:
@@ -202,6 +215,9 @@ def _references(document: Document, results: Sequence[Result], rivers: list[_Use
         document.section("References")
         document.add("text", cited)
     for river, species in rivers:
-        sources = [s for settings in species.values() for s in as_run(river, settings).sources]
+        sources = []
+        for settings in species.values():
+            in_appendix = life_history_sources(settings)  # They speak of parameters by name.
+            sources += [s for s in as_run(river, settings).sources if s not in in_appendix]
         document.add("lead", [f"{river.name}: its description has these sources."] * bool(sources))
         document.add("bullet", dict.fromkeys(sources))

@@ -17,7 +17,8 @@ _ADVICE = re.compile(r"(?<![\w-])--[a-z]|\bshad-abm [a-z]")
 # A fact that only ends with a flag is kept. River files hold such sentences as they were imported.
 _UNLESS = re.compile(r"(?<=unless a run sets )--[a-z-]+")
 _IDENTIFIER = re.compile(r"(?<![\w./\\])[a-z][a-z0-9]*(?:_[a-z0-9]+)+(?:\.[a-z_]+\b)?(?![\w/\\])")
-_KEPT = "\ue000"  # stands in for a name while the words around it are changed
+# Private characters stand in for names while the words around them are changed.
+_FIRST_KEPT, _KEPT = 0xF0000, "[\U000f0000-\U0010ffff]"
 
 
 class Prose:
@@ -36,24 +37,22 @@ class Prose:
             self._words |= {part.id: part.name for part in parts}
             names += [river.name, *(part.name for part in parts)]
         odd = sorted(
-            {name for name in names if re.search(r"[_`.]|--", name)}, key=len, reverse=True
+            {name for name in names if re.search(r"[_`.()]|--", name)}, key=len, reverse=True
         )
-        self._names = re.compile("|".join(map(re.escape, [*odd, _KEPT])))
+        self._names = re.compile("|".join([*map(re.escape, odd), _KEPT]))
         self.cut: list[str] = []  # whatever has lost a sentence, as it was, for the appendix
 
     def __call__(self, text: str) -> str:
-        names = self._names.findall(text)
-        sentences = re.split(r"(?<=[.?]) (?=[A-Z`])", self._names.sub(_KEPT, text))
+        names = dict(enumerate(dict.fromkeys(self._names.findall(text)), _FIRST_KEPT))
+        marks = {name: chr(code) for code, name in names.items()}
+        marked = self._names.sub(lambda found: marks[found[0]], text)
         kept = []
-        for sentence in sentences:
-            own, names = names[: sentence.count(_KEPT)], names[sentence.count(_KEPT) :]
-            sentence = _ASIDE.sub(lambda found: found[0] * (_KEPT in found[0]), sentence)
-            sentence = _UNLESS.sub("another rate", sentence)
+        for sentence in re.split(rf"(?<=[.?]) (?=[A-Z`]|{_KEPT})", marked):
+            sentence = _UNLESS.sub("another rate", _ASIDE.sub("", sentence))
             if _ADVICE.search(sentence):
                 self.cut.append(text)
             elif sentence.strip(". "):
-                first, *rest = self._in_words(sentence).split(_KEPT)
-                kept.append(first + "".join(map(str.__add__, own, rest)))
+                kept.append(self._in_words(sentence).translate(names))
         return " ".join(kept)
 
     def each(self, texts: Iterable[str]) -> list[str]:

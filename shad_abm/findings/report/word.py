@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 from typing import Any
 
 import docx
@@ -32,6 +33,7 @@ _STYLES = {
 _STYLES |= {"command": "Command", "heading": "Heading 1", "subheading": "Heading 2"}
 _LONGEST_PROPERTY = 255
 _SHORT_TABLE = 12  # rows, which are kept on one page
+_NEGATIVE = re.compile(r"(?<![^\s(])-(?=\d)")
 
 
 def as_word(document: Document) -> bytes:
@@ -50,12 +52,18 @@ def as_word(document: Document) -> bytes:
             _caption(file, block)
         else:
             text = f"{block.number}. {block.text}" if block.number else block.text
+            text = _with_minus(text) if block.kind == "answer" else text
             paragraph = file.add_paragraph(text, _STYLES[block.kind])
             paragraph.paragraph_format.keep_with_next = block.kind in ("lead", "command") or None
             paragraph.paragraph_format.page_break_before = block.number == "Appendix A" or None
     saved = io.BytesIO()
     file.save(saved)
     return saved.getvalue()
+
+
+def _with_minus(text: str) -> str:
+    """Word may end a line at a hyphen, which would leave a loss looking like a gain."""
+    return _NEGATIVE.sub("\N{MINUS SIGN}", text)
 
 
 def _blank(document: Document) -> Any:
@@ -136,7 +144,8 @@ def _table(file: Any, shown: Shown) -> None:
         for place, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
             cell.width, paragraph = widths[place], cell.paragraphs[0]
             paragraph.paragraph_format.element.style = text_style.style_id
-            paragraph.add_run(text).bold = number == 0 or None
+            run = paragraph.add_run(_with_minus(text) if place >= shown.left else text)
+            run.bold = number == 0 or None
             paragraph.paragraph_format.keep_with_next = together or None
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if place >= shown.left else None
     file.add_paragraph(style="No Spacing")

@@ -123,5 +123,6 @@ def _for_several(job: Job, problems: list[solving.Problem]) -> Findings:
         first, *_ = written = [case.settings.model_dump(mode="json") for case in cases]
         varied = [name for each in written for name in each if each[name] != first[name]]
         record = {"frontier": False, **several_results.asked(joint), "by_species": written}
-        manifest = manifest_of("standard", cases[0], [*varied, *problems[0].unknown.labels], record)
+        record["solved"] = solved = list(problems[0].unknown.labels)
+        manifest = manifest_of("standard", cases[0], [*varied, *solved], record)
         return keep(several_results.findings_of(joint), manifest)
