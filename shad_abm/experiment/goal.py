@@ -1,5 +1,6 @@
 """What a manager wants more of, and how well a set of replicates achieves it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -78,13 +79,17 @@ class Goal:
         return f"{value:.1%}" if self.is_share else fish(value)
 
 
-def goal_of(river: River, name: object) -> Goal:
-    """From "run", "repeat_share", or a unit's id, which "unit:" may precede."""
+def goal_of(river: River, name: object, also: Sequence[str] = ()) -> Goal:
+    """From "run", "repeat_share", or a unit's id, which "unit:" may precede.
+
+    Args:
+        also: Other goals that the caller takes, for the hint after a slip.
+    """
     text = str(name)
     for quantity in (RUN, REPEAT_SHARE):
         if folded(text) == folded(quantity):
             return Goal(quantity)
     with located("goal"):
-        hint = f"Or give {RUN} or {REPEAT_SHARE}."
+        hint = f"Or give {', '.join([RUN, *also])} or {REPEAT_SHARE}."
         unit = match("unit", text.removeprefix("unit:"), river.units, hint)
     return Goal(unit, list(river.units).index(unit))

@@ -20,6 +20,7 @@ MOST_RECORD_BYTES = 500_000_000  # Our own files hold whole gauge records.
 DAMAGED = "is missing or damaged. Restore the original."
 _DEEPEST = 60
 _BLOCK_LETTERS = 1_000_000
+_ODD_SPACE = re.compile("[\xa0\u2000-\u200b\u202f\u205f\u2060\u3000]")
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -95,10 +96,13 @@ def read_toml(path: Path) -> dict[str, Any]:
         with suppress(tomllib.TOMLDecodeError):
             return tomllib.loads(text)
         # Text that was copied from a web page or a report has no-break spaces for some spaces.
-        return tomllib.loads(text.replace("\xa0", " "))
+        return tomllib.loads(_ODD_SPACE.sub(" ", text))
     except tomllib.TOMLDecodeError as error:
         line = re.search(r"line (\d+)", str(error))
-        shown = f" The line is {text.split(chr(10))[int(line[1]) - 1][:120]!r}." if line else ""
+        written = text.split("\n")[int(line[1]) - 1][:120] if line else ""
+        shown = f" The line is {written!r}." * bool(line)
+        if _ODD_SPACE.search(written):
+            shown += " It holds a no-break space or the like, as pasted text may. Type it again."
         raise InputError(
             f"is not valid TOML: {error}.{shown} Give each key once, put text and percentages in "
             'straight quotes ("95%"), start notes with #, and write numbers like 1234.5.'

@@ -39,6 +39,8 @@ _SEXES = {
     **dict.fromkeys(("f", "female", "females", "r", "roe"), "female"),
     **dict.fromkeys(("m", "male", "males", "b", "buck"), "male"),
 }
+_BOTH_SEXES = ("both", "all", "combined", "pooled")
+_NO_SEX = ("", "u", "unk", "unknown", "unsexed", "undetermined", "na")
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,7 +153,13 @@ def _records(table: Table, column: str | None, notes: list[str]) -> pd.DataFrame
             "sex": table.text("sex").map(lambda cell: _SEXES.get(folded(cell), "")),
         }
     )
-    pooled = table.text("sex").map(folded).isin(["both", "all", "combined", "pooled"])
+    sexes = table.text("sex")
+    pooled = sexes.map(folded).isin(_BOTH_SEXES)
+    if (odd := sexes[~sexes.map(folded).isin([*_SEXES, *_BOTH_SEXES, *_NO_SEX])]).size:
+        notes.append(
+            f"A sex written as {quoted(odd.unique())} was not recognised, so those fish count as "
+            "of unknown sex. Write F or M."
+        )
     if pooled.any() and (rows["sex"] != "").any():
         notes.append("Rows for the sexes together were left out, since each sex has its own.")
         table.keep(~pooled)

@@ -176,6 +176,10 @@ def test_a_formula_with_no_value_is_refused(read):
         read(workbook(dams=[["name", "km"], ["Mill", "=1+1"]]))
 
 
-def test_a_no_break_space_does_not_spoil_a_toml_file(tmp_path):
-    (path := tmp_path / "pasted.toml").write_text("years\xa0=\xa030\n", encoding="utf-8")
+@pytest.mark.parametrize("space", "\xa0\u202f\u2007\u200b")
+def test_a_no_break_space_does_not_spoil_a_toml_file(tmp_path, space):
+    (path := tmp_path / "pasted.toml").write_text(f"years{space}={space}30\n", encoding="utf-8")
     assert read_toml(path) == {"years": 30}
+    path.write_text(f"target = 500{space}000\n", encoding="utf-8")
+    with pytest.raises(InputError, match="It holds a no-break space"):
+        read_toml(path)

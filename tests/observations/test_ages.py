@@ -85,3 +85,10 @@ def test_the_connecticut_sample_has_its_published_mean():
     assert sum(row["fish"] for row in summary["tally"]) == 3046
     assert summary["mean_age"] == pytest.approx(4.55, abs=0.005)
     assert summary["ages"]["3"] + summary["ages"]["4"] == pytest.approx(0.48, abs=0.005)
+
+
+def test_a_sex_that_is_not_recognised_gets_a_note(tmp_path):
+    (path := tmp_path / "ages.csv").write_text("Sex,Age,Fish\nF,4,2\nFem,5,3\nU,4,1\n,6,1\n")
+    ages = read_ages(path)
+    assert ages.by_sex.groupby("sex")["fish"].sum().to_dict() == {"": 5, "female": 2}
+    assert any(note.startswith("A sex written as 'Fem' was not") for note in ages.notes)

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shad_abm import InputError, prepare
+from shad_abm import InputError, plan, prepare
 from shad_abm.findings.differences import differences
 from shad_abm.questions.plan.measures import Measure, doubts_of_scale, read_measures
 from shad_abm.questions.plan.money import budgets_of
@@ -159,3 +159,9 @@ def test_the_listing_misses_no_portfolio_even_if_a_measure_gains_energy(dams, bu
     assert set(as_portfolios(menu.within(budget, 1000))) == expected
     near = {each for each in expected if 1 <= np.count_nonzero(each) <= 2}
     assert set(as_portfolios(menu.near(menu.today, budget))) == near
+
+
+def test_a_mistyped_goal_is_told_of_habitat(tmp_path):
+    (tmp_path / "measures.csv").write_text(HEAD + "Milford,Lift,5,0.9,\n")
+    with pytest.raises(InputError, match="Or give run, habitat or repeat_share"):
+        plan(measures=tmp_path / "measures.csv", budget=5, upstream=0.2, goal="habtat")

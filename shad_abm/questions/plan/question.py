@@ -63,7 +63,7 @@ def plan(
     offer = read_measures(measures, prepare(river, how.scenario, parameters), measures_sheet)
     job = how.start(offer.request, 200, resumes=True)
     study, for_habitat = job.study, folded(str(goal)) == HABITAT
-    aim = goal_of(study.river, RUN if for_habitat else goal)
+    aim = goal_of(study.river, RUN if for_habitat else goal, also=[HABITAT])
     menu = Menu(study.river.barriers, offer.measures)
     if energy_cap_mwh is not None or price:
         check_energy_is_known(study, offer.measures)

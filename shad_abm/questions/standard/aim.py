@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from shad_abm.common.errors import InputError, InputWarning, located
 from shad_abm.experiment.goal import RUN, Goal, goal_of
 from shad_abm.experiment.replicates import Point
-from shad_abm.experiment.survival_goal import survival_named
+from shad_abm.experiment.survival_goal import STAGES_OF, survival_named
 from shad_abm.findings import labels
 from shad_abm.parameters.declare import ALL, SHARE, check_bounds
 from shad_abm.parameters.values import number
@@ -49,7 +49,8 @@ def aim_of(
     unknown: Unknown, goal: str, *, target: object, probability: object, by_year: int | None
 ) -> Aim:
     request, survival = unknown.request, survival_named(goal)
-    wanted = survival_goal(unknown, survival) if survival else goal_of(request.river, goal)
+    also = list(STAGES_OF) * bool(request.settings.turbines)
+    wanted = survival_goal(unknown, survival) if survival else goal_of(request.river, goal, also)
     wanted = wanted if by_year is None else replace(wanted, years=1)
     if target is None and wanted.quantity == RUN:
         target = request.settings.target
