@@ -216,6 +216,7 @@ def test_the_whole_job_from_upload_to_report(visit, cli, tmp_path, monkeypatch):
     go(page, "Project the run")
     projected(page, "80% at Tannery")
     slider = control(page, "Upstream passage")
+    expect(page.locator(".aside-note small")).to_contain_text("The dams have their own rates")
     expect(slider).to_have_attribute("aria-valuetext", "0% to 80% (by dam)")
 
     go(page, "Fit to counts")

@@ -1,17 +1,25 @@
 """The browser's own elements, which a keyboard and a screen reader can work."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
+import ipyvuetify
 import solara
 
 from shad_abm.findings.findings import Shown
 from shad_abm.visualization.app.state.wording import plainly
 
 
+@cache
+def _widget(name: str) -> Any:
+    """A class for each tag. A widget that is reused for another tag goes on showing as the old."""
+    return type(name, (ipyvuetify.Html,), {})
+
+
 def tag(name: str, *children: Any, css: str = "", **attributes: Any) -> Any:
     named = {key.replace("_", "-"): value for key, value in attributes.items()}
-    return solara.v.Html(tag=name, children=list(children), class_=css, attributes=named)
+    return _widget(name).element(tag=name, children=list(children), class_=css, attributes=named)
 
 
 def link(words: str, page: str, css: str = "", **attributes: Any) -> Any:

@@ -44,13 +44,13 @@ def _against(shown: Projected) -> None:
     if shown.other is None:
         return
     base = f"against {shown.other.name}"
-    its = f"That gives {fish(shown.other.projection.summary['spawners']['mean'])}."
+    its = f"The other gives {fish(shown.other.projection.summary['spawners']['mean'])}."
     if key_of(shown.work) == key_of(shown.other.work):
         figure("0", base, "against", its)
         return
     try:
         gap, _, interval = shown.projection.difference_from(shown.other.projection).partition(" ")
-        figure(gap, base, "against", f"{its} 95% interval: {interval.strip('()')}.")
+        figure(gap, base, "against", f"95% interval: {interval.strip('()')}. {its}")
     except InputError:
         figure("?", base, "against", f"{its} One replicate cannot test a difference.")
 
