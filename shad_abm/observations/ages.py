@@ -13,7 +13,7 @@ from shad_abm.observations import headings, layouts, when
 from shad_abm.observations.cells import fish_in, holds_numbers, is_blank
 from shad_abm.observations.dams import rows_on
 from shad_abm.observations.headings import read_heading, role
-from shad_abm.observations.names import words
+from shad_abm.observations.names import split_species, words
 from shad_abm.observations.species import choose_species
 from shad_abm.observations.table import (
     Source,
@@ -39,7 +39,6 @@ _SEXES = {
     **dict.fromkeys(("f", "female", "females", "r", "roe"), "female"),
     **dict.fromkeys(("m", "male", "males", "b", "buck"), "male"),
 }
-_BOTH_SEXES = ("both", "all", "combined", "pooled")
 _NO_SEX = ("", "u", "unk", "unknown", "unsexed", "undetermined", "na")
 
 
@@ -122,7 +121,9 @@ def read_ages(
             if "species" in table.roles:
                 labels = table.filled_down("species", notes)
                 named, chosen = choose_species(list(labels.unique()), species, notes)
-                table.keep(labels.isin(chosen))
+                table.choose(labels.isin(chosen), notes)
+            elif in_title := split_species(table.title)[0]:
+                named = choose_species([in_title], species, notes)[0]
             found.append(_records(table, column, notes))
         records = pd.concat(found, ignore_index=True).dropna(subset="fish")
         if (negative := records["fish"] < 0).any():
@@ -144,7 +145,7 @@ def _records(table: Table, column: str | None, notes: list[str]) -> pd.DataFrame
     for name in (name for name in names if re.fullmatch("backcalc(ulated)?", folded(name))):
         earlier = table.sheet.cells[name].str.casefold().isin(["true", "t", "yes", "y", "1"])
         notes.append(f"{earlier.sum():,} rows of back-calculated ages were left out.")
-        table.keep(~earlier)
+        table.choose(~earlier, notes)
     rows = pd.DataFrame(
         {
             "row": table.sheet.cells.index,
@@ -154,16 +155,25 @@ def _records(table: Table, column: str | None, notes: list[str]) -> pd.DataFrame
         }
     )
     sexes = table.text("sex")
-    pooled = sexes.map(folded).isin(_BOTH_SEXES)
-    if (odd := sexes[~sexes.map(folded).isin([*_SEXES, *_BOTH_SEXES, *_NO_SEX])]).size:
+    known = sexes.map(folded).isin([*_SEXES, *_NO_SEX]) | sexes.map(headings.is_whole).astype(bool)
+    if (odd := sexes[~known]).size:
         notes.append(
             f"A sex written as {quoted(odd.unique())} was not recognised, so those fish count as "
             "of unknown sex. Write F or M."
         )
-    if pooled.any() and (rows["sex"] != "").any():
-        notes.append("Rows for the sexes together were left out, since each sex has its own.")
-        table.keep(~pooled)
-        rows = rows[~pooled]
+    for name in (name for name in names if role(name) in ("sex", "part")):
+        labels, by_sex = table.sheet.cells[name], role(name) == "sex"
+        whole = labels.isin([label for label in labels.unique() if headings.is_whole(label)])
+        own = rows["sex"] != "" if by_sex else ~whole & (labels != "")
+        # A sample that is given only as a whole keeps its rows.
+        pooled = whole & own.groupby([rows["river"], rows["year"]], dropna=False).transform("any")
+        if pooled.any():
+            parts, one = ("sexes", "sex") if by_sex else ("groups", "group")
+            notes.append(
+                f"Rows for the {parts} together were left out, since each {one} has its own."
+            )
+            table.keep(~pooled)
+            rows = rows[~pooled]
     if by_age := _age_columns(names):
         fish = _whole_fish(table, list(by_age), notes)
         return pd.concat([rows.assign(age=age, fish=fish[name]) for name, age in by_age.items()])

@@ -23,15 +23,16 @@ _ROLES = {
     "species": "(fish)?(species|spp?|taxon)(name|code)?|commonname|scientificname|parameter",
     "note": "(foot)?notes?|comments?|remarks?|status|flags?|qualifier",
     "sex": "sex|gender",
-    "part": "ladder|lift(no|number|id)?|lane|side|bank|time|hour|starttime|origin|stage|group",
+    "part": "ladder|lift(no|number|id)?|lane|side|bank|time|hour|starttime|origin|(life)?stage"
+    "|group",
     "direction": "(passage)?direction",
 }
 _COUNT = re.compile(
     r"counts?|counted|n|no|num|numbers?|of|fish|totals?|passed|passage|passing|lifted|run|size"
     r"|returns?|returning|escapement|abundance|estimated?|est|value|adults?|spawners|annual|yearly"
     r"|daily|weekly|monthly|season|observed|net|upstream|up|per|day|week|year|at|in|the|all|sum"
-    r"|qty|quantity|individuals|freq|frequency|grand|to|date|x|1|000|1000s?|000s|thousands?|millions?"
-    r"|cum|cumul|cumulative|running|ytd|accumulated"
+    r"|qty|quantity|individuals|freq|frequency|grand|to|date|x|x?1|000|x?1000s?|000s|thousands?"
+    r"|millions?|cum|cumul|cumulative|running|ytd|accumulated"
 )
 _RUNNING = re.compile(r"\b(cum|cumul|cumulative|running totals?|ytd|accumulated|to date)\b")
 _PERIOD = re.compile(r"\b(daily|weekly|monthly|per (day|week|month))\b")
@@ -80,6 +81,20 @@ def scale(text: str) -> int:
         return 1_000_000
     thousands = r"(?i)(\bin |\(|_)(thousands?|'?000'?s|1,?000'?s)\b|[x\u00d7] ?1,?000\b(?!,)"
     return 1000 if re.search(thousands, text) else 1
+
+
+def unread_unit(text: str) -> str | None:
+    """A unit of weight, or a multiple that `scale` does not read, in a heading or a unit's cell."""
+    weights = r"\b(?:lbs?|pounds|kg|kilograms|tons|tonnes|biomass)\b"
+    multiples = r"\b(?:hundreds|thousands?|millions?)\b|(?<![a-z])[x\u00d7] ?10|\([km]\)"
+    pattern = weights if scale(text) > 1 else f"{weights}|{multiples}"
+    found = re.search(rf"(?i)(?:{pattern})[\d,]*", text.replace("_", " "))
+    return found[0] if found else None
+
+
+def is_whole(label: str) -> bool:
+    """Whether a row's label, such as "Both ladders", covers the parts in other rows."""
+    return bool(re.match(r"(?i)(both|all|combined|pooled|.* (totals?|combined))\b", label))
 
 
 def is_share(heading: str) -> bool:

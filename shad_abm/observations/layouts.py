@@ -23,6 +23,8 @@ from shad_abm.observations.table import Table, quoted, rows_named
 _TIMES = {"year", "date", "day", "day_of_year", "week", "month"}
 _DATE = re.compile(r"\d+[-/]\d+([-/]\d+)?|\d\d?[- ][A-Za-z]{3,9}([- ]\d+)?|[A-Za-z]{3} \d\d?")
 
+_YOUNG = re.compile(r"(?i)^(?!.*adult).*\b(juv|juveniles?|yoy|young|smolts?|fry|larvae?|larval)\b")
+
 
 class Asked(NamedTuple):
     """What the user said about a table."""
@@ -52,6 +54,7 @@ def is_header(cells: list[str]) -> bool:
 def records(table: Table, asked: Asked, notes: list[str]) -> pd.DataFrame:
     """A row for each cell of the species' columns, whether or not it holds a count."""
     _keep_upstream(table, notes)
+    _keep_adults(table, notes)
     columns = _columns_of_fish(table, asked, notes)
     species, columns = _of_one_species(table, columns, asked, notes)
     columns = _without_rivals(table, columns, notes)
@@ -61,7 +64,7 @@ def records(table: Table, asked: Asked, notes: list[str]) -> pd.DataFrame:
     rows = pd.DataFrame(
         {
             "river": table.filled_down("river", notes),
-            "dam": _dams(table, notes),
+            "dam": table.dams(notes),
             "part": _parts(table),
         }
     )
@@ -81,6 +84,7 @@ def records(table: Table, asked: Asked, notes: list[str]) -> pd.DataFrame:
         times = (
             headings.scale(heading) if headings.scale(heading) > 1 else headings.scale(table.title)
         )
+        _check_unit(table, heading, times)
         fish = fish_in(table, heading, scaled=times > 1)
         if times > 1:
             notes.append(f"Each number was multiplied by {times:,}, as the table says.")
@@ -115,7 +119,33 @@ def _keep_upstream(table: Table, notes: list[str]) -> None:
     down = table.text("direction").str.casefold().str.startswith("d")
     if down.any():
         notes.append(f"Fish going downstream were left out: {rows_named(down.index[down])}.")
-        table.keep(~down)
+        table.choose(~down, notes)
+
+
+def _check_unit(table: Table, heading: str, times: int) -> None:
+    cells = table.sheet.cells
+    units = [cell for h in cells if folded(h) in ("unit", "units") for cell in cells[h].unique()]
+    for text in (heading, *units):
+        # A column of units is never applied, so a multiple there must be the heading's too.
+        scale = 1 if text is heading else headings.scale(f"({text})")
+        unit = text if scale > 1 else headings.unread_unit(text)
+        if unit and (scale == 1 or scale != times):
+            raise InputError(
+                f"column {heading!r} seems to be in {unit[:40]!r}, and not in single fish. Give "
+                "numbers of fish, or put (thousands) or (millions) in its heading."
+            )
+
+
+def _keep_adults(table: Table, notes: list[str]) -> None:
+    young = pd.Series(False, table.sheet.cells.index)
+    parts = [cells for heading, cells in table.sheet.cells.items() if role(heading) == "part"]
+    for cells in (table.filled_down("species", []), *parts):
+        young |= cells.isin([cell for cell in cells.unique() if _YOUNG.search(cell)])
+    if young.all():
+        raise InputError("holds only counts of young fish. Give a table of adults.")
+    if young.any():
+        notes.append(f"Young fish were left out: {rows_named(young.index[young])}.")
+        table.choose(~young, notes)
 
 
 def _columns_of_fish(table: Table, asked: Asked, notes: list[str]) -> list[str]:
@@ -145,7 +175,7 @@ def _of_one_species(
     if "species" in table.roles:
         labels = table.filled_down("species", notes)
         species, chosen = choose_species(list(labels.unique()), asked.species, notes)
-        table.keep(labels.isin(chosen))
+        table.choose(labels.isin(chosen), notes)
         if len({folded(label) for label in chosen}) > 1:
             notes.append(f"Read as {species}: {quoted(chosen)}.")
         return species, columns
@@ -202,15 +232,6 @@ def _name_first_column(table: Table, heading: str, columns: list[str]) -> None:
     """A table with a column for each year often leaves the corner above its dams empty."""
     if all(read_heading(h).year for h in columns) and not holds_numbers(table.sheet.cells[heading]):
         table.roles.setdefault("dam", heading)
-
-
-def _dams(table: Table, notes: list[str]) -> pd.Series:
-    """A blank dam is the one above it, unless the river changes: a river may name none."""
-    dams, rivers = table.text("dam"), table.filled_down("river", [])
-    filled = dams.where(dams != "").groupby((rivers != rivers.shift()).cumsum()).ffill().fillna("")
-    if (guessed := dams.index[filled != dams]).size:
-        notes.append(f"A blank dam was read as the one above it, first in row {guessed[0]}.")
-    return filled
 
 
 def _parts(table: Table) -> pd.Series:

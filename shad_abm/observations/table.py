@@ -53,6 +53,26 @@ class Table:
             )
         return filled
 
+    def dams(self, notes: list[str]) -> pd.Series:
+        """A blank dam is the one above it, unless the river changes: a river may name none."""
+        dams, rivers = self.text("dam"), self.filled_down("river", [])
+        by_river = dams.where(dams != "").groupby((rivers != rivers.shift()).cumsum())
+        filled = by_river.ffill().fillna("")
+        if (guessed := dams.index[filled != dams]).size:
+            notes.append(f"A blank dam was read as the one above it, first in row {guessed[0]}.")
+        return filled
+
+    def choose(self, rows: pd.Series, notes: list[str]) -> None:
+        """Keep some rows of fish. One that goes may hold a merged label for those below it."""
+        if rows.all():
+            return
+        merged = ["river", "year", "species", *["month"] * bool({"day", "date"} & set(self.roles))]
+        cells = self.sheet.cells.copy()
+        for name in filter(self.roles.__contains__, ["dam", *merged]):
+            filled = self.dams(notes) if name == "dam" else self.filled_down(name, notes)
+            cells[self.roles[name]] = filled
+        self.sheet = replace(self.sheet, cells=cells[rows])
+
     def others(self) -> list[str]:
         return [heading for heading in self.sheet.cells if role(heading) is None]
 
