@@ -15,11 +15,12 @@ from shad_abm.river.schema import Barrier
 from shad_abm.scenario.layers import weather_of
 from shad_abm.scenario.plants import given_at, stages_by_works
 from shad_abm.scenario.settings import Settings
-from shad_abm.scenario.works_plan import schedule
+from shad_abm.scenario.works_plan import schedule, sites_of
+from shad_abm.simulation.history import LAST_YEARS
 from shad_abm.works.dates import NONE
 from shad_abm.works.exits import juveniles_by_day
 from shad_abm.works.parameters import WORKS_BY_DAM
-from shad_abm.works.plant import Plant
+from shad_abm.works.plant import Plant, shifts
 from shad_abm.works.strike import GRAVITY_M_S2
 from shad_abm.works.turbines import Design
 
@@ -51,10 +52,34 @@ def works_notes(river: River, settings: Settings) -> list[str]:
         WHAT_ENERGY_MEANS,
         *_record(river, settings),
     ]
+    days_before = weather_of(river, settings).days_before
+    flow_m3_s = flow_years(settings.discharge, days_before).flow_m3_s
     for era in eras:
         for id_, plant in era.plants.items():
             found += _at_dam(era.settings, river.barriers[id_], plant)
-    return list(dict.fromkeys(found))
+            day = shifts(plant, flow_m3_s * plant.gauge_multiple, days_before)[0]
+            if not day.water.turbines.any() and not _is_stopped(plant):
+                found.append(
+                    f"No turbine at {river.barriers[id_].name} runs on any day of the record. "
+                    "Check the units of its flows and of the drainage areas."
+                )
+    return list(dict.fromkeys([*found, *_for_some_years(river, settings)]))
+
+
+def _is_stopped(plant: Plant) -> bool:
+    """Whether a measure may keep the turbines dry on purpose."""
+    return plant.shutdown_dates != NONE or plant.added_spill_share == 1
+
+
+def _for_some_years(river: River, settings: Settings) -> Iterator[str]:
+    eras, first = schedule(river, settings), max(1, settings.years - LAST_YEARS + 1)
+    late = eras[sum(era.first_year <= first for era in eras) - 1 :]
+    for dam in sites_of(river, settings):
+        if len({tuple(stages_by_works(era.settings, dam)) for era in late}) > 1:
+            yield (
+                f"The works of {dam.name} decide survival in only some of the last ten years. The "
+                "shares by route are of those years, but survival and energy are of all ten."
+            )
 
 
 def _record(river: River, settings: Settings) -> Iterator[str]:

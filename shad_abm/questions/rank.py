@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import match
-from shad_abm.common.plain import listed
+from shad_abm.common.plain import listed, percent
 from shad_abm.experiment.estimates import Estimate
 from shad_abm.experiment.goal import RUN, Goal, goal_of
 from shad_abm.experiment.manifest import manifest_of
@@ -17,12 +18,13 @@ from shad_abm.experiment.replicates import Study
 from shad_abm.findings.cautions import cautions_of, held_fixed, paired_note
 from shad_abm.findings.differences import with_interval
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story
-from shad_abm.findings.labels import amount, late_years, noun
+from shad_abm.findings.labels import amount, capitalized, late_years, noun, varied_noun
 from shad_abm.parameters.declare import ALL, label_of
-from shad_abm.parameters.values import as_written, mean_of
+from shad_abm.parameters.values import Distribution, as_written, mean_of, quantiles
 from shad_abm.questions.setup import How, about, question, title
 from shad_abm.river.schema import Barrier
 from shad_abm.scenario.layers import periods
+from shad_abm.scenario.posterior import with_values
 from shad_abm.scenario.request import RiverLike, prepare
 from shad_abm.scenario.settings import BY_WORKS, GOING_UP, RATES, Management, Settings
 
@@ -122,8 +124,38 @@ def _is_worse(settings: Settings, dam: Barrier, name: str, than: float) -> bool:
                 f"{amount(name, than)} may be no improvement. Use 100%, or compare measures there."
             )
         return True
+    if settings.fit is not None and settings.fit_draw:
+        settings = with_values(settings, settings.fit.draw(settings.fit_draw - 1)[0])
     now = mean_of(settings.value_at(name, dam))
     return now < than if name in _MORE_IS_BETTER else now > than
+
+
+def _straddled(study: Study, better: dict[str, float]) -> list[str]:
+    """An uncertain rate is improved in all its draws or in none, though only some fall short."""
+    eras = [then for _, then in periods(study.river, study.settings)]
+    fit = None if study.settings.fit_draw else eras[0].fit
+    draws = [with_values(eras[0], fit.draw(row)[0]) for row in range(len(fit))] if fit else []
+    found: dict[tuple[str, str], str] = {}
+    for then, (name, value), dam in product(eras, better.items(), study.river.barriers.values()):
+        now = then.value_at(name, dam)
+        if not then.stands(dam) or now == BY_WORKS:
+            continue
+        is_fitted = bool(draws) and then is eras[0] and not isinstance(now, Distribution)
+        rates = np.array([d.value_at(name, dam) for d in draws]) if is_fitted else quantiles(now)
+        ahead = (rates - value) * (1 if name in _MORE_IS_BETTER else -1)
+        if not ((ahead > 0).any() and (ahead < 0).any()):
+            continue
+        what = capitalized(varied_noun(study.river, then, f"{name}.{dam.id}"))
+        level, middle = amount(name, value), "median" if is_fitted else "mean"
+        said = (
+            f"falls short, so it is {level} in every draw when improved, even in the "
+            f"{percent((ahead > 0).mean())} of draws that already do better"
+            if _is_worse(then, dam, name, value)
+            else f"reaches {level}, so it is not improved, even in the "
+            f"{percent((ahead < 0).mean())} of draws that fall short"
+        )
+        found.setdefault((name, dam.id), f"{what} is uncertain. Its {middle} {said}.")
+    return list(found.values())
 
 
 def _findings(
@@ -166,6 +198,7 @@ def _findings(
     notes = [
         f"An improved dam has {achieved} from year {study.settings.calendar(1)}, unless it already "
         "does better. Removal ends a dam's delay and deaths, and leaves the habitat as it is.",
+        *(_straddled(study, better) if "improve" in actions else ()),
         "Gains do not add up, because each dam's worth depends on the others.",
         paired_note(study),
         *held_fixed(study),

@@ -177,3 +177,42 @@ def test_a_measure_at_a_dam_that_is_removed_is_said_to_do_nothing():
     idle = [note for note in notes(request.river, request.settings) if "is removed, so" in note]
     assert len(idle) == 1
     assert idle[0].startswith("High Falls is removed, so this has no effect")
+
+
+def test_rank_says_when_only_some_draws_of_a_rate_fall_short(fitted):
+    def ranked(level, **given):
+        found = shad_abm.rank(action="improve", improve={"upstream": level}, replicates=2, **given)
+        return found, " ".join(str(found).split())
+
+    spread = {"river": WORKS, "upstream": {"lower_mill": "uniform(0.5, 0.9)"}, **SMALL}
+    assert "in the 25% of draws that already do better" in ranked(0.8, **spread)[1]
+    assert "not improved, even in the 25% of draws that fall short" in ranked(0.6, **spread)[1]
+    assert "is uncertain" not in ranked(0.95, **spread)[1]
+
+    settings = prepare(None, None, {"fit": fitted}).settings
+    draws = settings.fit.table[:, settings.fit.names.index("upstream.lower_mill")]
+    level = float(settings.upstream["lower_mill"] + draws.max()) / 2
+    assert (
+        "Lower Mill is uncertain. Its median falls short" in ranked(level, fit=fitted, **SMALL)[1]
+    )
+    best, _ = ranked(level, fit=fitted, fit_draw=int(draws.argmax()) + 1, **SMALL)
+    assert {row["dam"]: row["alone"] for row in best.summary["dams"]}["lower_mill"] == 0
+
+
+def test_notes_tell_of_works_that_never_run_or_end_in_the_last_ten_years():
+    def told(**options):
+        request = prepare(WORKS, None, {"years": 20, **options})
+        return " ".join(notes(request.river, request.settings))
+
+    assert "No turbine at High Falls runs" in told(added_spill_m3_s={"high_falls": 5000})
+    assert "Lower Mill decide survival in only some" in told(changes={12: {"remove": "lower_mill"}})
+    usual = told(changes={11: {"remove": "lower_mill"}})
+    assert "only some" not in usual and "No turbine" not in usual
+
+
+def test_a_plan_counts_the_energy_of_a_dam_until_it_is_removed():
+    offer = pd.DataFrame({"Dam": ["High Falls"], "Measure": ["Removal"], "Cost": [1]})
+    given = {"changes": {5: {"remove": "high_falls"}}, "replicates": 2, **SMALL}
+    found = shad_abm.plan(WORKS, measures=offer, budget=1, **given)
+    made = shad_abm.run(WORKS, **given).summary["works"]["dams"]["high_falls"]["energy_mwh"]
+    assert found.tables["offered"]["energy_lost_mwh"][0] == pytest.approx(made)

@@ -57,6 +57,37 @@ def test_a_budget_in_another_unit_than_the_costs_is_doubted(read):
     assert doubts_of_scale(offer, [0, 2000]) == doubts_of_scale(offer, [0]) == []
 
 
+def test_a_price_of_energy_beside_costs_in_thousands_is_doubted(read):
+    offer = read("Dam,Measure,Cost ($1000),Survival\nMilford,Screen,900,0.9\n")
+    assert "1,200 a MWh, was taken to be in the unit" in doubts_of_scale(offer, [900], 1200)[0]
+
+
+@pytest.mark.parametrize("given", ["1,5M", "1,2,5M", "5:25M:5M"])
+def test_a_multiple_that_only_some_sums_have_is_refused(given):
+    with pytest.raises(InputError, match="has no k or M"):
+        budgets_of(given)
+
+
+def test_shad_rates_are_not_taken_for_another_species(read):
+    text = "Dam,Measure,Cost,Shad passage,Alewife passage\nMilford,Lift,5,90%,50%\n"
+    assert read(text).measures[0].values == {"upstream": 0.9}
+    with pytest.raises(InputError, match="is for shad, and the plan is for alewife"):
+        read(text, species="alewife")
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("Dam,Measure,Cost,Hours\nMilford,Lift,5,96\n", "its time allowed"),
+        (HEAD + "Milford,Dam removal and planting,5,100%,\n", "keep the dam"),
+        ("Dam,Measure,Cost,Adult survival\nMilford,Rack,5,0.9\n", "to juveniles too"),
+    ],
+)
+def test_a_measure_that_may_not_do_what_was_meant_is_named(read, text, said):
+    (warning,) = read(text).warnings
+    assert said in warning and "at Milford" in warning
+
+
 def test_names_stay_apart_and_whole(read):
     names = ["Rack 2.5 cm", "Rack 25 cm", "E\u0301cran", "魚道", "水門"]
     offer = read(HEAD + "".join(f"Milford,{name},5,,0.9\n" for name in names))
@@ -100,6 +131,11 @@ def test_rows_give_todays_rates_removals_and_a_merged_dam(read):
         ("Dam,Measure,Cost,Settings\nMilford,Ban,5,bycatch=0\n", "not set dam by dam"),
         ("Dam,Measure,Cost,Rack gap (mm)\nMilford,Rack,5,25\n", "row 2.*Milford"),
         ("Dam,Measure,Cost,Survival,Energy lost\nMilford,Spill,5,0.9,2 MW\n", "row 2.*MW"),
+        (HEAD + "Milford,Lift,€250.000,0.9,\n", "could be 250 or 250000"),
+        (HEAD + "Milford,Lift,5,+20%,\n", "reads as a rise"),
+        (HEAD + "Milford,Removal,5,90%,\n", "row 2.*removed has no rates"),
+        ("Dam,Measure,Cost,Survival,Energy lost (%)\nMilford,Spill,5,0.9,2\n", "not in %"),
+        ("Dam,Measure,Cost,Survival,Energy lost ($)\nMilford,Spill,5,0.9,2\n", "MWh a year"),
         ("Dam,Measure,Cost ($1000),Survival\nMilford,Spill,5k,0.9\n", "give a multiple"),
     ],
 )

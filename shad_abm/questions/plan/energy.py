@@ -9,11 +9,17 @@ from shad_abm.experiment.replicates import Study
 from shad_abm.questions.plan.measures import Measure
 from shad_abm.questions.plan.portfolios import Menu
 from shad_abm.questions.plan.runs import CONFIRM, Runs
+from shad_abm.scenario.works_plan import sites_of
+
+
+def _with_works(study: Study) -> set[str]:
+    """In any year, since a dam that is to be removed makes energy until then."""
+    return {dam.id for dam in sites_of(study.river, study.settings)}
 
 
 def check_energy_is_known(study: Study, measures: list[Measure]) -> None:
-    dams, today = study.river.barriers, study.final_settings
-    if not any(m.energy_mwh is not None or today.has_works(dams[m.dam]) for m in measures):
+    sites = _with_works(study)
+    if not any(m.energy_mwh is not None or m.dam in sites for m in measures):
         raise InputError(
             "energy is capped or priced, but no measure's loss is known. Add a column headed "
             "Energy lost (MWh), or describe the dams' works."
@@ -26,10 +32,10 @@ def with_energy(menu: Menu, runs: Runs) -> list[Measure]:
     A dam's energy depends on nothing at any other dam, so one portfolio tries a measure at each.
     """
     study = runs.study
-    river, today = study.river, study.final_settings
+    river, sites = study.river, _with_works(study)
     unknown = [
         [k for k, measure in enumerate(offered, 1) if measure.energy_mwh is None]
-        if today.has_works(river.barriers[dam])
+        if dam in sites
         else []
         for dam, offered in zip(menu.dams, menu.offered, strict=True)
     ]

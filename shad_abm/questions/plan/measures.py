@@ -11,10 +11,12 @@ from shad_abm.experiment.replicates import Point
 from shad_abm.findings.differences import differences
 from shad_abm.observations.table import Source, name_of
 from shad_abm.parameters.values import Distribution, mean_of
-from shad_abm.questions.plan.table import Row, Table, open_sheet, read_table
-from shad_abm.river.importing.columns import RATE_WORDS
+from shad_abm.questions.plan.table import Row, Table, in_multiples, open_sheet, read_table
+from shad_abm.river.importing.columns import RATE_WORDS, words
 from shad_abm.scenario.layers import by_id, replaced_in
 from shad_abm.scenario.request import Request
+from shad_abm.scenario.settings import RATES
+from shad_abm.scenario.species import load_species
 
 _AS_TODAY = {"astoday", "today", "current", "existing", "baseline", "statusquo", "asis"}
 _AS_TODAY |= {"donothing", "nothing", "noaction", "nochange", "none"}
@@ -61,6 +63,7 @@ def read_measures(source: Source, request: Request, sheet: str | None = None) ->
     name, cells = name_of(source, "measures"), open_sheet(source, sheet)
     with located(name):
         table = read_table(cells)
+        _check_whose(table, request)
         today, offered = _sorted_rows(table, request)
         with located("the rows that give today's rates"):
             given, request = request.settings, request.at(*point_of(today))
@@ -76,8 +79,18 @@ def read_measures(source: Source, request: Request, sheet: str | None = None) ->
             measures.append(replace(measure, effect="" if effect == unchanged else effect))
         if not measures:
             raise InputError("there is no measure. Add a row with a dam, a cost and a new rate.")
-    warnings = [*table.warnings, *_doubts(measures, request)]
+    warnings = [*table.warnings, *_doubts(measures, request, table)]
     return Offer(request, measures, table.cost_heading, table.sign, table.notes, warnings)
+
+
+def _check_whose(table: Table, request: Request) -> None:
+    species = load_species(request.settings.species)
+    for heading in table.rate_headings.values():
+        if "shad" in words(heading) and not species.is_usual_fish:
+            raise InputError(
+                f"column {heading!r} is for shad, and the plan is for {species.name}. Put the "
+                f"rates of {species.name} under a heading that names no species."
+            )
 
 
 def _sorted_rows(table: Table, request: Request) -> tuple[list[Measure], dict[int, Measure]]:
@@ -138,9 +151,12 @@ def _measure(row: Row, dam: str, request: Request, earlier: int) -> Measure:
     perfect = all(name in RATE_WORDS and value == 1 for name, value in row.values.items())
     removes = row.removes
     if removes is None:
-        removes = bool(said & _REMOVAL) and said <= _ABOUT_A_REMOVAL and perfect
+        removes = bool(said & _REMOVAL) and said <= _ABOUT_A_REMOVAL
     if removes and not perfect:
-        raise InputError("a dam that is removed has no rates or works. Clear them, or keep it.")
+        raise InputError(
+            "a dam that is removed has no rates or works. Clear them or, to keep the dam with "
+            "those rates, write no in a column headed Remove."
+        )
     if not (removes or row.values):
         raise InputError(
             f"{row.name or 'the measure'!r} changes nothing. Give its upstream passage, its "
@@ -150,14 +166,36 @@ def _measure(row: Row, dam: str, request: Request, earlier: int) -> Measure:
     return Measure(dam, name, row.cost, {} if removes else row.values, removes, row.energy_mwh)
 
 
-def _doubts(measures: list[Measure], request: Request) -> list[str]:
+def _doubts(measures: list[Measure], request: Request, table: Table) -> list[str]:
     river, today = request.river, request.settings
 
+    after = [request.at(*point_of([measure])).settings for measure in measures]
+
+    def pairs(measure: Measure, names: Iterable[str]) -> list[list[Any]]:
+        dam, then = river.barriers[measure.dam], after[measures.index(measure)]
+        return [[each.value_at(name, dam) for each in (today, then)] for name in names]
+
+    def rises(measure: Measure, names: Iterable[str]) -> list[float]:
+        found = pairs(measure, names)
+        rates = [pair for pair in found if all(isinstance(v, float | Distribution) for v in pair)]
+        return [mean_of(then) - mean_of(now) for now, then in rates]
+
     def is_worse(measure: Measure) -> bool:
-        dam, after = river.barriers[measure.dam], request.at(*point_of([measure])).settings
-        pairs = [[each.value_at(name, dam) for each in (today, after)] for name in RATE_WORDS]
-        rates = [pair for pair in pairs if all(isinstance(v, float | Distribution) for v in pair)]
-        return any(mean_of(then) < mean_of(now) for now, then in rates)
+        return any(rise < 0 for rise in rises(measure, RATE_WORDS))
+
+    def is_harsher(measure: Measure) -> bool:
+        return any(rise > 0 for rise in rises(measure, set(RATES) - set(RATE_WORDS)))
+
+    def keeps_its_dam(measure: Measure) -> bool:
+        said = set(slug(measure.name).split("_"))
+        unstated = not any(row.removes is False for row in table.rows)
+        return bool(said & _REMOVAL) and "dam" in said and unstated and not measure.removes
+
+    def moves_juveniles(measure: Measure) -> bool:
+        of_adults = {"adult", "adults"} & words(table.rate_headings.get("downstream", ""))
+        ((now, then),) = pairs(measure, ["juvenile_downstream"])
+        follow = "downstream" in measure.values and "juvenile_downstream" not in measure.values
+        return bool(of_adults) and follow and now != then
 
     def is_undone(measure: Measure) -> bool:
         return any(replaced_in(today, f"{name}.{measure.dam}") for name in measure.values)
@@ -169,6 +207,17 @@ def _doubts(measures: list[Measure], request: Request) -> list[str]:
             "Some measures lower a rate: {}. Dams are perfect unless you give today's rates, as "
             "options or in rows named As today.",
         ),
+        (is_harsher, "Some measures raise a dam's mortality or its time allowed: {}."),
+        (
+            keeps_its_dam,
+            "Some measures speak of removal, but keep the dam and change only its rates: {}. "
+            "Write yes or no in a column headed Remove.",
+        ),
+        (
+            moves_juveniles,
+            "The survival of adults was given to juveniles too, for {}. To keep theirs, write it "
+            "in a column headed Juvenile survival.",
+        ),
         (lambda measure: not measure.effect, "Some measures change nothing: {}."),
         (is_undone, "A scheduled change replaces what some measures set: {}."),
     ):
@@ -177,15 +226,16 @@ def _doubts(measures: list[Measure], request: Request) -> list[str]:
     return found
 
 
-def doubts_of_scale(offer: Offer, budgets: list[float]) -> list[str]:
+def doubts_of_scale(offer: Offer, budgets: list[float], energy_price: float = 0) -> list[str]:
     """A table in thousands and a budget in dollars would buy everything, and look like a plan."""
     costs, largest = [measure.cost for measure in offer.measures if measure.cost], max(budgets)
+    unit, found = f"in the unit of the column {offer.cost_heading!r}", []
     if costs and largest > 0 and not min(costs) / 100 < largest < 100 * sum(costs):
-        return [
-            f"The budget is far {'above' if largest > sum(costs) else 'below'} the costs. "
-            f"Check that it is in the unit of the column {offer.cost_heading!r}."
-        ]
-    return []
+        where = "above" if largest > sum(costs) else "below"
+        found.append(f"The budget is far {where} the costs. Check that it is {unit}.")
+    if energy_price and in_multiples(offer.cost_heading):
+        found.append(f"The price of energy, {energy_price:,.10g} a MWh, was taken to be {unit}.")
+    return found
 
 
 def some_of(names: list[str]) -> str:

@@ -43,12 +43,25 @@ def budgets_of(given: object) -> list[float]:
     pieces = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     found: set[float] = set()
     for piece in pieces:
+        if isinstance(piece, str):
+            _check_multiples(piece)
         for each in _listed(piece) if isinstance(piece, str) else [piece]:
             found |= set(_steps(str(each))) if ":" in str(each) else {amount_of(each)}
             _check_count(len(found))
     if not found:
         raise InputError("the list is empty. Give at least one sum.")
     return sorted(found)
+
+
+def _check_multiples(text: str) -> None:
+    """Nobody means five dollars by the 5 of 5:25M:5M, or one by the 1 of 1,5M."""
+    sums = [each for piece in _listed(text) for each in piece.split(":")]
+    bare = [each for each in sums if figure_and_multiple(each)[1] == 1]
+    if len(bare) < len(sums) and (small := [each for each in bare if 0 < amount_of(each) < 1000]):
+        raise InputError(
+            f"in {text!r}, {small[0].strip()} has no k or M, though another sum has. Give each "
+            "its own, as in 1M,1.5M or 5M:25M:5M."
+        )
 
 
 def _listed(text: str) -> list[str]:

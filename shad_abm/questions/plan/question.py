@@ -67,7 +67,7 @@ def plan(
     menu = Menu(study.river.barriers, offer.measures)
     if energy_cap_mwh is not None or price:
         check_energy_is_known(study, offer.measures)
-    offer.warnings.extend(doubts_of_scale(offer, budgets))
+    offer.warnings.extend(doubts_of_scale(offer, budgets, price))
     for warning in offer.warnings:
         warnings.warn(warning, InputWarning, stacklevel=2)
 

@@ -57,6 +57,7 @@ class Table:
     rows: list[Row]
     cost_heading: str
     sign: str  # of the currency, if the table shows one and its costs are whole sums
+    rate_headings: dict[str, str]  # by parameter
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -82,9 +83,9 @@ def read_table(sheet: Sheet) -> Table:
     columns = {role: _reader(role)(sheet, heading) for role, heading in headings.items()}
     rows = [_row(number, columns) for number in sheet.cells.index]
     cost_heading = sheet.label(headings["cost"])
-    table = Table(
-        rows, cost_heading, _sign(cost_heading, sheet.cells[headings["cost"]]), found.notes
-    )
+    sign = _sign(cost_heading, sheet.cells[headings["cost"]])
+    rates = {name: sheet.label(headings[name]) for name in RATE_WORDS if name in headings}
+    table = Table(rows, cost_heading, sign, rates, found.notes)
     if unused := [h for h in found.unused if sheet.holds(h) != BLANK and not is_a_remark(h)]:
         table.warnings.append(
             f"In the table of measures, {listed(repr(heading[:40]) for heading in unused)} "
@@ -136,7 +137,14 @@ def _rewritten(sheet: Sheet, heading: str, cells: dict[int, str]) -> Sheet:
 
 
 def _rates(sheet: Sheet, heading: str) -> dict[int, Any]:
-    drawn = {row: cell for row, cell in _filled(sheet, heading).items() if cell.endswith(")")}
+    cells = _filled(sheet, heading)
+    for row, cell in cells.items():
+        if cell.startswith("+"):
+            raise InputError(
+                f"row {row}, column {heading!r}: {cell[:60]!r} reads as a rise. Give the rate that "
+                "holds after the measure, with no sign."
+            )
+    drawn = {row: cell for row, cell in cells.items() if cell.endswith(")")}
     shares = shares_in(_rewritten(sheet, heading, dict.fromkeys(drawn, "")), heading)
     return shares.dropna().to_dict() | drawn
 
@@ -153,6 +161,14 @@ def _costs(sheet: Sheet, heading: str) -> dict[int, Any]:
             if times == 1 and re.fullmatch(r"[1-9]\d{0,2},\d{3}", f)
         }
         bare = _rewritten(bare, heading, {row: f.replace(",", "") for row, f in grouped.items()})
+    for row, (figure, times) in parts.items():
+        doubtful = times == 1 and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", figure)
+        typed = sheet.stored is None and sheet.separator != ";" and not in_multiples(heading)
+        if doubtful and typed and re.search("[$€£]", signed):
+            raise InputError(
+                f"row {row}, column {heading!r}: {figure} could be {float(figure):g} or "
+                f"{figure.replace('.', '')}. Write the sum with no point between its thousands."
+            )
     costs = {
         row: multiplied(figure, parts[row][1])
         for row, figure in bare.numbers(heading, _BLANKS).dropna().to_dict().items()
@@ -185,6 +201,8 @@ def _sign(heading: str, cells: pd.Series) -> str:
 def _energy(sheet: Sheet, heading: str) -> dict[int, Any]:
     figures, units = sheet.amounts(heading, _BLANKS)
     usual = re.search("[kmg]wh", sheet.label(heading).casefold())
+    if other := re.search("[%$€£]", sheet.label(heading)):
+        raise InputError(f"column {heading!r}: give the energy in MWh a year, not in {other[0]}.")
     found = {}
     for row, figure in figures.dropna().to_dict().items():
         unit = folded(units[row]) or (usual[0] if usual else "mwh")
