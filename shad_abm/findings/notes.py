@@ -39,6 +39,7 @@ _SPOKEN_OF = {
     "timing_rule": r"timing.rule",
     "species": r"^life history is",
     "adults_per_acre": r"(of habitat|each) produces",
+    "upstream_share": r"of the fish at its fork turn into",
     "capacity": r"\(capacity `\w+`\)\.$",
 }
 

@@ -116,8 +116,20 @@ def load_river(river: River | str | os.PathLike[str] | Mapping[str, Any] = "peno
         if not is_file(river):
             raise unknown("built-in river", river, built_in_rivers(), "Or give a river file.")
     with located(river):
-        document = _with_records(read_toml(Path(river)), Path(river).expanduser().parent)
+        document = _with_records(_read(Path(river)), Path(river).expanduser().parent)
     return River(document, str(river))
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        return read_toml(path)
+    except InputError:
+        if path.suffix.casefold() not in (".csv", ".xlsx", ".xls") or not is_file(path):
+            raise
+        raise InputError(
+            "is a table, not a river file. If it lists dams, make a river file of it first, with "
+            "`shad-abm rivers import TABLE --out my.toml`, and name that."
+        ) from None
 
 
 def _with_records(document: Mapping[str, Any], folder: Path) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import html
 import re
+import shutil
 
 import docx
 import pytest
@@ -92,6 +93,8 @@ def test_an_assumption_outlives_the_option_that_would_change_it(tmp_path, brook)
     prose, _ = text_of(shad_abm.report(tmp_path / "run")).split("Appendix A.")
     assert f"20.00% of the fish at its fork turn into {brook}, in proportion to habitat." in prose
     assert "and so decides which dams its fish must pass." in prose
+    shad_abm.run(river, upstream_share={brook: 0.5}, out=tmp_path / "half", **SMALL)
+    assert "20.00% of the fish" not in text_of(shad_abm.report(tmp_path / "half"))
     assert "so every fish passes there unless a run sets another rate." in prose
 
 
@@ -117,3 +120,12 @@ def test_word_cannot_part_a_loss_from_its_sign(tmp_path):
     assert "a difference of \N{MINUS SIGN}" in text
     assert not re.findall(r"[\s(]-\d", text.split("Appendix A.")[0])
     assert "years 3-12" in text
+
+
+def test_an_altered_result_is_marked_where_it_stands(folders, tmp_path):
+    copy = shutil.copytree(folders[1], tmp_path / "edited")
+    (copy / "differences.csv").write_text("edited")
+    with pytest.warns(shad_abm.InputWarning, match="was altered"):
+        text = text_of(shad_abm.report([folders[0], copy], tmp_path / "all.html"))
+    assert re.search(r"\n4\.2\. .*\nThe folder “edited” was altered", text)
+    assert not re.search(r"\n4\.1\. .*\nThe folder", text)

@@ -149,6 +149,7 @@ def _result(document: Document, result: Result, prose: Prose, notes: list[str]) 
     """Add a result's section, and give its number."""
     story = result.story
     number = document.subsection(story.title)
+    document.add("warning", result.stored.warnings)  # A reader does not know which folder this is.
     document.add("text", [prose(story.question), *prose.each(story.lead)])
     document.add("answer", prose.each(story.answer))
     document.exhibits([(prose(caption), png) for caption, png in result.figures], story.tables)

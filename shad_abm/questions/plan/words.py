@@ -151,7 +151,9 @@ def _how_sure(found: Outcome) -> list[str]:
     if behind := [each for each, gap in gaps if is_clear(gap, found.goal) and gap.value > 0]:
         worst = min(behind, key=lambda each: each.by_habitat.score.value / each.best.score.value)
         some = "all" if len(behind) == len(choices) else f"{len(behind)} of the"
-        among = f" for {some} {len(choices)} budgets" * (len(choices) > 1)
+        among = f" for {some} {len(choices)} budgets".replace("all 2 ", "both ") * (
+            len(choices) > 1
+        )
         said.append(
             f"Choosing by habitat would do worse{among}. For {found.money(worst.budget)} it would "
             f"put {found.mean} at {found.goal.amount(worst.by_habitat.score.value)}, against "
