@@ -135,7 +135,8 @@ with_model_options = spliced("parameters", _parameters)
 def gather(assignments: list[str] | None, **named: list[str] | str | None) -> dict[str, Any]:
     """The parameters that `--set` and the named options give. Their values stay text."""
     from shad_abm.parameters.declare import ALL, field_name
-    from shad_abm.scenario.settings import BY_PLACE, Settings
+    from shad_abm.scenario.management import BY_PLACE
+    from shad_abm.scenario.settings import Settings
 
     given: list[tuple[str, str]] = []
     for name, values in named.items():

@@ -14,7 +14,8 @@ from shad_abm.common.plain import setting
 from shad_abm.files.inputs import is_file
 from shad_abm.parameters.declare import ALL, choices_of, declaration, field_name
 from shad_abm.parameters.values import number
-from shad_abm.scenario.settings import BY_PLACE, RECORDS, Settings
+from shad_abm.scenario.management import BY_PLACE
+from shad_abm.scenario.settings import RECORDS, Settings
 from shad_abm.scenario.species import load_species
 from shad_abm.works.parameters import WORKS_IN_WORDS
 

@@ -19,7 +19,7 @@ from shad_abm.experiment.replicates import Study
 from shad_abm.parameters.luck import process, replicate_key, yearly_ranks
 from shad_abm.parameters.values import N_QUANTILES, Distribution
 from shad_abm.scenario.layers import periods
-from shad_abm.scenario.settings import BY_DAM
+from shad_abm.scenario.management import BY_DAM
 from shad_abm.simulation.history import LAST_YEARS
 
 FEWEST_REPLICATES = 20  # With fewer, estimates are plain means.

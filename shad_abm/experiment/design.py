@@ -14,8 +14,8 @@ from shad_abm.experiment.replicates import Point, Study
 from shad_abm.experiment.runs import MOST_RUNS, Case
 from shad_abm.parameters.declare import ALL
 from shad_abm.scenario.layers import periods, places_by_id, replaced_in
+from shad_abm.scenario.management import BY_DAM, BY_DESIGN, GOING_DOWN
 from shad_abm.scenario.request import Request, RiverLike, prepare
-from shad_abm.scenario.settings import BY_DAM, BY_DESIGN, GOING_DOWN
 from shad_abm.works.parameters import WORKS_BY_DAM
 from shad_abm.works.turbines import listed_turbines
 

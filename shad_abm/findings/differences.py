@@ -11,7 +11,8 @@ from shad_abm.parameters.declare import label_of
 from shad_abm.parameters.values import Distribution, mean_of
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import defaults_beneath, periods
-from shad_abm.scenario.settings import BY_DAM, Settings
+from shad_abm.scenario.management import BY_DAM
+from shad_abm.scenario.settings import Settings
 
 _JUVENILE = "juvenile_downstream"
 

@@ -14,7 +14,7 @@ from shad_abm.parameters.values import Distribution, as_written, mean_of
 from shad_abm.river.river import River
 from shad_abm.river.schema import Barrier
 from shad_abm.scenario.layers import defaults_beneath, periods
-from shad_abm.scenario.settings import (
+from shad_abm.scenario.management import (
     BY_DAM,
     BY_DESIGN,
     BY_PLACE,
@@ -23,9 +23,8 @@ from shad_abm.scenario.settings import (
     GOING_DOWN,
     GOING_UP,
     RATES,
-    RECORDS,
-    Settings,
 )
+from shad_abm.scenario.settings import RECORDS, Settings
 from shad_abm.scenario.species import USUAL_SPECIES, load_species
 from shad_abm.simulation.history import LAST_YEARS
 from shad_abm.works.parameters import OPERATIONS, WORKS_BY_DAM

@@ -18,8 +18,9 @@ from shad_abm.parameters.values import mean_of
 from shad_abm.river.river import River
 from shad_abm.river.schema import Barrier
 from shad_abm.scenario.layers import defaults_beneath, periods, river_defaults, weather_of
+from shad_abm.scenario.management import BY_DAM, BY_WORKS, RATES
 from shad_abm.scenario.request import Request
-from shad_abm.scenario.settings import BY_DAM, BY_WORKS, RATES, Settings
+from shad_abm.scenario.settings import Settings
 from shad_abm.scenario.species import load_species
 from shad_abm.scenario.species_layer import on_river
 from shad_abm.scenario.stocking_plan import is_stocked

@@ -9,7 +9,7 @@ from shad_abm.findings.notes import replaced_rates
 from shad_abm.findings.works_tables import run_tables
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import periods
-from shad_abm.scenario.settings import BY_WORKS, GOING_DOWN
+from shad_abm.scenario.management import BY_WORKS, GOING_DOWN
 
 _Table = tuple[str, list[str], list[list[str]], int]  # caption, headings, rows, columns of words
 _SHOWN_ELSEWHERE = ("years", "n_agents", "target", "temperature", "temperature_use")

@@ -24,9 +24,10 @@ from shad_abm.parameters.values import Distribution, as_written, mean_of, quanti
 from shad_abm.questions.setup import How, about, question, title
 from shad_abm.river.schema import Barrier
 from shad_abm.scenario.layers import periods
+from shad_abm.scenario.management import BY_WORKS, GOING_UP, RATES, Management
 from shad_abm.scenario.posterior import with_values
 from shad_abm.scenario.request import RiverLike, prepare
-from shad_abm.scenario.settings import BY_WORKS, GOING_UP, RATES, Management, Settings
+from shad_abm.scenario.settings import Settings
 
 _ACTIONS = {"improve": "Improving", "remove": "Removing"}
 _PERFECT = {"upstream": 1.0, "hours": 24.0, "downstream": 1.0}

@@ -10,8 +10,7 @@ from shad_abm.environment.climate import Weather, weather_for
 from shad_abm.parameters.declare import ALL
 from shad_abm.river.network import check_shares
 from shad_abm.river.river import River
-from shad_abm.scenario.plants import check_works
-from shad_abm.scenario.settings import (
+from shad_abm.scenario.management import (
     BY_CHANNEL,
     BY_DAM,
     BY_DESIGN,
@@ -20,9 +19,9 @@ from shad_abm.scenario.settings import (
     GOING_DOWN,
     GOING_UP,
     MOST_YEARS,
-    Change,
-    Settings,
 )
+from shad_abm.scenario.plants import check_works
+from shad_abm.scenario.settings import Change, Settings
 from shad_abm.scenario.species import USUAL_SPECIES, Species, load_species
 from shad_abm.scenario.species_layer import (
     CHOOSING,

@@ -12,7 +12,8 @@ from shad_abm.environment.temperature import DAYS
 from shad_abm.parameters.declare import ALL
 from shad_abm.river.river import River
 from shad_abm.river.schema import Barrier
-from shad_abm.scenario.settings import BY_WORKS, GOING_DOWN, Settings
+from shad_abm.scenario.management import BY_WORKS, GOING_DOWN
+from shad_abm.scenario.settings import Settings
 from shad_abm.works.dates import NONE, dates_of, days_of
 from shad_abm.works.parameters import WORKS_BY_DAM
 from shad_abm.works.plant import Plant

@@ -11,7 +11,8 @@ from shad_abm.parameters.values import Distribution
 from shad_abm.river.network import draw_shares
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import periods
-from shad_abm.scenario.settings import BY_CHANNEL, BY_WORKS, Settings
+from shad_abm.scenario.management import BY_CHANNEL, BY_WORKS
+from shad_abm.scenario.settings import Settings
 from shad_abm.scenario.stocking_plan import draw_stocking
 
 _periods = by_identity(periods)  # They are the same for every replicate.

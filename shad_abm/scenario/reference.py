@@ -12,7 +12,8 @@ from shad_abm.lifecycle.life_history import LifeHistory
 from shad_abm.lifecycle.nutrients import Nutrients
 from shad_abm.lifecycle.sea import Sea
 from shad_abm.parameters.declare import ALL, Declared, choices_of, declaration
-from shad_abm.scenario.settings import BY_CHANNEL, BY_DAM, BY_UNIT, Management, Options
+from shad_abm.scenario.management import BY_CHANNEL, BY_DAM, BY_UNIT, Management
+from shad_abm.scenario.settings import Options
 from shad_abm.works.parameters import DamWorks, WorksOptions
 from shad_abm.works.turbines import Passage
 

@@ -1,4 +1,4 @@
-"""The parameters of a run, declared: management, climate and the question that is asked."""
+"""The parameters of a run, gathered, with the question that is asked and its later changes."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple
@@ -11,184 +11,30 @@ from shad_abm.environment.climate import Climate
 from shad_abm.environment.discharge import read_discharge
 from shad_abm.environment.record import read_record
 from shad_abm.lifecycle.larval.options import LarvalOptions
-from shad_abm.lifecycle.life_history import OURS, PAPER, STOCKING_PAPER, LifeHistory
+from shad_abm.lifecycle.life_history import OURS, LifeHistory
 from shad_abm.lifecycle.nutrients import Nutrients
 from shad_abm.lifecycle.sea import Sea
 from shad_abm.parameters.declare import (
-    ALL,
-    SHARE,
     ByPlace,
     Declared,
-    Names,
     Number,
     Text,
-    Uncertain,
     Whole,
     declare,
     field_name,
     whole_in,
 )
-from shad_abm.river.schema import Barrier
+from shad_abm.scenario.management import HOW_TO_LIST, MOST_YEARS, Management
 from shad_abm.scenario.posterior import FitSetting
 from shad_abm.scenario.species import USUAL_SPECIES, SpeciesSetting
-from shad_abm.works.parameters import AS_ADULTS, WORKS_BY_DAM, DamWorks, WorksOptions
-from shad_abm.works.turbines import NO_TURBINES
+from shad_abm.works.parameters import WORKS_BY_DAM, WorksOptions
 
-MOST_YEARS = 1_000
 CALENDAR_YEARS = (MOST_YEARS + 1, 3_000)
 MOST_AGENTS = 1_000_000
 MOST_CHANGES = 1_000
-GOING_UP = ("upstream", "hours")
-GOING_DOWN = ("downstream", "juvenile_downstream")
-RATES = (*GOING_UP, "upstream_mortality", *GOING_DOWN, "indirect_mortality", "latent_mortality")
-BY_DAM = (*RATES, *WORKS_BY_DAM)
-BY_CHANNEL = ("upstream_share", "downstream_share")
-BY_UNIT = ("stocked_larvae", "added_habitat")
-BY_DESIGN = ("turbine_designs",)
-BY_PLACE = (*BY_DAM, *BY_CHANNEL, *BY_UNIT, *BY_DESIGN)
 # Parameters that hold a gauge's record, and what reads each from a file in a folder.
 RECORDS = {"temperature": read_record, "discharge": read_discharge}
-BY_WORKS = "works"  # The value of downstream survival at a dam whose works decide it.
-_LISTED = "`shad-abm parameters` lists them all."
-
-
-def _by_dam(default: float, description: str, label: str, source: str = PAPER) -> ByPlace:
-    return declare({ALL: default}, description, bounds=SHARE, source=source, label=label)
-
-
-def _catch(description: str, label: str = "") -> Uncertain:
-    return declare(0.0, description, bounds=SHARE, source=PAPER, label=label)
-
-
-class Management(DamWorks):
-    """Standards and works at the dams, fishing and stocking."""
-
-    _noun: ClassVar[str] = "parameter"
-    _hint: ClassVar[str] = _LISTED
-
-    upstream: ByPlace = _by_dam(
-        1.0, "Share of fish that must pass a dam within the time", "upstream passage"
-    )
-    hours: ByPlace = declare(
-        {ALL: 24.0},
-        "Time allowed to pass a dam",
-        unit="hours",
-        bounds=(1, 8760),
-        source=PAPER,
-        label="time allowed",
-    )
-    upstream_mortality: ByPlace = _by_dam(
-        0.0, "Share that dies of passing up", "mortality going up", OURS
-    )
-    downstream: ByPlace = _by_dam(
-        1.0,
-        "Survival going down through a dam, of adults and, unless they have their own, juveniles",
-        "downstream survival of adults",
-    )
-    juvenile_downstream: ByPlace = declare(
-        {},
-        "Survival of juveniles going down; where not given, that of adults",
-        label="downstream survival of juveniles",
-        bounds=SHARE,
-        source=PAPER,
-    )
-    indirect_mortality: ByPlace = _by_dam(
-        0.0, "Further share that dies in the river, per dam", "indirect mortality"
-    )
-    latent_mortality: ByPlace = _by_dam(
-        0.0, "Further share that dies in the estuary, per dam", "latent mortality"
-    )
-    remove: Names = declare(
-        (), "Dams that are taken out, or `all`", source=OURS, label="dams removed"
-    )
-    inriver_harvest: Uncertain = _catch(
-        "Share of the run that is caught before it spawns", "harvest in the river"
-    )
-    commercial_harvest: Uncertain = _catch("Share of all fish at sea that is caught each year")
-    bycatch: Uncertain = _catch("Share of all fish at sea that dies as bycatch each year")
-    upstream_share: ByPlace = declare(
-        {},
-        "Share that turns into a channel at its fork",
-        label="share going up",
-        bounds=SHARE,
-        source="the river file",
-    )
-    downstream_share: ByPlace = declare(
-        {},
-        "Share that goes down a side channel",
-        label="share going down",
-        bounds=SHARE,
-        source="the river file",
-    )
-    stocked_larvae: ByPlace = declare(
-        {},
-        "Larvae released each year. A number for the whole river is shared among the units that "
-        "are not named, by their production potential",
-        unit="larvae",
-        bounds=(0, 1e12),
-        source=OURS,
-    )
-    stocked_survival: Uncertain = declare(
-        1.0,
-        "A stocked larva's survival as a multiple of a wild one's, which is egg_survival / "
-        "hatch_share",
-        bounds=(0, 100),
-        source=f"{STOCKING_PAPER}, who assume the two equal",
-    )
-    stocking_stop_run: Number | None = declare(
-        None,
-        "Stocking ends for good once the run has been this large for stocking_stop_years in a row",
-        unit="fish",
-        bounds=(0, 1e12),
-        source=OURS,
-    )
-    stocking_stop_years: Whole = declare(
-        5,
-        "Years in a row at stocking_stop_run that end stocking",
-        unit="years",
-        bounds=(1, MOST_YEARS),
-        source=f"Maine's 2009 Penobscot plan, in {STOCKING_PAPER}",
-    )
-
-    def applies(self, name: str, barrier: Barrier) -> bool:
-        """Whether the by-dam parameter `name` has any hold on this barrier."""
-        values = getattr(self, name)
-        return barrier.id in values or (ALL in values and self.covers(name, barrier))
-
-    def stands(self, barrier: Barrier) -> bool:
-        """Whether it is a dam that has not been removed."""
-        return barrier.kind == "dam" and barrier.id not in self.remove
-
-    def has_works(self, barrier: Barrier) -> bool:
-        return self.turbines.get(barrier.id, NO_TURBINES) != NO_TURBINES and self.stands(barrier)
-
-    def covers(self, name: str, barrier: Barrier) -> bool:
-        """Whether the catchment's value of `name` reaches this barrier."""
-        if name in _OF_WORKS:
-            return self.has_works(barrier)
-        trucked = barrier.trucked and name in GOING_UP
-        by_works = name in GOING_DOWN and self.has_works(barrier)
-        return self.stands(barrier) and not trucked and not by_works
-
-    def value_at(self, name: str, barrier: Barrier) -> Any:
-        """The value of a by-dam parameter at one barrier. Downstream survival may be BY_WORKS."""
-        if self.applies(name, barrier):
-            values = getattr(self, name)
-            return values[barrier.id if barrier.id in values else ALL]
-        if name == "juvenile_downstream" or name in AS_ADULTS:
-            return self.value_at(name.removeprefix("juvenile_"), barrier)
-        if name == "hours":  # The time still judges a barrier that only has a share set by name.
-            return self.hours[ALL]
-        return BY_WORKS if name == "downstream" and self.has_works(barrier) else _HARMLESS[name]
-
-    def holds_fish(self, barrier: Barrier) -> bool:
-        """Whether the timing rule applies there. If not, fish pass as in open river."""
-        return any(self.applies(name, barrier) for name in GOING_UP)
-
-
-_OF_WORKS = frozenset(WORKS_BY_DAM) - {"turbines"}
 _CHANGEABLE = [name for name in Management.model_fields if name not in WORKS_BY_DAM]
-_HARMLESS = {name: Management.model_fields[name].default.get(ALL) for name in BY_DAM}
 
 
 class Change(NamedTuple):
@@ -344,7 +190,7 @@ class Settings(
     """Every parameter of a run, with dams, channels and units under their ids."""
 
     _noun: ClassVar[str] = "parameter"
-    _hint: ClassVar[str] = _LISTED
+    _hint: ClassVar[str] = HOW_TO_LIST
 
     def first_sea_year(self) -> int:
         by_calendar = self.sea_start_year is None and self.first_year > 1

@@ -5,7 +5,8 @@ from shad_abm.lifecycle.adjustments import Adjustments
 from shad_abm.parameters.declare import ALL, check_bounds, declaration
 from shad_abm.parameters.values import Distribution
 from shad_abm.river.river import River
-from shad_abm.scenario.settings import CALENDAR_YEARS, MOST_YEARS, Settings
+from shad_abm.scenario.management import MOST_YEARS
+from shad_abm.scenario.settings import CALENDAR_YEARS, Settings
 
 _FITTED = {*Adjustments.model_fields, "postspawn_survival"}
 

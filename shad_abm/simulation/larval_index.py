@@ -24,7 +24,8 @@ from shad_abm.lifecycle.spawning import rear
 from shad_abm.parameters.luck import replicate_key
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import periods, river_defaults, weather_of
-from shad_abm.scenario.settings import BY_CHANNEL, Management, Settings
+from shad_abm.scenario.management import BY_CHANNEL, Management
+from shad_abm.scenario.settings import Settings
 from shad_abm.simulation.year import World, live_all_years, new_world, this_year
 
 REFERENCE_YEARS = 4000

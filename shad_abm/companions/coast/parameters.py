@@ -26,7 +26,7 @@ from shad_abm.parameters.declare import (
     declare,
 )
 from shad_abm.parameters.values import Distribution, uncertain
-from shad_abm.scenario.settings import MOST_YEARS
+from shad_abm.scenario.management import MOST_YEARS
 from shad_abm.scenario.species import Species, load_species
 
 PAPER = "Zydlewski et al. 2021"

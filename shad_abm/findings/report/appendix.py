@@ -19,8 +19,9 @@ from shad_abm.findings.species_notes import life_history_sources
 from shad_abm.findings.stored import Stored, some
 from shad_abm.parameters.declare import ALL
 from shad_abm.scenario.layers import defaults_beneath, restore, river_defaults
+from shad_abm.scenario.management import BY_PLACE
 from shad_abm.scenario.reference import declarations, groups
-from shad_abm.scenario.settings import BY_PLACE, Settings
+from shad_abm.scenario.settings import Settings
 
 _STATED = {
     "seed": "Random seed",

@@ -11,7 +11,8 @@ from shad_abm.files.sheets.layout import Layout, Named, Role, worded, words_in
 from shad_abm.files.sheets.sheet import Sheet
 from shad_abm.parameters.declare import label_of
 from shad_abm.river.importing.columns import RATE_WORDS, words
-from shad_abm.scenario.settings import BY_DAM, Settings
+from shad_abm.scenario.management import BY_DAM
+from shad_abm.scenario.settings import Settings
 
 _AFTER = "new after post with measure project improved expected"
 _RATE = f"{_AFTER} percent percentage pct rate share proportion fraction fish shad"

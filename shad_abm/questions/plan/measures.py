@@ -14,8 +14,8 @@ from shad_abm.parameters.values import Distribution, mean_of
 from shad_abm.questions.plan.table import Row, Table, in_multiples, open_sheet, read_table
 from shad_abm.river.importing.columns import RATE_WORDS, words
 from shad_abm.scenario.layers import by_id, replaced_in
+from shad_abm.scenario.management import RATES
 from shad_abm.scenario.request import Request
-from shad_abm.scenario.settings import RATES
 from shad_abm.scenario.species import load_species
 
 _AS_TODAY = {"astoday", "today", "current", "existing", "baseline", "statusquo", "asis"}

@@ -12,7 +12,7 @@ from shad_abm.questions.plan.habitat import Habitat
 from shad_abm.questions.plan.portfolios import Menu, Portfolio, as_portfolios
 from shad_abm.questions.plan.runs import Runs
 from shad_abm.questions.plan.shortlist import Score, best_by
-from shad_abm.scenario.settings import BY_DAM
+from shad_abm.scenario.management import BY_DAM
 
 MOST_LISTED = 5_000
 SCREENING = 4  # replicates

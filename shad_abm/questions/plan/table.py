@@ -27,7 +27,8 @@ from shad_abm.questions.plan.columns import LAYOUT, UNIT_IN_HEADING, is_a_remark
 from shad_abm.questions.plan.money import MOST_MONEY, figure_and_multiple, multiplied
 from shad_abm.river.importing.columns import RATE_WORDS
 from shad_abm.river.importing.rates import shares_in
-from shad_abm.scenario.settings import BY_DAM, Settings
+from shad_abm.scenario.management import BY_DAM
+from shad_abm.scenario.settings import Settings
 from shad_abm.works.parameters import WORKS_IN_WORDS
 
 MOST_BYTES = 5_000_000

@@ -20,8 +20,9 @@ from shad_abm.questions.standard.measures import MEASURES
 from shad_abm.questions.standard.several import check_several, combine
 from shad_abm.questions.standard.targets import check_each_has_its_own, targets_of
 from shad_abm.questions.standard.unknown import unknown_of
+from shad_abm.scenario.management import MOST_YEARS
 from shad_abm.scenario.request import Request, RiverLike, prepare
-from shad_abm.scenario.settings import CALENDAR_YEARS, MOST_YEARS
+from shad_abm.scenario.settings import CALENDAR_YEARS
 
 _FILES = (*results.FILES, *several_results.FILES)
 

@@ -13,7 +13,8 @@ from shad_abm.common.names import match
 from shad_abm.common.plain import counted
 from shad_abm.findings import labels
 from shad_abm.parameters.declare import ALL, whole_in
-from shad_abm.scenario.settings import BY_DAM, Settings
+from shad_abm.scenario.management import BY_DAM
+from shad_abm.scenario.settings import Settings
 from shad_abm.visualization.app.state.answers import Answer
 
 AT_DAMS = ("upstream", "hours", "downstream", "juvenile_downstream")

@@ -9,7 +9,8 @@ from shad_abm.common.plain import listed
 from shad_abm.findings import labels
 from shad_abm.parameters.declare import ALL, declaration, label_of
 from shad_abm.parameters.values import mean_of, number
-from shad_abm.scenario.settings import BY_WORKS, Settings
+from shad_abm.scenario.management import BY_WORKS
+from shad_abm.scenario.settings import Settings
 from shad_abm.visualization.app.state.desk import Desk
 from shad_abm.visualization.app.state.wording import plainly
 from shad_abm.visualization.app.state.work import AT_DAMS, LIMITS, Value, Work, own_rates
