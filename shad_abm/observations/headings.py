@@ -42,7 +42,8 @@ _OTHER = re.compile(
     r"|oxygen|percent|percentage|pct|proportion|ratio|rate|share|efficiency|avg|average|mean|median"
     r"|min|max|sd|se|cv|ci|[lu]c[il]|variance|error|bound|limit|goal|target|effort|hours|minutes"
     r"|days|lifts|cpue|length|weight|mass|id|source|url|reference|method|units?|lat|latitude|lon"
-    r"|longitude|km|rkm|miles?|state|dates?|juveniles?|mortality|mortalities|harvest|column \d+)\b"
+    r"|longitude|km|rkm|miles?|state|dates?|juveniles?|mortality|mortalities|harvest"
+    r"|downstream|outmigrants?|emigrants?|column \d+)\b"
 )
 
 

@@ -36,7 +36,10 @@ def serve(host: str, port: int, open_browser: bool) -> None:
         raise InputError(f"cannot listen on {host}, port {port} ({error}). Try --port 0.") from None
 
     warnings.filterwarnings("ignore", "Cookies with samesite")  # It is about embedding the page.
-    print("Starting. The first start compiles the model, for half a minute.", file=sys.stderr)
+    print(
+        "Starting. The first start is slower, as it compiles the model.",
+        file=sys.stderr,
+    )
     _compile()
     address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
     print(f"Shad ABM is at {address} (Ctrl-C stops it).", flush=True)
