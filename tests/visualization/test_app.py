@@ -291,16 +291,20 @@ def test_the_whole_job_from_upload_to_report(visit, cli, tmp_path, monkeypatch):
         assert (again / "summary.json").read_bytes() == (first / "summary.json").read_bytes()
 
 
-def test_a_bad_upload_gets_its_readers_message_and_changes_nothing(visit):
+def test_a_bad_upload_gets_its_readers_message_and_changes_nothing(visit, tmp_path):
     page = visit(f"river?river=penobscot&{SMALL}")
     for name, text, message in (
         ("broken.toml", RIVER.replace("km = 9 }]\nunits", "km = 99 }]\nunits"), "km 99 is off"),
         ("nosy.toml", f"{RIVER}[defaults]\ntemperature = '{__file__}'", "cannot be named here"),
         ("dams.csv", "Dam,River km,Habitat (ha)\nMill,9,lots\n", "lots"),
-        ("huge.csv", "#" * 20_000_001, "limit of 20 MB"),
     ):
         upload(page, "Upload a table of dams", name, text)
         expect(page.locator(".notice")).to_contain_text(re.compile(f"{name}: .*{message}"))
+    (huge := tmp_path / "huge.csv").write_bytes(b"#" * 20_000_001)
+    control(page, "Upload a table of dams").set_input_files(huge)
+    expect(page.locator(".notice")).to_contain_text(
+        "huge.csv: is larger than the app's limit of 20"
+    )
     upload(page, "Open", "notes.json", "[]")
     expect(page.locator(".notice")).to_contain_text("notes.json: is not a file that Save made")
     expect(control(page, "River")).to_have_value("penobscot")
@@ -317,20 +321,21 @@ def test_a_bad_upload_gets_its_readers_message_and_changes_nothing(visit):
 
 
 def test_long_work_shows_progress_and_can_be_cancelled(visit):
-    page = visit("standard?river=penobscot&years=20&n_agents=200&replicates=2")
-    go(page, "Project the run")
-    unfold(page, "The simulation")
-    control(page, "Length of the projection").fill("100")
-    enter(page, "Replicates", 500)
+    # Minutes of work, so that it cannot end before it is cancelled.
+    page = visit("project?river=penobscot&years=100&n_agents=5000&replicates=500")
     expect(page.locator("progress[value]")).to_be_visible()
     button(page, "Cancel").click()
     expect(page.locator(".working")).to_contain_text("Stopped before")
-    control(page, "Length of the projection").fill("20")
-    enter(page, "Replicates", 2)
-    projected(page, "2 replicates")
     go(page, "Find a standard")
+    control(page, "Precision").select_option("quick")
+    expect(page).to_have_url(re.compile("precision=quick"))
     button(page, "Find the standard").click()
     button(page, "Cancel").click()
+    unfold(page, "The simulation")
+    control(page, "Length of the projection").fill("20")
+    control(page, "Agents a year").fill("200")
+    enter(page, "Replicates", 2)
+    expect(page).to_have_url(re.compile("replicates=2&"))
     run_study(page, "Map both standards")
     expect(page.locator(".result")).to_have_count(1)
     expect(page.locator(".result img").first).to_be_visible()

@@ -1,5 +1,6 @@
 """Reading what people upload, with the package's own readers and their own messages."""
 
+import os
 import re
 import tempfile
 import warnings
@@ -62,5 +63,6 @@ def read_upload(upload: Upload, read: Callable[[Path], _Read]) -> tuple[_Read, l
         try:
             result = read(path)
         except InputError as error:
-            raise InputError(str(error).replace(str(path), upload.name)) from None
+            told = str(error).replace(str(path), upload.name).replace(folder + os.sep, "")
+            raise InputError(told) from None
     return result, [each.replace(str(path), upload.name) for each in heard]
