@@ -9,8 +9,9 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 from shad_abm.common.plain import listed, setting
-from shad_abm.parameters.declare import ALL, SHARE, declaration, label_of
-from shad_abm.parameters.values import Distribution, as_written, mean_of
+from shad_abm.parameters.declare import ALL, label_of
+from shad_abm.parameters.values import as_written, mean_of
+from shad_abm.parameters.words import by_place, in_units
 from shad_abm.river.river import River
 from shad_abm.river.schema import Barrier
 from shad_abm.scenario.layers import defaults_beneath, periods
@@ -65,7 +66,6 @@ def titled(heading: str, *settings: Settings) -> str:
 
 def amount(name: str, value: Any) -> str:
     """One value of a parameter, as a percentage or with its unit."""
-    declared = declaration(Settings, name)
     if value is None or value in ([], (), {}):
         return "none"
     if name in GOING_DOWN and value == BY_WORKS:
@@ -76,14 +76,7 @@ def amount(name: str, value: Any) -> str:
         return str(value).replace("_", " ")
     if name == "species":
         return load_species(value).name
-    if isinstance(value, Distribution):
-        value = as_written(value)
-    if isinstance(value, bool) or not isinstance(value, int | float) or declared is None:
-        return setting(list(value) if isinstance(value, tuple) else value)
-    if declared.bounds == SHARE:
-        return f"{100 * value:.6g}%"
-    figure = f"{value:,.0f}" if abs(value) >= 1e4 and value == int(value) else f"{value:.6g}"
-    return figure if declared.unit in label_of(Settings, name) else f"{figure} {declared.unit}"
+    return in_units(Settings, name, value)
 
 
 def passage(share: Any, hours: Any, timing_rule: str) -> str:
@@ -118,11 +111,8 @@ def value_in_words(river: River, name: str, value: Any) -> str:
         return "; ".join(change_in_words(river, dict(each)) for each in value) or "none"
     if name not in BY_PLACE or not isinstance(value, Mapping):
         return amount(name, value)
-    whole = "elsewhere" if len(value) > 1 else ""
-    own = [(id_, v) for id_, v in value.items() if id_ != ALL]
-    words = [f"{amount(name, v)} at {_place_or_id(river, name, id_)}" for id_, v in own]
-    words += [f"{amount(name, value[ALL])} {whole}".strip()] if ALL in value else []
-    return listed(words) or "none"
+    amounts = {id_: amount(name, each) for id_, each in value.items()}
+    return by_place(amounts, lambda id_: f"at {_place_or_id(river, name, id_)}")
 
 
 def _place_or_id(river: River, name: str, id_: str) -> str:

@@ -49,9 +49,9 @@ _RegionalWhole = dict[str, Whole]
 _RegionalList = dict[str, Numbers]
 
 
-def _own(description: str) -> Any:
+def _own(description: str, label: str) -> Any:
     description = f"In the scenario `custom`, {description}; by river, or by dam on built-in rivers"
-    return declare({}, description, bounds=SHARE, source=OURS)
+    return declare({}, description, bounds=SHARE, source=OURS, label=label)
 
 
 def _current(default: float, description: str) -> Number:
@@ -74,9 +74,13 @@ class Parameters(Nutrients):
     _hint: ClassVar[str] = "`shad-abm parameters coast` lists them all."
     regions_from: ClassVar[Species] = load_species()
 
-    upstream: _Rates = _own("the share that passes a dam")
-    downstream: _Rates = _own("survival of adults going down through a dam")
-    juvenile_downstream: _Rates = _own("survival of juveniles, if not that given for adults")
+    upstream: _Rates = _own("the share that passes a dam", "upstream passage")
+    downstream: _Rates = _own(
+        "survival of adults going down through a dam", "downstream survival of adults"
+    )
+    juvenile_downstream: _Rates = _own(
+        "survival of juveniles, if not that given for adults", "downstream survival of juveniles"
+    )
     remove: Names = declare(
         (), "In the scenario `custom`, dams taken out: by name, by river, or `all`", source=OURS
     )

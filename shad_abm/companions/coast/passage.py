@@ -100,6 +100,14 @@ def _by_place(values: Mapping[str, Any], systems: Sequence[System]) -> dict[_Pla
     return found
 
 
+def place_name(key: str, systems: Sequence[System]) -> str:
+    """The dam or the river that a user's key spells, as a sentence names it."""
+    system, dam = _place(key, systems)
+    if system is None or dam is None:
+        return f"every dam of the {system.name}" if system else "every dam"
+    return next(barrier.name for barrier in system.barriers if barrier.id == dam)
+
+
 def _place(key: str, systems: Sequence[System]) -> _Place:
     if folded(key) == ALL:
         return _EVERYWHERE

@@ -117,7 +117,7 @@ def _rivers(
     systems = _in_its_regions(chosen(all_, names, hint), species, named=bool(names))
     if path is None:
         source.notes.extend(habitat_notes(systems, species))
-    return systems, source
+    return systems, source._replace(systems=systems)
 
 
 def _in_its_regions(systems: list[System], species: Species, named: bool) -> list[System]:

@@ -1,17 +1,18 @@
 """The coast model's results in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from shad_abm.common.plain import counted, fish, percent, setting
+from shad_abm.common.plain import counted, fish, listed, percent
 from shad_abm.companions.coast.outcomes import Outcomes
 from shad_abm.companions.coast.parameters import Parameters
-from shad_abm.companions.coast.passage import CURRENT, CUSTOM, DAMMED, UNDAMMED
-from shad_abm.companions.coast.systems import RATES
+from shad_abm.companions.coast.passage import CURRENT, CUSTOM, DAMMED, UNDAMMED, place_name
+from shad_abm.companions.coast.systems import RATES, System
 from shad_abm.findings.findings import Shown, Story
 from shad_abm.lifecycle.nutrients import SUBSTANCES
+from shad_abm.parameters.words import departures
 from shad_abm.river.habitat import KM2_PER
 from shad_abm.scenario.species import USUAL_SPECIES, Species
 
@@ -44,6 +45,7 @@ class Source(NamedTuple):
     sha256: str | None
     n_rivers: int
     notes: list[str]
+    systems: Sequence[System] = ()  # those that are run
 
     def about(self) -> dict[str, Any]:
         return {"source": self.kind, "file": self.file, "sha256": self.sha256}
@@ -193,23 +195,26 @@ def _species_notes(species: Species) -> Iterator[str]:
 def _notes(
     given: Parameters, outcomes: Outcomes, source: Source, replicates: int, seed: int
 ) -> Iterator[str]:
-    values = given.model_dump(mode="json")
-    defaults = type(given)().model_dump(mode="json")
+    def where(name: str, place: str) -> str:
+        if name in RATES:
+            return f"at {place_name(place, source.systems)}"
+        return f"for {given.region_names().get(place, place)}"
 
-    def listed(names: Any) -> str:
-        return "; ".join(f"{n} = {setting(values[n])}" for n in names if values[n] != defaults[n])
-
+    changes = departures(given, type(given)(), where=where)
+    if given.remove:
+        gone = listed(place_name(place, source.systems) for place in given.remove)
+        changes["remove"] = f"{gone} removed"
     yield (
         f"These are runs that the habitat could support, not counts. Current passage is "
         f"{given.current_upstream * 100:g}% going up, with {given.current_downstream * 100:g}% of "
         f"adults and {given.current_juvenile_downstream * 100:g}% of juveniles surviving on the "
         "way down, at every dam whether or not it has a fishway."
     )
-    if own := listed(_CUSTOM):
+    if own := "; ".join(changes.pop(name) for name in _CUSTOM if name in changes):
         follows = " Juveniles take the adults' rate where they have none of their own."
         yield f"Custom is current passage but for: {own}.{follows * bool(given.downstream)}"
-    if changed := listed(name for name in values if name not in _CUSTOM):
-        yield f"Changed from the defaults: {changed}."
+    if changes:
+        yield f"Changed from the defaults: {'; '.join(changes.values())}."
     habitat = outcomes.rivers.groupby("river")["habitat_km2"].max()
     if len(habitat) >= _MANY_RIVERS and habitat.max() > habitat.sum() / 2:
         yield (

@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from shad_abm.companions.larvae.course import Course
 from shad_abm.companions.larvae.scenarios import SCENARIOS
 from shad_abm.companions.larvae.tree import Leaf
+from shad_abm.companions.larvae.words import date_of
 from shad_abm.visualization.figures.style import (
     BLUE,
     GREY,
@@ -43,6 +44,7 @@ def _heat_map(axes: Axes, course: Course, days: np.ndarray, values: np.ndarray, 
     axes.set_xticks(_MONTH_STARTS[months], [f"1 {calendar.month_abbr[m % 12 + 1]}" for m in months])
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
     axes.set_ylabel("River km")
+    axes.fmt_xdata, axes.fmt_ydata = lambda day: date_of(int(day)), lambda km: str(int(km))
     return image
 
 
@@ -57,7 +59,7 @@ def plot_recruitment(course: Course, days: np.ndarray, survival: np.ndarray, tit
         axes.set_xlabel("Day of spawning")
         if scenario.dams and course.dams:
             km = [km for km, _ in course.dams]
-            axes.plot([days[0]] * len(km), km, ">", color=VERMILION, clip_on=False)
+            axes.plot([days[0]] * len(km), km, ">", color=VERMILION, clip_on=False, label="Dam")
             axes.set_title("Arrows mark dams", loc="right", fontsize=8, color=VERMILION)
         if not values.any():
             axes.text(0.5, 0.5, "No recruits", transform=axes.transAxes, ha="center", color=GREY)
@@ -72,6 +74,7 @@ def plot_conditions(
     for axes, (name, values) in zip(panels, conditions.items(), strict=True):
         label, colours = _CONDITIONS[name]
         axes.set_title(label, loc="left", fontsize=10)
+        axes.set_xlabel("Day")
         figure.colorbar(_heat_map(axes, course, days, values, cmap=colours), ax=axes)
     return figure
 

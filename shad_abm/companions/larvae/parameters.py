@@ -45,7 +45,12 @@ class Parameters(LarvalConstants):
         None, "Top of the reach; by default, the channel's", unit="km", bounds=_KM, source=PAPER
     )
     warming_c: Number = declare(
-        0.0, "Added to every temperature", unit="°C", bounds=(-10, 10), source="the user"
+        0.0,
+        "Added to every temperature",
+        unit="°C",
+        bounds=(-10, 10),
+        source="the user",
+        label="warming",
     )
     index_km: Whole = declare(
         15,

@@ -10,6 +10,7 @@ from shad_abm.environment.gauges.years import days_in_words
 from shad_abm.environment.temperature import DAYS
 from shad_abm.findings.findings import Shown, Story
 from shad_abm.lifecycle.larval.cohorts import FATES
+from shad_abm.parameters.words import departures
 
 LIMITS = [
     "The model is that of Marschall et al. (2020), on American shad larvae in the Connecticut "
@@ -41,7 +42,7 @@ def _figure(value: float | None) -> str:
     return f"{float(f'{value:.3g}'):,.0f}" if value >= 100 else f"{value:.3g}"
 
 
-def _date(day: int | None) -> str:
+def date_of(day: int | None) -> str:
     return "-" if day is None else days_in_words((day - 1) % DAYS + 1, (day - 1) % DAYS + 1)
 
 
@@ -78,7 +79,7 @@ def _answer(results: Results) -> Iterator[str]:
     yield (
         f"{opening} {spread}. This is an index, not a number of fish: the chance that an egg "
         "becomes a juvenile, summed over all days and km. Eggs laid on "
-        f"{_date(results.best_day(results.chosen))} do best."
+        f"{date_of(results.best_day(results.chosen))} do best."
     )
     if results.index is not None:
         r, p = results.correlations[results.chosen]
@@ -98,7 +99,7 @@ def _tables(results: Results) -> Iterator[Shown]:
         annual, cv = outcome.annual[row], results.unevenness(row)
         figures = map(_figure, (annual.mean(), annual.min(), annual.max()))
         uneven = "-" if cv is None else f"{cv:.2f}"
-        rows.append([scenario.label, *figures, uneven, _date(results.best_day(row))])
+        rows.append([scenario.label, *figures, uneven, date_of(results.best_day(row))])
     headings = ["Scenario", "Mean", "Least", "Most", "CV among km", "Best day"]
     yield Shown("Annual potential, an index", headings, rows)
 
@@ -130,17 +131,14 @@ def _tables(results: Results) -> Iterator[Shown]:
 def _notes(results: Results) -> Iterator[str]:
     parameters, course = results.parameters, results.course
     yield parameters.standing()
-    usual = Parameters().model_dump(mode="json")
-    changed = {k: v for k, v in parameters.model_dump(mode="json").items() if v != usual[k]}
-    if changed:
-        values = "; ".join(f"{name} = {setting(value)}" for name, value in changed.items())
-        yield f"Changed from the defaults: {values}."
+    if changed := departures(parameters, Parameters()):
+        yield f"Changed from the defaults: {'; '.join(changed.values())}."
     yield from results.water.notes()
     dams = ", ".join(f"{name} (km {km})" for km, name in course.dams[:_MOST_NAMED])
     dams += " and others" * (len(course.dams) > _MOST_NAMED)
     from_dam = parameters.first_km is None and course.above_dam_km[0] == 0
     yield (
-        f"The reach is {course.km.size:,} km on the way up {course.channel!r}"
+        f"The reach is {course.km.size:,} km on the way up “{course.channel}”"
         + (", from the lowest dam; first_km changes that. " if from_dam else ". ")
         + (f"Pools of {parameters.pool_km} km lie above {dams}." if dams else "It has no dam.")
     )
@@ -150,7 +148,7 @@ def _notes(results: Results) -> Iterator[str]:
         "assumed to stay there, so with drift that km's water decides much of the result."
     )
     yield (
-        f"Cohorts that are not juveniles by {_date(parameters.last_day)} score zero, as in the "
+        f"Cohorts that are not juveniles by {date_of(parameters.last_day)} score zero, as in the "
         "paper. That ends the good days early, and late spawning may do better than it shows."
     )
     if results.why_no_tree:

@@ -37,19 +37,19 @@ def _grid(job: Job, analysis: Analysis, points: _Points) -> Findings:
     rows = [(*at, *map(end.get, measured)) for at, end in zip(points, ends, strict=True)]
     grid = pd.DataFrame(rows, columns=["case", *MULTIPLIERS, *measured])
     medians = {
-        str(label): own.pivot_table("wild_adults_median", *MULTIPLIERS)
+        job.named(str(label)): own.pivot_table("wild_adults_median", *MULTIPLIERS)
         for label, own in grid.groupby("case", sort=False)
     }
     answer, shown = [], [words.settings_table(job)]
     for label, table in medians.items():
         least, most = table.index[0], table.index[-1]
         answer.append(
-            f"Under {label}, the median is {fish(table.iloc[0, 0])} wild adults with both "
+            f"Under “{label}”, the median is {fish(table.iloc[0, 0])} wild adults with both "
             f"multiplied by {least:g}, and {fish(table.iloc[-1, -1])} with both by {most:g}."
         )
         shown.append(
             Shown(
-                f"Under {label}: median wild adults, by the multipliers of survival",
+                f"{label}: median wild adults, by the multipliers of survival",
                 ["Egg to smolt", *(f"Marine\nx {marine:g}" for marine in table.columns)],
                 [[f"x {early:g}", *map(fish, row)] for early, row in table.iterrows()],
             )
@@ -86,8 +86,8 @@ def smolts(job: Job, analysis: Analysis) -> Findings:
         job.title(analysis.title),
         f"What kills {BUDGET_SMOLTS:,} smolts stocked in {job.watched} before they have left it?",
         [
-            f"Under {label}, the river kills a median of {first['river']:,.0f}, the impoundment "
-            f"{first['impoundment']:,.0f} and the dam {first['dam']:,.0f}."
+            f"Under “{job.named(label)}”, the river kills a median of {first['river']:,.0f}, the "
+            f"impoundment {first['impoundment']:,.0f} and the dam {first['dam']:,.0f}."
         ],
         [words.settings_table(job), words.budget_table(job, budgets)],
         [*words.notes(job, projected=False), "Latent mortality comes later, and is not counted."],
@@ -97,7 +97,7 @@ def smolts(job: Job, analysis: Analysis) -> Findings:
         from shad_abm.companions.salmon.figures import plot_smolts
 
         caption = f"Median deaths among {BUDGET_SMOLTS:,} smolts stocked in {job.watched}."
-        return {"smolts": (caption, plot_smolts(table, story.title, caption))}
+        return {"smolts": (caption, plot_smolts(job.with_names(table), story.title, caption))}
 
     cases = {label: {"smolt_budget": fates} for label, fates in budgets.items()}
     return Findings(story, job.about() | {"cases": cases}, lambda: {"smolts": table}, draw)

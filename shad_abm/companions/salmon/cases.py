@@ -42,7 +42,7 @@ class Case:
         values = getattr(self.parameters, name)
         if dam.id in values:
             return values[dam.id]
-        if ALL in values and _covers(name, dam):
+        if ALL in values and covers(name, dam):
             return values[ALL]
         return getattr(dam, name, None)
 
@@ -80,7 +80,7 @@ class Case:
         return self
 
 
-def _covers(name: str, dam: Dam) -> bool:
+def covers(name: str, dam: Dam) -> bool:
     """Whether a value for all dams reaches this one. No standard changes latent mortality."""
     return not dam.exempt or name in ("latent_mortality", *BY_SIDE_ROUTE)
 
@@ -128,7 +128,7 @@ def _overlay(base: Parameters, values: Mapping[str, Any], watershed: Watershed) 
         kept = {
             id_: value
             for id_, value in getattr(base, name).items()
-            if ALL not in given or (what == "dam" and id_ in dams and not _covers(name, dams[id_]))
+            if ALL not in given or (what == "dam" and id_ in dams and not covers(name, dams[id_]))
         }
         update[name] = kept | given
     if "stocking" in update:

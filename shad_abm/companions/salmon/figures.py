@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from shad_abm.common.plain import fish, percent
+from shad_abm.findings.labels import capitalized
 from shad_abm.visualization.figures.style import (
     BLUE,
     GREY,
@@ -81,10 +82,13 @@ def _adults_by_case(generations: pd.DataFrame, title: str) -> Figure:
     course.set_ylabel("Median spawning adults")
     fish_axis(course)
     last = generations[generations["generation"] == generations["generation"].max()]
-    places, colours = _rows(spread, last["case"]), [s["color"] for s in LINES * len(last)]
-    for low, high, width in (("p5", "p95", 1.5), ("p25", "p75", 9)):
-        spread.hlines(places, last[low], last[high], colours[: len(last)], linewidth=width)
-    spread.plot(last["median"], places, "o", color="black", markerfacecolor="white", clip_on=False)
+    places = _rows(spread, last["case"])
+    spread.hlines(places, last["p5"], last["p95"], GREY, linewidth=1.5, label="90% of replicates")
+    for place, low, high in zip(places, last["p25"], last["p75"], strict=True):
+        edges = [place - 0.1, place + 0.1]
+        spread.fill_betweenx(edges, low, high, color=GREY, lw=0, label="Half of replicates")
+    ring = {"color": "black", "markerfacecolor": "white", "clip_on": False}
+    spread.plot(last["median"], places, "o", label="Median", **ring)
     spread.set_xlim(left=0)
     spread.set_xlabel(f"Adults in generation {last['generation'].max()}")
     spread.set_title("Median, middle half and 90%", fontsize=10, color=GREY)
@@ -119,7 +123,7 @@ def plot_areas(areas: pd.DataFrame, title: str, when: str) -> Figure:
         bars = axes.barh(places, shares - wild, 0.6, left=wild, color=BLUE, label="Hatchery")
         labels = ["no adults" if np.isnan(share) else percent(share) for share in rows["share"]]
         axes.bar_label(bars, labels, padding=3, fontsize=9)
-        axes.set(xlim=(0, 1.2), xticks=[0, 0.5, 1], title=as_text(area[:1].upper() + area[1:]))
+        axes.set(xlim=(0, 1.2), xticks=[0, 0.5, 1], title=as_text(capitalized(str(area))))
         axes.xaxis.set_major_formatter("{x:.0%}")
         axes.spines[["top", "right"]].set_visible(False)
     panels[len(panels) // 2].set_xlabel(f"Median share of all adults in {when}")

@@ -13,14 +13,20 @@ INCREASED_SURVIVAL = dict(zip(MULTIPLIERS, (2.2, 1.8), strict=True))  # section 
 _FEMALES, _EGGS, _SURVIVAL = (0, 1e7), (1, 1e5), (1e-6, 1)
 
 
-def _from(section: str, default: Any, description: str, bounds: Any, unit: str = "") -> Any:
+def _from(
+    section: str, default: Any, description: str, bounds: Any, unit: str = "", label: str = ""
+) -> Any:
     source = f"Nieland & Sheehan (2020), section {section}"
-    return declare(default, description, unit=unit, bounds=bounds, source=source)
+    return declare(default, description, unit=unit, bounds=bounds, source=source, label=label)
 
 
-def _in_place(description: str, bounds: tuple[float, float] = SHARE, unit: str = "") -> Any:
+def _in_place(
+    description: str, bounds: tuple[float, float] = SHARE, unit: str = "", label: str = ""
+) -> Any:
     description += "; where not given, the watershed's"
-    return declare({}, description, unit=unit, bounds=bounds, source="the watershed file")
+    return declare(
+        {}, description, unit=unit, bounds=bounds, source="the watershed file", label=label
+    )
 
 
 class Parameters(Declared):
@@ -30,8 +36,12 @@ class Parameters(Declared):
     _hint: ClassVar[str] = "`shad-abm parameters salmon` lists them all."
 
     generations: Whole = _from("2", 15, "Generations of five years", (2, MOST_GENERATIONS))
-    upstream: ByPlace = _in_place("Share of adults that passes a dam, by dam")
-    downstream: ByPlace = _in_place("Survival of smolts through a dam, by dam")
+    upstream: ByPlace = _in_place(
+        "Share of adults that passes a dam, by dam", label="upstream passage"
+    )
+    downstream: ByPlace = _in_place(
+        "Survival of smolts through a dam, by dam", label="downstream survival of smolts"
+    )
     impoundment_mortality: ByPlace = _in_place("Share of smolts that dies in the pool, by dam")
     latent_mortality: ByPlace = _from(
         "3.10", {ALL: 0.06}, "Share that dies at sea for each dam passed, summed; by dam", SHARE
@@ -68,7 +78,11 @@ class Parameters(Declared):
     egg_to_smolt_sd: Number = _from("3.4", 0.0086, "Egg-to-smolt survival: lognormal SD", SHARE)
     egg_to_smolt_most: Number = _from("3.4", 0.23, "Egg-to-smolt survival: highest", _SURVIVAL)
     egg_to_smolt_multiplier: Number = _from(
-        "3.18.2", 1.0, "Factor on mean egg-to-smolt survival; its SD stays", (0.01, 100)
+        "3.18.2",
+        1.0,
+        "Factor on mean egg-to-smolt survival; its SD stays",
+        (0.01, 100),
+        label="egg-to-smolt survival times",
     )
     marine_wild_mean: Number = _from("3.13.2", 0.008, "Wild survival at sea: mean", _SURVIVAL)
     marine_wild_sd: Number = _from("3.13.2", 0.0057, "Wild survival at sea: lognormal SD", SHARE)
@@ -80,7 +94,11 @@ class Parameters(Declared):
     )
     marine_most: Number = _from("3.13", 0.25, "Survival at sea: highest", _SURVIVAL)
     marine_multiplier: Number = _from(
-        "3.18.2", 1.0, "Factor on both means of survival at sea; their SDs stay", (0.01, 100)
+        "3.18.2",
+        1.0,
+        "Factor on both means of survival at sea; their SDs stay",
+        (0.01, 100),
+        label="survival at sea times",
     )
 
     hatchery_discount: bool = declare(

@@ -12,7 +12,7 @@ from shad_abm.companions.salmon.parameters import MULTIPLIERS
 from shad_abm.companions.salmon.runs import side_by_side, single
 from shad_abm.companions.salmon.shad import plan_with_shad
 from shad_abm.companions.salmon.watershed import EXISTING, WatershedLike, load_watershed
-from shad_abm.companions.salmon.words import LIMITS, Job
+from shad_abm.companions.salmon.words import LIMITS, MODIFIED, Job
 from shad_abm.experiment.call import recorded
 from shad_abm.experiment.manifest import companion_manifest
 from shad_abm.findings.findings import Findings, saving
@@ -68,7 +68,7 @@ def salmon(
         named = default_case(place).in_scenario(name)
         case = named.under(given).checked()
         # A scenario's bare name must not head figures that are not that scenario's.
-        cases = {name if case.parameters == named.parameters else f"{name}, modified": case}
+        cases = {name if case.parameters == named.parameters else name + MODIFIED: case}
     first = next(iter(cases.values()))
     usual = _AT_EACH_GRID_POINT if analysis and analysis.multipliers else _REPLICATES
     job = Job(name, cases, seed, _replicates(replicates, usual, first), progress)

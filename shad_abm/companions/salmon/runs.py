@@ -10,11 +10,12 @@ from shad_abm.companions.salmon import measures, words
 from shad_abm.companions.salmon.generation import FATES, SOURCES
 from shad_abm.companions.salmon.projection import smolt_budget
 from shad_abm.companions.salmon.schema import Analysis
-from shad_abm.companions.salmon.words import Job, area_name, share
+from shad_abm.companions.salmon.words import Job, share
 from shad_abm.experiment.estimates import estimate
 from shad_abm.experiment.goal import RUN, Goal
 from shad_abm.findings.differences import with_interval
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story
+from shad_abm.findings.labels import capitalized
 
 _ENTRIES = {
     "wild_smolts": "Wild smolts",
@@ -48,7 +49,7 @@ def _results(job: Job) -> _Results:
         ends[label] = end = measures.at_the_end(case, run)
         end["smolt_budget"] = smolt_budget(case, job.seed, job.replicates)
         last_adults[label] = measures.adults(case, run)[-1].copy()
-        unstable += [label] * measures.shares_are_unstable(run)
+        unstable += [job.named(label)] * measures.shares_are_unstable(run)
         areas = pd.DataFrame(
             {"share": end["shares"], "wild_share": end["wild_shares"]}, dtype=float
         )
@@ -80,9 +81,9 @@ def _results(job: Job) -> _Results:
 def single(job: Job) -> Findings:
     found = _results(job)
     (end,), generations = found.ends.values(), found.tables["generations"]
-    changed = "; ".join(words.departures(job.first))
+    changed = "; ".join(words.changes(job.first))
     story = Story(
-        job.title(job.label),
+        job.title(job.named(job.label)),
         f"How many adults spawn in {job.when}, and where, with "
         f"{changed or 'the watershed at its defaults'}?",
         _answer(job, end, generations),
@@ -92,7 +93,7 @@ def single(job: Job) -> Findings:
                 f"Adults in {job.when}, by area",
                 ["Area", "Share of adults", "Wild among them"],
                 [
-                    [area_name(area), share(value), share(end["wild_shares"][area])]
+                    [capitalized(area), share(value), share(end["wild_shares"][area])]
                     for area, value in end["shares"].items()
                 ],
             ),
@@ -117,7 +118,7 @@ def _answer(job: Job, end: dict[str, Any], generations: pd.DataFrame) -> list[st
         size += f" In {percent(end['p_no_adults'])} there are none."
     if end["adults_median"] == 0:
         return [size]
-    shares = ", ".join(f"{area_name(area)} {share(s)}" for area, s in end["shares"].items())
+    shares = ", ".join(f"{capitalized(area)} {share(s)}" for area, s in end["shares"].items())
     none = percent(end["watched"]["p_no_adults"])
     return [size, f"By area: {shares}. The chance of no adults in {job.watched} is {none}."]
 
@@ -153,13 +154,12 @@ def side_by_side(job: Job, analysis: Analysis) -> Findings:
     rows = [(label, *gap[:3]) for label, gap in gaps.items()]
     differences = pd.DataFrame(rows, columns=["case", "difference", "low", "high"])
     tables = found.tables | {"differences": differences}
-    medians = "; ".join(f"{label}: {fish(e['adults_median'])}" for label, e in found.ends.items())
-    chances = "; ".join(
-        f"{label}: {percent(e['watched']['p_no_adults'])}" for label, e in found.ends.items()
-    )
+    ends = [(job.named(label), end) for label, end in found.ends.items()]
+    medians = "; ".join(f"{name}: {fish(end['adults_median'])}" for name, end in ends)
+    chances = "; ".join(f"{name}: {percent(end['watched']['p_no_adults'])}" for name, end in ends)
     sizes = [
         [
-            label,
+            job.named(label),
             fish(end["adults_median"]),
             f"{fish(end['adults']['p5'])} to {fish(end['adults']['p95'])}",
             fish(end["adults"]["mean"]),
@@ -192,20 +192,20 @@ def _areas_table(job: Job, found: _Results) -> Shown:
     areas, unit = job.watershed.file.areas, job.watershed.watched.id
     rows = [
         [
-            label,
+            job.named(label),
             *(f"{share(end['shares'][a])} ({share(end['wild_shares'][a])})" for a in areas),
             fish(end["watched"]["adults_median"]),
         ]
         for label, end in found.ends.items()
     ]
-    headings = ["Case", *map(area_name, areas), f"Median adults\nin unit {unit}"]
+    headings = ["Case", *map(capitalized, areas), f"Median adults\nin unit {unit}"]
     return Shown("Each area's share of the adults (and the wild among them)", headings, rows)
 
 
 def _draw(job: Job, found: _Results, title: str) -> Drawings:
     from shad_abm.companions.salmon import figures
 
-    generations = found.tables["generations"]
+    generations = job.with_names(found.tables["generations"])
     return {
         "adults": (
             "Spawning adults by generation, and their spread between replicates.",
@@ -213,7 +213,7 @@ def _draw(job: Job, found: _Results, title: str) -> Drawings:
         ),
         "areas": (
             f"Where adults spawn in {job.when}, and their origin.",
-            figures.plot_areas(found.tables["areas"], title, job.when),
+            figures.plot_areas(job.with_names(found.tables["areas"]), title, job.when),
         ),
         "watched": (
             f"Adults in {job.watched}, and the chance that it has none.",

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 import pandas as pd
 
 from shad_abm.common.errors import InputError, located
-from shad_abm.common.plain import fish, percent
+from shad_abm.common.plain import fish, listed, percent
 from shad_abm.companions.salmon import measures, words
 from shad_abm.companions.salmon.cases import Case
 from shad_abm.companions.salmon.words import Job
@@ -127,7 +127,7 @@ def _together(job: Job, plan: _Plan) -> Findings:
     table = pd.DataFrame(rows)
     story = Story(
         f"{job.watershed.name}: one standard, for shad and salmon",
-        f"What does one standard at {', '.join(dam.name for dam in plan.dams)} do for each?",
+        f"What does one standard at {listed(dam.name for dam in plan.dams)} do for each?",
         _answer(job, rows, today),
         [_table(job, rows)],
         _notes(job, plan, shad),
@@ -153,7 +153,7 @@ def _answer(job: Job, rows: list[dict[str, Any]], today: dict[str, Any]) -> list
     return [
         f"With perfect passage at those dams, the means are {fish(perfect['shad_spawners'])} "
         f"shad and {fish(perfect['salmon_mean'])} salmon. With no new standard "
-        f"({job.label}), the salmon's mean is {fish(today['adults']['mean'])}.",
+        f"({job.named(job.label)}), the salmon's mean is {fish(today['adults']['mean'])}.",
         " ".join(
             f"With {row['standard']}, they are {fish(row['shad_spawners'])} shad and "
             f"{fish(row['salmon_mean'])} salmon."
@@ -163,12 +163,12 @@ def _answer(job: Job, rows: list[dict[str, Any]], today: dict[str, Any]) -> list
 
 
 def _table(job: Job, rows: list[dict[str, Any]]) -> Shown:
-    headings = ["Standard", "Shad,\nmean", "Of\nperfect", "Years above\ntarget"]
+    headings = ["Option and\nits standard", "Shad,\nmean", "Of\nperfect", "Years above\ntarget"]
     headings += ["Salmon,\nmean", "Of\nperfect", "Salmon,\nmedian"]
     headings += [f"No salmon\nin unit {job.watershed.watched.id}"]
     cells = [
         [
-            row["standard"],
+            f"{number}. {row['standard']}",  # The shad's notes go by these numbers.
             fish(row["shad_spawners"]),
             _kept(row, rows[0], "shad_spawners"),
             words.share(row["shad_p_target"]),
@@ -177,7 +177,7 @@ def _table(job: Job, rows: list[dict[str, Any]]) -> Shown:
             fish(row["salmon_median"]),
             percent(row["salmon_p_none_watched"]),
         ]
-        for row in rows
+        for number, row in enumerate(rows, 1)
     ]
     caption = f"Shad at the mouth over their last ten years, and salmon that spawn in {job.when}"
     return Shown(caption, headings, cells)
@@ -197,7 +197,7 @@ def _notes(job: Job, plan: _Plan, shad: dict[str, Any]) -> list[str]:
             "and salmon pass up as before."
         )
     said.append("Every other dam keeps the rates that its own model gives it.")
-    if changed := words.departures(job.first):
+    if changed := words.changes(job.first):
         said.append(f"Salmon: {'; '.join(changed)}.")
     own = {key: value for key, value in plan.shad_options.items() if key != "replicates"}
     if own:

@@ -1,15 +1,22 @@
 """What was asked of the salmon model, and the words that its answers share."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from shad_abm.common.plain import counted, percent, setting
+import pandas as pd
+
+from shad_abm.common.plain import counted, listed, percent
 from shad_abm.common.progress import progress_bar
-from shad_abm.companions.salmon.cases import Case, default_case
+from shad_abm.companions.salmon.cases import Case, covers, default_case
+from shad_abm.companions.salmon.parameters import BY_DAM, BY_UNIT
 from shad_abm.companions.salmon.projection import BUDGET_SMOLTS, Projected, project
-from shad_abm.companions.salmon.watershed import Watershed
+from shad_abm.companions.salmon.watershed import EXISTING, NO_STOCKING, Watershed
 from shad_abm.findings.findings import Shown
+from shad_abm.findings.labels import capitalized
+from shad_abm.parameters.declare import ALL
 from shad_abm.parameters.values import mean_of
+from shad_abm.parameters.words import departures
 
 _RELATIVE = (
     "The model's authors meant it for comparing scenarios, and not for predicting numbers of fish."
@@ -25,6 +32,7 @@ LIMITS = (
     "Ranges reflect the randomness that the parameters and the watershed describe, and no other "
     "uncertainty.",
 )
+MODIFIED = ", modified"  # ends the label of a scenario that the user has changed
 _WORTH_A_BAR = 30_000  # replicates in all
 
 
@@ -56,6 +64,17 @@ class Job(NamedTuple):
         unit = self.watershed.watched
         return f"unit {unit.id}" + f" ({unit.name})" * (unit.name != unit.id)
 
+    def named(self, label: str) -> str:
+        """A case as people read it. Tables of data and JSON keys keep its label."""
+        name = label.removesuffix(MODIFIED)
+        if name != EXISTING and name not in self.watershed.file.scenarios:
+            return label
+        words = "existing dams" if name == EXISTING else _in_words(self.watershed, name)
+        return capitalized(words) + label[len(name) :]
+
+    def with_names(self, table: pd.DataFrame) -> pd.DataFrame:
+        return table.assign(case=table["case"].map(self.named))
+
     def title(self, what: str) -> str:
         return f"{self.watershed.name} salmon: {what}"
 
@@ -83,25 +102,48 @@ def share(value: float | None) -> str:
     return "-" if value is None else percent(value)
 
 
-def area_name(area: str) -> str:
-    return area[:1].upper() + area[1:]
+def _in_words(watershed: Watershed, name: str) -> str:
+    """A scenario's or a stocking plan's name: "below-milford" is "below Milford"."""
+    dams = watershed.dams
+    return " ".join(dams[word].name if word in dams else word for word in re.split("[-_]", name))
 
 
-def departures(case: Case, usual: Case | None = None) -> list[str]:
+def _stocking(case: Case) -> str:
+    plan = case.parameters.stocking
+    if isinstance(plan, str):
+        named = f"the stocking plan “{_in_words(case.watershed, plan)}”"
+        return "no stocking" if plan == NO_STOCKING else named
+    releases = (
+        f"{smolts:,} smolts in unit {unit}" + f" in generations {span}" * (span != "1-")
+        for span, by_unit in case.parameters.model_dump(mode="json")["stocking"].items()
+        for unit, smolts in by_unit.items()
+    )
+    return f"stocking of {listed(releases) or 'no smolts'}"
+
+
+def changes(case: Case) -> list[str]:
     """The parameters that are not the watershed's own, in words."""
-    own = (usual or default_case(case.watershed)).parameters.model_dump(mode="json")
-    values = case.parameters.model_dump(mode="json")
-    if not isinstance(values["stocking"], str):
-        values["stocking"] = " and ".join(
-            f"{smolts:,} in unit {unit}" + f" in generations {span}" * (span != "1-")
-            for span, by_unit in values["stocking"].items()
-            for unit, smolts in by_unit.items()
-        )
-    return [f"{name} = {setting(v) or 'none'}" for name, v in values.items() if v != own[name]]
+    given, dams = case.parameters, case.watershed.dams
+
+    def where(name: str, id_: str) -> str:
+        return f"in unit {id_}" if name in BY_UNIT else f"at {dams[id_].name}"
+
+    usual = default_case(case.watershed).parameters
+    found = departures(given, usual, ("stocking",), where)
+    for name in found.keys() & BY_DAM:
+        own = getattr(given, name)
+        beyond = [dam.name for dam in dams.values() if not covers(name, dam) and dam.id not in own]
+        if ALL in own and beyond:
+            found[name] += f" (not at {listed(beyond, 'or')})"
+    if "generations" in found:
+        found["generations"] = counted(given.generations, "generation")
+    if "remove" in found:
+        found["remove"] = f"{listed(dams[id_].name for id_ in given.remove) or 'no dam'} removed"
+    return [*found.values(), *[_stocking(case)] * (given.stocking != usual.stocking)]
 
 
 def settings_table(job: Job) -> Shown:
-    rows = [[label, "; ".join(departures(case)) or "none"] for label, case in job.cases.items()]
+    rows = [[job.named(key), "; ".join(changes(case)) or "none"] for key, case in job.cases.items()]
     return Shown("The cases", ["Case", "Departures from the watershed's defaults"], rows, 2)
 
 
@@ -110,7 +152,7 @@ def budget_table(job: Job, budgets: Mapping[str, Mapping[str, float]]) -> Shown:
         f"Of {BUDGET_SMOLTS:,} smolts stocked in {job.watched}: deaths until they have left it. "
         "Each figure is a median, so a row need not sum exactly.",
         ["Case", "In the river", "In the impoundment", "At the dam", "Survive"],
-        [[label, *(f"{n:,.0f}" for n in fates.values())] for label, fates in budgets.items()],
+        [[job.named(key), *(f"{n:,.0f}" for n in own.values())] for key, own in budgets.items()],
     )
 
 
@@ -148,7 +190,7 @@ def notes(job: Job, projected: bool = True) -> list[str]:
         )
     if opened:
         said.append(
-            f"Adults can pass {', '.join(opened)} here, which the watershed's own rates do not "
+            f"Adults can pass {listed(opened)} here, which the watershed's own rates do not "
             "allow. The habitat above is then assumed to yield smolts, up to its cap."
         )
     if any(case.parameters.remove for case in cases):

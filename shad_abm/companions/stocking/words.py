@@ -3,18 +3,20 @@
 from collections.abc import Iterator
 from typing import Any
 
-from shad_abm.common.plain import counted, fish, percent, setting
+from shad_abm.common.plain import counted, fish, percent
 from shad_abm.companions.stocking.calibration import VARIED
 from shad_abm.companions.stocking.parameters import Parameters
 from shad_abm.findings.findings import Shown, Story
+from shad_abm.parameters.declare import label_of
+from shad_abm.parameters.words import departures
 
 LIMITS = [
     "The model is that of Bailey & Zydlewski (2013), North American Journal of Fisheries "
     "Management 33:459-467. It compares options, and does not forecast a river's recovery.",
     "The model has no dams, no fishing, no straying and no good or bad years, and all habitat is "
     "open from year 0.",
-    "A stocked larva is assumed to do as well as a wild one, and hatch_share, which sets how many "
-    "wild larvae it joins, is an assumption too. Broodstock and genetic risks are left out.",
+    "A stocked larva is assumed to do as well as a wild one, and the hatch share, which sets how "
+    "many wild larvae it joins, is an assumption too. Broodstock and genetic risks are left out.",
 ]
 _SAID_ELSEWHERE = ("start", "larvae", "growth_rate", "target")
 _UNSETTLED = 0.01
@@ -84,7 +86,7 @@ def _savings(p: Parameters, savings: list[_Row]) -> Shown:
 def _sensitivity(p: Parameters, effects: dict[str, _Row]) -> Shown:
     rows = [
         [
-            name if VARIED[name] == name else f"{name} ({VARIED[name]})",
+            name if VARIED[name] == name else f"{label_of(Parameters, name)} ({VARIED[name]})",
             f"{getattr(p, name):.5g}",
             *("-" if change is None else f"{change:+z.2f}" for change in changes.values()),
         ]
@@ -99,17 +101,12 @@ def _sensitivity(p: Parameters, effects: dict[str, _Row]) -> Shown:
 
 
 def _notes(p: Parameters, solved: list[str], summary: _Row) -> Iterator[str]:
-    usual = Parameters().model_dump(mode="json")
-    changed = [
-        f"{name} = {setting(value)}"
-        for name, value in p.model_dump(mode="json").items()
-        if value != usual[name] and name not in (*_SAID_ELSEWHERE, *solved)
-    ]
-    if changed:
-        yield f"With {'; '.join(changed)}."
+    usual = Parameters()
+    if changed := departures(p, usual, (*_SAID_ELSEWHERE, *solved)):
+        yield f"With {'; '.join(changed.values())}."
     if "alpha" in solved:
         yield f"alpha = {p.alpha:.5g} was solved to give your growth rate."
-    elif p.alpha == usual["alpha"]:
+    elif p.alpha == usual.alpha:
         yield (
             "alpha is the paper's equation 4 solved for its growth rate of 0.15, not the 0.003232 "
             "that it prints. To fit your own river, give its growth rate and target."

@@ -30,6 +30,7 @@ _FIELDS = {
 _FLAG = r"(?<![\w-])--([a-z][a-z-]*)"
 _REWORDED = [
     (r"\s*[^.]*`shad-abm [^`]*`[^.]*\.(?=\s|$)", ""),  # a sentence that sends one to a command
+    (r"; first_km changes that| For a record, give --discharge FILE\.", ""),  # It has neither.
     (r" \(on the command line[^()]*\)", ""),
     (rf" \({_FLAG}[^()]*\)| \([a-z]+(_[a-z]+)+ in the river file\)", ""),
     (r"--cumulative or --not-cumulative|--not-cumulative", "--cumulative"),
