@@ -1,27 +1,18 @@
-"""The app, in Chromium, with every outside request blocked."""
+"""The app's pages, in Chromium."""
 
-import io
-import json
-import os
 import re
-import shlex
 import socket
 import time
-import zipfile
-from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
+from app_steps import MARKUP, ROOT, SMALL, check_at_every_width, projected, run_study
 from browser import (
-    CHROMIUM,
     WAIT_MS,
     button,
-    chromium,
     control,
     download,
     enter,
-    flaws,
     go,
     open_tab,
     served,
@@ -33,14 +24,6 @@ from playwright.sync_api import expect
 import shad_abm
 from shad_abm.common.plain import fish
 
-pytestmark = pytest.mark.skipif(
-    not CHROMIUM and not os.environ.get("SHAD_ABM_REQUIRE_BROWSER"),
-    reason="Chromium is not on PATH",
-)
-expect.set_options(timeout=WAIT_MS)
-ROOT = Path(__file__).parents[2]
-SMALL = "years=20&n_agents=200&replicates=4"
-MARKUP = "<img src=x onerror=alert(1)>{{7*7}}"
 RIVER = f"""\
 format_version = 1
 name = "Mine <b>"
@@ -50,63 +33,6 @@ barriers = [{{ id = "mill", name = "{MARKUP}", km = 9 }}]
 units = [{{ id = "a", first_km = 0, habitat = 900 }}, {{ id = "b", first_km = 9, habitat = 900 }}]
 temperature = {{ days = [15, 196], normal_c = [1, 24] }}
 """
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as started:
-        yield started
-
-
-@pytest.fixture(scope="module")
-def address():
-    with served() as url:
-        yield url
-
-
-@pytest.fixture(scope="module")
-def context(browser):
-    """Shared for its cache, which halves the cost of opening a tab."""
-    with browser.new_context(viewport={"width": 1366, "height": 768}) as shared:
-        yield shared
-
-
-@pytest.fixture
-def visit(context, address):
-    """Opens a tab. All those of a test share one browser's memory."""
-    faults = []
-    yield lambda path="": open_tab(context, address, faults, path)
-    for page in context.pages:
-        page.goto("about:blank")  # Leaving the page ends its jobs, and its writing to memory.
-    forget = {"origin": address, "storageTypes": "indexeddb"}
-    context.new_cdp_session(page).send("Storage.clearDataForOrigin", forget)
-    for page in context.pages:
-        page.close()
-    assert faults == []
-
-
-def projected(page, words):
-    """The mean run, once all the replicates of settings with these words are in."""
-    expect(page.locator(".live:has([data-running=false]) .ran")).to_contain_text(words)
-    return page.locator(".mean").inner_text()
-
-
-def run_study(page, words):
-    button(page, words).click()
-    expect(page.locator(".result, .job .problem").first).to_be_visible()
-    assert page.locator(".job .problem").all_inner_texts() == []
-    return " ".join(page.locator(".result .answer").all_inner_texts())
-
-
-def check_at_every_width(page):
-    for width in (390, 1024, 1366):
-        page.set_viewport_size({"width": width, "height": 768})
-        assert flaws(page) == [], (page.url, width)
-        if folder := os.environ.get("SHAD_ABM_SCREENSHOTS"):
-            name = page.locator("main").get_attribute("data-page").replace("/", "-") or "start"
-            height = page.evaluate("document.querySelector('.shad').scrollHeight")
-            page.set_viewport_size({"width": width, "height": height})
-            page.screenshot(path=Path(folder, f"{name}-{width}.png"))
 
 
 def test_the_first_screen_has_a_river_full_of_fish_that_plays(visit, address):
@@ -177,120 +103,6 @@ def test_a_link_carries_settings_and_work_survives_a_reload(visit, cli, tmp_path
     expect(control(page, "River")).to_have_value("penobscot")
 
 
-def workbook_of_dams():
-    saved = io.BytesIO()
-    pd.read_csv(ROOT / "examples" / "dams.csv", comment="#").to_excel(saved, index=False)
-    return saved.getvalue()
-
-
-def gauge_record():
-    days = pd.date_range("2001", "2003", name="date")
-    water_c = 12 - 11 * np.cos((days.day_of_year - 20) / 58) + np.sin(np.arange(len(days)) / 5)
-    return pd.Series(water_c, days, name="water temp (C)").drop(days[9:40]).to_csv()
-
-
-COUNTS = "Dam,Year,Count\n" + "".join(
-    f"Tannery,{year},{count}\n"
-    for year, count in enumerate([21000, 34000, 27000, 18000, 30000, 41000], 2015)
-)
-MEASURES = """\
-Dam,Measure,Cost ($),Upstream passage,Downstream survival
-Long Falls,Lift,3000000,95%,
-Tannery,Screen,2000000,,100%
-"""
-
-
-def test_the_whole_job_from_upload_to_report(visit, cli, tmp_path, monkeypatch):
-    page = visit(f"river?river=penobscot&upstream=0.5&{SMALL}")
-    upload(page, "Upload a table of dams", "alder.xlsx", workbook_of_dams())
-    enter(page, "River km at which Alder Brook leaves", 40)
-    expect(button(page, "Use this river")).to_be_enabled()
-    enter(page, "Habitat below the first dam", 120)
-    expect(page.locator(".draft")).not_to_contain_text("Nothing spawns below")
-    button(page, "Use this river").click()
-    expect(page.locator(".context")).to_have_text("Alder · American shad")
-    upload(page, "Upload a gauge record", "gauge.csv", gauge_record())
-    expect(page.locator(".gauge")).to_contain_text("fitted to gauge.csv")
-    check_at_every_width(page)
-
-    go(page, "Project the run")
-    projected(page, "80% at Tannery")
-    slider = control(page, "Upstream passage")
-    expect(page.locator(".aside-note small")).to_contain_text("The dams have their own rates")
-    expect(slider).to_have_attribute("aria-valuetext", "0% to 80% (by dam)")
-
-    go(page, "Fit to counts")
-    upload(page, "Upload counts", "counts.csv", COUNTS)
-    expect(page.locator(".as-read")).to_contain_text("At Tannery there are counts for 6 years")
-    answers = [run_study(page, "Fit the model")]
-    expect(page.locator(".context")).to_contain_text("fitted")
-    expect(page.locator(".stale")).to_be_hidden()
-    check_at_every_width(page)
-
-    go(page, "Dams")
-    enter(page, "Name these settings", "Today")
-    button(page, "Keep as an option").click()
-    cell = "Downstream survival of adults and juveniles at Long Falls"
-    enter(page, cell, "0.6")
-    expect(page.locator(".notice")).to_contain_text("could be 60% or 0.6%")
-    expect(control(page, cell)).to_have_value("")
-    enter(page, cell, "60")
-    control(page, "Remove Sawmill").check()
-    mean = projected(page, re.compile("60% at Long Falls.*Sawmill removed"))
-    enter(page, "Name these settings", MARKUP)
-    button(page, "Keep as an option").click()
-    check_at_every_width(page)
-
-    go(page, "Compare options")
-    answers.append(run_study(page, "Compare them"))
-    assert "(Today)" in answers[-1] and MARKUP in answers[-1]
-    check_at_every_width(page)
-
-    go(page, "Find a standard")
-    control(page, "At").select_option(label="Tannery")
-    control(page, "Share").fill("20")
-    answers.append(run_study(page, "Find the standard"))
-    assert "at Tannery" in answers[-1]
-    check_at_every_width(page)
-
-    go(page, "Plan for a budget")
-    upload(page, "Upload measures", "measures.csv", MEASURES)
-    enter(page, "Budget", "2M; 5M")
-    answers.append(run_study(page, "Find the best plan"))
-    assert "Tannery" in answers[-1]
-    check_at_every_width(page)
-
-    saved = download(page, "Save", tmp_path)
-    go(page, "Report")
-    button(page, "Clear all my work").click()
-    expect(page.locator(".contents li")).to_have_count(1)
-    upload(page, "Open", saved.name, saved.read_bytes())
-    enter(page, "Prepared by", "The Alder Trust")
-    expect(page).to_have_url(re.compile("/report$"))
-    page.wait_for_selector("body[data-saved=yes]")
-    page.reload()
-    expect(page.locator(".contents li")).to_have_count(5)
-    expect(page.locator(".contents")).not_to_contain_text("earlier settings")
-    check_at_every_width(page)
-    with zipfile.ZipFile(download(page, "Download all the files", tmp_path)) as files:
-        files.extractall(tmp_path)
-    assert page.locator("img[src=x]").count() == 0
-
-    monkeypatch.chdir(tmp_path)
-    report = Path("report.html").read_text(encoding="utf-8")
-    assert "The Alder Trust" in report and mean in report and MARKUP not in report
-    lines = Path("commands.txt").read_text(encoding="utf-8").splitlines()
-    commands = [shlex.split(line)[1:] for line in lines if not line.startswith("#")]
-    assert [each[0] for each in commands] == ["fit", "run", "compare", "standard", "plan", "report"]
-    for command, shown in zip(commands[2:], answers[1:], strict=False):
-        first = Path(command[-1]).with_name("results") / "summary.json"
-        assert json.loads(first.read_text(encoding="utf-8"))["answer"] == shown
-    for command in commands[1:-1]:  # A second fit would take as long as all the rest.
-        assert cli(*command).code == 0
-        again, first = (Path(command[-1]).with_name(name) for name in ("again", "results"))
-        assert (again / "summary.json").read_bytes() == (first / "summary.json").read_bytes()
-
-
 def test_a_bad_upload_gets_its_readers_message_and_changes_nothing(visit, tmp_path):
     page = visit(f"river?river=penobscot&{SMALL}")
     for name, text, message in (
@@ -338,7 +150,17 @@ def test_long_work_shows_progress_and_can_be_cancelled(visit):
     expect(page).to_have_url(re.compile("replicates=2&"))
     run_study(page, "Map both standards")
     expect(page.locator(".result")).to_have_count(1)
-    expect(page.locator(".result img").first).to_be_visible()
+
+    best = page.locator(".result tbody tr").last.locator("td").all_text_contents()
+    chart = page.locator(".result .plot")
+    chart.press("End")
+    read = page.locator(".result .hover b").all_inner_texts()
+    assert read[1:] == ["100", "100"] and read[0].rpartition(" ")[2] in best
+    chart.hover()
+    expect(page.locator(".result .hover")).to_contain_text("juveniles, %70")
+    # The colours must reach the axes' ends, or a place on the map would be read off wrongly.
+    covered = chart.locator("image").bounding_box()["width"]
+    assert covered == pytest.approx(chart.bounding_box()["width"], abs=80)
 
 
 def test_the_keyboard_reaches_every_control(visit):
@@ -373,7 +195,7 @@ def test_a_lesson_gives_the_instructors_answer_and_the_fishways_own_gain(visit):
 
 def test_the_components_work_in_mesas_own_page(browser, monkeypatch):
     monkeypatch.setenv("SOLARA_TELEMETRY_MIXPANEL_ENABLE", "False")
-    example = Path(__file__).parents[2] / "examples" / "solara_viz.py"
+    example = ROOT / "examples" / "solara_viz.py"
     quiet = (
         "--production",
         "--no-check-version",

@@ -2,8 +2,11 @@
 
 import json
 import tomllib
+from itertools import product
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -18,6 +21,7 @@ from shad_abm.visualization.app.state.asking import answer, of_work, scenario_fi
 from shad_abm.visualization.app.state.figures import drawing_of
 from shad_abm.visualization.app.state.wording import plainly
 from shad_abm.visualization.app.state.work import Upload, Work
+from shad_abm.visualization.figures.sweep import plot_sweep
 
 HERE = Path(__file__).parent
 SMALL = {"years": 12, "n_agents": 100, "replicates": 3}
@@ -198,8 +202,30 @@ def test_a_chart_reads_the_values_of_its_figure():
         ("Range", "1,000 to 1,800"),
     ]
     assert chart.marks[-1].kind == "rings"
-    axes.imshow([[1, 2]])
+    axes.bar([2001], [900], hatch="//")
     assert drawing_of(figure, "").picture
+
+
+def test_a_heat_map_reads_each_value_at_its_own_place():
+    rows = pd.DataFrame(product([0, 30, 100], [40, 50, 90, 100]), columns=["up", "down"])
+    rows["corrected_mean"] = 100 * rows["up"] + rows["down"] * 10
+    (chart,) = drawing_of(plot_sweep(rows, ["up", "down"], 5000, True, ""), "").charts
+    assert (chart.x.label, chart.x.least, chart.x.most) == ("down", 40, 100)
+    assert chart.surface.xs[2] == (90, "90") and chart.surface.ys[1] == (30, "30")
+    assert chart.surface.values[1][2] == "3,900"
+    assert "dashed line: 5,000" in chart.surface.label
+    (beyond,) = drawing_of(plot_sweep(rows, ["up", "down"], 1e6, True, ""), "").charts
+    assert "dashed" not in beyond.surface.label
+
+
+def test_a_large_heat_map_is_read_at_fewer_places_that_are_still_its_own():
+    axes = (figure := Figure()).subplots()
+    values = np.arange(3)[:, None] + np.arange(120) * 3
+    figure.colorbar(axes.imshow(values, origin="lower", extent=(0, 120, 10, 13)))
+    (chart,) = drawing_of(figure, "").charts
+    assert len(chart.surface.xs) == 40 and chart.surface.ends == ("0", "359")
+    for (y, _), row in zip(chart.surface.ys, chart.surface.values, strict=True):
+        assert row == [str(values[int(y) - 10, int(x)]) for x, _ in chart.surface.xs]
 
 
 @pytest.mark.parametrize(

@@ -101,14 +101,16 @@ def surfaces(
     heights = pd.concat(groups.values())[z]
     lowest = heights.min() if heights.min() < heights.max() else 0
     levels = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(lowest, heights.max() or 10)
+    dashed = ""
     for axes, (name, rows) in zip(panels, groups.items(), strict=True):
         table = rows.pivot_table(index=y, columns=x, values=z)
         axes.set(xlabel=_label(x), ylabel=_label(y), title=name)
         surface = (table.columns, table.index, table.to_numpy())
+        axes.pcolormesh(*surface, shading="gouraud", visible=False)  # The app reads values off it.
         filled: Any = axes.contourf(*surface, levels=levels, cmap="cividis")
         if marked is not None and rows[z].min() < marked < rows[z].max():
             axes.contour(*surface, levels=[marked], colors="white", linewidths=3.5)
             axes.contour(*surface, levels=[marked], colors="black", linestyles="--", linewidths=1.5)
-    dashed = "" if marked is None else f"\n(dashed line: {form.format(x=marked)})"
+            dashed = f"\n(dashed line: {form.format(x=marked)})"
     bar = figure.colorbar(filled, ax=list(panels), label=label + dashed)
     bar.ax.yaxis.set_major_formatter(form)

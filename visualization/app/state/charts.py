@@ -39,6 +39,27 @@ class Reading:
 
 
 @dataclass(frozen=True)
+class Surface:
+    """A heat map that fills a chart.
+
+    Attributes:
+        picture: A PNG in base 64.
+        xs, ys: The places that can be read, each with its words.
+        values: By row and column of those.
+        shades: The key's colours, which run evenly between its two `ends`.
+    """
+
+    label: str
+    picture: str
+    size_px: tuple[int, int]
+    xs: list[tuple[float, str]]
+    ys: list[tuple[float, str]]
+    values: list[list[str]]
+    shades: list[str]
+    ends: tuple[str, str]
+
+
+@dataclass(frozen=True)
 class Chart:
     title: str
     x: Axis
@@ -46,6 +67,7 @@ class Chart:
     marks: list[Mark]
     readings: list[Reading]
     across: bool = False  # whether readings go by row, as for horizontal bars
+    surface: Surface | None = None
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """A study's matplotlib figures as charts with hover, so that the app and the report show the same.
 
 Each panel becomes a chart of its own, which fits a phone. A figure with anything that a chart
-cannot show, such as a heat map, stays a picture.
+cannot show, such as hatching, stays a picture.
 """
 
 import io
@@ -29,6 +29,7 @@ from shad_abm.visualization.app.state.charts import (
     box,
     line,
 )
+from shad_abm.visualization.app.state.heat_maps import HeatMaps
 
 _DASHES: dict[Any, Any] = {"-": "solid", ":": "dotted"}
 _MOST_POINTS = 20_000
@@ -44,7 +45,9 @@ def drawing_of(figure: Figure, caption: str) -> Drawing:
         places = {axes.get_position(original=True).bounds for axes in figure.axes}
         if len(places) < len(figure.axes):  # Two scales in one panel.
             raise _NoChart
-        return Drawing(caption, [_Panel(axes).chart() for axes in figure.axes if axes.axison])
+        maps = HeatMaps(figure)
+        panels = [axes for axes in figure.axes if axes.axison and not maps.is_key(axes)]
+        return Drawing(caption, [_Panel(axes).chart(maps) for axes in panels])
     except _NoChart:
         return Drawing(caption, [], picture(figure))
 
@@ -129,7 +132,7 @@ class _Scale:
 
 class _Panel:
     def __init__(self, axes: Axes) -> None:
-        if axes.images or axes.tables or axes.name != "rectilinear":
+        if axes.tables or axes.name != "rectilinear":
             raise _NoChart
         self.axes, self.x, self.y = axes, _Scale(axes.xaxis), _Scale(axes.yaxis)
         self.bars = [each for each in axes.containers if isinstance(each, BarContainer)]
@@ -137,7 +140,13 @@ class _Panel:
         self.across = lying or (bool(self.y.ticks) and not self.x.ticks and self.y.axis.reversed)
         self.along, self.value = (self.y, self.x) if self.across else (self.x, self.y)
 
-    def chart(self) -> Chart:
+    def chart(self, maps: HeatMaps) -> Chart:
+        title = _words(self.axes.get_title("left") or self.axes.get_title())
+        if surface := maps.surface(self.axes, self.x.text, self.y.text):
+            over = [mark for mark, _ in self._lines()]
+            return Chart(title, self.x.axis, self.y.axis, over, [], surface=surface)
+        if self.axes.images:
+            raise _NoChart
         found = [*self._fills(), *self._bars(), *self._lines(), *self._texts()]
         if sum(len(part) for mark, _ in found for part in mark.parts) > _MOST_POINTS:
             raise _NoChart
@@ -149,7 +158,6 @@ class _Panel:
                 rows[at].append((mark.colour, mark.name or unnamed, text))
         label = "" if self.along.ticks else f"{self.along.label}: ".removeprefix(": ")
         readings = [Reading(at, label + self.along.text(at, 6), rows[at]) for at in sorted(rows)]
-        title = _words(self.axes.get_title("left") or self.axes.get_title())
         marks = [mark for mark, _ in found]
         return Chart(title, self.x.axis, self.y.axis, marks, readings, self.across)
 

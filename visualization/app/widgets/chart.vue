@@ -6,6 +6,12 @@
       :aria-label="(chart.title || words) + '. The arrow keys read its values.'"
       @keydown="step" @blur="hide"></div>
     <div v-if="chart.x.label" class="axis below">{{ chart.x.label }}</div>
+    <div v-if="chart.surface" class="legend">
+      <span>{{ chart.surface.label }}</span>
+      <span class="key">{{ chart.surface.ends[0] }}
+        <i :style="{ background: `linear-gradient(to right, ${chart.surface.shades.join()})` }"></i>{{ chart.surface.ends[1] }}
+      </span>
+    </div>
     <div class="legend">
       <span v-for="mark in named">
         <i :class="mark.kind" :style="{ color: mark.colour, borderTopStyle: mark.dash }"></i>{{ mark.name }}
@@ -30,11 +36,13 @@ module.exports = {
       return rows ? 44 + Math.max(rows, 3) * Math.max(this.named.length > 2 ? 38 : 28, 13 * lines + 4) : this.tall;
     },
   },
-  watch: { chart() { this.$nextTick(this.draw); } },
+  watch: { chart() { this.at = -1; this.$nextTick(this.draw); } },
   mounted() {
     requirejs([`${solara.cdn}/echarts@5.4.0/dist/echarts.min.js`], (echarts) => {
       if (!this.$refs.plot) return;
       this.plot = echarts.init(this.$refs.plot, null, { renderer: "svg", width: 300, height: 200 });
+      for (const event of ["mousemove", "click"]) this.plot.getZr().on(event, this.point);
+      this.plot.getZr().on("globalout", this.hide);
       this.observer = new ResizeObserver(() => this.draw());
       this.observer.observe(this.$refs.plot);
     });
@@ -49,7 +57,7 @@ module.exports = {
       const width = this.plot && this.$refs.plot.clientWidth;
       if (!width) return;
       this.width = width;
-      const { x, y, marks, readings, across } = JSON.parse(JSON.stringify(this.chart));
+      const { x, y, marks, readings, across, surface } = JSON.parse(JSON.stringify(this.chart));
       const texts = y.ticks.length ? y.ticks.map((tick) => tick[1]) : [this.number(y, Math.ceil(y.most))];
       const left = Math.min(0.42 * width, Math.max(40, 14 + 6.8 * Math.max(...texts.map((text) => text.length))));
       const room = (width - left) / Math.max(x.ticks.length, 1);
@@ -62,12 +70,13 @@ module.exports = {
         xAxis: this.axis(x, across, Math.max(2, Math.floor((width - left) / 95))),
         yAxis: this.axis(y, !across, 5),
         tooltip: {
-          trigger: "axis",
+          trigger: surface ? "item" : "axis",
+          triggerOn: surface ? "none" : "mousemove|click",
           confine: true,
           transitionDuration: 0,
           className: "hover",
           axisPointer: { axis: across ? "y" : "x", snap: true },
-          formatter: (found) => this.tip(readings[found[0].dataIndex]),
+          formatter: (found) => this.tip(this.reading(surface ? this.at : found[0].dataIndex)),
         },
         series: [
           {
@@ -76,6 +85,7 @@ module.exports = {
             data: readings.map(({ at }) => (across ? [(x.least + x.most) / 2, at] : [at, (y.least + y.most) / 2])),
             markLine: { silent: true, symbol: "none", lineStyle: { color: "transparent" }, data: this.ticks(x, y, left, room) },
           },
+          ...(surface ? [this.heatMap(surface, x, y)] : []),
           ...marks.map((mark) => ({ silent: true, tooltip: { show: false }, ...this.series(mark) })),
         ],
       }, true);
@@ -139,6 +149,43 @@ module.exports = {
         }),
       };
     },
+    heatMap({ picture, size_px: [width, height] }, x, y) {
+      const image = `data:image/png;base64,${picture}`;
+      // An SVG image keeps its shape whatever size it is given, so it is scaled to meet the axes.
+      const renderItem = ({ coordSys: box }) => ({
+        type: "image", x: box.x, y: box.y, scaleX: box.width / width, scaleY: box.height / height, style: { image, width, height },
+      });
+      return { type: "custom", silent: true, data: [[x.least, y.least]], renderItem };
+    },
+    // A heat map's places are numbered row by row, from the bottom.
+    reading(at) {
+      const { surface, readings, title, x, y } = this.chart;
+      if (!surface) return readings[at];
+      const row = Math.floor(at / surface.xs.length), column = at % surface.xs.length;
+      const place = [[x.label, surface.xs[column][1]], [y.label, surface.ys[row][1]]];
+      return {
+        heading: `${surface.label.replace(/ \(dashed.*/, "") || title}: ${surface.values[row][column]}`,
+        rows: place.map(([name, value]) => ["", name, value]),
+      };
+    },
+    point({ offsetX, offsetY }) {
+      const { surface } = this.chart;
+      if (!surface) return;
+      if (!this.plot.containPixel("grid", [offsetX, offsetY])) return this.hide();
+      const [x, y] = this.plot.convertFromPixel("grid", [offsetX, offsetY]);
+      const nearest = (places, to) => places.reduce((best, [at], i) => (Math.abs(at - to) < Math.abs(places[best][0] - to) ? i : best), 0);
+      this.show(nearest(surface.ys, y) * surface.xs.length + nearest(surface.xs, x));
+    },
+    show(at) {
+      const { surface } = this.chart;
+      this.at = at;
+      if (surface) {
+        const place = [surface.xs[at % surface.xs.length][0], surface.ys[Math.floor(at / surface.xs.length)][0]];
+        const ring = { opacity: 1, color: "white", borderColor: "black", borderWidth: 2 };
+        this.plot.setOption({ series: [{ data: [place], itemStyle: ring, symbolSize: 9, z: 9 }] });
+      }
+      this.plot.dispatchAction({ type: "showTip", seriesIndex: 0, dataIndex: surface ? 0 : at });
+    },
     // Built from elements, so that a user's names stay text.
     tip({ heading, rows }) {
       const make = (tag, parent, text) => parent.appendChild(Object.assign(document.createElement(tag), { textContent: text }));
@@ -146,23 +193,29 @@ module.exports = {
       make("b", box, heading);
       for (const [colour, name, value] of rows) {
         const row = make("p", box, "");
-        make("i", row, "").style.backgroundColor = colour;
+        if (colour) make("i", row, "").style.backgroundColor = colour;
         make("span", row, name);
         make("b", row, value);
       }
       return box;
     },
     step(event) {
-      const way = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1, Home: -1e9, End: 1e9 }[event.key];
+      const { surface, readings } = this.chart;
+      const places = surface ? surface.xs.length * surface.ys.length : readings.length;
+      const up = surface ? surface.xs.length : -1;
+      const way = { ArrowRight: 1, ArrowDown: -up, ArrowLeft: -1, ArrowUp: up, Home: -1e9, End: 1e9 }[event.key];
       if (event.key === "Escape") this.hide();
-      if (!way || !this.plot || !this.chart.readings.length) return;
+      if (!way || !this.plot || !places) return;
       event.preventDefault();
-      this.at = Math.max(0, Math.min(this.chart.readings.length - 1, this.at + way));
-      const { heading, rows } = this.chart.readings[this.at];
+      this.show(Math.max(0, Math.min(places - 1, this.at + way)));
+      const { heading, rows } = this.reading(this.at);
       this.spoken = [heading, ...rows.map(([, name, value]) => `${name} ${value}`)].join(". ");
-      this.plot.dispatchAction({ type: "showTip", seriesIndex: 0, dataIndex: this.at });
     },
-    hide() { if (this.plot) this.plot.dispatchAction({ type: "hideTip" }); },
+    hide() {
+      if (!this.plot) return;
+      if (this.chart.surface) this.plot.setOption({ series: [{ data: [] }] });
+      this.plot.dispatchAction({ type: "hideTip" });
+    },
   },
 };
 </script>
