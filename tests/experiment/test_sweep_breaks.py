@@ -54,7 +54,16 @@ def assert_as_if_unbroken(cli, folder, sweep=SWEEP):
     assert [p.read_bytes() for p in parts(folder)] == [p.read_bytes() for p in parts(fresh)]
 
 
+@pytest.fixture
+def as_in_a_terminal():
+    """Tests run in the background ignore Ctrl-C, and what they start would inherit that."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @posix_only
+@pytest.mark.usefixtures("as_in_a_terminal")
 @pytest.mark.parametrize("how", ["Ctrl-C", "kill -9"])
 def test_a_stopped_sweep_resumes(cli, tmp_path, how):
     out = tmp_path / "out"
