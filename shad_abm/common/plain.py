@@ -17,6 +17,11 @@ def fish(count: float) -> str:
     return "<1" if 0 < count < 0.5 else f"{float(f'{count:.3g}'):,.0f}"
 
 
+def significant(value: float, figures: int = 3) -> str:
+    """Any other number, rounded to so many figures: 0.0123, 12.3 or 12,300."""
+    return f"{float(f'{value:.{figures}g}'):,.12g}"
+
+
 def percent(share: float) -> str:
     """A share as a percentage that is never rounded to all or to none."""
     for decimals in range(4):

@@ -8,6 +8,7 @@ from typing import Any
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.plain import setting, table, wrapped
+from shad_abm.findings.labels import capitalized
 from shad_abm.lifecycle.life_history import USED_BY_FECUNDITY
 from shad_abm.lifecycle.sea import SeaEffects
 from shad_abm.parameters.declare import declaration
@@ -72,7 +73,7 @@ def description_text(species: Species, region: str | None = None) -> str:
     groups = list(_groups(species, region))
     counts: Counter[str] = Counter(group.basis for _, group in groups for _ in group.values)
     tally = "; ".join(f"{counts[basis]} {meaning}" for basis, meaning in BASES.items())
-    name = species.name[0].upper() + species.name[1:]
+    name = capitalized(species.name)
     parts = [wrapped(f"{name}. {species.file.description}") + "\n" + wrapped(f"Values: {tally}.")]
     if species.varies_by_region:
         rows = [
@@ -85,7 +86,7 @@ def description_text(species: Species, region: str | None = None) -> str:
         where = [*["For `coast`"] * (part == "coast"), *filter(None, [group.region])]
         heading = f"{', '.join([*where, group.basis])}: {group.source}"
         lines = (wrapped(f"{key} = {setting(v)}", "    ") for key, v in group.values.items())
-        parts.append("\n".join([wrapped(heading[0].upper() + heading[1:]), *lines]))
+        parts.append("\n".join([wrapped(capitalized(heading)), *lines]))
     given = {name for part, group in groups if part == "values" for name in group.values}
     if left := [name for name in Biology.model_fields if name not in given | _no_effect(species)]:
         parts.append(wrapped(f"Left at the defaults of `shad-abm parameters`: {', '.join(left)}."))

@@ -11,6 +11,7 @@ from shad_abm.companions.coast.parameters import Parameters
 from shad_abm.companions.coast.passage import CURRENT, CUSTOM, DAMMED, UNDAMMED, place_name
 from shad_abm.companions.coast.systems import RATES, System
 from shad_abm.findings.findings import Shown, Story
+from shad_abm.findings.labels import capitalized
 from shad_abm.lifecycle.nutrients import SUBSTANCES
 from shad_abm.parameters.words import departures
 from shad_abm.river.habitat import KM2_PER
@@ -63,7 +64,7 @@ def limits(species: Species) -> list[str]:
 
 
 def region_labels(given: Parameters) -> dict[str, str]:
-    return {code: name[0].upper() + name[1:] for code, name in given.region_names().items()}
+    return {code: capitalized(name) for code, name in given.region_names().items()}
 
 
 def scope(outcomes: Outcomes, source: Source) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from shad_abm.common.plain import counted, percent, setting
+from shad_abm.common.plain import counted, percent, setting, significant
 from shad_abm.companions.larvae.parameters import Parameters
 from shad_abm.companions.larvae.results import Results
 from shad_abm.companions.larvae.scenarios import SCENARIOS
@@ -37,9 +37,7 @@ _HEADINGS = [f"Scenario {scenario.number}" for scenario in SCENARIOS]
 
 
 def _figure(value: float | None) -> str:
-    if value is None:
-        return "-"
-    return f"{float(f'{value:.3g}'):,.0f}" if value >= 100 else f"{value:.3g}"
+    return "-" if value is None else significant(value)
 
 
 def date_of(day: int | None) -> str:

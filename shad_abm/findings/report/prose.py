@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from shad_abm.findings.labels import capitalized
 from shad_abm.findings.report.results import Result
 from shad_abm.parameters.declare import label_of
 from shad_abm.scenario.reference import groups
@@ -62,6 +63,6 @@ class Prose:
         def words(found: re.Match[str]) -> str:
             parts = [self._words.get(part) for part in found[0].split(".")]
             said = " at ".join(map(str, parts)) if all(parts) else found[0]
-            return said[:1].upper() + said[1:] if found.start() == 0 else said
+            return capitalized(said) if found.start() == 0 else said
 
         return re.sub(r"`([^`]*)`", r"“\1”", _IDENTIFIER.sub(words, sentence))

@@ -18,6 +18,7 @@ from matplotlib.container import BarContainer, ErrorbarContainer
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from shad_abm.common.plain import significant
 from shad_abm.visualization.app.state.answers import encoded
 from shad_abm.visualization.app.state.charts import (
     Axis,
@@ -127,7 +128,7 @@ class _Scale:
             return f"{100 * value:.{figures + 1}g}%"
         if self.kind == "plain":
             return f"{value:g}"
-        return f"{float(f'{value:.{figures}g}'):,.12g}"
+        return significant(value, figures)
 
 
 class _Panel:

@@ -12,6 +12,7 @@ from matplotlib.collections import QuadMesh
 from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
 
+from shad_abm.common.plain import significant
 from shad_abm.visualization.app.state.answers import encoded
 from shad_abm.visualization.app.state.charts import Surface
 
@@ -96,6 +97,4 @@ def _grid(axes: Axes) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
 
 
 def _rounded(value: float) -> str:
-    if not np.isfinite(value):
-        return "-"
-    return f"{value:.3g}" if abs(value) < 1 else f"{float(f'{value:.3g}'):,.12g}"
+    return significant(value) if np.isfinite(value) else "-"
