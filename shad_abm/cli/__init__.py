@@ -3,7 +3,7 @@
 import gc
 import sys
 import warnings
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -25,7 +25,8 @@ from shad_abm.cli import (
     turbine,
 )
 from shad_abm.cli.tasks import ByTask
-from shad_abm.common.errors import InputError, InputWarning, WorkError
+from shad_abm.cli.voice import Terminal
+from shad_abm.common.errors import InputError, InputWarning, Noted, WorkError
 from shad_abm.common.typed import typing_in
 from shad_abm.common.version import __version__
 
@@ -71,20 +72,23 @@ def _before_any_command(
     """Model how dams, and standards for passing them, shape a run of shad or river herring."""
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"Warning: {message}", file=sys.stderr)
-
-
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Bad input exits with 2, and a fault of the machine with 1."""
     gc.set_threshold(20_000)  # At Python's usual pace, collecting takes an eighth of the start.
     if hasattr(sys.stdout, "reconfigure"):  # A name must not crash a console that lacks a letter.
         sys.stdout.reconfigure(errors="replace")
-    with warnings.catch_warnings(), typing_in(sys.argv[1:] if arguments is None else arguments):
+    typed = sys.argv[1:] if arguments is None else arguments
+
+    def tell(kind: str, message: object) -> None:
+        if isinstance(message, Noted):
+            message = message.note.worded(Terminal(typer.main.get_command(_app), typed))
+        print(f"{kind}: {message}", file=sys.stderr)
+
+    with warnings.catch_warnings(), typing_in(typed):
         warnings.simplefilter("default", InputWarning)
-        warnings.showwarning = _show_warning
+        warnings.showwarning = lambda message, *_, **__: tell("Warning", message)
         try:
             _app(arguments, prog_name="shad-abm")
         except (InputError, WorkError, OSError) as error:
-            print(f"Error: {error}", file=sys.stderr)
+            tell("Error", error)
             sys.exit(2 if isinstance(error, InputError) else 1)

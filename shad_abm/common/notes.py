@@ -1,0 +1,85 @@
+"""A note: something that a reader must be told, kept as data until a surface words it."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+from typing import Any, Self
+
+from shad_abm.common.phrases import PYTHON, Phrase, Voice
+
+
+class Gravity(StrEnum):
+    """How much a note matters, from the most to the least."""
+
+    GRAVE = "grave"  # The answer may be wrong, or not what was asked. It is read before the answer.
+    CAUTION = "caution"  # The answer holds, within a limit that could change a decision.
+    REMARK = "remark"  # What was done or assumed.
+
+
+class Note(str):
+    """What is so, what may follow from it, and what to do.
+
+    It is also a `str`, in the words of the Python interface. Use `led_by` and `but` to change one,
+    since an f-string keeps only that text.
+
+    Attributes:
+        fact: What is so. Every surface gives it.
+        risk: What may be wrong because of it. Every surface gives it.
+        remedy: What the person at the keyboard can do. A report leaves it out.
+        gravity: By default a caution if there is a risk, and otherwise a remark.
+    """
+
+    fact: Phrase
+    risk: Phrase
+    remedy: Phrase
+    gravity: Gravity
+
+    def __new__(
+        cls, fact: str, risk: str = "", remedy: str = "", gravity: Gravity | None = None
+    ) -> Self:
+        phrases = Phrase.of(fact), Phrase.of(risk), Phrase.of(remedy)
+        note = super().__new__(cls, " ".join(filter(None, phrases)))
+        note.fact, note.risk, note.remedy = phrases
+        note.gravity = gravity or (Gravity.CAUTION if risk else Gravity.REMARK)
+        return note
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Note, (self.fact, self.risk, self.remedy, self.gravity)
+
+    def but(self, **changed: Any) -> "Note":
+        return Note(**vars(self) | changed)
+
+    def led_by(self, place: object) -> "Note":
+        """With the file, row or case that it is about in front."""
+        return self.but(fact=Phrase("{}: {}", place, self.fact))
+
+    def worded(self, voice: Voice = PYTHON) -> str:
+        said = [self.fact, self.risk, *[self.remedy] * voice.can_follow(self.remedy)]
+        return " ".join(phrase.worded(voice) for phrase in said if phrase)
+
+    def to_json(self) -> dict[str, Any]:
+        phrases = {"fact": self.fact, "risk": self.risk, "remedy": self.remedy}
+        said = {name: phrase.to_json() for name, phrase in phrases.items() if phrase}
+        return said | {"gravity": self.gravity.value}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        """Raises KeyError, TypeError or ValueError for what `to_json` cannot have written."""
+        fact, gravity = Phrase.from_json(stored["fact"]), Gravity(stored["gravity"])
+        risk, remedy = (Phrase.from_json(stored.get(name, "")) for name in ("risk", "remedy"))
+        return cls(fact, risk, remedy, gravity)
+
+
+def as_note(said: str) -> Note:
+    """A bare sentence is a remark."""
+    return said if isinstance(said, Note) else Note(said)
+
+
+def gravest_first(notes: Iterable[str]) -> list[Note]:
+    """Each once, and otherwise in the order given."""
+    ranked = sorted(map(as_note, notes), key=lambda note: list(Gravity).index(note.gravity))
+    return list(dict.fromkeys(ranked))
+
+
+def worded(said: str, voice: Voice) -> str:
+    """Any text, phrase or note, for one surface."""
+    return said.worded(voice) if isinstance(said, Note | Phrase) else said
