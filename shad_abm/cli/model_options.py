@@ -6,6 +6,7 @@ from typing import Annotated, Any, get_args
 from typer import Option
 
 from shad_abm.cli import gauge, options
+from shad_abm.cli.repeats import only
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded
 from shad_abm.common.splice import spliced
@@ -118,7 +119,7 @@ def _parameters(
         given["species"] = ";".join(species)
     if target:
         for_each = "=" in "".join(target) or re.search("[,;]", given.get("species", ""))
-        given["target"] = ";".join(target) if for_each else target[-1]
+        given["target"] = ";".join(target) if for_each else only("--target", target)
     reading = {name: given.pop(name) for name in gauge.READING if name in given}
     parameters = gather(given.pop("assignments", None), n_agents=given.pop("agents", None), **given)
     records = [name for name in ("temperature", "discharge") if name in parameters]

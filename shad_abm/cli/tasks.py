@@ -4,6 +4,8 @@ from typing import Any
 
 from typer.core import TyperGroup
 
+from shad_abm.cli.repeats import refuse_repeats
+
 TASKS = {
     "Start here": ("app", "run"),
     "Describe your river and its fish": ("rivers", "species", "gauge", "counts", "fit"),
@@ -15,6 +17,12 @@ TASKS = {
 
 
 class ByTask(TyperGroup):
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command is not None:
+            refuse_repeats(command, rest)
+        return name, command, rest
+
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         width = max(map(len, self.commands))
         for task, names in TASKS.items():
