@@ -46,7 +46,7 @@ def stocking(
 
     Args:
         start: The run in year 0. By default 1,000.
-        larvae: Stocked each year. By default none; other rates are shown beside it.
+        larvae: Stocked each year. By default none, with the paper's 12 million beside it.
         growth_rate, target: Calibrate the model to your river: the log growth a year of a small
             run, and the run at which it levels off.
         out, overwrite: As for `run`.
@@ -65,7 +65,7 @@ def stocking(
     p, solved = calibrated(asked)
     with saving("stocking", out, overwrite, _FILES) as keep:
         manifest = companion_manifest("stocking", p, None, {"solved": solved}, LIMITS)
-        return keep(_findings(p, solved), manifest)
+        return keep(_findings(p, solved, "larvae" in asked.model_fields_set), manifest)
 
 
 def _cases(p: Parameters, starts: Any, rates: Any) -> pd.DataFrame:
@@ -98,7 +98,7 @@ def _plain(row: dict[Any, Any]) -> dict[str, Any]:
     return {k: None if isinstance(v, float) and math.isnan(v) else v for k, v in row.items()}
 
 
-def _findings(p: Parameters, solved: list[str]) -> Findings:
+def _findings(p: Parameters, solved: list[str], rate_given: bool) -> Findings:
     half, rate = p.goal / 2, p.larvae or _USUAL_RATE
     starts = sorted({p.start, *(start for start in _STARTS if start < half)})
     rates = sorted({p.larvae, *_RATES})
@@ -112,12 +112,14 @@ def _findings(p: Parameters, solved: list[str]) -> Findings:
     }
     savings = [_plain(row) for row in tables["savings"].to_dict("records")]
     from_start = {row["larvae"]: row for row in savings if row["start"] == p.start}
+    late, cycle = ricker.project(p, p.start, p.larvae)[3 * p.years // 4 :], ricker.cycle(p)
     summary = {
         **from_start[p.larvae],
         "years_to_half_unstocked": from_start[0]["years_to_half"],
         "target": p.goal,
         "plateau": ricker.plateau(p),
-        "late_mean": float(ricker.project(p, p.start, p.larvae)[3 * p.years // 4 :].mean()),
+        "cycle": cycle and cycle._asdict(),
+        "late_mean": float(late.mean()),
         "growth_rate": ricker.growth_rate(p),
         "repeat_share": ricker.repeat_share(p),
         "alpha": p.alpha,
@@ -134,4 +136,5 @@ def _findings(p: Parameters, solved: list[str]) -> Findings:
 
         return draw_stocking(tables, p.goal, p.years)
 
-    return Findings(story_of(p, solved, summary, from_start[rate]), summary, lambda: tables, draw)
+    story = story_of(p, solved, summary, from_start[p.larvae if rate_given else rate], late)
+    return Findings(story, summary, lambda: tables, draw)

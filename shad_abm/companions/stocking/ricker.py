@@ -11,6 +11,9 @@ from shad_abm.companions.stocking.parameters import Parameters
 
 # A spawner spends three months of its year in the river (the paper's eq. 9).
 _YEARS_AT_SEA_AFTER_SPAWNING = 0.75
+SETTLED = 0.01  # A run within this share of the plateau is on it.
+_YEARS_TO_SETTLE = 25  # An overshoot that is over by then is no cycle.
+_LONG_TERM_YEARS = 2000
 
 
 class Lifetime(NamedTuple):
@@ -104,6 +107,24 @@ def project(p: Parameters, start: ArrayLike, larvae: ArrayLike) -> np.ndarray:
         spawners = first_time + repeat
         runs[..., year] = spawners.sum(axis=-1)
     return runs
+
+
+class Cycle(NamedTuple):
+    low: float
+    high: float
+    fades: bool
+
+
+def cycle(p: Parameters) -> Cycle | None:
+    """How the run swings about the plateau once it gets there, whatever years were asked for."""
+    level = plateau(p)
+    runs = project(p.model_copy(update={"years": _LONG_TERM_YEARS}), p.start, p.larvae)
+    crossings = np.flatnonzero(np.diff(runs > level)) + 1
+    unsettled = np.flatnonzero(abs(runs - level) > max(1, SETTLED * level))
+    if len(crossings) < 3 or unsettled.max(initial=0) < crossings[1] + _YEARS_TO_SETTLE:
+        return None
+    swings = runs[crossings[0] :]
+    return Cycle(float(swings.min()), float(swings.max()), bool(unsettled[-1] < 0.9 * len(runs)))
 
 
 def years_to_reach(runs: np.ndarray, level: float) -> np.ndarray:

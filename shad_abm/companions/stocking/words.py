@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from shad_abm.common.plain import counted, fish, percent
 from shad_abm.companions.stocking.calibration import VARIED
 from shad_abm.companions.stocking.parameters import Parameters
+from shad_abm.companions.stocking.ricker import SETTLED
 from shad_abm.findings.findings import Shown, Story
 from shad_abm.parameters.declare import label_of
 from shad_abm.parameters.words import departures
@@ -19,19 +22,23 @@ LIMITS = [
     "many wild larvae it joins, is an assumption too. Broodstock and genetic risks are left out.",
 ]
 _SAID_ELSEWHERE = ("start", "larvae", "growth_rate", "target")
-_UNSETTLED = 0.01
 _Row = dict[str, Any]
 
 
-def story_of(p: Parameters, solved: list[str], summary: _Row, stocked: _Row) -> Story:
-    """`stocked` is the user's start at the user's rate or, if that is none, at the paper's."""
+def story_of(
+    p: Parameters, solved: list[str], summary: _Row, stocked: _Row, late: np.ndarray
+) -> Story:
+    """`stocked` is the user's start at the user's rate or, if none was given, at the paper's.
+
+    `late` is the run in the last quarter of the years.
+    """
     return Story(
         "Stocking and the time to recover",
         f"How soon does a run of {p.start:,.0f} reach {p.goal / 2:,.0f}, half the target of "
-        f"{p.goal:,.0f}, and how much does stocking help?",
+        f"{p.goal:,.0f}{', and how much does stocking help' * (stocked['larvae'] > 0)}?",
         [_timing(p, summary["years_to_half_unstocked"], stocked), _level(p, summary)],
         [_savings(p, summary["savings"]), _sensitivity(p, summary["sensitivity"])],
-        [*_notes(p, solved, summary), *LIMITS[1:]],
+        [*_notes(p, solved, summary, late), *LIMITS[1:]],
     )
 
 
@@ -43,11 +50,15 @@ def _timing(p: Parameters, unstocked: float | None, stocked: _Row) -> str:
         never = f"does not get there in {counted(p.years, 'year')}"
         return never if years is None else f"takes {years:.1f} years"
 
+    if not stocked["larvae"]:
+        return f"With no stocking it {takes(unstocked)}."
     saved, effect = stocked["years_saved"], ""
     if saved is not None:
         effect = f", which is {abs(saved):.1f} years {'sooner' if saved >= 0 else 'later'}"
+    rate = f"{stocked['larvae']:,.0f} larvae a year"
+    rate = f"With {rate}" if p.larvae else f"No rate was given, but with the paper's {rate}"
     return (
-        f"Without stocking it {takes(unstocked)}. With {stocked['larvae']:,.0f} larvae a year it "
+        f"Without stocking it {takes(unstocked)}. {rate} it "
         f"{takes(stocked['years_to_half'])}{effect}."
     )
 
@@ -59,6 +70,17 @@ def _level(p: Parameters, summary: _Row) -> str:
     )
     if summary["plateau"] == 0:
         return f"{growth} In the end it dies out."
+    if cycle := summary["cycle"]:
+        end = (
+            "The swings fade only over decades or longer."
+            if cycle["fades"]
+            else "It never settles."
+        )
+        return (
+            f"{growth} {'With' if p.larvae else 'Without'} stocking the run overshoots, and then "
+            f"cycles between {fish(cycle['low'])} and {fish(cycle['high'])} fish, because large "
+            f"runs crowd their own larvae. {end}"
+        )
     return (
         f"{growth} The plateau {'with' if p.larvae else 'without'} stocking is "
         f"{fish(summary['plateau'])} fish, of which {percent(summary['repeat_share'])} are repeat "
@@ -100,7 +122,7 @@ def _sensitivity(p: Parameters, effects: dict[str, _Row]) -> Shown:
     )
 
 
-def _notes(p: Parameters, solved: list[str], summary: _Row) -> Iterator[str]:
+def _notes(p: Parameters, solved: list[str], summary: _Row, late: np.ndarray) -> Iterator[str]:
     usual = Parameters()
     if changed := departures(p, usual, (*_SAID_ELSEWHERE, *solved)):
         yield f"With {'; '.join(changed.values())}."
@@ -113,11 +135,12 @@ def _notes(p: Parameters, solved: list[str], summary: _Row) -> Iterator[str]:
         )
     if "beta" in solved:
         yield f"beta = {p.beta:.5g} was solved to make the unstocked plateau {p.goal:,.0f}."
-    plateau, late = summary["plateau"], summary["late_mean"]
-    if abs(late - plateau) > max(1, _UNSETTLED * plateau):
+    plateau = summary["plateau"]
+    if abs(late - plateau).max() > max(1, SETTLED * plateau):
         yield (
-            f"The plateau is the run that would just replace itself. This run has not settled "
-            f"there: its mean in years {3 * p.years // 4}-{p.years} is {fish(late)}."
+            f"The plateau, {fish(plateau)} fish, is the run that would just replace itself. This "
+            f"run has not settled there: in years {3 * p.years // 4}-{p.years} it is between "
+            f"{fish(late.min())} and {fish(late.max())}, with a mean of {fish(late.mean())}."
         )
     if any(row["years_to_half"] is None for row in summary["savings"]):
         yield "To follow the run for longer, set years, up to 1,000."

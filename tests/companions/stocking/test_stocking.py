@@ -162,3 +162,35 @@ def test_refusals(cli, arguments, words):
 def test_an_argument_spelt_twice_is_refused():
     with pytest.raises(InputError, match="given twice"):
         stocking(start=1, Start=2)
+
+
+def test_no_larvae_is_answered_for_no_stocking(paper):
+    none = stocking(larvae=0).summary
+    assert none["answer"].startswith(
+        f"With no stocking it takes {none['years_to_half']:.1f} years."
+    )
+    assert "12,000,000" not in none["answer"]
+    assert "No rate was given, but with the paper's 12,000,000" in paper.summary["answer"]
+
+
+def test_a_run_cycles_where_rickers_curve_says_that_it_must():
+    """With one age, the plateau is stable until the log of the gain passes 2."""
+
+    def at(log_gain):
+        return stocking(**ANNUAL | {"alpha": math.exp(log_gain) / 100}).summary
+
+    assert at(1.5)["cycle"] is None
+    assert at(1.98)["cycle"]["fades"]
+    swinging = at(2.02)
+    assert not swinging["cycle"]["fades"]
+    assert "It never settles" in swinging["answer"]
+
+
+def test_fast_growth_is_said_to_cycle(paper):
+    fast = stocking(growth_rate=0.3)
+    runs = fast.tables["runs"].query("larvae == 0 and start == 1000 and year > 25")["spawners"]
+    cycle = fast.summary["cycle"]
+    assert cycle["low"] <= runs.min() < 500_000 < 750_000 < runs.max() <= cycle["high"]
+    assert "cycles between" in fast.summary["answer"]
+    assert "plateau" not in fast.summary["answer"]
+    assert paper.summary["cycle"] is None
