@@ -217,6 +217,8 @@ def test_energy_counts_only_if_it_is_capped_or_priced():
     assert best() == ({"d1": "Spill"}, 10, 500)
     assert best(energy_cap_mwh=499) == ({"d1": "Screen"}, 40, 20)
     assert best(energy_price=0.1) == ({"d1": "Screen"}, 42, 20)
+    priced = str(three_dams(measures=offer, budget=50, replicates=4, energy_price=0.1))
+    assert "costs 42 (40 for its measures, plus 2 for the energy lost)" in " ".join(priced.split())
     with pytest.raises(InputError, match="no measure's loss is known"):
         three_dams(energy_cap_mwh=10)
 

@@ -112,6 +112,16 @@ def _habitat(plan: Confirmed) -> str:
     return f"{plan.habitat:,.0f}" if plan.habitat >= 1000 else f"{plan.habitat:.4g}"
 
 
+def _cost(found: Outcome, plan: Confirmed) -> str:
+    price = sum(measure.cost for measure in plan.measures)
+    if not (energy := found.menu.energy_price * plan.energy_mwh):
+        return found.money(plan.cost)
+    valued = f"plus {found.money(energy)} for the energy lost"
+    if energy < 0:
+        valued = f"less {found.money(-energy)} for the energy gained"
+    return f"{found.money(plan.cost)} ({found.money(price)} for its measures, {valued})"
+
+
 def _verdict(found: Outcome, choice: Choice) -> str:
     best, start = choice.best, f"For {found.money(choice.budget)}"
     if not best.measures:
@@ -124,7 +134,7 @@ def _verdict(found: Outcome, choice: Choice) -> str:
     few = len(names) <= _MOST_IN_A_SENTENCE
     what = f"is {listed(names)}" if few else f"has measures at {len(names)} dams"
     said = f"{start}, the best plan{' found' * (not choice.exhaustive)} {what}. "
-    said += f"It costs {found.money(best.cost)}"
+    said += f"It costs {_cost(found, best)}"
     if found.for_habitat:
         said += f", makes {_habitat(best)} {found.habitat_in} accessible,"
     gain = best.score - found.today.score
@@ -169,12 +179,16 @@ def _cells(found: Outcome, choice: Choice, plan: Confirmed) -> list[str]:
     return [found.money(choice.budget), names, found.money(plan.cost)]
 
 
+def _cost_heading(found: Outcome) -> str:
+    return "Cost, with the\nenergy lost" if found.menu.energy_price else "Cost"
+
+
 def _mean(found: Outcome) -> str:
     return "Mean\nrun" if found.goal.quantity == "run" else "Mean"
 
 
 def _plans(found: Outcome) -> Shown:
-    headings = ["Budget", "Measures", "Cost", _mean(found), _GAIN]
+    headings = ["Budget", "Measures", _cost_heading(found), _mean(found), _GAIN]
     headings += ["Energy lost,\nMWh a year"] * found.has_energy
     rows = [
         [
@@ -201,7 +215,12 @@ def _runners_up(found: Outcome) -> Shown:
         for each in found.choices
         if each.runner_up is not None
     ]
-    headings = ["Budget", "Measures", "Cost", "Difference from the plan\n(95% interval)"]
+    headings = [
+        "Budget",
+        "Measures",
+        _cost_heading(found),
+        "Difference from the plan\n(95% interval)",
+    ]
     headings += ["Energy lost,\nMWh a year"] * found.has_energy
     headings += [f"Habitat,\n{found.habitat_in}"] * found.for_habitat
     return Shown("The runner-up", headings, rows, 2)
@@ -220,7 +239,12 @@ def _by_habitat(found: Outcome) -> Shown:
         for each in found.choices
         if not found.for_habitat
     ]
-    headings = ["Budget", "Measures", "Cost", "Difference from the plan\n(95% interval)"]
+    headings = [
+        "Budget",
+        "Measures",
+        _cost_heading(found),
+        "Difference from the plan\n(95% interval)",
+    ]
     caption = f"What choosing by accessible habitat would pick. Habitat is in {found.habitat_in}."
     return Shown(caption, [*headings, "Its\nhabitat", "The plan's\nhabitat"], rows, 2)
 
