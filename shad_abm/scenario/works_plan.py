@@ -1,5 +1,6 @@
 """The works as numbers: each year's routes, survival and energy at each dam that has them."""
 
+import statistics
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -130,15 +131,23 @@ def draw_works(
     return works, by_year
 
 
-def mean_energy_mwh(river: River, settings: Settings) -> float:
-    """What the last year's works make in a year, on average over the record."""
-    days_before, plants = (
-        weather_of(river, settings).days_before,
-        schedule(river, settings)[-1].plants,
-    )
-    return sum(
-        float(_yearly_mwh(p, settings.discharge, days_before).mean()) for p in plants.values()
-    )
+def plants_in(river: River, settings: Settings, last_years: int) -> dict[int, dict[str, Plant]]:
+    """The works in each of a run's last years, by its year of the projection."""
+    eras = schedule(river, settings)
+    return {
+        year: next(era.plants for era in reversed(eras) if era.first_year <= year)
+        for year in range(1, settings.years + 1)[-last_years:]
+    }
+
+
+def mean_energy_mwh(river: River, settings: Settings, last_years: int) -> float:
+    """What the works of a run's last years make in a year, on average over the record."""
+    days_before = weather_of(river, settings).days_before
+    yearly_mwh = [
+        sum(_yearly_mwh(plant, settings.discharge, days_before).mean() for plant in each.values())
+        for each in plants_in(river, settings, last_years).values()
+    ]
+    return float(statistics.mean(map(float, yearly_mwh)))
 
 
 @lru_cache(maxsize=2)

@@ -1,9 +1,10 @@
 """Solving for a measure at dams with works: the least added spill, or the shortest shutdown."""
 
 import math
-from abc import abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from itertools import groupby
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -26,7 +27,7 @@ from shad_abm.scenario.layers import weather_of
 from shad_abm.scenario.plants import given_at, stages_by_works
 from shad_abm.scenario.request import Request
 from shad_abm.scenario.settings import Settings
-from shad_abm.scenario.works_plan import mean_energy_mwh, schedule
+from shad_abm.scenario.works_plan import mean_energy_mwh, plants_in, schedule
 from shad_abm.works.dates import ALL_YEAR, NONE, dates_of, days_of
 from shad_abm.works.plant import Plant
 
@@ -35,6 +36,8 @@ _HIGH_FLOW = 0.99  # No more spill is tried than the flow that this share of day
 
 class Measure(Unknown):
     """Something that costs energy. Its place, if it is ALL, is each dam with works."""
+
+    dated_by: ClassVar[str]  # the parameter that says when it is in force
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -72,32 +75,42 @@ class Measure(Unknown):
     def _plants(self, request: Request) -> dict[str, Plant]:
         return schedule(request.river, request.settings)[-1].plants
 
-    @abstractmethod
-    def _dates(self, value: float) -> tuple[str, dict[str, str]]:
-        """The parameter that says when it is in force, and its value at each dam."""
+    def _dates(self, plants: Mapping[str, Plant]) -> dict[str, str]:
+        """When it is in force, at each of its dams that has works among these."""
+        return {
+            id_: getattr(p, self.dated_by) for id_, p in plants.items() if self.place in (ALL, id_)
+        }
 
-    def at_the_answer(self, value: float) -> tuple[list[str], dict[str, Any]]:
-        cases = (self.request.at(*self.point(x)) for x in (0.0, value))
-        without, made = (mean_energy_mwh(case.river, case.settings) for case in cases)
-        name, dates = self._dates(value)
-        when = labels.rates_in_words(self.request.river, name, dates).replace(" + ", " and ")
+    def _in_force(self, case: Request, last_years: int) -> str:
+        by_year = plants_in(case.river, case.settings, last_years)
+        spans = []
+        for dates, group in groupby(by_year, lambda year: self._dates(by_year[year])):
+            when = labels.rates_in_words(case.river, self.dated_by, dates) if dates else "nowhere"
+            spans.append((case.settings.calendar(next(group)), when.replace(" + ", " and ")))
+        if len(spans) == 1:
+            return spans[0][1]
+        return "; ".join(f"from year {year}, {when}" for year, when in spans)
+
+    def at_the_answer(self, value: float, goal: Goal) -> tuple[list[str], dict[str, Any]]:
+        none, case = (self.request.at(*self.point(x)) for x in (0.0, value))
+        without, made = (mean_energy_mwh(c.river, c.settings, goal.years) for c in (none, case))
         cost = f"{'costs' if without >= made else 'gains'} {mwh(abs(without - made))} MWh a year"
         said = (
-            f"It is in force {when}. That {cost}, of the {mwh(without)} that the dams with works "
-            "make without it. Both are means over the years of the discharge record."
+            f"It is in force {self._in_force(case, goal.years)}. That {cost}, of the "
+            f"{mwh(without)} that the dams with works make without it. Both are for the works of "
+            f"{labels.late_years(case.settings, goal.years)}, as means over the discharge record."
         )
+        dates = self._dates(self._plants(case))
         figures = {"dates": dates, "energy_mwh": made, "energy_lost_mwh": without - made}
         return [said] * (value > 0), figures
 
 
 class Spill(Measure):
-    def _dates(self, value: float) -> tuple[str, dict[str, str]]:
-        plants = self._plants(self.request)
-        return "added_spill_dates", {dam.id: plants[dam.id].added_spill_dates for dam in self.dams}
+    dated_by = "added_spill_dates"
 
     def notes(self) -> list[str]:
         said = "Added spill is on top of the minimum flow."
-        if ALL_YEAR in self._dates(0)[1].values():
+        if ALL_YEAR in self._dates(self._plants(self.request)).values():
             said += " To spill only while fish go down, and lose less energy, give its dates."
         return [said]
 
@@ -126,6 +139,7 @@ class SpillFlow(Spill):
 class Shutdown(Measure):
     """Its days count from the first of the user's dates. Without any, the best are chosen."""
 
+    dated_by = "shutdown_dates"
     order: Days = tuple(range(DAYS))  # of the chosen days
 
     @property
@@ -164,10 +178,6 @@ class Shutdown(Measure):
             return self
         barriers = [study.river.layout.barrier_numbers[dam.id] for dam in self.dams]
         return replace(self, order=order_of_days(study, runner, goal, barriers, self._on))
-
-    def _dates(self, value: float) -> tuple[str, dict[str, str]]:
-        plants = self._plants(self.request.at(*self.point(value)))
-        return "shutdown_dates", {dam.id: plants[dam.id].shutdown_dates for dam in self.dams}
 
     def notes(self) -> list[str]:
         if self._given:

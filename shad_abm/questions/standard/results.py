@@ -107,7 +107,8 @@ def findings_of(solution: Solution, doubt: Doubt | None = None) -> Findings:
     summary |= {"best": best.value, "best_low": best.low, "best_high": best.high}
     summary |= {"verdict": verdict(found), "runs": solution.runs}
     summary |= {"undammed": solution.undammed and solution.undammed.value}
-    summary |= {} if found.minimum is None else problem.unknown.at_the_answer(found.minimum)[1]
+    if found.minimum is not None:
+        summary |= problem.unknown.at_the_answer(found.minimum, problem.aim.goal)[1]
     summary |= {"frontier": _frontier(solution) or None, "doubt": doubt and doubt.summary()}
 
     def draw() -> Drawings:

@@ -160,7 +160,7 @@ def findings_of(joint: Joint) -> Findings:
     summary |= {"verdict": results.verdict(joint.least), "by_species": by_species}
     summary |= {"set_by": None if joint.setter is None else ids[joint.setter]}
     if (value := joint.least.minimum) is not None:
-        summary |= first.unknown.at_the_answer(value)[1]
+        summary |= first.unknown.at_the_answer(value, first.aim.goal)[1]
     rows = [{"species": id_} | {k: own[k] for k in _OF_EACH} for id_, own in by_species.items()]
     responses = {id_: each.tables["response"] for id_, each in alone.items()}
     tried = pd.concat(responses, names=["species", None]).reset_index("species")

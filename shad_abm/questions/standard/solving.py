@@ -43,11 +43,17 @@ class Problem:
         return self.unknown.scale(self.precision or PRECISION)
 
     @property
+    def is_finer_than_a_step(self) -> bool:
+        """An interval is rounded outwards to the scale, so no effort makes it that narrow."""
+        return self.precision is not None and self.precision < 1 / self.scale.steps
+
+    @property
     def effort(self) -> Effort:
         if self.precision is None:
             return Effort(self.study.replicates, self.study.replicates)
-        most = MOST_REPLICATES * max(1, (PRECISION / self.precision) ** 2)
-        reach = self.precision * (self.scale.highest - self.scale.lowest)
+        precision = max(self.precision, 1 / self.scale.steps)
+        most = MOST_REPLICATES * max(1, (PRECISION / precision) ** 2)
+        reach = precision * (self.scale.highest - self.scale.lowest)
         return Effort(FIRST_REPLICATES, round(min(most, _MOST_AT_ANY_PRECISION)), reach)
 
     @property

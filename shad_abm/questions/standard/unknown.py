@@ -82,7 +82,7 @@ class Unknown(ABC):
         """Itself, after any runs that it needs before the search."""
         return self
 
-    def at_the_answer(self, value: float) -> tuple[list[str], dict[str, Any]]:
+    def at_the_answer(self, value: float, goal: Goal) -> tuple[list[str], dict[str, Any]]:
         """What follows from this value: paragraphs of the answer, and keys of the summary."""
         return [], {}
 

@@ -122,7 +122,7 @@ class Words:
         ]
         if found.minimum == 0:
             lines[0] += " The goal is met even with none."
-        lines += self.unknown.at_the_answer(found.minimum)[0]
+        lines += self.unknown.at_the_answer(found.minimum, self.aim.goal)[0]
         effort = self.problem.effort
         if not effort.is_met(found.low, found.high):
             lines.append(
@@ -164,6 +164,9 @@ class Words:
                 f" All the {self._lowest_of} must reach the target, so the lowest is what counts."
             )
             found.append(said + each * bool(self._lowest_of))
+        if self.problem.is_finer_than_a_step:
+            step = self.unknown.distance(self.problem.scale.step)
+            found.append(f"The finest step is {step}, so the search aimed at {step} either way.")
         if len({each.replicates for each in solution.main.curve.values()}) > 1:
             found.append(
                 f"The search made {counted(solution.runs, 'run')}. It scanned the whole range on "
