@@ -29,6 +29,14 @@ Out = Annotated[
     str | None, Option(metavar="DIR", help="Write tables, a figure and a record to this folder.")
 ]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace the results that --out holds.")]
+Roles = Annotated[
+    list[str] | None,
+    Option(
+        "--role",
+        metavar="HEADING=ROLE",
+        help="What a table's column holds, or ignore. A heading may be its number. Repeatable.",
+    ),
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON document instead of text.")]
 
 

@@ -23,6 +23,6 @@ class Question:
 class UnsettledError(InputError):
     """A refusal that answers to these questions would lift."""
 
-    def __init__(self, message: str, *questions: Question) -> None:
-        super().__init__(message)
+    def __init__(self, message: str, *questions: Question, remedy: str = "") -> None:
+        super().__init__(message, remedy=remedy)
         self.questions = questions

@@ -1,20 +1,20 @@
 """Opening a table of observations, and setting aside the rows that hold none."""
 
-import os
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeAlias
 
 import pandas as pd
 
 from shad_abm.common.errors import InputError
 from shad_abm.files.sheets.footer import is_prose
+from shad_abm.files.sheets.frame import Source as Source
+from shad_abm.files.sheets.frame import frame_as_sheet as frame_as_sheet
+from shad_abm.files.sheets.frame import name_of as name_of
 from shad_abm.files.sheets.table import Sheet, read_sheets
 from shad_abm.observations.headings import role
 
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 MOST_BYTES = 50_000_000
 _BLANK = {"", "na", "n/a", "nan", "nat", "null", "none", "#n/a"}
 _SUMMARY = re.compile(
@@ -80,15 +80,6 @@ class Table:
         self.sheet = replace(self.sheet, cells=self.sheet.cells[rows])
 
 
-def name_of(source: object, what: str) -> str:
-    """How messages call the source."""
-    if isinstance(source, pd.DataFrame):
-        return f"the DataFrame of {what}"
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"{what}: expected a file's path or a DataFrame, not {source!r:.60}.")
-    return os.fspath(source)
-
-
 def open_sheets(
     source: Source, is_header: Callable[[list[str]], bool], sheet: str | None
 ) -> list[Sheet]:
@@ -102,25 +93,6 @@ def open_sheets(
         optional=lambda heading: role(heading) == "note",
         notes_below=True,
     )
-
-
-def frame_as_sheet(frame: pd.DataFrame) -> Sheet:
-    if any(frame.index.names):
-        frame = frame.reset_index(drop=set(frame.index.names) <= set(frame.columns))
-    elif isinstance(frame.index, pd.DatetimeIndex):
-        frame = frame.reset_index(names="date")
-    frame = frame.rename(columns=str).set_axis(range(1, len(frame) + 1))
-    if frame.empty or frame.columns.has_duplicates:
-        raise InputError("the DataFrame is empty, or has two columns of one name. Check it.")
-
-    def text(value: object) -> str:
-        if isinstance(value, float):
-            return f"{value:.15g}"
-        return str(value).strip().removesuffix(" 00:00:00")
-
-    cells = frame.astype(object).map(text).where(frame.notna(), "").astype(object)
-    stored = frame.select_dtypes("number").astype(float).reindex(columns=frame.columns)
-    return Sheet(cells, stored=stored)
 
 
 def as_table(sheet: Sheet, notes: list[str]) -> Table:

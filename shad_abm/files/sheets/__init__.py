@@ -1,5 +1,6 @@
 """Tables as people save them.
 
-`table` reads a file into a `Sheet`, `header` finds its row of headings, and `layout` says which
-column gives what, by its heading and by its values (`cells`).
+`table` reads a file into a `Sheet`, and `header` finds its row of headings. A `layout` declares the
+roles of one kind of table, `told` holds what the user said of its columns, and a `reading` gives
+every column a role or a reason for setting it aside.
 """

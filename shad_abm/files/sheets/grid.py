@@ -37,6 +37,17 @@ class Sought(NamedTuple):
     record: bool = False
     """Whether it is a record in time, which may be long. Its columns are then categorical, times
     of day are kept apart from dates, and a line of prose among the rows is left to the reader."""
+    by_place: bool = False
+    """Whether columns were named by number, so that the table may have no headings."""
+
+
+class Hidden(NamedTuple):
+    """What a workbook does not show. Rows and columns are numbered from 1."""
+
+    rows: frozenset[int] = frozenset()
+    columns: frozenset[int] = frozenset()
+    worksheets: tuple[str, ...] = ()
+    """Those that hold a table, and were passed over."""
 
 
 class Grid(NamedTuple):
@@ -53,6 +64,7 @@ class Grid(NamedTuple):
     ends_midline: bool = False
     units: tuple[str, ...] = ()
     below: tuple[str, ...] = ()
+    hidden: Hidden = Hidden()
 
 
 class Coded(NamedTuple):

@@ -132,11 +132,29 @@ def _displaces(later: Header, earlier: Header) -> bool:
     return len(words) >= len(earlier_words)
 
 
+def headless(rows: Sequence[list[str]], is_header: IsHeader) -> int | None:
+    """The place of a table's first row, if that is a row of values and no heading stands above."""
+    widths = [len(row) for row in rows if has_values(row)]
+    if not widths:
+        return None
+    usual = max(widths, key=widths.count)
+    for place, row in enumerate(rows):
+        if heads_a_table(row, is_header):
+            return None
+        if len(row) >= usual and (has_values(row) or len(_filled(row)) >= min(usual, 2)):
+            return place if has_values(row) else None
+    return None
+
+
+class NoHeaderError(InputError):
+    """A file that has rows, but no headings."""
+
+
 def no_header(rows: Iterable[str]) -> InputError:
     first = next((row for row in rows if row.strip() and not COMMENT.match(row)), None)
     if first is None:
         return InputError("holds no table. Check that it is the right file, or export it again.")
-    return InputError(
-        f"has no row of headings that can be recognised. It starts {first[:100]!r}. "
-        "Put a row above the values that says what each column holds."
+    return NoHeaderError(
+        f"has no row of headings that can be recognised. It starts {first[:100]!r}.",
+        remedy="Put a row above the values that says what each column holds.",
     )

@@ -16,11 +16,12 @@ from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded, slug, unknown
 from shad_abm.files.open_points import Question, UnsettledError
 from shad_abm.files.sheets.cells import BLANK
+from shad_abm.files.sheets.headings import Named as Named
+from shad_abm.files.sheets.headings import worded as worded
+from shad_abm.files.sheets.headings import words_in as words_in
 from shad_abm.files.sheets.sheet import Sheet
 from shad_abm.files.sheets.table import read_sheet
 
-Named = Callable[[str], object]
-_FILLER = frozenset({"of", "the", "in", "at"})
 _LONGEST_HEADING = 200
 
 
@@ -29,30 +30,12 @@ def parted(heading: str) -> str:
     return slug(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{2})(?=[A-Z][a-z]{2})", " ", heading))
 
 
-def words_in(heading: str) -> set[str]:
-    return set(parted(heading).split("_")) - _FILLER
-
-
-def worded(*needs: str, allows: str = "", words: Callable[[str], set[str]] = words_in) -> Named:
-    """A test for a heading with a word from each of `needs`, and no word that is not known.
-
-    "Km to next dam" is a near miss that would give wrong numbers, so it must not pass for "km".
-    """
-    groups = [set(some.split()) for some in needs]
-    known = set(allows.split()).union(*groups)
-
-    def named(heading: str) -> bool:
-        found = words(heading)
-        return found <= known and all(found & some for some in groups)
-
-    return named
-
-
 class Role(NamedTuple):
     """The part that a column can play."""
 
     meaning: str
-    named: Named
+    named: Named = lambda heading: False
+    """With none, a column has this role only if the user or the reader gives it."""
     holds: str | Callable[[Sheet, str], bool] | None = None
     """A kind from `cells`, or a test of the column under a heading."""
     unnamed: bool = False
@@ -62,6 +45,10 @@ class Role(NamedTuple):
     the odd cells, where leaving the column out would change the answer."""
     prefer: tuple[Named, ...] = ()
     """Tests that settle a tie between headings, in order."""
+    many: bool = False
+    """Whether several columns may play it at once."""
+    also: str = ""
+    """Other names by which a user may call it, between spaces."""
 
     def suits(self, sheet: Sheet, heading: str) -> bool:
         if callable(self.holds):

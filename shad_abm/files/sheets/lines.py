@@ -14,6 +14,8 @@ from shad_abm.files.sheets.header import (
     IsHeader,
     any_words,
     find_header,
+    has_values,
+    headless,
     heads_a_table,
     is_row_of_units,
     no_header,
@@ -131,6 +133,22 @@ class _Top:
         units = [r.cells for r in rest[:1] if r.start in self.comments and is_row_of_units(r.cells)]
         return found, Heading(row, dialect, tuple(units[0]) if units else ())
 
+    def without_headings(self, dialects: list[Dialect], is_header: IsHeader) -> Heading | None:
+        """Blank headings that take up no room, over a table that starts with its values."""
+        splits = {d: [row_at(self.data, start, d) for start in self.lines] for d in dialects}
+
+        def values(dialect: Dialect) -> int:
+            return sum(has_values([cell]) for row in splits[dialect] for cell in row.cells)
+
+        # Spaces would also split a date from its time, so they are the last resort.
+        marked = [d for d in dialects if not d.aligned and values(d)]
+        dialect = max(marked or dialects, key=values)
+        place = headless([row.cells for row in splits[dialect]], is_header)
+        if place is None:
+            return None
+        first = splits[dialect][place]
+        return Heading(Row([""] * len(first.cells), first.start, first.start), dialect)
+
 
 def first_heading(data: bytes, sought: Sought) -> Heading:
     """The header, and the way of splitting lines that shows the best table under it."""
@@ -140,6 +158,8 @@ def first_heading(data: bytes, sought: Sought) -> Heading:
     marks = [declared[1].decode(errors="replace")] if declared else marks or [","]
     delimited = [Dialect(mark) for mark in marks]
     tries = [(delimited, False), (_ALIGNED, False), (delimited + _ALIGNED, True)]
+    if sought.by_place and (bare := top.without_headings(delimited + _ALIGNED, sought.is_header)):
+        return bare
     best = None
     for is_header in [sought.is_header, any_words][: 1 + sought.by_values]:
         for dialects, commented in tries[: 1 if declared else 2 + bool(top.comments)]:
@@ -158,7 +178,8 @@ def first_heading(data: bytes, sought: Sought) -> Heading:
 
 def later_rows(data: bytes, first: Heading, is_header: IsHeader) -> Iterator[Row]:
     """The headers of further tables, which start as the first does."""
-    word = next(cell for cell in first.row.cells if cell)
+    if not (word := next(filter(None, first.row.cells), "")):
+        return
     opening = data[first.row.start : first.row.end].partition(word.encode())[0] + word.encode()
     start = first.row.end - 1
     while start := data.find(b"\n" + opening, start) + 1:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.files.sheets.cells import amount_and_unit, mostly
-from shad_abm.files.sheets.grid import KEPT_AS_NUMBER, coded, respelt
+from shad_abm.files.sheets.grid import KEPT_AS_NUMBER, Hidden, coded, respelt
 from shad_abm.files.sheets.numbers import decimal_marks, parse_numbers
 
 _SAMPLED = 200
@@ -31,13 +31,20 @@ class Sheet:
     clocks: pd.DataFrame | None = field(default=None, repr=False)
     """In a record, the time of day that stood in one cell with each date."""
     header_row: int = 1
+    """It is 0 in a table that has no headings."""
     below: tuple[str, ...] = ()
     """The lines of prose at the end of a text file, if `notes_below` was asked for."""
+    places: Mapping[str, int] = field(default_factory=dict)
+    """Each column's number in the user's file, from 1."""
+    hidden: Hidden = field(default_factory=Hidden)
     _samples: dict[str, list[str]] = field(default_factory=dict, init=False, repr=False)
 
     def label(self, heading: str) -> str:
         """A heading with the unit that stands under it."""
         return f"{heading} ({self.units[heading]})" if heading in self.units else heading
+
+    def place(self, heading: str) -> int:
+        return self.places.get(heading) or list(self.cells).index(heading) + 1
 
     def only(self, rows: pd.Series | np.ndarray | slice) -> "Sheet":
         """Some of the rows, chosen by a mask or by their places."""

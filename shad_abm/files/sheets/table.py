@@ -10,6 +10,7 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.files.reading import as_utf8, read_bytes
 from shad_abm.files.sheets.cells import BLANK, DATE, NUMBER, TEXT, is_total, kind_of
 from shad_abm.files.sheets.grid import Grid, Sought
@@ -63,7 +64,10 @@ def _grids(path: Path, sought: Sought, most_bytes: int, sheet: str | None) -> It
         if data.startswith(mark):
             raise InputError(problem)
     if sheet is not None:
-        raise InputError("is a text file, which has no worksheets. Leave out --sheet.")
+        raise InputError(
+            "is a text file, which has no worksheets.",
+            remedy=Phrase("Leave out {}.", Setting("sheet")),
+        )
     data = as_utf8(data, path)
     if b"\0" in data:
         raise InputError(f"is damaged, or is not a table. {_SAVE_AS}")
@@ -107,6 +111,8 @@ def _as_sheet(grid: Grid, sought: Sought) -> Sheet:
         clocks=headed(grid.clocks),
         header_row=grid.header_row,
         below=grid.below,
+        places={heading: place + 1 for place, heading in headings.items()},
+        hidden=grid.hidden,
     )
 
 

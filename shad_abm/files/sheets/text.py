@@ -32,11 +32,12 @@ def text_grids(data: bytes, sought: Sought) -> Iterator[Grid]:
     headers = [first.row, *(r for r in later_rows(data, first, sought.is_header) if r.start < end)]
     top = data[: data.rfind(b"\n", 0, first.row.start) + 1].decode()
     above = tuple(line for line in top.splitlines() if line.strip())
-    row = top.count("\n") + 1
+    headed = any(first.row.cells)
+    row = top.count("\n") + headed
     for header, stop in zip(headers, [*(h.start for h in headers[1:]), end], strict=True):
         body = _Body(header, row, first.dialect, sought.record)
         body.read(data, stop)
-        yield body.columns.grid(header.cells, row)._replace(
+        yield body.columns.grid(header.cells, row * headed)._replace(
             above=above,
             separator=first.dialect.separator,
             widths=body.widths.whole(),
@@ -49,7 +50,7 @@ def text_grids(data: bytes, sought: Sought) -> Iterator[Grid]:
 
 def _footer(data: bytes, header: Row) -> tuple[int, tuple[str, ...]]:
     """Where the table ends, and the prose below it."""
-    start = max(data.rfind(b"\n", 0, max(0, len(data) - _FOOTER_BYTES)), header.end - 1)
+    start = max(data.rfind(b"\n", 0, max(0, len(data) - _FOOTER_BYTES)), header.end - 1, 0)
     # The stand-in is the header, which with the row under it is never a footer.
     kept, below = split_footer("header" + data[start:].decode())
     return (start + len(kept.encode()) - len("header") if below else len(data)), below

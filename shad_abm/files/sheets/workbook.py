@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -12,18 +13,29 @@ import numpy as np
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import match
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.files.open_points import Question, UnsettledError
-from shad_abm.files.sheets.grid import Columns, Grid, Sought, check_width, coded
+from shad_abm.files.sheets.grid import (
+    MOST_COLUMNS,
+    Columns,
+    Grid,
+    Hidden,
+    Sought,
+    check_width,
+    coded,
+)
 from shad_abm.files.sheets.header import (
     COMMENT,
     MOST_TITLE_ROWS,
     Header,
     any_words,
     find_header,
+    headless,
     no_header,
 )
 
 _BLOCK_CELLS = 200_000
+_HIDDEN = re.compile(rb"""<(?:\w+:)?(?:row|col) [^>]*?\bhidden=["'](?:1|true)[^>]*>""")
 
 
 def workbook_grids(
@@ -80,6 +92,14 @@ def _top(page: Any) -> list[list[str]]:
 
 def _headers(tops: dict[str, list[list[str]]], sought: Sought) -> dict[str, Header]:
     """The worksheets that hold a table. A page of notes may name the columns, but has no values."""
+    if sought.by_place:
+        bare = {name: headless(top, sought.is_header) for name, top in tops.items()}
+        rest = {name: top for name, top in tops.items() if bare[name] is None}
+        return _headers(rest, sought._replace(by_place=False)) | {
+            name: Header(place - 1, [""] * len(tops[name][place]))
+            for name, place in bare.items()
+            if place is not None
+        }
     named = {name: h for name, top in tops.items() if (h := find_header(top, sought.is_header))}
     if firm := {name: header for name, header in named.items() if header.is_firm}:
         return firm
@@ -96,11 +116,20 @@ def _grid(data: bytes, sought: Sought, sheet: str | None) -> Grid:
     tables = _headers(tops, sought)
     if not tables:
         raise no_header(", ".join(filter(None, row)) for top in tops.values() for row in top)
+    unseen = [name for name in tables if pages[name].sheet_state != "visible" and sheet is None]
+    if len(unseen) < len(tables):
+        tables = {name: header for name, header in tables.items() if name not in unseen}
+    elif len(tables) == 1:
+        raise UnsettledError(
+            f"has its only table on a hidden worksheet, {unseen[0]!r}.",
+            Question("sheet", "Worksheet", choices=tuple(tables)),
+            remedy=Phrase("To read that, give {}.", Setting("sheet", unseen[0])),
+        )
     if len(tables) > 1:
         raise UnsettledError(
-            f"has a table on several worksheets: {', '.join(tables)}. "
-            "Name one with --sheet, or save it as a file of its own.",
+            f"has a table on several worksheets: {', '.join(tables)}.",
             Question("sheet", "Worksheet", choices=tuple(tables)),
+            remedy=Phrase("Name one with {}, or save it as a file of its own.", Setting("sheet")),
         )
     ((name, header),) = tables.items()
     check_width(len(header.cells))
@@ -110,8 +139,26 @@ def _grid(data: bytes, sought: Sought, sheet: str | None) -> Grid:
     rows = ((n, row) for n, row in rows if len(row) != len(headings) or _texts(row) != headings)
     while block := dict(islice(rows, _BLOCK_CELLS // len(header.cells))):
         _add(columns, block)
-    above = tuple(" ".join(row).strip() for row in tops[name][: header.place] if any(row))
-    return columns.grid(header.cells, header.place + 1)._replace(above=above)
+    titles = header.place if headings else header.place + 1
+    above = tuple(" ".join(row).strip() for row in tops[name][:titles] if any(row))
+    hidden = _hidden(pages[name])._replace(worksheets=tuple(n for n in unseen if n != name))
+    grid = columns.grid(header.cells, header.place + 1 if headings else 0)
+    return grid._replace(above=above, hidden=hidden)
+
+
+def _hidden(page: Any) -> Hidden:
+    """openpyxl's quick reader skips what is hidden or filtered out, so the XML is searched."""
+    with page._get_source() as source:  # noqa: SLF001
+        xml = source.read()
+    rows, columns = set(), set[int]()
+    for found in _HIDDEN.finditer(xml):
+        numbers = dict(re.findall(rb"""\b(r|min|max)=["'](\d+)""", found[0]))
+        if b"r" in numbers:
+            rows.add(int(numbers[b"r"]))
+        elif b"max" in numbers:
+            last = min(int(numbers[b"max"]), MOST_COLUMNS)
+            columns.update(range(int(numbers[b"min"]), last + 1))
+    return Hidden(frozenset(rows), frozenset(columns))
 
 
 def _texts(values: Iterable[Any]) -> list[str]:

@@ -1,0 +1,47 @@
+"""Splitting a heading into its words, however they were run together."""
+
+import re
+from collections.abc import Callable
+from functools import lru_cache
+
+from shad_abm.common.names import folded, slug
+
+Named = Callable[[str], object]
+"""A test of a heading."""
+_FILLER = frozenset({"of", "the", "in", "at"})
+_JOINTS = re.compile(
+    r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{2})(?=[A-Z][a-z]{2})"
+    r"|(?<=[A-Za-z]{3})(?=\d)|(?<=[A-Za-z]{2})(?=\d\d)|(?<=\d)(?=[A-Za-z]{4})"
+)
+
+
+@lru_cache(maxsize=8192)
+def words(heading: str) -> tuple[str, ...]:
+    """'MilesToOutlet' and 'age7plus' as three words each. Units such as kWh and km2 stay whole."""
+    return tuple(filter(None, slug(_JOINTS.sub(" ", heading)).split("_")))
+
+
+def words_in(heading: str) -> set[str]:
+    """The words that carry a heading's meaning."""
+    return set(words(heading)) - _FILLER
+
+
+def worded(*needs: str, allows: str = "", words: Callable[[str], set[str]] = words_in) -> Named:
+    """A test for a heading with a word from each of `needs`, and no word that is not known.
+
+    "Km to next dam" is a near miss that would give wrong numbers, so it must not pass for "km".
+    """
+    groups = [set(some.split()) for some in needs]
+    known = set(allows.split()).union(*groups)
+
+    def named(heading: str) -> bool:
+        found = words(heading)
+        return found <= known and all(found & some for some in groups)
+
+    return named
+
+
+def spelt(pattern: str) -> Named:
+    """A test for a heading whose letters and digits, up to any bracket, match a pattern."""
+    compiled = re.compile(pattern)
+    return lambda heading: compiled.fullmatch(folded(re.split(r"[(\[]", heading)[0]))
