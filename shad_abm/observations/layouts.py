@@ -12,7 +12,7 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded, match
-from shad_abm.environment.gauges.calendar import Calendar
+from shad_abm.files.dates.calendar import Calendar
 from shad_abm.observations import headings, when
 from shad_abm.observations.cells import fish_in, holds_numbers, is_blank
 from shad_abm.observations.headings import read_heading, role

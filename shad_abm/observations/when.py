@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError
-from shad_abm.environment.gauges.calendar import YEARS, Calendar, with_centuries
-from shad_abm.environment.gauges.dates import read_times
+from shad_abm.files.dates.calendar import YEARS, Calendar, with_centuries
+from shad_abm.files.dates.times import read_times
 from shad_abm.observations.cells import explained, split_marks
 from shad_abm.observations.headings import year_in
 from shad_abm.observations.table import Table

@@ -8,11 +8,12 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import match
+from shad_abm.common.units import per
 from shad_abm.experiment.call import recorded
 from shad_abm.experiment.manifest import companion_manifest
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story, saving
 from shad_abm.parameters.declare import declaration
-from shad_abm.works.quantities import FLOW_M3_S, LENGTH_M, quantity
+from shad_abm.parameters.quantities import quantity
 from shad_abm.works.strike import strike_per_m, strike_probability
 from shad_abm.works.turbines import STRIKE_SOURCE, Passage
 
@@ -38,7 +39,7 @@ class _Unit(NamedTuple):
 
 _SYSTEMS = {
     "si": {"m": _Unit("m", 1.0), "m³/s": _Unit("m³/s", 1.0)},
-    "us": {"m": _Unit("ft", LENGTH_M["ft"]), "m³/s": _Unit("ft³/s", FLOW_M3_S["cfs"])},
+    "us": {"m": _Unit("ft", per("m", "ft")), "m³/s": _Unit("ft³/s", per("m3/s", "cfs"))},
 }
 
 
@@ -125,7 +126,7 @@ def _measured(value: object, key: str, system: dict[str, _Unit]) -> float:
     declared = declaration(Passage, key)
     assert declared is not None
     unit, (least, most) = system[declared.unit], declared.bounds
-    size = quantity(value, LENGTH_M if declared.unit == "m" else FLOW_M3_S, unit.size)
+    size = quantity(value, "m" if declared.unit == "m" else "m3/s", unit.size)
     if not least <= size <= most:
         raise InputError(
             f"{size / unit.size:,.6g} {unit.name} is out of range. Give a value from "

@@ -11,9 +11,9 @@ from shad_abm.common.names import folded
 from shad_abm.environment.discharge import Discharge, as_discharge
 from shad_abm.environment.temperature import DAYS, WATER_BOUNDS_C
 from shad_abm.parameters.declare import ALL, SHARE, ByPlace, Declared, Number, declare
+from shad_abm.parameters.quantities import quantity
 from shad_abm.parameters.values import number, whole_number
 from shad_abm.works.dates import ALL_YEAR, NONE, dates, days_of
-from shad_abm.works.quantities import AREA_KM2, FLOW_M3_S, LENGTH_M, LENGTH_MM, quantity
 from shad_abm.works.turbines import (
     HEAD_BOUNDS_M,
     design_values,
@@ -49,7 +49,7 @@ def _each_dam(read: Callable[[Any], Any], or_none: bool = False) -> PlainValidat
 _ByDam = dict[str, Any]
 _Numbers = Annotated[_ByDam, _each_dam(number)]
 _NumbersOrNone = Annotated[_ByDam, _each_dam(number, or_none=True)]
-_Flows = Annotated[_ByDam, _each_dam(partial(quantity, units=FLOW_M3_S))]
+_Flows = Annotated[_ByDam, _each_dam(partial(quantity, wanted="m3/s"))]
 _Dates = Annotated[_ByDam, _each_dam(dates)]
 
 
@@ -70,7 +70,7 @@ class DamWorks(Declared):
         'Turbines in the order in which they take water, such as "2 old_unit + 1 new_unit"',
         source=_USER,
     )
-    head_m: Annotated[_ByDam, _each_dam(partial(quantity, units=LENGTH_M))] = declare(
+    head_m: Annotated[_ByDam, _each_dam(partial(quantity, wanted="m"))] = declare(
         {},
         "Net head on the turbines",
         unit="m",
@@ -78,7 +78,7 @@ class DamWorks(Declared):
         source=_USER,
         label="net head",
     )
-    drainage_km2: Annotated[_ByDam, _each_dam(partial(quantity, units=AREA_KM2))] = declare(
+    drainage_km2: Annotated[_ByDam, _each_dam(partial(quantity, wanted="km2"))] = declare(
         {},
         "Area that drains to the dam",
         unit="km²",
@@ -112,7 +112,7 @@ class DamWorks(Declared):
         "Share of juveniles guided to the bypass; where not given, that of adults",
         label="guidance of juveniles to the bypass",
     )
-    rack_gap_mm: Annotated[_ByDam, _each_dam(partial(quantity, units=LENGTH_MM), or_none=True)] = (
+    rack_gap_mm: Annotated[_ByDam, _each_dam(partial(quantity, wanted="mm"), or_none=True)] = (
         declare(
             {},
             "Clear gap between the bars of the rack",
@@ -235,7 +235,7 @@ class FishAtWorks(Declared):
     body_width_ratio: Number = declare(
         0.10, "A fish's width over its total length", bounds=(0.01, 0.5), source="stryke"
     )
-    juvenile_length_mm: Annotated[float, in_units(LENGTH_MM)] = declare(
+    juvenile_length_mm: Annotated[float, in_units("mm")] = declare(
         100.0,
         "Total length of juveniles going down",
         unit="mm",
@@ -292,7 +292,7 @@ class WorksOptions(FishAtWorks):
         source=_USER,
         label="discharge record",
     )
-    gauge_drainage_km2: Annotated[float | None, in_units(AREA_KM2)] = declare(
+    gauge_drainage_km2: Annotated[float | None, in_units("km2")] = declare(
         None,
         "Area that drains to that gauge",
         unit="km²",

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded, slug
 from shad_abm.parameters.declare import SHARE, Declared, Number, Whole, declare, field_name
-from shad_abm.works.quantities import FLOW_M3_S, LENGTH_M, POWER_MW, Units, quantity
+from shad_abm.parameters.quantities import quantity
 
 STRIKE_SOURCE = "Franke et al. (1997), as the USFWS Turbine Blade Strike Analysis applies it"
 MOST_TURBINES = 100
@@ -20,12 +20,12 @@ HEAD_BOUNDS_M = (0.3, 300)
 _FLOW, _SIZE = (0.001, 5_000), (0.05, 20)
 
 
-def in_units(units: Units) -> BeforeValidator:
-    return BeforeValidator(lambda value: None if value is None else quantity(value, units))
+def in_units(wanted: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: None if value is None else quantity(value, wanted))
 
 
-_Flow = Annotated[float | None, in_units(FLOW_M3_S)]
-_Length = Annotated[float | None, in_units(LENGTH_M)]
+_Flow = Annotated[float | None, in_units("m3/s")]
+_Length = Annotated[float | None, in_units("m")]
 
 
 class Design(Declared):
@@ -39,7 +39,7 @@ class Design(Declared):
     capacity_m3_s: _Flow = declare(
         None, "Greatest flow", unit="m³/s", bounds=_FLOW, label="capacity, m³/s"
     )
-    least_flow_m3_s: Annotated[float, in_units(FLOW_M3_S)] = declare(
+    least_flow_m3_s: Annotated[float, in_units("m3/s")] = declare(
         0.0,
         "Flow below which it stops",
         unit="m³/s",
@@ -55,7 +55,7 @@ class Design(Declared):
     rpm: Number | None = declare(None, "Revolutions a minute", bounds=(1, 3_600))
     blades: Whole | None = declare(None, "Blades or buckets", bounds=(1, 50))
     efficiency: Number | None = declare(None, "Efficiency", bounds=SHARE)
-    rated_mw: Annotated[float | None, in_units(POWER_MW)] = declare(
+    rated_mw: Annotated[float | None, in_units("MW")] = declare(
         None, "Rated power", unit="MW", bounds=(0.001, 1_000), label="rated MW"
     )
     inlet_height_m: _Length = declare(

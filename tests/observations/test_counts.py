@@ -221,7 +221,7 @@ def test_a_partly_counted_year_is_said_to_be_so(read):
         ("year,count\n2001-03,5\n", "is not a year"),
         ("year,count\n2001,NC\n2002,\n", "a blank is not a zero"),
         ("year,temperature\n2001,5\n", "no column of counts"),
-        ("date,count\n4/5/2001,5\n4/6/2001,2\n", "--date-order"),
+        ("date,count\n4/5/2001,5\n4/6/2001,2\n", "date_order"),
         ("year,date,count\n2002,2001-05-01,5\n", "is not in 2002"),
         ("year,alewife,coho\n2001,5,6\n", "has no American shad"),
         ("date,running total\n2001-05-01,500\n2001-05-08,20\n", "running total falls"),

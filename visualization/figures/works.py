@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from shad_abm.common.units import per
 from shad_abm.visualization.figures.style import BLUE, LINES, SKY, VERMILION, as_text, new_panels
-from shad_abm.works.quantities import FLOW_M3_S
 
 _Unit = tuple[str, float]  # its name, and its size in m or m³/s
 
@@ -78,7 +78,7 @@ def _one_legend(figure: Figure) -> None:
 def plot_by_flow(rows: pd.DataFrame, names: Mapping[str, str], title: str) -> Figure:
     """A line for each case, from rows of dam, stage, case, length_mm, flow_m3_s and survival."""
     figure, panels = _by_dam_and_stage(rows, names, title)
-    styles, cfs = _styles(rows), FLOW_M3_S["cfs"]
+    styles, cfs = _styles(rows), per("m3/s", "cfs")
     for axes, name, stage, at_dam in panels:
         own = at_dam[at_dam["stage"] == stage]
         if own.empty:

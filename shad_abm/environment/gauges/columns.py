@@ -1,10 +1,8 @@
 """The columns of a record that are not measurements: times, sites, units, flags and the like."""
 
 import re
-from collections.abc import Callable
-from itertools import pairwise
 
-from shad_abm.common.names import folded, slug
+from shad_abm.common.names import folded
 from shad_abm.environment.gauges.headings import (
     AIR,
     DISCHARGE,
@@ -13,8 +11,9 @@ from shad_abm.environment.gauges.headings import (
     meaning,
     unit_in,
 )
-from shad_abm.files.sheets.cells import BLANK, CLOCK, DATE, NUMBER, TEXT, is_unit, month_number
-from shad_abm.files.sheets.layout import Layout, Named, Role, parted
+from shad_abm.files.dates.roles import TIME_ROLES, is_one_of, lead
+from shad_abm.files.sheets.cells import DATE, NUMBER, TEXT, is_unit
+from shad_abm.files.sheets.layout import Layout, Role, parted
 from shad_abm.files.sheets.sheet import Sheet
 
 FLAG_WORDS = (
@@ -23,82 +22,11 @@ FLAG_WORDS = (
 )
 FAULT_WORDS = "rejected|reject|bad|invalid|exclude|excluded|omit|outlier"
 SOUND_WORDS = "valid|good|use|keep|ok|accepted"
-TIMES = ("date", "stamp", "month_day", "clock", "year", "month", "day", "day_of_year", "hour")
-_DATE = "dates?|date_?time|time_?stamp|ts|datum|fecha|sample_dt|horodatage|zeitpunkt|zeitstempel"
-_TIME = "time|sample_tm|zeit|uhrzeit|heure|hora|ora|tijd"
-_DAY = "day|dd|dy|dayofmonth|daynu|jour|tag|dia"
 _MOST_FLAG_CODES = 10
 
 
-def _is(pattern: str) -> Named:
-    """The whole heading, or the first language of one such as "Value/Valeur"."""
-    compiled = re.compile(pattern)
-    return lambda text: any(compiled.fullmatch(folded(part)) for part in (text, text.split("/")[0]))
-
-
-def _lead(heading: str) -> str:
-    return parted(re.split(r"[(\[,]", heading)[0])
-
-
-def _says(pattern: str) -> Named:
-    def named(heading: str) -> bool:
-        words = _lead(heading)
-        aside = has_word(r"download\w*|modified|export\w*|by|zone|change|analysis|prep\w*", words)
-        return words.count("_") <= 4 and not aside and has_word(pattern, words)
-
-    return named
-
-
-def _either(*tests: Named) -> Named:
-    return lambda heading: any(test(heading) for test in tests)
-
-
-def _mostly(pattern: str) -> Callable[[Sheet, str], bool]:
-    def holds(sheet: Sheet, heading: str) -> bool:
-        cells = sheet.sample(heading)
-        return 2 * sum(re.fullmatch(pattern, cell) is not None for cell in cells) > len(cells)
-
-    return holds
-
-
-names_a_time = _says(f"{_DATE}|{_TIME}")
-_names_a_stamp = _either(names_a_time, _says("epoch|unix|posix|unixtime"))
-_names_a_month_day = _is("mmdd|ddmm|monthday|daymonth|monday")
-_long_numbers = _mostly(r"\d{8,19}([.,]\d+)?|\d[.,]\d+[eE]\+\d\d")
-_military = _mostly(r"\d{1,4}")
-
-
-def _holds_stamps(sheet: Sheet, heading: str) -> bool:
-    """Dates run together, or Unix time. Unless it is headed as a time, it must climb."""
-    if not _long_numbers(sheet, heading):
-        return False
-    cells = [cell for cell in sheet.sample(heading) if cell.isdecimal()]
-    climbs = len(cells) > 1 and all(int(a) < int(b) for a, b in pairwise(cells))
-    return climbs or bool(_names_a_stamp(heading))
-
-
-def _holds_month_days(sheet: Sheet, heading: str) -> bool:
-    def is_one(cell: str) -> bool:
-        parts = re.findall(r"\d+|[^\W\d_]+", cell)
-        return len(parts) == 2 and all(re.fullmatch(r"\d\d?", p) or month_number(p) for p in parts)
-
-    cells = sheet.sample(heading)
-    # Unless it is headed as a day, 4.1 is a measurement.
-    if sheet.holds(heading) != TEXT and LAYOUT.role_of(heading) not in TIMES:
-        return False
-    run_together = _names_a_month_day(heading) and _military(sheet, heading)
-    return bool(run_together) or 2 * sum(map(is_one, cells)) > len(cells)
-
-
-def _holds_clocks(sheet: Sheet, heading: str) -> bool:
-    named = bool(_says(_TIME)(heading))
-    counted = named and not has_word(r"sec\w*|s|elapsed|corrected|step", slug(heading))
-    with_colons = named and _mostly(r"\d\d?:.*")(sheet, heading)
-    return sheet.holds(heading) == CLOCK or with_colons or (counted and _military(sheet, heading))
-
-
 def _names_a_flag(heading: str) -> bool:
-    words = _lead(heading)
+    words = lead(heading)
     aside = r"agency|tz|zone|type|method|country|county|state|postal|huc|project|p_?code|units?"
     return not has_word(aside, words) and (
         has_word(f"{FLAG_WORDS}|{FAULT_WORDS}|{SOUND_WORDS}", words) or words.startswith("f_")
@@ -132,33 +60,12 @@ def _holds_sites(sheet: Sheet, heading: str) -> bool:
     return repeats and any(LAYOUT.role_of(other) == "parameter" for other in sheet.cells)
 
 
-def _holds_days(sheet: Sheet, heading: str) -> bool:
-    return sheet.holds(heading) == BLANK or _mostly(r"\d{1,3}([.,]0+)?")(sheet, heading)
-
-
 LAYOUT = Layout(
     {
-        "date": Role("dates", _either(names_a_time, _is(_DAY)), DATE, unnamed=True),
-        "stamp": Role("dates", _names_a_stamp, _holds_stamps, unnamed=True),
-        "month_day": Role(
-            "months and days",
-            _either(_says(_DATE), _is(_DAY), _names_a_month_day),
-            _holds_month_days,
-            unnamed=True,
-        ),
-        "clock": Role("times of day", _says(_TIME), _holds_clocks, unnamed=True),
-        "year": Role("years", _is("year|yr|yy|yyyy|yearnu|annee|jahr|ano|anno|jaar")),
-        "month": Role("months", _is("month|mon|mo|mm|monthnu|mois|monat|mes|mese|maand")),
-        "day": Role("days", _is(f"{_DAY}|date"), _holds_days),
-        "day_of_year": Role(
-            "days of the year",
-            _is("doy|yday|jday|dayofyear|julian|julianday|juliandate|ordinalday"),
-        ),
-        "hour": Role("hours", _is("hh|hr|hour|stunde"), _mostly(r"\d\d?")),
-        "minute": Role("minutes", _is("mn|minute"), _mostly(r"\d\d?")),
+        **TIME_ROLES,
         "site": Role(
             "sites",
-            _is(
+            is_one_of(
                 "(site|station|sta|gau?ge|(monitoring)?location)(no|number|id|identifier|code)?"
                 "|(site|station|location)name|river|id"
             ),
@@ -166,30 +73,30 @@ LAYOUT = Layout(
         ),
         "parameter": Role(
             "what was measured",
-            _is(
+            is_one_of(
                 "(parameter|param|parm|parametre)(code|cd|name)?|variable|usgspcode"
                 "|(result)?characteristic(name)?"
             ),
         ),
         "statistic": Role(
-            "statistics", _is("(statistic|stat)(id|cd|code)?|(result)?statisticalbase(code)?")
+            "statistics", is_one_of("(statistic|stat)(id|cd|code)?|(result)?statisticalbase(code)?")
         ),
-        "series": Role("series", _is("(timeseries|ts)id")),
+        "series": Role("series", is_one_of("(timeseries|ts)id")),
         "scenario": Role(
-            "scenarios", _is("(climate|emissions?)?scenario|rcp|ssp|pathway|experiment")
+            "scenarios", is_one_of("(climate|emissions?)?scenario|rcp|ssp|pathway|experiment")
         ),
-        "model": Role("models", _is("(climate)?model|gcm")),
-        "member": Role("members", _is("(ensemble)?member|ensemble|realization")),
+        "model": Role("models", is_one_of("(climate)?model|gcm")),
+        "member": Role("members", is_one_of("(ensemble)?member|ensemble|realization")),
         "unit": Role(
             "units",
-            _is("units?|unitofmeasure|uom|result(measure)*unit(code)?|unite|einheit|unidad"),
+            is_one_of("units?|unitofmeasure|uom|result(measure)*unit(code)?|unite|einheit|unidad"),
             _holds_units,
             unnamed=True,
         ),
         "flag": Role("flags", _names_a_flag, _holds_flags),
         "value": Role(
             "values",
-            _is(
+            is_one_of(
                 "(daily)?(val|values?|reading|result|(mean|max|min)(imum|value|va)?|avg|average)"
                 "|result(measure)?(value)?|data|datavalue|measurement|observation|obs"
                 "|valeur|wert|messwert|valor"

@@ -10,7 +10,6 @@ import pandas as pd
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded
 from shad_abm.common.plain import counted
-from shad_abm.environment.gauges.calendar import Calendar
 from shad_abm.environment.gauges.choice import at_site, by_statistic, in_column, labels
 from shad_abm.environment.gauges.columns import LAYOUT, is_header, is_optional
 from shad_abm.environment.gauges.daily import daily_discharge_m3_s, daily_temperature_c
@@ -29,15 +28,11 @@ from shad_abm.environment.gauges.readings import Reader, joined
 from shad_abm.environment.gauges.series import as_sheet
 from shad_abm.environment.gauges.tracks import Track, find_tracks
 from shad_abm.environment.gauges.units import M3_PER_FT3, as_celsius, check_unit, infer_unit
+from shad_abm.files.dates.calendar import calendar_of
 from shad_abm.files.sheets.table import Sheet, read_sheets
 
 MOST_GAUGE_BYTES = 200_000_000
 _SCALES = ("°C", "°F")
-_ORDERS = {
-    **dict.fromkeys(["mdy", "monthfirst", "monthdayyear", "mmddyyyy"], "mdy"),
-    **dict.fromkeys(["dmy", "dayfirst", "daymonthyear", "ddmmyyyy"], "dmy"),
-    **dict.fromkeys(["ymd", "yearfirst", "yearmonthday", "yyyymmdd"], "ymd"),
-}
 
 
 def read_gauge(
@@ -57,7 +52,7 @@ def read_gauge(
     `century` in which two-digit years start (1900 or 2000).
     """
     stated_unit = _unit(unit)
-    calendar = _calendar(date_order, century)
+    calendar = calendar_of(date_order, century)
     if isinstance(source, pd.Series):
         place = name = "the Series" if source.name is None else f"the Series {source.name}"
         with located(place):
@@ -93,14 +88,6 @@ def _unit(unit: str | None) -> str | None:
     if (known := unit_in(str(unit))) is None:
         raise InputError(f"--unit {unit!r} is not known. Write C, F, cfs or m3/s.")
     return known
-
-
-def _calendar(date_order: str | None, century: int | None) -> Calendar:
-    if date_order is not None and folded(date_order) not in _ORDERS:
-        raise InputError(f"--date-order {date_order!r} is not known. Write mdy, dmy or ymd.")
-    if century not in (None, 1800, 1900, 2000, 2100):
-        raise InputError(f"--century {century!r} is not known. Write 1900 or 2000.")
-    return Calendar(_ORDERS.get(folded(date_order)), century and int(century))
 
 
 def _from_usgs(sheet: Sheet) -> bool:

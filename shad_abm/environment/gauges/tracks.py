@@ -9,9 +9,7 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded, slug
-from shad_abm.environment.gauges.calendar import Calendar
-from shad_abm.environment.gauges.columns import LAYOUT, TIMES
-from shad_abm.environment.gauges.dates import dated_rows
+from shad_abm.environment.gauges.columns import LAYOUT
 from shad_abm.environment.gauges.flags import NO_READING, Flags, flags_of
 from shad_abm.environment.gauges.headings import (
     AIR,
@@ -25,6 +23,9 @@ from shad_abm.environment.gauges.headings import (
     statistic_in,
     unit_in,
 )
+from shad_abm.files.dates.calendar import Calendar
+from shad_abm.files.dates.roles import TIMES
+from shad_abm.files.dates.times import dated_rows
 from shad_abm.files.sheets.cells import BLANK, NUMBER, TEXT, amount_and_unit, kind_of
 from shad_abm.files.sheets.grid import coded
 from shad_abm.files.sheets.layout import parted

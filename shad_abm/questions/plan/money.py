@@ -5,37 +5,9 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from shad_abm.common.errors import InputError
-from shad_abm.parameters.values import number
+from shad_abm.parameters.quantities import IN_THOUSANDS, figure_and_multiple, sum_of_money
 
 MOST_BUDGETS = 25
-MOST_MONEY = 1e15
-_TIMES = {"": 1, "k": 10**3, "thousand": 10**3, "m": 10**6, "mm": 10**6, "million": 10**6}
-_SIGN = r"(?:(?:us|ca|c)?[$€£]|usd|cad|eur|gbp)"
-_SUM = re.compile(rf"(?i)\s*{_SIGN}?\s*(.*?)\s*(k|thousand|mm?|million)?\s*{_SIGN}?\s*", re.DOTALL)
-_IN_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
-
-
-def figure_and_multiple(text: str) -> tuple[str, int]:
-    """ "$2.5M" as "2.5" and a million."""
-    found = _SUM.fullmatch(text)
-    if found is None or not re.search(r"\d", found[1]):
-        return text, 1
-    return found[1], _TIMES[(found[2] or "").casefold()]
-
-
-def multiplied(figure: float, multiple: int) -> float:
-    return float(Decimal(repr(figure)) * multiple)  # so that 1.1M is exactly 1,100,000
-
-
-def amount_of(given: object) -> float:
-    figure, multiple = figure_and_multiple(given) if isinstance(given, str) else (given, 1)
-    if isinstance(figure, str) and figure.endswith("%"):
-        raise InputError(f"{given!r} is not a sum. Write one such as 250000 or 2.5M.")
-    if isinstance(figure, str) and _IN_THOUSANDS.fullmatch(figure):
-        figure = figure.replace(",", "")
-    if not 0 <= (amount := multiplied(number(figure), multiple)) <= MOST_MONEY:
-        raise InputError(f"{given} is out of range. Give a sum from 0 to {MOST_MONEY:.0e}.")
-    return amount
 
 
 def budgets_of(given: object) -> list[float]:
@@ -46,7 +18,7 @@ def budgets_of(given: object) -> list[float]:
         if isinstance(piece, str):
             _check_multiples(piece)
         for each in _listed(piece) if isinstance(piece, str) else [piece]:
-            found |= set(_steps(str(each))) if ":" in str(each) else {amount_of(each)}
+            found |= set(_steps(str(each))) if ":" in str(each) else {sum_of_money(each)}
             _check_count(len(found))
     if not found:
         raise InputError("the list is empty. Give at least one sum.")
@@ -57,7 +29,9 @@ def _check_multiples(text: str) -> None:
     """Nobody means five dollars by the 5 of 5:25M:5M, or one by the 1 of 1,5M."""
     sums = [each for piece in _listed(text) for each in piece.split(":")]
     bare = [each for each in sums if figure_and_multiple(each)[1] == 1]
-    if len(bare) < len(sums) and (small := [each for each in bare if 0 < amount_of(each) < 1000]):
+    if len(bare) < len(sums) and (
+        small := [each for each in bare if 0 < sum_of_money(each) < 1000]
+    ):
         raise InputError(
             f"in {text!r}, {small[0].strip()} has no k or M, though another sum has. Give each "
             "its own, as in 1M,1.5M or 5M:25M:5M."
@@ -69,7 +43,7 @@ def _listed(text: str) -> list[str]:
     found: list[str] = []
     for piece in re.split(r";|,\s+|,(?=[$€£])", text):
         sums = [figure_and_multiple(part)[0] for part in piece.split(":")]
-        grouped = all("," not in each or _IN_THOUSANDS.fullmatch(each) for each in sums)
+        grouped = all("," not in each or IN_THOUSANDS.fullmatch(each) for each in sums)
         marked = re.search(r",0\d\d|^\W*\d,\d{3}\D*$|[$€£]", piece)
         # 100,000,200,000 is two sums or one, and a slip either way would be far out.
         if re.search(r",000,(?!000)|,0\d" if not grouped else r",000,(?!000)", piece):
@@ -82,7 +56,7 @@ def _listed(text: str) -> list[str]:
 
 
 def _steps(text: str) -> list[float]:
-    parts = [Decimal(repr(amount_of(part))) for part in text.split(":")]
+    parts = [Decimal(repr(sum_of_money(part))) for part in text.split(":")]
     if len(parts) != 3 or parts[2] <= 0 or parts[1] < parts[0]:
         raise InputError(f"{text!r} is not a range. Write FIRST:LAST:STEP, such as 1M:5M:1M.")
     first, last, step = parts

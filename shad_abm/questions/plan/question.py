@@ -12,11 +12,12 @@ from shad_abm.experiment.manifest import manifest_of
 from shad_abm.experiment.runs import MOST_RUNS, runs_a_task
 from shad_abm.findings.findings import Findings, write_tables, write_words_and_figures
 from shad_abm.observations.table import Source
+from shad_abm.parameters.quantities import sum_of_money
 from shad_abm.questions.plan.choosing import choose
 from shad_abm.questions.plan.energy import check_energy_is_known, with_energy
 from shad_abm.questions.plan.habitat import HABITAT, Habitat
 from shad_abm.questions.plan.measures import doubts_of_scale, read_measures
-from shad_abm.questions.plan.money import amount_of, budgets_of
+from shad_abm.questions.plan.money import budgets_of
 from shad_abm.questions.plan.portfolios import Menu
 from shad_abm.questions.plan.results import FILES, findings_of
 from shad_abm.questions.plan.runs import Runs
@@ -57,9 +58,9 @@ def plan(
     with located("budget"):
         budgets = budgets_of(budget)
     with located("energy_cap_mwh"):
-        cap = math.inf if energy_cap_mwh is None else amount_of(energy_cap_mwh)
+        cap = math.inf if energy_cap_mwh is None else sum_of_money(energy_cap_mwh)
     with located("energy_price"):
-        price = 0.0 if energy_price is None else amount_of(energy_price)
+        price = 0.0 if energy_price is None else sum_of_money(energy_price)
     offer = read_measures(measures, prepare(river, how.scenario, parameters), measures_sheet)
     job = how.start(offer.request, 200, resumes=True)
     study, for_habitat = job.study, folded(str(goal)) == HABITAT

@@ -23,8 +23,8 @@ from shad_abm.files.sheets.cells import (
 from shad_abm.files.sheets.sheet import Sheet
 from shad_abm.observations.table import Source, frame_as_sheet
 from shad_abm.parameters.declare import declaration, field_name, label_of
+from shad_abm.parameters.quantities import MOST_MONEY, figure_and_multiple, multiplied
 from shad_abm.questions.plan.columns import LAYOUT, UNIT_IN_HEADING, is_a_remark
-from shad_abm.questions.plan.money import MOST_MONEY, figure_and_multiple, multiplied
 from shad_abm.river.importing.columns import RATE_WORDS
 from shad_abm.river.importing.rates import shares_in
 from shad_abm.scenario.management import BY_DAM

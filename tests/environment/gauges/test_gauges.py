@@ -193,7 +193,7 @@ FIRSTS = "date,temp_c\n" + "".join(f"01/{m:02}/{y},9\n" for y in (18, 19) for m 
         ("Discharge\n" + daily([9], "value"), "title", {"unit": "C"}, ("2020-06-01", 9)),
         (
             "date,temp_c\n03/04/2020,9\n",
-            "row 2.*month/day/year or day/month/year.*--date-order",
+            "row 2.*month/day/year or day/month/year.*date_order",
             {"date_order": "dmy"},
             ("2020-04-03", 9),
         ),
@@ -240,7 +240,7 @@ def test_what_the_values_settle_is_reported(read, content, first, note):
         ("date,temp_c\n2021-02-29,9\n", {}, "row 2.*2021-02-29"),
         ("date,temp_c\n43934,9\n", {}, "1900 or from 1904"),
         ("date,temp_c\n13/04/2020,9\n04/14/2020,9\n", {}, "no other order fits"),
-        ("date,temp_c\n13/04/2020,9\n", {"date_order": "mdy"}, "check --date-order"),
+        ("date,temp_c\n13/04/2020,9\n", {"date_order": "mdy"}, "check .date_order"),
         ("date,temp_c\n2020-04-13 25:00,9\n", {}, "not a time of day"),
         (
             "date,temp_c\n2020-11-04,9\n2020-12-04,9\n13/04/2020,9\n14/04/2020,9\n",
@@ -255,8 +255,8 @@ def test_what_the_values_settle_is_reported(read, content, first, note):
         (CLEAN, {"column": "flow"}, "no column of values 'flow'"),
         (CLEAN, {"unit": "K"}, "--unit 'K' is not known"),
         (CLEAN, {"unit": "cfs"}, "does not suit"),
-        (CLEAN, {"date_order": "us"}, "--date-order 'us' is not known"),
-        (CLEAN, {"century": 20}, "--century 20 is not known"),
+        (CLEAN, {"date_order": "us"}, "date_order='us'. is not known"),
+        (CLEAN, {"century": 20}, "century='20'. is not known"),
     ],
 )
 def test_what_cannot_be_read_is_refused(read, content, options, message):

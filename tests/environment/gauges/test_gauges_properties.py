@@ -68,7 +68,7 @@ def test_a_record_survives_being_saved(path, record, spelling, marks, encoding, 
     random.shuffle(rows)
     text = "\r\n".join(["Mill Pond", f"Date{marks[0]}Temperature (°{scale})", *rows])
     path.write_bytes(text.encode(encoding))
-    assert_same(read_or_settle(path, "--date-order", date_order=SPELLINGS[spelling]), record)
+    assert_same(read_or_settle(path, "date_order", date_order=SPELLINGS[spelling]), record)
 
 
 @given(records(1960, 2020), st.sampled_from(list(SHORT)))

@@ -7,25 +7,59 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.notes import Note
 from shad_abm.common.plain import counted
-from shad_abm.environment.gauges.calendar import YEARS, Calendar, as_days, with_centuries
-from shad_abm.environment.gauges.clocks import from_stamps, refusal, seconds_of_day
-from shad_abm.environment.gauges.columns import LAYOUT, names_a_time
-from shad_abm.environment.gauges.spellings import Hints, days_from_text
-from shad_abm.files.sheets.cells import BLANK, DATE, TEXT, kind_of, month_number
+from shad_abm.files.dates.calendar import YEARS, Calendar, as_days, with_centuries
+from shad_abm.files.dates.clocks import from_stamps, refusal, seconds_of_day
+from shad_abm.files.dates.roles import TIME_ROLES, names_a_time
+from shad_abm.files.dates.spellings import Hints, days_from_text
+from shad_abm.files.sheets.cells import BLANK, DATE, NUMBER, TEXT, kind_of, month_number
 from shad_abm.files.sheets.grid import apart, coded, respelt
+from shad_abm.files.sheets.layout import Layout
 from shad_abm.files.sheets.sheet import Sheet
 
 _FEW_ROWS = 3
 _FEW_SHARE = 0.1
 _TOP_ROWS = 100_000
+_ONE_FORM = "Write every time like 2020-04-30 14:30."
 
 
 def read_times(cells: pd.DataFrame, calendar: Calendar, notes: list[str]) -> pd.Series:
     """The time of each row by the file's own clock, or NaT where the date is blank."""
     sheet = Sheet(cells)
-    times, _ = _times(sheet, LAYOUT.candidates(sheet), calendar, notes, strays=False)
+    times, _ = _times(sheet, Layout(TIME_ROLES).candidates(sheet), calendar, notes, strays=False)
     return pd.Series(times, cells.index)
+
+
+def instants(
+    sheet: Sheet, heading: str, calendar: Calendar, notes: list[str], clock: str | None = None
+) -> np.ndarray:
+    """One column's times to the second, or NaT for a blank, where the time between them matters.
+
+    The time of day may stand in another column, `clock`. A time in another form than the rest is
+    refused by its row. A long table is quickest if it was read as a `record`.
+    """
+    if sheet.holds(heading) == NUMBER and TIME_ROLES["stamp"].suits(sheet, heading):
+        times, text, of_day = from_stamps(sheet, heading, notes), sheet.cells[heading], None
+        for cell in text[np.isnat(times)].unique():
+            if kind_of(cell) != BLANK:
+                raise refusal(text, cell, "is written in another form than the rest.", _ONE_FORM)
+    else:
+        text, of_day = _apart(sheet, heading)
+        hints = Hints(sheet.label(heading), one_form=True)
+        times = days_from_text(text, calendar, notes, hints).astype("datetime64[s]")
+    if (of_day := of_day if clock is None else sheet.cells[clock]) is None:
+        return times
+    dated, timed = ~np.isnat(times), np.asarray(of_day != "")
+    if clock is None and (dateless := timed & ~dated).any():
+        raise refusal(of_day[dateless], of_day[dateless].iloc[0], "has no date.", _ONE_FORM)
+    if (bare := dated & ~timed).any():
+        fact = (
+            f"{heading!r} has no time of day in {counted(int(bare.sum()), 'row')}, the first of "
+            f"them row {text.index[bare.argmax()]}."
+        )
+        notes.append(Note(fact, "Midnight was taken, which may be most of a day early.", _ONE_FORM))
+    return times + seconds_of_day(of_day, dated, notes, exact=True).astype("timedelta64[s]")
 
 
 def dated_rows(
@@ -41,13 +75,13 @@ def dated_rows(
     filled = text[[kind_of(cell) != BLANK for cell in text]]
     few = max(_FEW_SHARE * len(times), min(_FEW_ROWS, (~undated).sum()))
     if len(filled) > few:
-        problem = f"is not a date, nor are {len(filled) - 1:,} more. Write them like 2020-04-30."
-        raise refusal(text, filled.iloc[0], problem)
+        problem = f"is not a date, nor are {len(filled) - 1:,} more."
+        raise refusal(text, filled.iloc[0], problem, "Write them like 2020-04-30.")
     timed = [sheet.cells[clock][undated] != "" for clock in roles.get("clock", ())[:1]]
     if timed and timed[0].sum() > few:
         raise InputError(
-            f"row {timed[0].idxmax()} and {timed[0].sum() - 1:,} more have a time but no date. "
-            "Fill the date in on every row."
+            f"row {timed[0].idxmax()} and {timed[0].sum() - 1:,} more have a time but no date.",
+            remedy="Fill the date in on every row.",
         )
     shown = ", ".join(f"{cell.strip()[:40]} ({n:,})" for cell, n in tally.head(3).items())
     notes.append(
@@ -84,7 +118,8 @@ def _times(
         heading, days = filled["year"][0], _from_columns(parts, calendar, notes, strays)
     elif "month_day" in parts:
         raise InputError(
-            f"the dates in {parts['month_day'].name!r} have no year. Add a column headed year."
+            f"the dates in {parts['month_day'].name!r} have no year.",
+            remedy="Add a column headed year.",
         )
     else:
         heading, strays = _last_resort(sheet, roles), False
@@ -111,8 +146,8 @@ def _last_resort(sheet: Sheet, roles: dict[str, list[str]]) -> str:
     named += [h for h in sheet.cells if sheet.holds(h) == DATE]
     if not named:
         raise InputError(
-            f"has no dates. The columns are {', '.join(map(repr, list(sheet.cells)[:30]))}. "
-            "Add a column of dates, or columns headed year, month and day."
+            f"has no dates. The columns are {', '.join(map(repr, list(sheet.cells)[:30]))}.",
+            remedy="Add a column of dates, or columns headed year, month and day.",
         )
     return named[0]
 
@@ -185,7 +220,7 @@ def _whole_numbers(
     for cell in cells:
         digits = re.fullmatch(r"([0-9]{1,4})([.,]0+)?", cell)
         if not (digits or worded(cell) or kind_of(cell) in (BLANK, TEXT)[: 1 + strays]):
-            raise refusal(text, cell, "is not a whole number. Correct it.")
+            raise refusal(text, cell, "is not a whole number.", "Correct it.")
         numbers.append(int(digits[1]) if digits else worded(cell) or -1)
     return np.array(numbers, dtype=np.int64)[codes]
 
@@ -206,8 +241,8 @@ def _from_columns(
     else:
         if "day_of_year" not in parts and day.max() <= 31:
             raise InputError(
-                f"column {day_text.name!r} could be the day of the year or of a month. "
-                "If 1 is 1 January, head it day_of_year; if not, add a column headed month."
+                f"column {day_text.name!r} could be the day of the year or of a month.",
+                remedy="If 1 is 1 January, head it day_of_year; if not, add a column headed month.",
             )
         notes.append(f"Dates come from the year and {day_text.name!r}, with 1 January as day 1.")
         days = as_days(year, month, month) + (day - 1).astype("timedelta64[D]")
@@ -217,8 +252,8 @@ def _from_columns(
         bad = np.argmax(impossible)
         of = f"month {month[bad]} of " if by_month else ""
         raise InputError(
-            f"row {day_text.index[bad]}: there is no day {day[bad]} in {of}{year[bad]}. "
-            f"Count days from 1, in years from {YEARS[0]} to {YEARS[1]}."
+            f"row {day_text.index[bad]}: there is no day {day[bad]} in {of}{year[bad]}.",
+            remedy=f"Count days from 1, in years from {YEARS[0]} to {YEARS[1]}.",
         )
     days[~dated] = "NaT"
     return days

@@ -8,7 +8,7 @@ from itertools import permutations
 
 import numpy as np
 
-from shad_abm.environment.gauges.calendar import as_days
+from shad_abm.files.dates.calendar import as_days
 
 _LEAST_PROOF_DAYS = 8
 _LAST_MONTH = 12

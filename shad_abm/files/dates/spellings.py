@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.common.names import slug
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted
-from shad_abm.environment.gauges.calendar import YEARS, Calendar, as_days, with_centuries
-from shad_abm.environment.gauges.clocks import refusal
-from shad_abm.environment.gauges.swapped import put_back
+from shad_abm.files.dates.calendar import YEARS, Calendar, as_days, with_centuries
+from shad_abm.files.dates.clocks import refusal
+from shad_abm.files.dates.swapped import put_back
 from shad_abm.files.sheets.cells import BLANK, DATE, kind_of, month_number
 from shad_abm.files.sheets.grid import coded
 
@@ -27,6 +28,8 @@ class Hints(NamedTuple):
     """Whether the readings run through each midnight at their usual pace."""
     strays: bool = False
     """Whether a cell that is nothing like a date gives NaT, rather than an error."""
+    one_form: bool = False
+    """Whether a date that is spelt unlike the rest is refused."""
 
 
 class _Spelling(NamedTuple):
@@ -57,11 +60,11 @@ def _check_stray(cell: str, text: pd.Series, allowed: bool) -> None:
         raise refusal(
             text,
             cell,
-            "is a spreadsheet's day number, which may count from 1900 or from 1904. "
+            "is a spreadsheet's day number, which may count from 1900 or from 1904.",
             "Format the column as dates, check them, and save it again.",
         )
     if not allowed or kind_of(cell.strip()) == DATE or re.search(r"\d\W*[^\W\d]{3,}\W*\d{4}", cell):
-        raise refusal(text, cell, "is not a date. Write it like 2020-04-30.")
+        raise refusal(text, cell, "is not a date.", "Write it like 2020-04-30.")
 
 
 def days_from_text(
@@ -82,6 +85,8 @@ def days_from_text(
     orders = np.array([spelling.order for spelling in spellings], dtype="U3")
     short = np.array([spelling.two_digit_year for spelling in spellings])
     styles = np.array([f"{spelling.order}{spelling.two_digit_year}" for spelling in spellings])
+    if hints.one_form and len(set(styles)) > 1:
+        _refuse_the_odd_form(text, written, styles, np.bincount(codes)[dated])
     if calendar.date_order == "ymd":
         orders[short & (orders == "dmy")] = "ymd"
     unshown = orders == ""
@@ -101,13 +106,21 @@ def days_from_text(
     as_written = as_days(*ymd.T)
     if np.isnat(as_written).any():
         bad = np.argmax(np.isnat(as_written))
-        mend = "Correct it" + ", or check --date-order" * bool(unshown[bad])
-        problem = f"is not a {_NAMES[orders[bad]]} date from {YEARS[0]} to {YEARS[1]}. {mend}."
-        raise refusal(text, written[bad], problem)
+        mend = Phrase("Correct it, or check {}.", Setting("date_order"))
+        problem = f"is not a {_NAMES[orders[bad]]} date from {YEARS[0]} to {YEARS[1]}."
+        raise refusal(text, written[bad], problem, mend if unshown[bad] else "Correct it.")
     days[dated] = _true_days(
         put_back(ymd, as_written, styles), as_written, (written, styles), text, notes
     )
     return days[codes]
+
+
+def _refuse_the_odd_form(
+    text: pd.Series, cells: np.ndarray, styles: np.ndarray, rows: np.ndarray
+) -> None:
+    usual = styles == max(dict.fromkeys(styles), key=lambda style: rows[styles == style].sum())
+    problem = f"is written in another form than {cells[usual][0].strip()!r}."
+    raise refusal(text, cells[~usual][0], problem, "Write every date in one form.")
 
 
 def _true_days(
@@ -124,8 +137,8 @@ def _true_days(
             text,
             other,
             f"is spelled unlike {cells[0].strip()!r}. The spellings are mixed, and part at the "
-            "13th of the month, so a spreadsheet may have swapped its day and month. Read the "
-            "file as the logger or the agency wrote it.",
+            "13th of the month, so a spreadsheet may have swapped its day and month.",
+            "Read the file as the logger or the agency wrote it.",
         )
     if (moved := true != as_written).any():
         first = np.argmax(moved)
@@ -182,7 +195,7 @@ def _order(
         raise refusal(
             text,
             cells[np.argmax(faults[likeliest])],
-            f"is not a {_NAMES[likeliest]} date, and no other order fits every row. "
+            f"is not a {_NAMES[likeliest]} date, and no other order fits every row.",
             "Correct it, or write all dates like 2020-04-30.",
         )
     why = "the only order that fits them all"
@@ -200,6 +213,7 @@ def _order(
                 text,
                 cells[np.argmax(differs)],
                 f"could be {' or '.join(_NAMES[order] for order in fitting)}, and no other date "
-                f"shows which. Give --date-order {' or '.join(fitting)}.",
+                "shows which.",
+                Phrase("Give {} {}.", Setting("date_order"), " or ".join(fitting)),
             )
     return fitting[0], why
