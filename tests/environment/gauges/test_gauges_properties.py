@@ -75,7 +75,7 @@ def test_a_record_survives_being_saved(path, record, spelling, marks, encoding, 
 def test_two_digit_years_are_read_rightly_or_asked_about(path, record, spelling):
     record.to_csv(path, header=["temp_c"], index_label="date", date_format=spelling)
     century = record.index[0].year // 100 * 100
-    gauge = read_or_settle(path, "Give --", date_order=SHORT[spelling], century=century)
+    gauge = read_or_settle(path, "Give `", date_order=SHORT[spelling], century=century)
     assert_same(gauge, record)
     assert any("Two-digit years" in note for note in gauge.notes)
 
