@@ -48,9 +48,12 @@ def write(name, document):
 
 
 def pin_tables():
-    cases = {case: tables_of(RELEASE, case) for case in RUNS | MODELS}
+    cases = {case: tables_of(RELEASE, case) for case in RUNS[RELEASE] | MODELS[RELEASE]}
     # A model's own tables have no `replicate`; the order of the rows holds that.
-    columns = {name: list(table) for name, table in cases["daily"].items()}
+    columns = {}
+    for tables in cases.values():
+        for name, table in tables.items():
+            columns[name] = [column for column in columns.get(name, table) if column in table]
     write("columns", columns)
     write(
         "tables",
@@ -94,6 +97,13 @@ def pin_commands():
             pins = {name: _pinned(stored / name, **how) for name, how in COMMANDS.items()}
             size = {"years": 3, "n_agents": 30, "replicates": 2, "seed": 5, "workers": 1}
             shad_abm.run("river.toml", spawner_class=Wary, out=stored / "run-subclass", **size)
+            shad_abm.sweep(
+                "river.toml",
+                upstream=[0.5, 1],
+                spawner_class=Wary,
+                out=stored / "sweep-subclass",
+                **size,
+            )
             _pack(stored, private=[scratch, str(HERE), str(Path(shad_abm.__file__).parent)])
     write("commands", pins)
 
@@ -160,7 +170,7 @@ def pin_interface():
     bases = {kind.__name__: kind.__base__ for kind in classes if isinstance(kind, type)}
     declared = {model: answer("parameters", *words) for model, words in interface.MODELS.items()}
     with tempfile.TemporaryDirectory() as scratch:
-        report = answer("report", unpack(RELEASE, "run-once", Path(scratch)))
+        report = answer("report", unpack(RELEASE, "run-scenario", Path(scratch)))
     write(
         "interface",
         {
@@ -197,6 +207,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=["all", *PARTS])
     asked = parser.parse_args().parts
+    if not (FOLDER / "inputs").is_dir():
+        parser.error(f"Python imports release {RELEASE}, and there is no {FOLDER / 'inputs'}.")
     print(f"Pinning {shad_abm.__file__} as {RELEASE}")
     for part in PARTS if "all" in asked else asked:
         PARTS[part]()

@@ -1,6 +1,6 @@
 """The calls whose results are pinned. They use the public interface alone.
 
-A case that a release has pinned must stay as it is. Add others freely.
+A case that a release has pinned must stay as it is. Each release pins only what is new in it.
 """
 
 import contextlib
@@ -32,6 +32,30 @@ class Wary(shad_abm.Spawner):
         return self.days_at_dam < 4 and super().attempt_passage(dam)
 
 
+class GivesUp(shad_abm.Spawner):
+    """Overrides passage alone."""
+
+    def attempt_passage(self, dam):
+        return self.days_at_dam < 3 and super().attempt_passage(dam)
+
+
+class Homing(shad_abm.Spawner):
+    """Overrides the route alone."""
+
+    def choose_route(self, shares):
+        return max(shares) if self.female else super().choose_route(shares)
+
+
+class Resting(shad_abm.Spawner):
+    """Overrides the day's step: it rests on some days, and may die after it swims."""
+
+    def step(self):
+        if self.random.random() < 0.8:
+            super().step()
+        if self.km > 40 and self.rng.random() < 0.02:
+            self.remove()
+
+
 @contextlib.contextmanager
 def among_inputs(release):
     """Work in the folder of a release's input files. A later release may warn of more."""
@@ -45,7 +69,7 @@ STANDARD = {"upstream": 0.75, "hours": 48, "downstream": 0.9}
 RIVERS = "androscoggin connecticut hudson kennebec merrimack penobscot saco susquehanna"
 
 # Arguments of `run`, over those in `projected`.
-RUNS = {
+FIRST_RUNS = {
     **{river: {"river": river, **STANDARD} for river in RIVERS.split()},
     **{
         f"rule-{rule}": {**ALDER, "timing_rule": rule, "hours": {"all": 60, "weir": 12}}
@@ -108,16 +132,66 @@ RUNS = {
     "subclass": {**ALDER, "timing_rule": "exact", "spawner_class": Wary, "track": True, "years": 3},
 }
 # Arguments of `ShadModel`, over those in `stepped`.
-MODELS = {
+FIRST_MODELS = {
     "daily": {**STANDARD, "time_step": "day", "replicate": 3},
     "daily-subclass": {**ALDER, "timing_rule": "power", "time_step": "day", "spawner_class": Wary},
 }
+
+WORKS = {"river": "works.toml", "years": 5}
+ALEWIFE = {**ALDER, "species": "alewife"}
+BRIEFLY = {"track": True, "years": 2, "n_agents": 30}
+MEASURES = "autumn-shutdown night-shutdown added-spill rack-and-bypass new-runners"
+SPECIES = "alewife blueback shad-northern shad-southern shad-semelparous"
+
+SECOND_RUNS = {
+    **{name: {"species": name, **STANDARD} for name in SPECIES.split()},
+    "own-alewife": ALEWIFE,
+    "region": {**ALDER, "species": "blueback", "region": "SAT", "timing_rule": "exact"},
+    "species-file": {**ALDER, "species": "species.toml", "track": True, "years": 3},
+    "sea-temperature": {"species": "shad-northern", "sea_temperature": "rcp85", "first_year": 2030},
+    "today": {"river": "merrimack", "scenario": "today"},
+    "adjusted": {
+        **ALDER,
+        "productivity_multiplier": 1.4,
+        "habitat_multiplier": 0.3,
+        "swim_multiplier": 0.6,
+        "recruitment_sd": 0.5,
+        "recruitment_autocorrelation": 0.4,
+        "maturity_shift_years": 0.6,
+        "arrival_shift_c": -1.5,
+        "first_year": 2020,
+        "changes": {2023: {"remove": "mill_dam"}},
+    },
+    "works": WORKS,
+    **{f"works-{name}": {**WORKS, "scenario": name} for name in MEASURES.split()},
+    "works-measured": {
+        **WORKS,
+        "turbine_survival": {"lower_mill": "beta(90, 10)"},
+        "juvenile_exit_dates": "1 Sep to 15 Oct",
+        "spill_effectiveness": {"lower_mill": 2},
+        "downstream": {"high_falls": 0.9},
+        "temperature": "gauge.csv",
+    },
+    "gives-up": {**STANDARD, **BRIEFLY, "spawner_class": GivesUp},
+    "gives-up-once": {**ALEWIFE, **BRIEFLY, "spawner_class": GivesUp, "hours": 96},
+    "homing": {**ALDER, **BRIEFLY, "spawner_class": Homing, "upstream_mortality": 0.1},
+    "resting": {**ALDER, **BRIEFLY, "spawner_class": Resting, "timing_rule": "exact"},
+    "wary-works": {**WORKS, **BRIEFLY, "spawner_class": Wary},
+}
+SECOND_MODELS = {
+    "daily-herring": {**ALEWIFE, "time_step": "day", "replicate": 2},
+    "daily-resting": {"river": "works.toml", "time_step": "day", "spawner_class": Resting},
+}
+
+RUNS = {"0.1.0": FIRST_RUNS, "0.2.0": SECOND_RUNS}
+MODELS = {"0.1.0": FIRST_MODELS, "0.2.0": SECOND_MODELS}
 
 
 def projected(track=False, **arguments):
     size = {"seed": 7, "replicates": 2, "workers": 1, "years": 8, "n_agents": 60}
     projection = shad_abm.run(**size | arguments)
-    return {name: getattr(projection, name) for name in TABLES + TRACKED * track}
+    works = ("works",) * (arguments.get("river") == WORKS["river"])
+    return {name: getattr(projection, name) for name in TABLES + TRACKED * track + works}
 
 
 def stepped(**arguments):
@@ -129,7 +203,9 @@ def stepped(**arguments):
 @functools.cache
 def tables_of(release, case):
     with among_inputs(release):
-        return projected(**RUNS[case]) if case in RUNS else stepped(**MODELS[case])
+        if case in RUNS[release]:
+            return projected(**RUNS[release][case])
+        return stepped(**MODELS[release][case])
 
 
 @contextlib.contextmanager

@@ -1,7 +1,8 @@
-"""The commands that the next release is to be pinned with. Each release keeps its own copy.
+"""The commands that the newest release was pinned with. Each release keeps its own copy.
 
 `keep` stores the command's folder. `numbers=False` pins keys and columns only, for a study whose
 estimates a better method may move. `half` also stores a sweep as if it had been cut short.
+A line may name the folder of an earlier one, as `stored/NAME`.
 """
 
 SMALL = "--years 6 --agents 30 --seed 5 --workers 1"
@@ -17,87 +18,66 @@ def study(line, keep=True):
     return pin(line, keep=keep, numbers=False)
 
 
+FITTED = f"--fit stored/fit {RUN}"
+WORKS = f"works.toml {RUN}"
+KAPLAN = "--flow 50 --head 14 --diameter 3 --rpm 100 --efficiency 0.9 --blades 5 --length 450mm"
+
 # These are stored, to be repeated. To save time, the tests run their commands without --out.
 RUNS = {
-    "run-published": f"run {RUN} --upstream 90% --hours 48 --downstream 95% --downstream "
-    "milford=98% --remove weldon --warming rcp45 --set latent_mortality.milford=0.1",
-    "run-exact": f"run {ALDER} --timing-rule exact --upstream 'beta(8, 2)' --juvenile-downstream "
-    "'Lower Dam=uniform(0.7, 1)' --change 3:upstream.weir=0.95 --change 4:remove=lower_dam",
-    "run-once": f"run {ALDER} --scenario new-fishway --stocked-larvae upper=2e6 --start-run 5000 "
-    "--target 4000 --set stocking_stop_run=100 --set stocking_stop_years=2",
-    "run-power": f"run {ALDER} --timing-rule power --hours 72 --temperature gauge.csv --unit C "
-    "--temperature-use resample --temperature-years 2021-2022 --warming 0.5",
-    "run-larval": "run river.toml --years 2 --agents 30 --seed 5 --workers 1 --replicates 1 "
-    "--set larval_survival=on",
     "run-scenario": "run --scenario scenario.toml",
+    "run-herring": f"run {ALDER} --species alewife --upstream weir=60%",
+    "run-imported": f"run imported.toml {RUN}",
+    "run-fitted": f"run {FITTED}",
+    "run-fitted-changed": f"run {FITTED} --upstream weir=90% --change 2025:remove=mill_dam "
+    "--set fit_draw=7",
 }
 
 COMMANDS = {
+    "fit": study(
+        "fit river.toml --counts counts.csv --ages ages.csv --tagged lower_dam=14/20 "
+        "--run-estimate 2017=40000+-25% --leave-out mill_dam:2019 --fix upstream.mill_dam=0.4 "
+        "--prior 'habitat_multiplier=lognormal(1, 0.3)' --ahead 3 --hindcast "
+        "--agents 100 --replicates 4 --seed 5 --workers 1"
+    ),
     **{name: pin(line) | {"keep": True} for name, line in RUNS.items()},
-    "run-tracked": pin(
-        "run river.toml --years 2 --agents 10 --seed 5 --workers 1 --replicates 2 --track",
-        keep=True,
-    ),
-    "sweep-grid": pin(f"sweep {RUN} --upstream 0.5:1:0.5 --hours 24,48", keep=True, half=True),
-    "sweep-removal": pin(
-        f"sweep {ALDER} --remove 'none;lower_dam;weir,mill_dam'", keep=True, half=True
-    ),
-    "sweep-by-dam": pin(
-        f"sweep {ALDER} --upstream 0.5,0.9 --upstream weir=0.3 --downstream lower_dam=0.7",
+    "run-works": pin(f"run {WORKS} --discharge discharge.csv --scenario added-spill", keep=True),
+    "sweep-fitted": pin(f"sweep {FITTED} --downstream 0.8,1", keep=True, half=True),
+    "sweep-works": pin(
+        f"sweep {WORKS} --species blueback --set added_spill_share.high_falls=0:0.6:0.3",
         keep=True,
         half=True,
     ),
-    "sweep-samples": pin(
-        f"sweep river.toml {SMALL} --upstream weir=0.2:1 --set bycatch=0:0.1 --samples 4",
-        keep=True,
-        half=True,
+    "compare-fitted": study(f"compare default 'Lift: upstream.lower_dam=95%' {FITTED}"),
+    "compare-works": study(f"compare works.toml default new-runners {RUN}"),
+    "rank-fitted": study(f"rank {FITTED} --improve upstream=0.9"),
+    "standard-fitted": study(f"standard {FITTED} --solve downstream --target 30000"),
+    "standard-species": study(
+        f"standard {ALDER} --species shad --species alewife --solve downstream "
+        "--target '70% of undammed'"
     ),
-    "standard": study(f"standard {ALDER} --solve upstream --goal upper --target 3000"),
-    "standard-frontier": study(
-        "standard river.toml --years 2 --agents 10 --seed 5 --workers 1 --replicates 2 "
-        "--frontier --goal upper --target 3000 --probability 50%",
-        keep=False,
+    "standard-spill": study(
+        f"standard {WORKS} --solve spill --dam high_falls --goal juvenile_survival --target 95%"
     ),
-    "compare": study(f"compare default no-dams new-fishway --river {ALDER}"),
-    "rank": study(f"rank {ALDER} --improve upstream=0.9"),
-    "sensitivity": study(f"sensitivity river.toml {SMALL} --runs 100"),
-    "sensitivity-sobol": study(f"sensitivity river.toml {SMALL} --runs 100 --method sobol", False),
-    "sensitivity-morris": study(
-        f"sensitivity river.toml {SMALL} --runs 100 --method morris", keep=False
+    "plan": study(f"plan {ALDER} --measures measures.csv --budget 1M,4M --energy-price 100"),
+    "plan-works": study(f"plan {WORKS} --measures measures-works.csv --budget 3M --goal habitat"),
+    "turbine": pin(f"turbine --runner kaplan {KAPLAN}", keep=True),
+    "turbine-propeller": pin(f"turbine --runner propeller {KAPLAN} --best-flow 45"),
+    "counts": pin("counts counts.csv --river river.toml", keep=True),
+    "counts-wide": pin("counts counts-wide.csv --species alewife --dam 'Mill Dam'"),
+    "counts-daily": pin("counts counts-daily.csv --column Shad --dam 'Lower Dam'", keep=True),
+    "ages": pin("counts ages.csv", keep=True),
+    "ages-single": pin("counts ages-single.csv"),
+    "coast-herring": pin("coast --river penobscot --species alewife --replicates 5 --seed 5"),
+    "gauge-discharge": pin("gauge discharge.csv"),
+    "species-list": pin("species list", numbers=False),
+    "species-show": pin("species show species.toml --region NNE"),
+    "species-new": pin("species new new.toml --from blueback", numbers=False),
+    "rivers-show-imported": pin("rivers show imported.toml"),
+    "rivers-check-works": pin("rivers check works.toml"),
+    "rivers-import": pin("rivers import dams.csv --out again.toml"),
+    "rivers-import-herring": pin(
+        "rivers import dams-herring.csv --out herring.toml --latitude 44 "
+        "--column upstream=Fishway --passage-word ladder=60% --column 'alewife.habitat=Lakes (ha)'"
     ),
-    "stocking": pin("stocking --start 5000 --larvae 12e6 --set years=40", keep=True),
-    "stocking-solved": pin("stocking --start 300 --larvae 2e6 --growth-rate 0.2 --target 80000"),
-    "coast": pin("coast --habitat habitat.csv --upstream 0.8 --replicates 5 --seed 5", keep=True),
-    "coast-built-in": pin(
-        "coast --river penobscot --upstream milford=95% --remove weldon --replicates 5 --seed 5"
-    ),
-    "salmon": pin("salmon --watershed watershed.toml --replicates 30 --seed 5", keep=True),
-    "salmon-built-in": pin(
-        "salmon --downstream weldon=96% --stocking above-weldon --increased-survival "
-        "--generations 4 --replicates 30 --seed 5"
-    ),
-    **{
-        f"salmon-{name}": pin(
-            f"salmon --watershed watershed.toml --scenario {name} --replicates 30 --seed 5"
-        )
-        for name in ("weir", "grid", "budget")
-    },
-    "salmon-with-shad": pin(
-        "salmon --standard 90%/90%/48 --generations 3 --replicates 30 --seed 5 "
-        "--shad replicates=2 --shad workers=1 --shad years=6 --shad n_agents=30"
-    ),
-    "larvae": pin(
-        "larvae river.toml --years 2 --seed 5 --set first_day=160 --set last_km=18", keep=True
-    ),
-    "larvae-drift": pin("larvae river.toml --drift --years 2 --seed 5 --set last_km=40"),
-    "larvae-dams": pin("larvae river.toml --dams --years 2 --seed 5 --set last_km=40"),
-    "gauge": pin("gauge gauge.csv"),
-    "rivers-list": pin("rivers list", numbers=False),
-    "rivers-show": pin("rivers show river.toml"),
-    "rivers-check": pin("rivers check river.toml"),
-    "rivers-new": pin("rivers new"),
-    "rivers-import": pin(
-        "rivers import dams.csv --out imported.toml --name Alder --latitude 43 "
-        "--fork 'Mill Brook=40' --habitat-below 20"
-    ),
+    "run-imported-herring": pin(f"run imported-herring.toml {RUN} --species alewife"),
 }

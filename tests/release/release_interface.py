@@ -64,7 +64,7 @@ def specimens(release):
         river = shad_abm.load_river("river.toml")
         model = shad_abm.ShadModel(river, years=1, n_agents=5, rng=1)
         model.step()
-        return {
+        first = {
             "River": river,
             "Barrier": river.barriers["weir"],
             "Channel": river.channels["canal"],
@@ -74,6 +74,14 @@ def specimens(release):
             "Projection": shad_abm.run(river, years=1, n_agents=5, replicates=1, workers=1),
             "Findings": shad_abm.stocking(years=5),
             "Gauge": shad_abm.read_gauge("gauge.csv"),
+        }
+        if release == "0.1.0":
+            return first
+        return first | {
+            "Species": shad_abm.load_species("species.toml"),
+            "Request": shad_abm.prepare(river),
+            "ImportReview": shad_abm.review_import("dams.csv"),
+            "Counts": shad_abm.counts("counts.csv"),
         }
 
 

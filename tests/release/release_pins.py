@@ -4,6 +4,8 @@ import functools
 import hashlib
 import json
 import platform
+import re
+import shutil
 import sys
 import tarfile
 from importlib.metadata import version
@@ -178,6 +180,14 @@ def stored_folders():
         for release in RELEASES
         for name in sorted({path.split("/")[0] for path in _stored(release)})
     ]
+
+
+def working_folder(release, line, folder):
+    """A copy of a release's inputs, with any stored folder that this command line names."""
+    shutil.copytree(HERE / release / "inputs", folder)
+    for name in re.findall(r"\bstored/(\S+)", line):
+        unpack(release, name, folder / "stored" / name)
+    return folder
 
 
 def unpack(release, name, folder):

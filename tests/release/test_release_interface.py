@@ -3,14 +3,12 @@
 import builtins
 import importlib
 import shlex
-import shutil
 
 import mesa
 import pytest
 from release_cases import among_inputs, thumbnails
 from release_interface import MODELS, arguments_of, find, graph_of, specimens
 from release_pins import (
-    HERE,
     RELEASES,
     close,
     each,
@@ -19,6 +17,7 @@ from release_pins import (
     pinned,
     sketch,
     tables_in,
+    working_folder,
 )
 
 import shad_abm
@@ -121,7 +120,7 @@ def test_parameters_keep_their_defaults_and_take_what_they_took(release, model, 
 @pytest.mark.parametrize(("release", "name"), each("commands"))
 def test_a_command_gives_what_it_gave(release, name, cli, tmp_path, monkeypatch):
     then = pinned(release, "commands")[name]
-    monkeypatch.chdir(shutil.copytree(HERE / release / "inputs", tmp_path / "inputs"))
+    monkeypatch.chdir(working_folder(release, then["line"], tmp_path / "inputs"))
     out = tmp_path / "out"
     saving = ["--out", out] * ("files" in then)
     with thumbnails():
