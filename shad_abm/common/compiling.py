@@ -1,19 +1,18 @@
-"""Compiling kernels with numba, cached on disk."""
+"""Compiling kernels with numba, cached on disk. With NUMBA_DISABLE_JIT=1 they run as Python."""
 
 import hashlib
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from contextvars import ContextVar
 from functools import wraps
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar, cast, get_args
 
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
 from numba.extending import overload
-
-from shad_abm.common.linking import PartCompiler, WholeCompiler
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _DECORATOR = re.compile(rb"@(bare_)?kernel")
@@ -21,15 +20,16 @@ _DECORATOR = re.compile(rb"@(bare_)?kernel")
 _ALSO_COMPILED_IN = (
     "common/callbacks.py",
     "common/compiling.py",
-    "common/linking.py",
     "common/packing.py",
     "lifecycle/this_year.py",
     "parameters/values.py",
     "river/network.py",
 )
 _OPTIONS = {"error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True}
+COMPILING = not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
 # For an index in a hot loop: numba then leaves out its test for counting from the end.
-unsigned = cast(Callable[[Any], int], np.uint64)
+unsigned = cast(Callable[[Any], int], np.uint64 if COMPILING else int)
+_in_a_kernel = ContextVar("in_a_kernel", default=False)
 
 
 def fingerprint(package: Path) -> str:
@@ -47,15 +47,17 @@ FINGERPRINT = fingerprint(Path(__file__).parents[1])
 
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first use, and keep the machine code for later runs."""
-    return _compiled(function, _OPTIONS | {"_nrt": True})
+    return _compiled(function, counts_references=True) if COMPILING else _interpreted(function)
 
 
 def bare_kernel(function: _Function) -> _Function:
     """A kernel that counts no references, which makes it quicker to compile and to run.
 
-    It must make no array, and may return only those of a `packed` tuple.
+    It can make no array. An array that it returned would be freed while still in use, unless it
+    is one of a `packed` tuple. So if its annotation says that it returns any, it is refused
+    unless another kernel calls it, and gives it no array but in a packed tuple.
     """
-    return _compiled(function, _OPTIONS | {"_nrt": False})
+    return _compiled(function, counts_references=False) if COMPILING else _interpreted(function)
 
 
 class _Cache(FunctionCache):
@@ -74,7 +76,7 @@ class _Cache(FunctionCache):
             super().save_overload(sig, data)
 
 
-def _compiled(function: _Function, options: dict[str, Any]) -> _Function:
+def _compiled(function: _Function, counts_references: bool) -> _Function:
     """Python and other kernels each get their own compilation, if and when they call.
 
     The code that takes arguments in from Python is slower to compile than most kernels are, and
@@ -85,15 +87,60 @@ def _compiled(function: _Function, options: dict[str, Any]) -> _Function:
     # function, so a name that changes with any of those sources prevents that.
     name = function.__qualname__
     function.__qualname__ += f"_{FINGERPRINT}"
-    from_python: Any = numba.njit(nogil=True, pipeline_class=WholeCompiler, **options)(function)
+    options: Any = _OPTIONS | {"_nrt": counts_references}
+    lends = not counts_references and _names_arrays(function.__annotations__.get("return"))
+    misuse = f"the bare kernel {name} may return arrays only from a packed tuple, to a kernel"
+    from_python: Any = numba.njit(nogil=True, **options)(function)
     with suppress(RuntimeError):  # With nowhere to write a cache, each process compiles.
         from_python._cache = _Cache(function)  # noqa: SLF001 (numba has no option for it)
 
     @wraps(function)
     def call(*arguments: Any, **named: Any) -> Any:
+        if lends:
+            raise TypeError(misuse)
         return from_python(*arguments, **named)
 
+    def from_kernels(*kinds: Any, **named: Any) -> Any:
+        if lends and any(map(_holds_arrays, (*kinds, *named.values()))):
+            raise numba.TypingError(misuse)
+        return function
+
     call.__qualname__ = name
-    from_kernels: Any = options | {"no_cpython_wrapper": True, "pipeline_class": PartCompiler}
-    overload(call, jit_options=from_kernels, strict=False)(lambda *_, **__: function)
+    overload(call, jit_options=options | {"no_cpython_wrapper": True}, strict=False)(from_kernels)
     return cast(_Function, call)
+
+
+def _names_arrays(annotation: Any) -> bool:
+    parts = (*get_args(annotation), *getattr(annotation, "__annotations__", {}).values())
+    return annotation is np.ndarray or any(map(_names_arrays, parts))
+
+
+def _holds_arrays(kind: Any) -> bool:
+    """Of one of numba's types. A packed tuple is no tuple to numba."""
+    parts: Any = kind if isinstance(kind, numba.types.BaseTuple) else ()
+    return isinstance(kind, numba.types.Array) or any(map(_holds_arrays, parts))
+
+
+def _interpreted(function: _Function) -> _Function:
+    """As when compiled, integers wrap around in silence, and a record's fields are attributes."""
+
+    @wraps(function)
+    def call(*arguments: Any, **named: Any) -> Any:
+        if _in_a_kernel.get():
+            return function(*arguments, **named)
+        outside = _in_a_kernel.set(True)
+        try:
+            with np.errstate(all="ignore"):
+                return function(*_with_records(arguments), **named)
+        finally:
+            _in_a_kernel.reset(outside)
+
+    return cast(_Function, call)
+
+
+def _with_records(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.void) and value.dtype.names:
+        return value.view(np.dtype((np.record, value.dtype)))
+    if isinstance(value, tuple):
+        return getattr(value, "_make", tuple)(map(_with_records, value))
+    return value

@@ -19,6 +19,8 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, lower_getattr_generic, models, register_model, unbox
 from numba.np.arrayobj import populate_array
 
+from shad_abm.common.compiling import COMPILING
+
 _Tuple = TypeVar("_Tuple")
 _TUPLES: Any = types.BaseTuple
 _WORD = ir.IntType(64)
@@ -30,7 +32,7 @@ def packed(value: _Tuple) -> _Tuple:
 
     Its arrays are lent to the kernel, which must not return one of them to Python.
     """
-    return cast(_Tuple, _Packed(value))
+    return cast(_Tuple, _Packed(value)) if COMPILING else value
 
 
 class _Packed:

@@ -127,7 +127,7 @@ def line_up(fish: Fish, entry: int) -> None:
 
 @bare_kernel
 def _luck(traits: int, trait: int, i: int) -> int:
-    return branch(traits, trait) + i * _STRIDES[trait]
+    return branch(traits, trait) + np.int64(i) * _STRIDES[trait]  # type: ignore[return-value]
 
 
 @bare_kernel

@@ -40,7 +40,7 @@ def replicate_key(seed: int, replicate: int) -> int:
 @bare_kernel
 def branch(key: int, part: int) -> int:
     """Output number `part` of the SplitMix64 generator (Steele, Lea & Flood 2014) seeded `key`."""
-    z = np.uint64(key) + np.uint64(part + 1) * np.uint64(0x9E3779B97F4A7C15)
+    z = np.uint64(np.int64(key)) + np.uint64(part + 1) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     # Keys stay signed, because numba turns a mix of signed and unsigned integers into floats.
@@ -59,13 +59,14 @@ def branches(key: int, count: int) -> np.ndarray:
 @bare_kernel
 def uniform(key: int) -> float:
     """The draw at this address, strictly between 0 and 1."""
-    return (float(np.int64(np.uint64(key) >> np.uint64(12))) + 0.5) * 2.0**-52
+    return (float(np.int64(np.uint64(np.int64(key)) >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
 @bare_kernel
 def rank(key: int) -> int:
     """The draw at this address, as a row of a quantile table."""
-    return np.int64(np.uint64(key) >> np.uint64(64 - QUANTILE_BITS))  # type: ignore[return-value]
+    top_bits = np.uint64(np.int64(key)) >> np.uint64(64 - QUANTILE_BITS)
+    return np.int64(top_bits)  # type: ignore[return-value]
 
 
 @kernel

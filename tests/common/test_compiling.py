@@ -1,6 +1,5 @@
 """The cache of compiled code, the build's fingerprint, and the wait as the user sees it."""
 
-import gc
 import runpy
 import shutil
 import subprocess
@@ -9,6 +8,7 @@ import time
 from pathlib import Path
 
 import numba
+import numpy as np
 import pytest
 from numba.core import event
 
@@ -102,7 +102,6 @@ def test_a_kernel_serves_as_a_part_and_alone(tmp_path, monkeypatch):
         assert (kernels["quartered"](12), kernels["halved"](12)) == (3, 6)
         with pytest.raises(ValueError, match="odd"):
             kernels["quartered"](6)
-        assert gc.isenabled()
 
 
 def test_a_worker_runs_plain_spawners_without_mesa():
@@ -111,3 +110,32 @@ def test_a_worker_runs_plain_spawners_without_mesa():
         "Study(prepare(None, None, {'years': 1}), 1, 1).world(0); sys.exit('mesa' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", work]).returncode == 0
+
+
+LENDING = """
+from typing import NamedTuple
+import numpy as np
+from shad_abm.common.compiling import bare_kernel, kernel
+from shad_abm.common.packing import packed
+class Pair(NamedTuple):
+    left: np.ndarray
+    right: np.ndarray
+@bare_kernel
+def swapped(pair: Pair) -> Pair:
+    return Pair(pair.right, pair.left)
+@kernel
+def first_right(pair: Pair) -> float:
+    return swapped(pair).left[0]
+"""
+
+
+def test_a_bare_kernel_may_return_only_the_arrays_of_a_packed_tuple(tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    (source := tmp_path / "lending.py").write_text(LENDING)
+    found = runpy.run_path(str(source), run_name=__name__)
+    pair = found["Pair"](np.zeros(1), np.ones(1))
+    assert found["first_right"](found["packed"](pair)) == 1
+    with pytest.raises(numba.TypingError, match="swapped may return arrays only from a packed"):
+        found["first_right"](pair)
+    with pytest.raises(TypeError, match="swapped may return arrays only from a packed"):
+        found["swapped"](found["packed"](pair))
