@@ -10,6 +10,7 @@ import numpy as np
 
 from shad_abm.common.compiling import kernel
 from shad_abm.lifecycle.ocean import FIRST_TIME, IMMATURE, REPEAT
+from shad_abm.lifecycle.rearing import eggs_kept
 
 DRIFT = np.dtype([("upper", np.int64), ("lower", np.int64), ("share", float)], align=True)
 # A lasting error in the counts keeps this share of its size from one year to the next.
@@ -73,7 +74,7 @@ def live_reduced(
             for unit in range(units):
                 eggs = layers * stock.eggs_per_fish[w, period, unit]
                 eggs += setting.stocked_eggs[period, unit] + adrift[unit]
-                kept = min(eggs, setting.egg_capacity[unit] * stock.habitat[w])
+                kept = eggs_kept(eggs, setting.egg_capacity[unit] * stock.habitat[w])
                 young += kept * setting.young_per_egg[period, unit]
                 adrift[unit] = 0.0
                 while link < drift.size and drift[link].upper == unit:

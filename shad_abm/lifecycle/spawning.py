@@ -1,4 +1,4 @@
-"""Spawning: who survives to lay, how many eggs each unit keeps, and the juveniles they yield."""
+"""Spawning: who survives to lay, and how many eggs are laid in each unit."""
 
 from typing import NamedTuple
 
@@ -130,69 +130,3 @@ def _survive_spawning(agents: np.ndarray, eggs: np.ndarray, year: Year) -> np.nd
                 record.postspawn += spawners * (1 - postspawn_survival[sex])
                 spent[unit, age] += spawners * postspawn_survival[sex]
     return spent
-
-
-@kernel
-def rear(river: Network, breeding: Breeding, larval_index: np.ndarray, year: Year) -> np.ndarray:
-    """Cap each unit's eggs by its habitat; return its juveniles, as a single class.
-
-    Stocked larvae count as the eggs that would have yielded them, and share the cap with wild ones.
-    A wild egg is *worth* the `larval_index` of the unit where it was laid, unless that is empty.
-    """
-    units = year.units
-    eggs_per_potential_fish = year.female_share * breeding.capacity_eggs_per_female
-    # By stretch: all eggs, the hatchery's among them, and the rest's worth.
-    surplus = np.zeros((river.stretches.size, 3))
-    hatchery_kept, worth_kept = np.zeros(units.size), np.zeros(larval_index.size)
-    for unit in range(units.size):
-        record = units[unit]
-        record.egg_capacity = river.units[unit].potential * eggs_per_potential_fish
-        stocked = record.stocked_larvae * year.eggs_per_larva
-        eggs = record.eggs_laid + stocked
-        record.eggs_kept = min(eggs, record.egg_capacity)
-        if stocked > 0:
-            hatchery_kept[unit] = record.eggs_kept * (stocked / eggs)
-        top, spare = river.units[unit].top_stretch, eggs - record.eggs_kept
-        surplus[top, 0], surplus[top, 1] = spare, max(0.0, stocked - hatchery_kept[unit])
-        if larval_index.size and eggs > 0:
-            worth = larval_index[unit] * (record.eggs_laid / eggs)
-            worth_kept[unit], surplus[top, 2] = record.eggs_kept * worth, spare * worth
-    if breeding.eggs_spill:
-        _spill(river, year, surplus, hatchery_kept, worth_kept)
-    juveniles = np.zeros((units.size, 1))
-    for unit in range(units.size):
-        record = units[unit]
-        eggs = worth_kept[unit] + hatchery_kept[unit] if larval_index.size else record.eggs_kept
-        juveniles[unit, 0] = record.juveniles = eggs * year.egg_survival
-        record.hatchery_juveniles = hatchery_kept[unit] * year.egg_survival
-        record.eggs_kept = max(0.0, record.eggs_kept - hatchery_kept[unit])
-    return juveniles
-
-
-@bare_kernel
-def _spill(
-    river: Network,
-    year: Year,
-    surplus: np.ndarray,
-    hatchery_kept: np.ndarray,
-    worth_kept: np.ndarray,
-) -> None:
-    """Let surplus eggs drift down the river into whatever room is left, nearest first."""
-    for here in range(river.stretches.size - 1, -1, -1):
-        stretch, eggs = river.stretches[here], surplus[here]
-        for link in range(stretch.first_link, stretch.first_link + stretch.n_links):
-            for kind in range(3):
-                eggs[kind] += surplus[river.links[link].above, kind] * year.downstream_share[link]
-        adrift, stocked, worth = eggs[0], eggs[1], eggs[2]
-        record = year.units[stretch.unit]
-        kept = min(record.egg_capacity, record.eggs_kept + adrift)
-        settled = kept - record.eggs_kept
-        hatchery_share = min(1.0, stocked / adrift) if adrift > 0 else 0.0
-        hatchery_kept[stretch.unit] += settled * hatchery_share
-        if worth_kept.size and adrift > 0:
-            worth_settled = worth * min(1.0, settled / adrift)
-            worth_kept[stretch.unit] += worth_settled
-            worth -= worth_settled
-        adrift = max(0.0, adrift - settled)
-        eggs[0], eggs[1], eggs[2] = adrift, adrift * hatchery_share, worth
-        record.eggs_kept = kept

@@ -20,7 +20,7 @@ from shad_abm.lifecycle.larval.constants import LarvalConstants
 from shad_abm.lifecycle.larval.nursery import Nursery
 from shad_abm.lifecycle.larval.options import PRESENT_YEARS
 from shad_abm.lifecycle.life_history import LifeHistory
-from shad_abm.lifecycle.spawning import rear
+from shad_abm.lifecycle.rearing import rear
 from shad_abm.parameters.luck import replicate_key
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import periods, river_defaults, weather_of

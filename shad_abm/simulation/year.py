@@ -16,8 +16,9 @@ from shad_abm.lifecycle.hatchery import hatchery_part, release
 from shad_abm.lifecycle.migration import Ascent, Leg, migrate
 from shad_abm.lifecycle.ocean import IMMATURE, record_ocean, year_at_sea
 from shad_abm.lifecycle.passage import migration_key
+from shad_abm.lifecycle.rearing import rear
 from shad_abm.lifecycle.season import Season, Timing, season_of, timing_of
-from shad_abm.lifecycle.spawning import Breeding, breeding_of, rear, spawn
+from shad_abm.lifecycle.spawning import Breeding, breeding_of, spawn
 from shad_abm.lifecycle.this_year import Year
 from shad_abm.lifecycle.traits import Fish, TraitTables, blank_fish, deal, line_up, trait_tables
 from shad_abm.parameters.luck import branch
