@@ -1,20 +1,21 @@
 """The spawning shad, as a Mesa agent."""
 
-from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Mapping
 from typing import Any, Protocol
 
 import mesa
-import numpy as np
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import unknown
 from shad_abm.environment.temperature import DAYS
+from shad_abm.lifecycle.migration import daily_km
+from shad_abm.lifecycle.passage import willing_km
 from shad_abm.lifecycle.traits import ALIVE, REMOVED
-from shad_abm.parameters.declare import SHARE, check_bounds
-from shad_abm.parameters.values import number, whole_number
+from shad_abm.parameters.declare import SHARE
+from shad_abm.river.network import NONE
 from shad_abm.river.schema import Barrier
-from shad_abm.simulation.spring import Spring
+from shad_abm.simulation.agent_traits import Day, Trait
+from shad_abm.simulation.spring import Ahead, Spring
 
 __all__ = ["Spawner"]
 
@@ -25,73 +26,121 @@ class _Model(Protocol):
     spring: Spring
 
 
-def _place_of(agent: "Spawner") -> tuple[Spring, int]:
-    return agent._spring, agent._row  # noqa: SLF001 (a trait is a part of its agent)
-
-
-class _Trait:
-    """An attribute that is the agent's row of one array. It can be set if it has bounds."""
-
-    def __init__(self, bounds: tuple[float, float] | None = None) -> None:
-        self.bounds = bounds
-
-    def __set_name__(self, owner: type, name: str) -> None:
-        self.name = name
-
-    def __get__(self, agent: "Spawner | None", owner: type | None = None) -> Any:
-        if agent is None:
-            return self
-        spring, row = _place_of(agent)
-        return getattr(spring.fish, self.name).item(row)
-
-    def __set__(self, agent: "Spawner", value: Any) -> None:
-        if self.bounds is None:
-            raise AttributeError(f"{self.name} is kept by the model, and cannot be set")
-        with located(self.name):
-            check_bounds(result := number(value), self.bounds)
-        spring, row = _place_of(agent)
-        getattr(spring.fish, self.name)[row] = result
-
-
-class _Day(_Trait):
-    """A day as `ShadModel.day` counts it. The arrays count from 0, at the model year's start."""
-
-    def __get__(self, agent: "Spawner | None", owner: type | None = None) -> Any:
-        return self if agent is None else super().__get__(agent) + _place_of(agent)[0].first_date
-
-    def __set__(self, agent: "Spawner", value: Any) -> None:
-        spring, row = _place_of(agent)
-        first = spring.first_date
-        with located(self.name):
-            check_bounds(day := whole_number(value), (first, first + DAYS - 1))
-        getattr(spring.fish, self.name)[row] = day - first
-
-
 class Spawner(mesa.Agent):
     """One agent of a year's run, standing for `fish` real shad.
 
     Each spring has new agents. To change how they behave, subclass this, override `choose_route`
     or `attempt_passage`, and give the subclass to `ShadModel(spawner_class=...)`. A subclass with
-    an `__init__` passes its arguments on to this one, after which it may set traits.
+    an `__init__` passes its arguments on to this one, after which it may set traits. It may also
+    define its size, speed, dates and fecundity as constants or properties.
     """
 
-    age = _Trait()
-    female = _Trait()
-    repeat_spawner = _Trait()
-    length_mm = _Trait((0, 5000))
-    speed_bl_s = _Trait((0, 100))
-    tortuosity = _Trait(SHARE)
-    arrival_day = _Day()
-    spawn_start_day = _Day()
-    spawn_end_day = _Day()
-    batch_eggs = _Trait((0, 1e8))
-    batch_interval_days = _Trait((0.1, DAYS))
-    days_at_dam = _Trait()
-    delay_days = _Trait()
+    age = Trait()
+    female = Trait()
+    repeat_spawner = Trait()
+    length_mm = Trait((0, 5000))
+    speed_bl_s = Trait((0, 100))
+    tortuosity = Trait(SHARE)
+    arrival_day = Day()
+    spawn_start_day = Day()
+    spawn_end_day = Day()
+    batch_eggs = Trait((0, 1e8))
+    batch_interval_days = Trait((0.1, DAYS))
+    days_at_dam = Trait()
+    delay_days = Trait()
 
     def __init__(self, model: _Model, row: int) -> None:
         self._spring, self._row = model.spring, row
         super().__init__(model)
+
+    def step(self) -> None:
+        """Swim for a day, a km at a time. The model calls this from arrival until spawning starts.
+
+        This is the rule of the migration. The model runs a compiled form of it, which gives the
+        same fish, unless a subclass overrides this or a part of it, or the compiler is off.
+        """
+        km_able = self.km_able_today()
+        km_willing = self.km_willing_today(km_able)
+        for _ in range(km_willing):
+            ahead = self.next_reach()  # At a fork, this asks choose_route.
+            if ahead is None:
+                return  # It is at the top of its route.
+            if ahead.dam and not checked_passage(self, self.attempt_passage(ahead.dam)):
+                self.wait_below(ahead.dam)
+                return
+            self.move_to(ahead)
+            if not self.alive:
+                return
+        if km_willing < km_able:
+            self._stop_short()
+
+    def choose_route(self, shares: Mapping[str, float]) -> str:
+        """Return the id of the channel to take. Called once at each fork.
+
+        Args:
+            shares: The channels on offer, with this year's share of fish for each.
+        """
+        return self._spring.route_by_chance(self._row, shares)
+
+    def attempt_passage(self, dam: Barrier) -> bool:
+        """Return whether the fish passes `dam` today.
+
+        Called at most once a day for each standing dam, and for other barriers whose passage is
+        set by name. It is not called on a day when the fish lacks the motivation to try.
+        """
+        return self._spring.fishway_at(dam).passes_by_chance(self._row)
+
+    def km_able_today(self) -> int:
+        """How far its body can carry it in a day's light."""
+        spring, fish, row = self._spring, self._spring.fish, self._row
+        body = float(self.length_mm), float(self.speed_bl_s), float(self.tortuosity)
+        if not spring.is_migrating(row):
+            return 0
+        # A subclass may have its own, which the rest of the year must see too.
+        fish.length_mm[row], fish.speed_bl_s[row], fish.tortuosity[row] = body
+        return max(0, daily_km(*body, spring.season.daylight))
+
+    def km_willing_today(self, km_able: int) -> int:
+        """It gains each km with a chance equal to its motivation, and one failure ends its day."""
+        spring, day = self._spring, self._spring.day
+        km = willing_km(spring.keys[self._row], day, spring.season.drive_km.item(day), km_able)
+        fishway = spring.fishway_holding(self._row)
+        if fishway and fishway.keeps_fish_trying:
+            km += 1  # It found the will for the dam's km on the day that it came.
+        return min(km, km_able)
+
+    def next_reach(self) -> Ahead | None:
+        """The next km of its route, with any dam in the way, or None if the route ends here."""
+        spring, fish, row = self._spring, self._spring.fish, self._row
+        ways = spring.ways_on(fish.reach.item(row))
+        if not ways:
+            return None
+        if ways[0].link == NONE:  # Most of a river is plain water, with one way on.
+            return ways[0]
+        if fish.heading.item(row) == NONE:  # It chooses once.
+            fish.heading[row] = ways[self._choose_way() if len(ways) > 1 else 0].link
+        return ways[fish.heading.item(row) - ways[0].link]
+
+    def move_to(self, ahead: Ahead) -> None:
+        """Gain that km. If a barrier lies in it, the fish is counted there, and may die of it."""
+        if ahead.fishway is None or ahead.fishway.let_up(self._row):
+            self._spring.fish.reach[self._row] = ahead.reach
+            self._spring.fish.heading[self._row] = NONE
+
+    def wait_below(self, dam: Barrier) -> None:
+        """Spend the rest of the day below the dam."""
+        self._spring.fishway_at(dam).hold(self._row)
+
+    def _stop_short(self) -> None:
+        """Its motivation has failed with daylight to spare, perhaps just below a dam."""
+        ahead = self.next_reach()
+        if ahead and ahead.fishway:
+            ahead.fishway.stop_short(self._row)
+
+    def _choose_way(self) -> int:
+        _, shares = self._spring.channels_above(self._spring.stretch_of(self._row))
+        channels = list(shares)
+        return checked_choice(self, self.choose_route(shares), channels)
 
     @property
     def fish(self) -> float:
@@ -119,28 +168,7 @@ class Spawner(mesa.Agent):
     @property
     def alive(self) -> bool:
         """False once a dam has killed it on its way up, or it has been removed."""
-        return bool(self._spring.fish.fate[self._row] == ALIVE)
-
-    def choose_route(self, shares: Mapping[str, float]) -> str:
-        """Return the id of the channel to take. Called once at each fork.
-
-        Args:
-            shares: The channels on offer, with this year's share of fish for each.
-        """
-        return self._spring.route_by_chance(self._row, shares)
-
-    def attempt_passage(self, dam: Barrier) -> bool:
-        """Return whether the fish passes `dam` today.
-
-        Called at most once a day for each standing dam, and for other barriers whose passage is
-        set by name. It is not called on a day when the fish lacks the motivation to try.
-        """
-        return self._spring.passes_by_chance(self._row, dam.id)
-
-    def step(self) -> None:
-        """Swim for a day. The model calls this daily, from arrival until spawning starts."""
-        body = float(self.length_mm), float(self.speed_bl_s), float(self.tortuosity)
-        self._spring.swim_one(self._row, body)
+        return bool(self._spring.fish.fate.item(self._row) == ALIVE)
 
     def remove(self) -> None:
         """Take the fish out of the run. The ledger counts it as `removed`, where it was."""
@@ -149,65 +177,18 @@ class Spawner(mesa.Agent):
         super().remove()
 
 
-# As they are here, whatever is later done to the class.
-_PLAIN = dict(vars(Spawner))
-_OF_A_STEP = ("step", "length_mm", "speed_bl_s", "tortuosity")
-_ASKED = ("choose_route", "attempt_passage", *_OF_A_STEP)
+def checked_choice(spawner: Spawner, choice: Any, channels: list[str]) -> int:
+    """Which of the channels `choose_route` answered."""
+    if choice not in channels:
+        with located(f"{type(spawner).__name__}.choose_route at {spawner.reach}"):
+            raise unknown("channel", choice, channels)
+    return channels.index(choice)
 
 
-def check_spawner_class(spawner_class: object) -> None:
-    if not (isinstance(spawner_class, type) and issubclass(spawner_class, Spawner)):
+def checked_passage(spawner: Spawner, passed: Any) -> bool:
+    """What `attempt_passage` answered."""
+    if passed not in (True, False):
         raise InputError(
-            f"spawner_class: {spawner_class!r} is not a subclass of Spawner. Give one."
+            f"{type(spawner).__name__}.attempt_passage returned {passed!r}. Return True or False."
         )
-
-
-class School:
-    """A spring's spawners, by row. The compiled swim asks them only what they have overridden."""
-
-    def __init__(self, spring: Spring, spawners: Sequence[Spawner]) -> None:
-        self._spring, self.spawners = spring, spawners
-        self._barriers = spring.river.file.barriers
-
-    def _overridden(self) -> set[str]:
-        """By a class, or on a single agent."""
-        kinds = set(map(type, self.spawners))
-        by_class = {n for n in _ASKED for kind in kinds if getattr(kind, n) is not _PLAIN[n]}
-        return by_class.union(*map(vars, self.spawners))
-
-    def deciding(self) -> AbstractContextManager[None]:
-        """Within this, `swim` may be called."""
-        overridden = self._overridden()
-        self._one_by_one = not overridden.isdisjoint(_OF_A_STEP)
-        return self._spring.deciding(
-            route=self._choose_link if "choose_route" in overridden else None,
-            passage=self._judge_passage if "attempt_passage" in overridden else None,
-        )
-
-    def swim(self, rows: np.ndarray) -> None:
-        """Move these spawners for a day, in order."""
-        if self._one_by_one:
-            for row in rows.tolist():
-                self.spawners[row].step()
-        else:
-            self._spring.swim_rows(rows)
-
-    def _choose_link(self, row: int, fork: int) -> int:
-        spawner, (first_link, shares) = self.spawners[row], self._spring.channels_above(fork)
-        channels = list(shares)
-        choice = spawner.choose_route(shares)
-        if choice not in channels:
-            with located(f"{type(spawner).__name__}.choose_route at {spawner.reach}"):
-                raise unknown("channel", choice, channels)
-        return first_link + channels.index(choice)
-
-    def _judge_passage(self, row: int, barrier: int) -> bool:
-        if not self._spring.can_hold_fish[barrier]:
-            return True
-        passed = self.spawners[row].attempt_passage(self._barriers[barrier])
-        if passed not in (True, False):
-            raise InputError(
-                f"{type(self.spawners[row]).__name__}.attempt_passage returned {passed!r}. "
-                "Return True or False."
-            )
-        return bool(passed)
+    return bool(passed)

@@ -12,7 +12,8 @@ import mesa
 import numpy as np
 import pandas as pd
 
-from shad_abm.agents import School, Spawner, check_spawner_class
+from shad_abm.agents import Spawner
+from shad_abm.common.compiling import COMPILING
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import match
 from shad_abm.environment.temperature import DAYS
@@ -20,6 +21,7 @@ from shad_abm.lifecycle.traits import blank_fish
 from shad_abm.parameters.declare import whole_in
 from shad_abm.parameters.luck import as_seed, replicate_key
 from shad_abm.scenario.request import RiverLike, prepare
+from shad_abm.school import School, check_spawner_class
 from shad_abm.simulation.batches import check_batch
 from shad_abm.simulation.collector import YearlyCollector
 from shad_abm.simulation.history import TABLES, tidy
@@ -123,7 +125,7 @@ class ShadModel(mesa.Model):
         self.datacollector.collect(self)
 
     def _swim_up(self, last_day: int) -> None:
-        spring, plain = self.spring, self._spawner_class is Spawner
+        spring, plain = self.spring, self._spawner_class is Spawner and COMPILING
         if plain and self._tracker is None:
             spring.swim_until(last_day)
             return
@@ -135,6 +137,8 @@ class ShadModel(mesa.Model):
                     self._tracker.note_day(spring, rows)
 
     def _finish_year(self) -> None:
+        if self._school is not None:
+            self._school.get_ready_to_spawn()
         if self._larval_index is not None:
             self._larval_index.set_for(self.world, self.spring.year)
         self.spring.spawn_and_return()

@@ -1,4 +1,8 @@
-"""The swim upstream. It stops to ask a subclass of `Spawner` for the decisions that it makes."""
+"""The swim upstream, in its quick form. `Spawner.step` says the same plainly: read that first.
+
+This takes a fish over many km and days at once. It stops to ask a subclass of `Spawner` for the
+decisions that it makes. A change here needs the same change there, and a test holds them equal.
+"""
 
 from typing import NamedTuple
 
@@ -58,7 +62,6 @@ class Leg(NamedTuple):
     # The ids of Python functions to ask instead of chance.
     route_chooser: int = NOBODY  # (row, stretch) -> link
     passage_judge: int = NOBODY  # (row, barrier) -> whether it passes
-    allowance_km: int = NONE  # in place of what each fish's own traits allow
 
 
 class _Swimmer(NamedTuple):
@@ -83,7 +86,7 @@ def migrate(ascent: Ascent, leg: Leg) -> None:
             swimmer = _Swimmer(
                 row=row,
                 key=branch(ascent.key, signed_row),
-                allowance_km=own_km if leg.allowance_km == NONE else leg.allowance_km,
+                allowance_km=own_km,
                 first_day=day,
                 last_day=min(last_day, day + _SPELL_DAYS - 1),
             )

@@ -80,6 +80,43 @@ def test_every_fish_is_accounted_for(case):
     assert np.all(units.select_dtypes("number") >= 0)
 
 
+class Stepping(Spawner):
+    """With a step of its own, it is moved by `Spawner.step` and not by the kernel."""
+
+    def step(self):
+        super().step()
+
+
+class Deciding(Spawner):
+    """Its draws are consumed in order, so both swims must ask it the same things in turn."""
+
+    def choose_route(self, shares):
+        if self.random.random() < 0.1:
+            self.remove()
+        return self.random.choice(list(shares))
+
+    def attempt_passage(self, dam):
+        if self.random.random() < 0.05:
+            self.remove()
+        return self.random.random() < 0.8 and super().attempt_passage(dam)
+
+
+def assert_same_fish(one, other):
+    assert_same_tables(one, other)
+    for name, values in one.world.fish._asdict().items():
+        np.testing.assert_array_equal(values, getattr(other.world.fish, name), name)
+    np.testing.assert_array_equal(one.world.log.tallies, other.world.log.tallies)
+
+
+@given(cases())
+def test_the_plain_step_and_the_kernel_give_the_same_fish(case):
+    assert_same_fish(finished(**case), finished(**case, spawner_class=Stepping))
+    both = type("Both", (Stepping, Deciding), {})
+    asked, plain = (finished(**case, spawner_class=kind) for kind in (Deciding, both))
+    assert_same_fish(asked, plain)
+    assert_accounted_for(plain)
+
+
 @given(cases())
 def test_stepping_modes_agree(case):
     yearly = finished(**case)
