@@ -68,4 +68,5 @@ nav:
   - Look up:
       - glossary.md
       - reference.md
+      - upgrading.md
       - citing.md
