@@ -18,7 +18,8 @@ Unit = Annotated[str | None, _text("C|F|cfs|m3/s", "The unit, where the file lea
 DateOrder = Annotated[str | None, _text("mdy|dmy|ymd", "How to read a date such as 03/04/2020.")]
 Century = Annotated[int | None, _text("1900|2000", "The century in which two-digit years start.")]
 Sheet = Annotated[str | None, _text("NAME", "The worksheet to read, in a workbook of several.")]
-READING = ("site", "column", "unit", "date_order", "century", "sheet")
+READING = ("site", "column", "unit", "date_order", "century", "sheet", "role")
+RECORDS = ("temperature", "discharge")
 
 
 def check_reading(reading: dict[str, Any], has_record: bool) -> None:
@@ -29,13 +30,25 @@ def check_reading(reading: dict[str, Any], has_record: bool) -> None:
 
 
 def reading_of(kind: str, reading: dict[str, Any], both: bool) -> dict[str, Any]:
-    """How to read a temperature or a discharge. With `both`, --unit goes to the one it suits."""
+    """How to read a temperature or a discharge. With `both`, an option goes to the one it suits."""
     from shad_abm.environment.gauges.headings import unit_in
 
+    own, other = dict(reading), "discharge" if kind == "temperature" else "temperature"
     unit = unit_in(reading.get("unit", ""))
-    if both and unit and unit.startswith("°") != (kind == "temperature"):
-        return {key: value for key, value in reading.items() if key != "unit"}
-    return reading
+    if both and unit and (unit.kind == "temperature") != (kind == "temperature"):
+        del own["unit"]
+    if both and "role" in own:
+        own["role"] = [text for text in own["role"] if record_meant(text) != other]
+    return own
+
+
+def record_meant(text: str) -> str | None:
+    """The record that a role is for, by the name in front of it or else by the role itself."""
+    from shad_abm.environment.gauges.columns import LAYOUT
+    from shad_abm.files.sheets.told import role_named
+
+    named = text.partition(":")[0], role_named(LAYOUT, text.rpartition("=")[2])
+    return next((name for name in named if name in RECORDS), None)
 
 
 def gauge(
@@ -46,6 +59,7 @@ def gauge(
     date_order: DateOrder = None,
     century: Century = None,
     sheet: Sheet = None,
+    role: options.Roles = None,
     as_json: options.Json = False,
 ) -> None:
     """Read a temperature or discharge record, and report what it holds."""
@@ -64,6 +78,7 @@ def gauge(
         date_order=date_order,
         century=century,
         sheet=sheet,
+        role=role,
     )
     # A run has its river's normals to fall back on. Their values do not change which years serve.
     years, notes = whole_years(record.temperature_c, fallback_c=np.zeros(DAYS))

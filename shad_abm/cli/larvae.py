@@ -9,7 +9,7 @@ from shad_abm.cli import gauge, options
 from shad_abm.common.errors import InputError
 
 _PLACED = re.compile(r"\s*(?:km\s*)?(-?[\d.]+)\s*=(.*)", re.IGNORECASE)
-_OWN_OPTION = re.compile(r",\s*(site|column|unit|date[-_]order|century|sheet)=")
+_OWN_OPTION = re.compile(r",\s*(site|column|unit|date[-_]order|century|sheet|role)=")
 _Gauges = Annotated[
     list[str] | None,
     Option(
@@ -48,6 +48,7 @@ def larvae(
     date_order: gauge.DateOrder = None,
     century: gauge.Century = None,
     sheet: gauge.Sheet = None,
+    role: options.Roles = None,
     assignments: options.Settings = None,
     seed: options.Seed = None,
     out: options.Out = None,
@@ -59,7 +60,7 @@ def larvae(
 
     from shad_abm.companions.larvae.question import larvae
 
-    given = zip(gauge.READING, (site, column, unit, date_order, century, sheet), strict=True)
+    given = zip(gauge.READING, (site, column, unit, date_order, century, sheet, role), strict=True)
     reading = {name: value for name, value in given if value is not None}
     gauge.check_reading(reading, bool(temperature or discharge))
     parameters = options.assigned(assignments)
@@ -96,7 +97,11 @@ def _gauges(kind: str, given: list[str] | None, reading: dict[str, Any], both: b
                 f"--{kind} {text}: give each of several gauges its own km, as in --{kind} 139=FILE."
             )
         file, *pairs = _OWN_OPTION.split(placed[2] if placed else text)
-        own = {k.replace("-", "_"): v for k, v in zip(pairs[::2], pairs[1::2], strict=True)}
+        own: dict[str, Any] = {
+            k.replace("-", "_"): v for k, v in zip(pairs[::2], pairs[1::2], strict=True)
+        }
+        if roles := [v for k, v in zip(pairs[::2], pairs[1::2], strict=True) if k == "role"]:
+            own["role"] = [*reading.get("role", ()), *roles]
         if own.get("century", "").isdecimal():
             own["century"] = int(own["century"])
         records[km] = {"file": file, **reading, **own}

@@ -1,6 +1,7 @@
 """The options that set the model's parameters, for every command that runs it."""
 
 import re
+from functools import partial
 from typing import Annotated, Any, get_args
 
 from typer import Option
@@ -112,9 +113,16 @@ def _parameters(
     date_order: gauge.DateOrder = None,
     century: gauge.Century = None,
     sheet: gauge.Sheet = None,
+    role: options.Roles = None,
     assignments: Set = None,
+    own_tables: bool = False,
 ) -> dict[str, Any]:
     given = {name: value for name, value in locals().items() if value is not None}
+    own_roles = []
+    if given.pop("own_tables") and given.pop("role", None):
+        own_roles = [text for text in role or () if not gauge.record_meant(text)]
+        if of_records := [text for text in role or () if text not in own_roles]:
+            given["role"] = of_records
     if species:  # Repeating these two is the same as listing them.
         given["species"] = ";".join(species)
     if target:
@@ -122,15 +130,19 @@ def _parameters(
         given["target"] = ";".join(target) if for_each else only("--target", target)
     reading = {name: given.pop(name) for name in gauge.READING if name in given}
     parameters = gather(given.pop("assignments", None), n_agents=given.pop("agents", None), **given)
-    records = [name for name in ("temperature", "discharge") if name in parameters]
+    records = [name for name in gauge.RECORDS if name in parameters]
     gauge.check_reading(reading, bool(records))
     for name in records if reading else ():
         how = gauge.reading_of(name, reading, len(records) > 1)
         parameters[name] = {"file": parameters[name], **how}
-    return parameters
+    return parameters | ({"role": own_roles} if own_roles else {})
 
 
-with_model_options = spliced("parameters", _parameters)
+with_model_options = spliced("parameters", _parameters, ["own_tables"])
+# For a command that reads tables of its own: `role` then has the roles that are not a gauge's.
+with_model_options_and_roles = spliced(
+    "parameters", partial(_parameters, own_tables=True), ["own_tables"]
+)
 
 
 def gather(assignments: list[str] | None, **named: list[str] | str | None) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """A gauge's daily discharge as a parameter, and the whole years of it that a run draws on."""
 
-import datetime
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,6 +12,8 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded
+from shad_abm.common.notes import as_note
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted
 from shad_abm.environment.climate import Weather, any_rows
 from shad_abm.environment.gauges.years import (
@@ -21,34 +22,24 @@ from shad_abm.environment.gauges.years import (
     by_year_and_day,
     years_in_words,
 )
-from shad_abm.environment.record import gauge_from
+from shad_abm.environment.record import Daily, about_gauge, about_stored, gauge_from
 from shad_abm.environment.temperature import DAYS
 
 MOST_RECORD_YEARS = 200
 _MOST_M3_S = 500_000  # More than the Amazon in flood.
-_STORED = {"name", "first_date", "daily_m3_s", "notes"}
 
 
 @dataclass(frozen=True)
-class Discharge:
-    """Equal records hash alike, so what is worked out from one is worked out once."""
-
-    name: str
-    first_date: datetime.date
+class Discharge(Daily):
     packed_m3_s: bytes  # a float a day, and NaN where there is none
-    notes: tuple[str, ...]
 
     def __repr__(self) -> str:
         return f"<discharge from {self.name}>"
 
     def stored(self) -> dict[str, Any]:
         # As one text, decades of days take one line of a file, and TOML can hold the gaps.
-        return {
-            "name": self.name,
-            "first_date": self.first_date.isoformat(),
-            "daily_m3_s": " ".join(map(repr, np.frombuffer(self.packed_m3_s).tolist())),
-            "notes": list(self.notes),
-        }
+        days = " ".join(map(repr, np.frombuffer(self.packed_m3_s).tolist()))
+        return self.described("daily_m3_s", days)
 
 
 def is_stored(value: object) -> bool:
@@ -59,15 +50,8 @@ def as_discharge(value: Any) -> Discharge | None:
     """A record, or one in its stored form. This never opens a file."""
     if value is None or isinstance(value, Discharge):
         return value
-    if not isinstance(value, Mapping) or set(value) != _STORED:
-        raise InputError("a gauge record cannot be named here. Give it with --discharge FILE.")
-    try:
-        first_date = datetime.date.fromisoformat(str(value["first_date"]))
-        notes = tuple(map(str, value["notes"]))
-        packed_m3_s = _packed(value["daily_m3_s"])
-    except (TypeError, ValueError, AttributeError):
-        raise InputError("the stored record is damaged. Restore the original.") from None
-    return Discharge(str(value["name"]), first_date, packed_m3_s, notes)
+    with about_stored(value, "daily_m3_s", "discharge") as about:
+        return Discharge(**about, packed_m3_s=_packed(value["daily_m3_s"]))
 
 
 @lru_cache(maxsize=8)
@@ -83,16 +67,20 @@ def read_discharge(source: object, folder: Path = Path()) -> Discharge | None:
     """From its stored form, or from anything that `gauge_from` takes."""
     if source is None or is_stored(source) or isinstance(source, Discharge):
         return as_discharge(source)
-    gauge = gauge_from(source, folder)
+    gauge = gauge_from(source, "discharge", folder)
     if gauge.discharge_m3_s.empty:
         why = [note for note in gauge.notes if note.startswith("Discharge was left out")]
+        if why:
+            raise InputError(as_note(why[0]).led_by(f"{gauge.name} holds no discharge"))
         raise InputError(
-            f"{gauge.name} holds no discharge. {''.join(f'{note} ' for note in why)}Give a record "
-            "that has some; at a USGS site that is parameter 00060."
+            f"{gauge.name} holds no discharge.",
+            remedy="Give a record that has some; at a USGS site that is parameter 00060.",
         )
     daily_m3_s = gauge.discharge_m3_s.asfreq("D")
     if len(daily_m3_s) > MOST_RECORD_YEARS * 366:
-        raise InputError(f"{gauge.name} spans over {MOST_RECORD_YEARS} years, the limit. Trim it.")
+        raise InputError(
+            f"{gauge.name} spans over {MOST_RECORD_YEARS} years, the limit.", remedy="Trim it."
+        )
     # A tide can turn a gauge's flow back, but not a dam's; a large negative is a code for a gap.
     for wrong, what in (
         (daily_m3_s < 0, "below zero"),
@@ -101,12 +89,12 @@ def read_discharge(source: object, folder: Path = Path()) -> Discharge | None:
         if wrong.any():
             raise InputError(
                 f"{gauge.name} has {counted(int(wrong.sum()), 'day')} of discharge {what}, the "
-                f"first on {wrong.idxmax():%Y-%m-%d}. A dam cannot pass that. Leave those days "
-                "blank, or use another gauge."
+                f"first on {wrong.idxmax():%Y-%m-%d}. A dam cannot pass that.",
+                remedy="Leave those days blank, or use another gauge.",
             )
-    notes = tuple(note for note in gauge.notes if "temperature" not in note)
-    first_date = daily_m3_s.index[0].date()
-    return Discharge(gauge.name, first_date, daily_m3_s.to_numpy(float).tobytes(), notes)
+    about = about_gauge(gauge, daily_m3_s)
+    about["notes"] = tuple(note for note in about["notes"] if "temperature" not in note)
+    return Discharge(**about, packed_m3_s=daily_m3_s.to_numpy(float).tobytes())
 
 
 def with_discharge_read(values: Any, folder: Path) -> Any:
@@ -134,8 +122,8 @@ def _check_beside(source: object, folder: Path) -> None:
     path = Path(os.path.realpath(folder / Path(source).expanduser()))
     if not path.is_relative_to(os.path.realpath(folder)):
         raise InputError(
-            f"{source} lies outside the river file's folder. Move it there, or give it with "
-            "--discharge FILE."
+            f"{source} lies outside the river file's folder.",
+            remedy=Phrase("Move it there, or give it with {}.", Setting("discharge", "FILE")),
         )
 
 
@@ -170,8 +158,8 @@ def flow_years(record: Discharge, days_before: int) -> FlowYears:
         f"gap of over {LONGEST_INTERPOLATED_DAYS} days."
     )
     if not whole.any():
-        raise InputError(f"{record.name} has no whole year: {rule} Give a longer record.")
-    notes = list(record.notes)
+        raise InputError(f"{record.name} has no whole year: {rule}", remedy="Give a longer record.")
+    notes: list[str] = list(record.notes)
     if (broken := ~whole & ~np.isnan(measured).all(axis=1)).any():
         notes.append(f"Left out {years_in_words(table.index[broken])}: {rule}")
     if filled := int(np.isnan(measured[whole]).sum()):

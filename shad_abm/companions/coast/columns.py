@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from shad_abm.common.errors import InputError, InputWarning
 from shad_abm.common.names import folded
-from shad_abm.environment.gauges.units import M3_PER_FT3
+from shad_abm.common.units import per
 from shad_abm.files.sheets.cells import NUMBER
 from shad_abm.files.sheets.layout import Layout, Role, worded
 from shad_abm.files.sheets.sheet import Sheet
@@ -21,7 +21,7 @@ _METRES = {"m", "metre", "metres", "meter", "meters"}
 _M_PER = dict.fromkeys(KM, 1000.0) | dict.fromkeys(MILES, 1609.344) | dict.fromkeys(_METRES, 1.0)
 _M_PER |= dict.fromkeys(("ft", "feet"), 0.3048)
 _M3_PER_S = dict.fromkeys(("m3s", "m3", "cms", "cumecs"), 1.0)
-_M3_PER_S |= dict.fromkeys(("cfs", "ft3s", "ft3"), M3_PER_FT3)
+_M3_PER_S |= dict.fromkeys(("cfs", "ft3s", "ft3"), per("m3/s", "cfs"))
 _AREAS = {unit: km2 for unit, km2 in KM2_PER.items() if unit != FISH}
 # In the R package's table this is all the area upstream. Its template for users copies that.
 _CUMULATIVE = ("habitat_sqkm", "hab_sqkm")

@@ -1,20 +1,16 @@
 """Gauges along the river, each cut into the seasons that it covers."""
 
-import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError, located
-from shad_abm.common.names import folded, match
+from shad_abm.common.names import folded
 from shad_abm.common.plain import counted
 from shad_abm.companions.larvae.course import Course
 from shad_abm.companions.larvae.parameters import Parameters
-from shad_abm.environment.gauges.gauge import Gauge
-from shad_abm.environment.gauges.read import read_gauge
 from shad_abm.environment.gauges.years import (
     LEAST_MEASURED_SHARE,
     LONGEST_INTERPOLATED_DAYS,
@@ -23,7 +19,7 @@ from shad_abm.environment.gauges.years import (
     days_in_words,
     years_in_words,
 )
-from shad_abm.environment.record import READING
+from shad_abm.environment.record import gauge_from
 from shad_abm.parameters.declare import check_bounds
 from shad_abm.parameters.values import number
 
@@ -65,13 +61,7 @@ def _km(place: object, course: Course) -> float:
 
 
 def _station(kind: str, km: float | None, source: Any, parameters: Parameters) -> Station:
-    options: dict[str, Any] = {}
-    if isinstance(source, Mapping):
-        options = {match("key", key, READING): value for key, value in source.items()}
-        source = options.pop("file", None)
-    if isinstance(source, str | os.PathLike):
-        source = Path(source).expanduser()
-    gauge = source if isinstance(source, Gauge) else read_gauge(source, **options)
+    gauge = gauge_from(source, kind)
     attribute, code = _SERIES[kind]
     daily = getattr(gauge, attribute)
     with located(gauge.name):

@@ -1,12 +1,15 @@
 """The choice among a file's series: by site, by column and by statistic."""
 
 from shad_abm.common.errors import InputError
-from shad_abm.common.names import folded, slug, unknown
-from shad_abm.environment.gauges.headings import AIR, DISCHARGE, OTHER, TEMPERATURE, has_word
+from shad_abm.common.names import folded, unknown
+from shad_abm.common.phrases import Phrase, Setting
+from shad_abm.environment.gauges.headings import AIR, DISCHARGE, OTHER, TEMPERATURE, UNNAMED
 from shad_abm.environment.gauges.tracks import Track
 from shad_abm.files.sheets.cells import BLANK
+from shad_abm.files.sheets.headings import has_word
+from shad_abm.files.sheets.reading import few
+from shad_abm.files.sheets.told import IGNORE
 
-_MOST_LISTED = 12
 _ABOUT_A_SENSOR = "id|serial|count|n|num|number|obs|samples|depth|offset|interval|alarm"
 
 
@@ -14,14 +17,8 @@ def _site_key(site: object) -> str:
     return folded(site).removeprefix("usgs").lstrip("0")
 
 
-def _listed(names: list[str]) -> str:
-    names = list(dict.fromkeys(names))
-    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
-    return ", ".join(names[:_MOST_LISTED]) + more
-
-
 def labels(tracks: list[Track]) -> str:
-    return _listed([repr(track.label) for track in tracks])
+    return few(list(dict.fromkeys(repr(track.label) for track in tracks)), 12)
 
 
 def at_site(tracks: list[Track], site: object) -> list[Track]:
@@ -34,13 +31,22 @@ def at_site(tracks: list[Track], site: object) -> list[Track]:
     if site is not None and _site_key(site) in sites:
         return sites[_site_key(site)]
     if list(sites) == [""]:
-        raise InputError(f"names no site, so {site!r} cannot be found in it. Leave out --site.")
-    held = _listed([_holding(here) for here in sites.values()])
+        raise InputError(
+            f"names no site, so {site!r} cannot be found in it.",
+            remedy=Phrase("Leave out {}.", Setting("site")),
+        )
+    held = few([_holding(here) for here in sites.values()], 12)
     if "" in sites:
         row = sites[""][0].sheet.cells.index[0]
-        raise InputError(f"row {row} names no site, while other rows do. Fill in every row's site.")
+        raise InputError(
+            f"row {row} names no site, while other rows do.", remedy="Fill in every row's site."
+        )
     problem = f"holds {len(sites)} sites:" if site is None else f"has no site {site!r}. It holds"
-    raise InputError(f"{problem} {held}. Choose one with --site.")
+    raise InputError(f"{problem} {held}.", remedy=_choose("site"))
+
+
+def _choose(setting: str) -> Phrase:
+    return Phrase("Choose one with {}.", Setting(setting))
 
 
 def _holding(tracks: list[Track]) -> str:
@@ -49,7 +55,7 @@ def _holding(tracks: list[Track]) -> str:
 
 
 def in_column(tracks: list[Track], column: object) -> list[Track]:
-    """The tracks that `--column` names, whole or by a part that only one has."""
+    """The tracks that `column` names, whole or by a part that only one has."""
     typed = folded(column)
     found = [track for track in tracks if folded(track.label) == typed]
     found = found or [track for track in tracks if folded(track.heading) == typed]
@@ -57,18 +63,23 @@ def in_column(tracks: list[Track], column: object) -> list[Track]:
     if not found:
         raise unknown("column of values", column, [track.label for track in tracks])
     if not _is_one(found):
-        raise InputError(f"--column {column!r} could be {labels(found)}. Give one in full.")
+        raise InputError(
+            Phrase("{} could be {}.", Setting("column", str(column)), labels(found)),
+            remedy="Give one in full.",
+        )
     if found[0].meaning.kind in (AIR, OTHER):
         what = "air temperature" if found[0].meaning.kind == AIR else "another quantity"
         raise InputError(
-            f"{found[0].label!r} is headed as {what}, not water temperature or discharge. "
-            "Choose another with --column or, only if the heading is wrong, correct it."
+            f"{found[0].label!r} is headed as {what}, not water temperature or discharge.",
+            remedy=_choose("column") + " Only if the heading is wrong, correct it.",
         )
     return found
 
 
 def by_statistic(tracks: list[Track]) -> dict[str, list[Track]]:
     """The tracks that give a day's mean, and those whose midpoint can stand in for it."""
+    if tracks[0].is_told and _is_one(tracks):
+        return {"mean": tracks}
     groups: dict[str, list[Track]] = {}
     for track in tracks:
         groups.setdefault(track.meaning.statistic or "mean", []).append(track)
@@ -78,11 +89,20 @@ def by_statistic(tracks: list[Track]) -> dict[str, list[Track]]:
     chosen = extremes if paired and tracks[0].meaning.kind != DISCHARGE else {}
     middle = groups.get("mean") or groups.get("median")
     if middle and not _is_one(middle):
-        raise InputError(f"has several columns alike: {labels(middle)}. Choose one with --column.")
+        fact, kind = f"has several columns alike: {labels(middle)}.", middle[0].meaning.kind
+        if len(headings := dict.fromkeys(track.heading for track in middle)) < len(middle):
+            raise InputError(fact, remedy=_choose("column"))
+        roles = (TEMPERATURE, DISCHARGE) if kind == UNNAMED else (kind,)
+        more = Phrase("Or name one with {}.", Setting("column"))
+        raise middle[0].reading.ask(fact, dict.fromkeys(headings, (*roles, IGNORE)), more)
     if not middle and not chosen:
         raise InputError(
-            f"has no daily mean, only {labels(tracks)}. Get the means, or the readings themselves. "
-            "Naming one of these with --column has it stand for the mean, which biases a run."
+            f"has no daily mean, only {labels(tracks)}.",
+            remedy=Phrase(
+                "Get the means, or the readings themselves. Naming one of these with {} has it "
+                "stand for the mean, which biases a run.",
+                Setting("column"),
+            ),
         )
     return {"mean": middle, **chosen} if middle else chosen
 
@@ -93,7 +113,7 @@ def _likeliest(tracks: list[Track]) -> list[Track]:
         return tracks
     tracks = [t for t in tracks if t.sheet.holds(t.heading) != BLANK] or tracks
     return [
-        t for t in tracks if t.meaning.unit or not has_word(_ABOUT_A_SENSOR, slug(t.heading))
+        t for t in tracks if t.meaning.unit or not has_word(_ABOUT_A_SENSOR, t.heading)
     ] or tracks
 
 

@@ -7,13 +7,13 @@ from shad_abm.environment.gauges.headings import (
     AIR,
     DISCHARGE,
     TEMPERATURE,
-    has_word,
     meaning,
     unit_in,
 )
 from shad_abm.files.dates.roles import TIME_ROLES, is_one_of, lead
 from shad_abm.files.sheets.cells import DATE, NUMBER, TEXT, is_unit
-from shad_abm.files.sheets.layout import Layout, Role, parted
+from shad_abm.files.sheets.headings import has_word
+from shad_abm.files.sheets.layout import Layout, Role
 from shad_abm.files.sheets.sheet import Sheet
 
 FLAG_WORDS = (
@@ -93,7 +93,7 @@ LAYOUT = Layout(
             _holds_units,
             unnamed=True,
         ),
-        "flag": Role("flags", _names_a_flag, _holds_flags),
+        "flag": Role("flags", _names_a_flag, _holds_flags, many=True),
         "value": Role(
             "values",
             is_one_of(
@@ -102,7 +102,13 @@ LAYOUT = Layout(
                 "|valeur|wert|messwert|valor"
             ),
             lambda sheet, heading: sheet.holds(heading) != DATE,
+            many=True,
         ),
+        "sensor": Role("sensors", also="depth"),
+        "medium": Role("whether a reading is of air or water"),
+        "remark": Role("remarks", many=True, also="notes"),
+        TEMPERATURE: Role("water temperature", many=True, also="water_temperature temp"),
+        DISCHARGE: Role("discharge", many=True, also="flow streamflow"),
     }
 )
 
@@ -116,9 +122,9 @@ def is_header(cells: list[str]) -> bool:
         return False
     if len(cells) == 2 and not cells[0]:  # As pandas saves a Series.
         return len(cells[1].split()) <= 3 and meaning(cells[1]).kind in (TEMPERATURE, DISCHARGE)
-    words = (cell for cell in filled if not cell[0].isdigit())
-    timed = ("date", "stamp", "month_day", "day_of_year")
-    return len(filled) > 1 and any(LAYOUT.role_of(cell) in timed for cell in words)
+    roles = {LAYOUT.role_of(cell) for cell in filled if not cell[0].isdigit()}
+    timed = roles & {"date", "stamp", "month_day", "day_of_year"} or {"year", "month"} <= roles
+    return len(filled) > 1 and bool(timed or (len(filled) > 3 and {"month", "day"} <= roles))
 
 
 def is_optional(heading: str) -> bool:
@@ -127,4 +133,4 @@ def is_optional(heading: str) -> bool:
     # A buoy's minutes, mm, repeat the heading of its months, MM.
     if heading == "mm" or LAYOUT.role_of(heading) == "flag":
         return True
-    return has_word(rf"{events}|\d+_\d{{5}}", parted(heading))
+    return has_word(rf"{events}|\d+_\d{{5}}", heading)

@@ -6,8 +6,15 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.notes import Note
 from shad_abm.common.plain import counted
-from shad_abm.environment.gauges.repeats import ONE_PLACE_C, Dropped, in_order, one_for_each_time
+from shad_abm.environment.gauges.repeats import (
+    NAME_THE_SITES,
+    ONE_PLACE_C,
+    Dropped,
+    in_order,
+    one_for_each_time,
+)
 from shad_abm.environment.gauges.units import POSSIBLE_C
 
 # A river's temperature moves by a few degrees in a day, and air's by ten or twenty.
@@ -63,12 +70,9 @@ def _check_one_sensor(readings_c: pd.Series, notes: list[str]) -> None:
     step_c = np.median(np.abs(np.diff(readings_c.to_numpy()))[soon])
     zigzag = f"readings within an hour of each other usually differ by {step_c:.1f} °C"
     if step_c > ONE_PLACE_C:
-        raise InputError(
-            f"its {zigzag}, so they are not of one place. If a column names each row's sensor, "
-            "head it site, and choose one with --site."
-        )
+        raise InputError(f"its {zigzag}, so they are not of one place.", remedy=NAME_THE_SITES)
     if step_c > _HOURLY_STEP_C:
-        notes.append(f"The {zigzag}. Check that they are all from one sensor, in the water.")
+        notes.append(Note(f"The {zigzag}.", "They may not all be from one sensor, in the water."))
 
 
 def _steady(readings_c: pd.Series, dropped: Dropped) -> pd.Series:
@@ -106,10 +110,11 @@ def _note_steps(daily_c: pd.Series, notes: list[str]) -> None:
     adjacent = daily_c.index.to_series().diff() == pd.Timedelta(days=1)
     steps = daily_c.index[adjacent & (daily_c.diff().abs() > _LARGEST_JUMP_C)]
     if len(steps):
-        notes.append(
+        fact = (
             f"Kept {counted(len(steps), 'step')} of over {_LARGEST_JUMP_C:g} °C from one day to "
-            f"the next, the first on {steps[0]:%Y-%m-%d}. Check for a fault, or 0 for no reading."
+            f"the next, the first on {steps[0]:%Y-%m-%d}."
         )
+        notes.append(Note(fact, "That may be a fault, or 0 for no reading."))
 
 
 def _note_stuck(daily_c: pd.Series, notes: list[str]) -> None:
@@ -118,7 +123,8 @@ def _note_stuck(daily_c: pd.Series, notes: list[str]) -> None:
     ice_free = (daily_c > _ICY_C) | daily_c.index.month.isin(range(5, 11))
     stuck = daily_c[(lengths >= _STUCK_DAYS) & ice_free]
     if len(stuck):
-        notes.append(
+        fact = (
             f"Kept {counted(len(stuck), 'day')} in runs of one value for {_STUCK_DAYS} days or "
-            f"more, the first on {stuck.index[0]:%Y-%m-%d}. Check that the sensor was not stuck."
+            f"more, the first on {stuck.index[0]:%Y-%m-%d}."
         )
+        notes.append(Note(fact, "The sensor may have been stuck."))

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from shad_abm.common.names import folded
 from shad_abm.environment.gauges.columns import FAULT_WORDS, FLAG_WORDS, SOUND_WORDS
-from shad_abm.environment.gauges.headings import UNNAMED, has_word, meaning
+from shad_abm.environment.gauges.headings import UNNAMED, meaning
 from shad_abm.files.sheets.cells import BLANK, NO_VALUE, kind_of
-from shad_abm.files.sheets.layout import parted
+from shad_abm.files.sheets.headings import has_word, joined
 from shad_abm.files.sheets.sheet import Sheet
 
 # The last line is what the USGS writes in place of a value.
@@ -16,6 +16,7 @@ NO_READING = (
     *("none", "nd", "m", "mm", "missing", "err", "error", "no data"),
     *("ice", "eqp", "ssn", "dis", "mnt", "bkw", "rat", "fld", "dry", "pr", "zfl", "tst", "***"),
 )
+NO_FLOW = r"(?i)\b(dry|zfl|zero ?flow)\b"
 UNMEASURED, REJECTED, BOUND = "not measured", "rejected", "only a limit"
 DROPPED = (UNMEASURED, REJECTED, BOUND)
 ICE, SOUND, UNKNOWN = "ice", "sound", "unknown"
@@ -48,7 +49,7 @@ class Flags(NamedTuple):
 
 def _subject(heading: str) -> str:
     """The words that are left of a heading without those that make it a flag's."""
-    words = parted(heading if heading.upper() == "QA/QC" else heading.split("/")[0]).split("_")
+    words = joined(heading if heading.upper() == "QA/QC" else heading.split("/")[0]).split("_")
     filler = f"{FLAG_WORDS}|{FAULT_WORDS}|{SOUND_WORDS}|is"
     return " ".join(word for word in words if not re.fullmatch(filler, word)).removeprefix("f ")
 
@@ -57,7 +58,7 @@ def flags_of(heading: str, sheet: Sheet, flags: list[str], values: list[str]) ->
     """The columns that flag this one's values."""
     order, kind = list(sheet.cells), meaning(heading).kind
     measured = [h for h in values if meaning(h).kind != UNNAMED] or values
-    found = Flags([], [], [h for h in order if h not in flags and has_word(_REMARKS, parted(h))])
+    found = Flags([], [], [h for h in order if h not in flags and has_word(_REMARKS, h)])
     for flag in flags:
         subject = _subject(flag)
         before = [h for h in values if order.index(h) < order.index(flag)]
@@ -79,7 +80,7 @@ def flags_of(heading: str, sheet: Sheet, flags: list[str], values: list[str]) ->
 
 def verdicts(heading: str, cells: list[str]) -> dict[str, str]:
     """What each of a column's distinct flags says of a value."""
-    words, codes = parted(heading), {cell for cell in cells if kind_of(cell) != BLANK}
+    words, codes = joined(heading), {cell for cell in cells if kind_of(cell) != BLANK}
     answers = {cell.casefold() for cell in codes}
     if answers <= _YES | _NO and has_word(f"{FAULT_WORDS}|{SOUND_WORDS}", words):
         against = _YES if has_word(FAULT_WORDS, words) else _NO

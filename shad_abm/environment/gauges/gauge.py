@@ -1,6 +1,6 @@
 """A gauge's record, once read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -18,6 +18,10 @@ class Gauge:
     notes: list[str]
     """What was read, dropped, filled and assumed."""
     site: str | None = None
+    reading: str = ""
+    """What a row was taken to be, and which column was used for what."""
+    columns: dict[str, str] = field(default_factory=dict)
+    """Each heading's role."""
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -27,6 +31,8 @@ class Gauge:
             "site": self.site,
             **_extent(self.temperature_c, "c"),
             "discharge": _extent(self.discharge_m3_s, "m3_s"),
+            "reading": self.reading,
+            "columns": dict(self.columns),
             "notes": list(self.notes),
         }
 
@@ -35,6 +41,7 @@ class Gauge:
             [
                 self.name + (f", site {self.site}" if self.site else ""),
                 "",
+                *[wrapped(self.reading), ""] * bool(self.reading),
                 wrapped(_described(self.temperature_c, "°C"), "Temperature: "),
                 wrapped(_described(self.discharge_m3_s, "m³/s"), "Discharge:   "),
                 "",

@@ -4,20 +4,23 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from shad_abm.common.names import slug
+from shad_abm.common.units import FLOW, UNITS, Unit
+from shad_abm.files.sheets.headings import has_word, joined, units_named
 
 TEMPERATURE, DISCHARGE, AIR, OTHER, UNNAMED = "temperature", "discharge", "air", "other", "unnamed"
 
+CELSIUS, FAHRENHEIT = UNITS["C"], UNITS["F"]
+
 # USGS parameter and statistic codes.
 _PARAMETERS = {
-    "00010": (TEMPERATURE, "°C"),
-    "00011": (TEMPERATURE, "°F"),
+    "00010": (TEMPERATURE, CELSIUS),
+    "00011": (TEMPERATURE, FAHRENHEIT),
     "00020": (AIR, None),
     "00021": (AIR, None),
-    "00060": (DISCHARGE, "ft³/s"),
-    "00061": (DISCHARGE, "ft³/s"),
-    "72137": (DISCHARGE, "ft³/s"),
-    "30208": (DISCHARGE, "m³/s"),
+    "00060": (DISCHARGE, UNITS["cfs"]),
+    "00061": (DISCHARGE, UNITS["cfs"]),
+    "72137": (DISCHARGE, UNITS["cfs"]),
+    "30208": (DISCHARGE, UNITS["m3/s"]),
 }
 _STATISTICS = {
     "max": "00001|t?max|maximum|high",
@@ -40,56 +43,38 @@ _OTHER = (
 _OTHER_IF_ALONE = r"rh|humidity|noise|tilt|niveau|dissolved"
 _TEMPERATURE = (
     r"(w|water|wasser|river|stream|mean|max|min|avg)?temp(eratuu?re?|eratura|s)?[cf]?\d*"
-    r"|wtmp?|otmp"
+    r"|wtmp?|otmp|t_?water|t_?eau"
 )
 _DISCHARGE = r"discharge|(stream)?flow|q|debit|abfluss|durchfluss|caudal|vazao|portata|afvoer"
-_UNITS = {
-    "°C": r"(deg|degs|degrees?)_?c|cel[sc]ius|centigrade|\w*temp(erature)?c",
-    "°F": r"(deg|degs|degrees?)_?f|fah?renheit|\w*temp(erature)?f",
-    "ft³/s": r"cfs|cusecs?|(ft_?3|cubic_f(ee|oo)?t)_?(per_|a_)?(s|sec|second)",
-    "m³/s": r"cms|cumecs?|(m_?3|cubic_met(er|re)s?)_?(per_|a_)?(s|sec|second)",
-}
 _SCALED = r"x?1_?000s?|x?100s?|10_?3|thousands?|hundreds?|log\d*|ln|km_?2|mi_?2|sq|square"
 
 
 class Meaning(NamedTuple):
     kind: str
-    unit: str | None
+    unit: Unit | None
     statistic: str | None
 
 
-def _words(heading: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
-    return slug(re.sub(r"[°º˚*]\s*(?=[CFcf]\b)", " deg ", spaced.replace("℃", "°C")))
-
-
-def has_word(pattern: str, words: str) -> bool:
-    return re.search(f"(^|_)({pattern})(_|$)", words) is not None
-
-
-def unit_in(text: str) -> str | None:
-    """The one unit that a heading, a cell or an option names."""
-    words = _words(text.replace("℉", "°F"))
-    if has_word(_SCALED, words) and any(
-        has_word(_UNITS[unit], words) for unit in ("ft³/s", "m³/s")
-    ):
+def unit_in(text: str) -> Unit | None:
+    """The one unit of temperature or flow that a heading, a cell or an option names."""
+    found, words = units_named(text, TEMPERATURE, FLOW), joined(text)
+    if has_word(_SCALED, text) and any(unit.kind == FLOW for unit in found):
         return None
-    found = [unit for unit, pattern in _UNITS.items() if has_word(pattern, words)]
-    # A lone letter is a unit only beside the quantity: not in "Temp at site F", nor in "cDepth".
+    # A lone letter is a unit only beside the quantity: not in "Temp at site F", nor in "C depth".
     quantity = f"({_TEMPERATURE}|water|mean|max|min|avg|val|value)"
     letter = (
-        re.search(rf"{quantity}_(in_)?(?P<u>[cf])(_|$)", words)
+        re.search(r"temp(erature)?(?P<u>[cf])(_|$)", words)
+        or re.search(rf"{quantity}_(in_)?(?P<u>[cf])(_|$)", words)
         or re.match(r"(?P<u>[cf])($|_(?!depth|level))", words)
-        or re.search(r"[(\[]\s*(?P<u>[CFcf])\s*[)\]]", text)
     )
     if not found and letter:
-        return f"°{letter['u'].upper()}"
-    return found[0] if len(found) == 1 else None
+        return UNITS[letter["u"].upper()]
+    return next(iter(found)) if len(found) == 1 else None
 
 
 def statistic_in(cell: str) -> str | None:
     """What a cell of a column of statistics says. A code that is not known is no mean."""
-    words = _words(cell)
+    words = joined(cell)
     if not words or has_word(_AT_A_MOMENT, words) or words == "daily":
         return None
     if has_word(_NO_LEVEL, words):
@@ -101,14 +86,14 @@ def statistic_in(cell: str) -> str | None:
 
 @lru_cache(maxsize=4096)
 def meaning(heading: str) -> Meaning:
-    words = _words(heading)
+    words = joined(heading)
     # "15 min" is an interval, not a minimum.
     unspaced = re.sub(r"(^|_)\d{1,2}_min(_|$)", "_", words)
     statistic = next(
         (name for name, signs in _STATISTICS.items() if has_word(signs, unspaced)), None
     )
     # An RDB heading starts with a series number, which may look like a parameter code.
-    named = _words(re.sub(r"(LGR|SEN) S/N: *\d+", "", heading))
+    named = joined(re.sub(r"(LGR|SEN) S/N: *\d+", "", heading))
     coded = re.sub(r"^x?(?!0\d{4}_)\d+_(?=\d{5}_\d{5}|0(?!000)\d{4})", "", named)
     # Only the first code is a parameter: 00011 is also the statistic "instantaneous".
     code = re.search(r"(?:^x?|_)(\d{5})(?:_|$)", coded)
@@ -121,7 +106,7 @@ def meaning(heading: str) -> Meaning:
         if other := re.match(r"\d{5}|mode|tidal\w*", after):
             statistic = statistic_in(other[0])
         return Meaning(kind, unit or coded_unit, statistic)
-    in_degrees = unit in ("°C", "°F")
+    in_degrees = unit in (CELSIUS, FAHRENHEIT)
     if has_word(_AIR, named) or (
         has_word(_AIR_UNLESS_WATER, named) and not has_word("water", named)
     ):

@@ -1,15 +1,13 @@
 """Whether a record, once read, looks like one river's water through its seasons."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
-from shad_abm.common.errors import InputWarning
-from shad_abm.common.names import slug
+from shad_abm.common.errors import warn
+from shad_abm.common.notes import Gravity, Note
 from shad_abm.common.plain import counted
-from shad_abm.environment.gauges.headings import has_word
 from shad_abm.environment.gauges.tracks import Track
+from shad_abm.files.sheets.headings import has_word
 
 _COLD_MONTHS, _WARM_MONTHS = (12, 1, 2, 3, 4), (6, 7, 8, 9)
 _LEAST_DAYS = 20
@@ -18,6 +16,7 @@ _WRONG_WAY_C = 3.0
 _AIRY_STEP_C = 1.5
 _STRAY_YEARS = 10
 _STRAY_SHARE = 0.05
+_WHERE = "Check where the sensor lay."
 
 
 def check_plausible(daily_c: pd.Series, track: Track, name: str, notes: list[str]) -> None:
@@ -27,28 +26,29 @@ def check_plausible(daily_c: pd.Series, track: Track, name: str, notes: list[str
         min(len(cold_c), len(warm_c)) >= _LEAST_DAYS
         and cold_c.mean() > warm_c.mean() + _WRONG_WAY_C
     ):
-        notes.append(
+        fact = (
             f"The seasons are the wrong way round: December to April averages {cold_c.mean():.1f} "
-            f"°C, and June to September {warm_c.mean():.1f}. Check the dates and the column."
+            f"°C, and June to September {warm_c.mean():.1f}."
         )
-        warnings.warn(f"{name}: {notes[-1]}", InputWarning, stacklevel=2)
+        note = Note(fact, "The dates or the column may be wrong.", "Check both.", Gravity.GRAVE)
+        notes.append(note)
+        warn(note.led_by(name))
     gaps = np.diff(daily_c.index.to_numpy()).astype("timedelta64[D]").astype(int)
     steps_c = np.abs(np.diff(daily_c.to_numpy()))[gaps == 1]
     if len(steps_c) >= _LEAST_DAYS and np.median(steps_c) > _AIRY_STEP_C:
-        notes.append(
-            f"The temperature usually moves {np.median(steps_c):.1f} °C from one day to the next, "
-            "which is more like air than water. Check where the sensor lay."
+        fact = (
+            f"The temperature usually moves {np.median(steps_c):.1f} °C from one day to the next."
         )
-    humid = any(has_word("rh|hum|humidity", slug(heading)) for heading in track.sheet.cells)
-    if humid and not has_word(r"water\w*|w\w{0,2}te?mp|00010|stream|river", slug(track.label)):
-        notes.append(
-            f"{track.label!r} stands beside a column of humidity, so it may be the air's. "
-            "Check where the sensor lay."
-        )
+        notes.append(Note(fact, "That is more like air than water.", _WHERE))
+    humid = any(has_word("rh|hum|humidity", heading) for heading in track.sheet.cells)
+    if humid and not has_word(r"water\w*|w\w{0,2}te?mp|00010|stream|river", track.label):
+        fact = f"{track.label!r} stands beside a column of humidity."
+        notes.append(Note(fact, "It may be the air's temperature.", _WHERE))
     for place in np.flatnonzero(gaps > 365 * _STRAY_YEARS):
         strays = min(daily_c.index[: place + 1], daily_c.index[place + 1 :], key=len)
         if len(strays) <= _STRAY_SHARE * len(daily_c):
-            notes.append(
+            fact = (
                 f"Kept {counted(len(strays), 'day')} from {strays[0]:%Y-%m-%d}, over "
-                f"{_STRAY_YEARS} years from the rest. Check the dates, and the logger's clock."
+                f"{_STRAY_YEARS} years from the rest."
             )
+            notes.append(Note(fact, "The logger's clock may have been wrong.", "Check the dates."))

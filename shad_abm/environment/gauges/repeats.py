@@ -11,10 +11,16 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted
 
 BLOCK_READINGS = 250_000
 ONE_PLACE_C = 4.0
+NAME_THE_SITES = Phrase(
+    "If a column names each row's sensor, give {}, and choose one with {}.",
+    Setting("role", "HEADING=site"),
+    Setting("site"),
+)
 Blocks = Callable[[], Iterator[pd.Series]]
 
 
@@ -104,8 +110,9 @@ def _are_repeats(blocks: Blocks, what: str, in_degrees: bool, notes: list[str]) 
     if in_degrees and usual_c > ONE_PLACE_C and (len(clocks) > 1 or usual_size <= 2):
         raise InputError(
             f"has several temperatures for most of its times, usually {usual_c:.1f} °C apart, so "
-            "they are not of one place. Add a column headed site, or one headed statistic if they "
-            "are each day's max and min."
+            "they are not of one place.",
+            remedy=NAME_THE_SITES
+            + " If they are each day's max and min, add a column headed statistic.",
         )
     notes.append(
         f"Most {what} rows share their date and time with others. They were taken as separate "

@@ -15,11 +15,15 @@ def as_sheet(series: pd.Series) -> tuple[Sheet, str]:
     if isinstance(index, pd.MultiIndex):
         sites = [name for name in index.names if LAYOUT.role_of(str(name)) == "site"]
         if index.nlevels != 2 or len(sites) != 1:
-            raise InputError("has an index of several levels. Keep only the level of dates.")
+            raise InputError(
+                "has an index of several levels.", remedy="Keep only the level of dates."
+            )
         columns["site"] = [str(site) for site in index.get_level_values(sites[0])]
         index = index.droplevel(sites[0])
     if pd.api.types.is_numeric_dtype(index) or series.empty:
-        raise InputError("has no dates in its index. Set one, as in frame.set_index('date').")
+        raise InputError(
+            "has no dates in its index.", remedy="Set one, as in frame.set_index('date')."
+        )
     if isinstance(index, pd.DatetimeIndex):
         # The clock's own day: converting the zone would move a daily value to the day before.
         columns["date"] = np.datetime_as_string(index.tz_localize(None).to_numpy(), "s").tolist()

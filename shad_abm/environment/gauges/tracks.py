@@ -18,23 +18,35 @@ from shad_abm.environment.gauges.headings import (
     TEMPERATURE,
     UNNAMED,
     Meaning,
-    has_word,
     meaning,
     statistic_in,
     unit_in,
 )
+from shad_abm.environment.gauges.wide import lengthened
 from shad_abm.files.dates.calendar import Calendar
 from shad_abm.files.dates.roles import TIMES
-from shad_abm.files.dates.times import dated_rows
+from shad_abm.files.dates.times import dated_rows, with_times
 from shad_abm.files.sheets.cells import BLANK, NUMBER, TEXT, amount_and_unit, kind_of
 from shad_abm.files.sheets.grid import coded
-from shad_abm.files.sheets.layout import parted
+from shad_abm.files.sheets.headings import has_word
+from shad_abm.files.sheets.reading import Reading
 from shad_abm.files.sheets.sheet import Sheet
 
 _MOST_SERIES = 2000
 _MOST_KINDS = 500
 _MOST_SENSORS = 50
-_DESCRIBING = ("series", "scenario", "model", "member", "statistic", "unit")
+_DESCRIBING = (
+    "site",
+    "series",
+    "scenario",
+    "model",
+    "member",
+    "statistic",
+    "unit",
+    "sensor",
+    "medium",
+)
+_ORDER = (*_DESCRIBING[:5], "parameter", "medium", "sensor", "statistic", "unit")
 _PROSE = r"notes?|comments?|remarks?|text|method\w*|basis|equipment\w*|project|weather|units?"
 # "Temperature basis" is what a conductance was corrected to.
 _ASIDE = r"basis|notes?|comments?|remarks?|description|method"
@@ -57,8 +69,14 @@ class Track:
     heading: str
     times: np.ndarray
     flags: Flags
+    reading: Reading
     unit_word: str = ""
     """The end of the label that gives the unit, where rows state their own."""
+
+    @property
+    def is_told(self) -> bool:
+        """Whether the user said what its column holds."""
+        return self.reading.given.get(self.heading) == self.meaning.kind
 
     @property
     def series(self) -> str:
@@ -78,21 +96,27 @@ class _Plan:
     spare: list[str] = field(default_factory=list)
 
 
-def find_tracks(sheets: list[Sheet], calendar: Calendar, notes: list[str]) -> list[Track]:
+def find_tracks(readings: list[Reading], calendar: Calendar) -> list[Track]:
+    """A table that is laid out as a calendar is replaced in `readings` by its long form."""
     tracks: list[Track] = []
-    for sheet in map(_with_second_headings, sheets):
+    for place, reading in enumerate(readings):
+        sheet = reading.sheet = _with_second_headings(reading.sheet)
+        notes = reading.notes
         if sheet.header_row > 1 and any(
             not line.startswith(("#", '"#')) for line in sheet.above[1:]
         ):
-            notes.append(f"The headings are in row {sheets[0].header_row}.")
+            notes.append(f"The headings are in row {readings[0].sheet.header_row}.")
         if sheet.below:
             notes.append(f"Left out the text below the table, from {sheet.below[0][:40]!r}.")
-        roles = LAYOUT.candidates(sheet)
-        sheet, times = dated_rows(sheet, roles, calendar, notes)
+        roles = with_times(reading)
+        if long := lengthened(reading, roles):
+            readings[place] = reading = long
+            roles = with_times(reading)
+        sheet, times = dated_rows(reading, roles, calendar)
         if len(times):
-            tracks += _tracks_in(sheet, times, roles)
-    if not tracks and not any(len(sheet.cells.columns) > 1 for sheet in sheets):
-        raise InputError("has only one column. Put the values beside their dates.")
+            tracks += _tracks_in(reading, sheet, times, roles)
+    if not tracks and not any(len(reading.sheet.cells.columns) > 1 for reading in readings):
+        raise InputError("has only one column.", remedy="Put the values beside their dates.")
     return tracks
 
 
@@ -123,7 +147,7 @@ def _is_measured(sheet: Sheet, heading: str) -> bool:
 
 def _kinds_named(sheet: Sheet, heading: str) -> set[str]:
     """The quantities that a column's cells name, if it is one that could say what a row is."""
-    if sheet.holds(heading) != TEXT or has_word(_PROSE, parted(heading)):
+    if sheet.holds(heading) != TEXT or has_word(_PROSE, heading):
         return set()
     cells = coded(sheet.cells[heading]).spellings
     if len(cells) > _MOST_KINDS or (sheet.cells[heading] == "").mean() > 0.5:
@@ -136,24 +160,27 @@ def _plan(sheet: Sheet, roles: dict[str, list[str]]) -> _Plan:
     free = [h for h in sheet.cells if h not in cast and LAYOUT.role_of(h) not in TIMES]
     numeric = [heading for heading in free if _is_measured(sheet, heading)]
     if "value" in roles or len(numeric) > 1:
-        numeric = [heading for heading in numeric if not has_word(_ASIDE, parted(heading))]
+        numeric = [heading for heading in numeric if not has_word(_ASIDE, heading)]
+    told = [*roles.get(TEMPERATURE, ()), *roles.get(DISCHARGE, ())]
     kinds = {h: _kinds_named(sheet, h) for h in [*roles.get("parameter", ()), *free]}
     # With no column of units, "low flow" is as likely a word on the river's state.
     telling = {TEMPERATURE, DISCHARGE} if "unit" in roles else {TEMPERATURE}
     naming = [h for h in kinds if kinds[h] & telling]
     long = roles.get("value", [])
     long = [heading for heading in long if folded(heading) not in _VAGUE] or long
-    if not long and (naming or "parameter" in roles):
+    if "parameter" in roles:
+        long = [h for h in told if meaning(h).kind == UNNAMED] or long
+    if not long and not told and (naming or "parameter" in roles):
         named = {h: meaning(_label(sheet, h)).kind for h in numeric}
         if not {TEMPERATURE, DISCHARGE} & set(named.values()):
-            long = [h for h in numeric if named[h] == UNNAMED and not has_word(_COUNTING, slug(h))]
-    plan = _Plan([h for h in sheet.cells if h in (*long, *numeric)], long)
-    plan.keys = {part: roles[part][0] for part in ("site", *_DESCRIBING) if part in roles}
+            long = [h for h in numeric if named[h] == UNNAMED and not has_word(_COUNTING, h)]
+    plan = _Plan([h for h in sheet.cells if h in (*long, *numeric, *told)], long)
+    plan.keys = {part: roles[part][0] for part in _DESCRIBING if part in roles}
     for heading in [*naming * bool(long), *roles.get("parameter", ())][:1]:
         plan.keys["parameter"] = heading
         if long:
             wanted = (h for h in numeric if meaning(h).kind in (TEMPERATURE, DISCHARGE))
-            plan.values = list(dict.fromkeys([*long, *wanted]))
+            plan.values = list(dict.fromkeys([*long, *wanted, *told]))
     for heading in (h for h in free if AIR in kinds[h] and h not in plan.keys.values()):
         if any(re.fullmatch(_IN_AIR, slug(cell)) for cell in coded(sheet.cells[heading]).spellings):
             plan.keys.setdefault("medium", heading)
@@ -162,17 +189,25 @@ def _plan(sheet: Sheet, roles: dict[str, list[str]]) -> _Plan:
         for h in free
         if h not in (*long, *plan.keys.values())
         and meaning(h).kind not in (TEMPERATURE, DISCHARGE)
-        and not has_word("rep|replicate|sample|reading|period", slug(h))
+        and not has_word("rep|replicate|sample|reading|period", h)
     ]
     return plan
 
 
-def _tracks_in(sheet: Sheet, times: np.ndarray, roles: dict[str, list[str]]) -> Iterator[Track]:
+def _tracks_in(
+    reading: Reading, sheet: Sheet, times: np.ndarray, roles: dict[str, list[str]]
+) -> Iterator[Track]:
     plan = _plan(sheet, roles)
     flags = {h: flags_of(h, sheet, roles.get("flag", []), plan.values) for h in plan.values}
-    if sensor := _tells_repeats_apart(sheet, times, plan):
+    for own in flags.values():
+        own.remarks[:] = [h for h in own.remarks if h not in reading.given] + roles.get(
+            "remark", []
+        )
+    if "sensor" not in roles and (sensor := _tells_repeats_apart(sheet, times, plan)):
         plan.keys["sensor"] = sensor
         plan.values = [heading for heading in plan.values if heading != sensor]
+    for part, heading in plan.keys.items():
+        reading.give(part, heading)
     # Rows that differ only in their unit are one series. Any other difference keeps them apart.
     telling = [
         part
@@ -192,23 +227,19 @@ def _tracks_in(sheet: Sheet, times: np.ndarray, roles: dict[str, list[str]]) -> 
             else:
                 label = " ".join([label, *(words[part] for part in telling)])
                 found = _completed(found, _described(words, found))
-            track = Track(label, found, site, part_of_sheet, heading, times[rows], flags[heading])
+            said_to_be = reading.given.get(heading, "")
+            by_row = heading in plan.long and words.get("parameter") and found.kind != UNNAMED
+            if said_to_be in (TEMPERATURE, DISCHARGE) and said_to_be != found.kind and not by_row:
+                suits = found.unit and (found.unit.kind == TEMPERATURE) == (
+                    said_to_be == TEMPERATURE
+                )
+                found = Meaning(said_to_be, found.unit if suits else None, found.statistic)
+            track = Track(
+                label, found, site, part_of_sheet, heading, times[rows], flags[heading], reading
+            )
             if heading in plan.long and words.get("parameter"):
                 track = replace(track, unit_word=words.get("unit", ""))
             yield from _by_own_units(track)
-
-
-_ORDER = (
-    "series",
-    "scenario",
-    "model",
-    "member",
-    "parameter",
-    "medium",
-    "sensor",
-    "statistic",
-    "unit",
-)
 
 
 def _in_full(part: str, word: str, sheet: Sheet, plan: _Plan) -> str:
@@ -218,7 +249,7 @@ def _in_full(part: str, word: str, sheet: Sheet, plan: _Plan) -> str:
         return f"{plan.keys[part]} {word}"
     if part == "parameter" and folded(plan.keys[part]) == "parameterparametre":
         return _CANADIAN.get(word, f"parameter {word} level" if word == "46" else word)
-    if part == "parameter" and {"PARAM", "SYM"} <= set(sheet.cells):
+    if part == "parameter" and "PARAM" in sheet.cells and {"SYM", "ID"} & set(sheet.cells):
         return _CANADIAN_DAILY.get(word, word)
     return word.zfill(5)  # A spreadsheet strips the zeros from 00010.
 
@@ -285,7 +316,9 @@ def _groups(sheet: Sheet, keys: dict[str, str]) -> list[tuple[dict[str, str], np
     if numbers is None:
         return [(said(0), slice(None))]
     if numbers.max() >= _MOST_SERIES:
-        raise InputError(f"holds more than the limit of {_MOST_SERIES:,} series. Keep one site.")
+        raise InputError(
+            f"holds more than the limit of {_MOST_SERIES:,} series.", remedy="Keep one site."
+        )
     parts = np.split(np.argsort(numbers, kind="stable"), np.cumsum(np.bincount(numbers))[:-1])
     return sorted(((said(rows[0]), rows) for rows in parts), key=lambda one: [*one[0].values()])
 

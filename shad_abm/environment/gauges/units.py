@@ -3,11 +3,12 @@
 import pandas as pd
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.phrases import Phrase, Setting
 
-M3_PER_FT3 = 0.3048**3
 # Brackish water freezes a little below zero.
 POSSIBLE_C = (-2.0, 40.0)
 _POSSIBLE = {"°C": POSSIBLE_C, "°F": (28.4, 104.0)}
+SAY_THE_UNIT = Phrase("Say what it is with {} C, F, cfs or m3/s.", Setting("unit"))
 _MOST_FAULTY_SHARE = 0.1
 _FREEZING_F = 32
 _WINTER = [12, 1, 2, 3]
@@ -42,13 +43,15 @@ def check_unit(values: pd.Series, unit: str, label: str) -> None:
     """Refuse a record too much of which cannot be water on this scale."""
     other = "°F" if unit == "°C" else "°C"
     if not _fits(values, unit):
-        mend = (
-            f"If it is in {other}, give --unit {other[1]}."
-            if _fits(values, other)
-            else "If it is air temperature, choose another with --column. If it mixes °C and °F, "
-            "convert to one. Delete only rows in which the sensor was at fault."
-        )
-        raise InputError(f"{_spread(values, label)}, which is not river water in {unit}. {mend}")
+        mend = Phrase("If it is in {}, give {}.", other, Setting("unit", other[1]))
+        if not _fits(values, other):
+            mend = Phrase(
+                "If it is air temperature, choose another with {}. If it mixes °C and °F, convert "
+                "to one. Delete only rows in which the sensor was at fault.",
+                Setting("column"),
+            )
+        fact = f"{_spread(values, label)}, which is not river water in {unit}."
+        raise InputError(fact, remedy=mend)
     if unit == "°C" and values.max() >= _FREEZING_F:
         blocks = (values.iloc[i : i + _ENOUGH] for i in range(0, len(values), _ENOUGH))
         coolest = pd.concat(b.groupby(b.index.normalize()).min() for b in blocks)
@@ -58,8 +61,10 @@ def check_unit(values: pd.Series, unit: str, label: str) -> None:
         hot = coolest.index[(wintry | (coolest > POSSIBLE_C[1])) & (coolest <= _POSSIBLE["°F"][1])]
         if len(hot) > _MOST_HOT_DAYS:
             raise InputError(
-                f"{label!r} is in °C, but {len(hot)} days from {hot[0]:%Y-%m-%d} look like °F. "
-                "Convert those rows or, if all are in °F, give --unit F."
+                f"{label!r} is in °C, but {len(hot)} days from {hot[0]:%Y-%m-%d} look like °F.",
+                remedy=Phrase(
+                    "Convert those rows or, if all are in °F, give {}.", Setting("unit", "F")
+                ),
             )
 
 
@@ -76,7 +81,10 @@ def infer_unit(values: pd.Series, label: str, named: bool) -> str:
     if len(summer) > len(values) / 2 and summer.quantile(0.25) < _FREEZING_F - 1:
         fitting = ["°C"]
     if len(fitting) == 2:
-        raise InputError(f"{_spread(values, label)}, which could be °C or °F. Give --unit C or F.")
+        raise InputError(
+            f"{_spread(values, label)}, which could be °C or °F.",
+            remedy=Phrase("Give {} C or F.", Setting("unit")),
+        )
     if fitting and not named:
         by_month = as_celsius(values, fitting[0]).groupby(values.index.month).median()
         rise_c = by_month.reindex(_SUMMER).mean() - by_month.reindex(_WINTER).mean()
@@ -85,6 +93,7 @@ def infer_unit(values: pd.Series, label: str, named: bool) -> str:
     if not fitting:
         raise InputError(
             f"{_spread(values, label)}, with no unit, and is not plainly water temperature in °C "
-            "or in °F. Say what it is with --unit C, F, cfs or m3/s, or choose another --column."
+            "or in °F.",
+            remedy=SAY_THE_UNIT + Phrase(" Or choose another with {}.", Setting("column")),
         )
     return fitting[0]

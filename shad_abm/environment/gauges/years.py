@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.notes import Note
 from shad_abm.common.plain import counted
 from shad_abm.environment.temperature import DAYS, WATER_BOUNDS_C, Normals, daily_normals_c
 
@@ -81,8 +82,8 @@ def fit_normals(
     lacking = np.isnan(own_c)
     if (lacking & in_season).any():
         raise InputError(
-            f"the record has no temperature for {_stretches(lacking & in_season)} in any year. "
-            f"Give one that covers the season, {days_in_words(*season)}."
+            f"the record has no temperature for {_stretches(lacking & in_season)} in any year.",
+            remedy=f"Give one that covers the season, {days_in_words(*season)}.",
         )
     # A knot at each end of what was measured keeps the fallback out of the measured days.
     ends = ~lacking & (np.roll(lacking, 1) | np.roll(lacking, -1))
@@ -96,7 +97,8 @@ def fit_normals(
     if paired.sum() < min(_LEAST_PAIRS, max(3, in_season.sum() // 2)):
         raise InputError(
             f"the record has only {counted(int(paired.sum()), 'pair')} of consecutive days in the "
-            f"season ({days_in_words(*season)}), too few to fit its weather. Give a daily record."
+            f"season ({days_in_words(*season)}), too few to fit its weather.",
+            remedy="Give a daily record.",
         )
     today_c, tomorrow_c = anomaly_c[:-1][paired], anomaly_c[1:][paired]
     sd_c = float(np.nanstd(anomaly_c, ddof=1))
@@ -110,12 +112,11 @@ def fit_normals(
     if lacking.any():
         notes.append(f"The record lacks {_stretches(lacking)}, so the river's normals stand in.")
     if seasons < _ENOUGH_YEARS:
-        notes.append(
-            f"With under {_ENOUGH_YEARS} seasons, the normals follow those years' weather, and "
-            "the SD understates how much years differ."
-        )
+        fact = f"With under {_ENOUGH_YEARS} seasons, the normals follow those years' weather."
+        notes.append(Note(fact, "The SD understates how much years differ."))
     if rho < 0:
-        notes.append("A river's correlation cannot be negative, so 0 is used. Check the record.")
+        fact = "A river's correlation cannot be negative, so 0 is used."
+        notes.append(Note(fact, "The record may be at fault.", "Check it."))
     fitted = Normals(
         **curve, anomaly_sd_c=round(sd_c, 4), anomaly_autocorrelation=round(max(0, rho), 4)
     )

@@ -4,19 +4,16 @@ import re
 from collections.abc import Callable
 from itertools import pairwise
 
-from shad_abm.common.names import folded, slug
+from shad_abm.common.names import folded
 from shad_abm.files.sheets.cells import BLANK, CLOCK, DATE, TEXT, month_number
-from shad_abm.files.sheets.layout import Named, Role, parted
+from shad_abm.files.sheets.headings import Named, has_word, joined
+from shad_abm.files.sheets.layout import Role
 from shad_abm.files.sheets.sheet import Sheet
 
 TIMES = ("date", "stamp", "month_day", "clock", "year", "month", "day", "day_of_year", "hour")
 _DATE = "dates?|date_?time|time_?stamp|ts|datum|fecha|sample_dt|horodatage|zeitpunkt|zeitstempel"
 _TIME = "time|sample_tm|zeit|uhrzeit|heure|hora|ora|tijd"
 _DAY = "day|dd|dy|dayofmonth|daynu|jour|tag|dia"
-
-
-def has_word(pattern: str, words: str) -> bool:
-    return re.search(f"(^|_)({pattern})(_|$)", words) is not None
 
 
 def is_one_of(pattern: str) -> Named:
@@ -26,7 +23,7 @@ def is_one_of(pattern: str) -> Named:
 
 
 def lead(heading: str) -> str:
-    return parted(re.split(r"[(\[,]", heading)[0])
+    return joined(re.split(r"[(\[,]", heading)[0])
 
 
 def _says(pattern: str) -> Named:
@@ -81,7 +78,7 @@ def _holds_month_days(sheet: Sheet, heading: str) -> bool:
 
 def _holds_clocks(sheet: Sheet, heading: str) -> bool:
     named = bool(_says(_TIME)(heading))
-    counted = named and not has_word(r"sec\w*|s|elapsed|corrected|step", slug(heading))
+    counted = named and not has_word(r"sec\w*|s|elapsed|corrected|step", heading)
     with_colons = named and _mostly(r"\d\d?:.*")(sheet, heading)
     return sheet.holds(heading) == CLOCK or with_colons or (counted and _military(sheet, heading))
 
@@ -99,7 +96,7 @@ TIME_ROLES = {
         _holds_month_days,
         unnamed=True,
     ),
-    "clock": Role("times of day", _says(_TIME), _holds_clocks, unnamed=True),
+    "clock": Role("times of day", _says(_TIME), _holds_clocks, unnamed=True, also="time"),
     "year": Role("years", is_one_of("year|yr|yy|yyyy|yearnu|annee|jahr|ano|anno|jaar")),
     "month": Role("months", is_one_of("month|mon|mo|mm|monthnu|mois|monat|mes|mese|maand")),
     "day": Role("days", is_one_of(f"{_DAY}|date"), _holds_days),

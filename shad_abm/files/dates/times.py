@@ -16,18 +16,21 @@ from shad_abm.files.dates.spellings import Hints, days_from_text
 from shad_abm.files.sheets.cells import BLANK, DATE, NUMBER, TEXT, kind_of, month_number
 from shad_abm.files.sheets.grid import apart, coded, respelt
 from shad_abm.files.sheets.layout import Layout
+from shad_abm.files.sheets.reading import Reading, quoted
 from shad_abm.files.sheets.sheet import Sheet
+from shad_abm.files.sheets.told import IGNORE
 
 _FEW_ROWS = 3
 _FEW_SHARE = 0.1
 _TOP_ROWS = 100_000
+_FORMS = ("date", "stamp", "month_day", "clock")
 _ONE_FORM = "Write every time like 2020-04-30 14:30."
 
 
 def read_times(cells: pd.DataFrame, calendar: Calendar, notes: list[str]) -> pd.Series:
     """The time of each row by the file's own clock, or NaT where the date is blank."""
-    sheet = Sheet(cells)
-    times, _ = _times(sheet, Layout(TIME_ROLES).candidates(sheet), calendar, notes, strays=False)
+    reading = Reading(Layout(TIME_ROLES), Sheet(cells), notes=notes)
+    times, _ = _times(reading, with_times(reading), calendar, strays=False)
     return pd.Series(times, cells.index)
 
 
@@ -62,11 +65,33 @@ def instants(
     return times + seconds_of_day(of_day, dated, notes, exact=True).astype("timedelta64[s]")
 
 
+def with_times(reading: Reading) -> dict[str, list[str]]:
+    """The columns that could play each role. The user's roles come first, and displace others."""
+    sheet, roles = reading.sheet, dict[str, list[str]]()
+    for heading, role in reading.given.items():
+        # A user need not know which form of a date or a time a column is in.
+        forms = _FORMS if role in _FORMS else ()
+        role = next((form for form in (role, *forms) if _is_in(form, sheet, heading)), role)
+        roles.setdefault(role, []).append(heading)
+    whole = bool(roles.keys() & {"date", "stamp", "month_day", "month", "day", "day_of_year"})
+    for role, fits in reading.layout.candidates(sheet, reading.given).items():
+        if reading.layout.roles[role].many:
+            roles[role] = roles.get(role, []) + fits
+        elif not (whole and role in _FORMS[:3]):
+            roles.setdefault(role, fits)
+    return roles
+
+
+def _is_in(form: str, sheet: Sheet, heading: str) -> bool:
+    return form not in _FORMS or TIME_ROLES[form].suits(sheet, heading)
+
+
 def dated_rows(
-    sheet: Sheet, roles: dict[str, list[str]], calendar: Calendar, notes: list[str]
+    reading: Reading, roles: dict[str, list[str]], calendar: Calendar
 ) -> tuple[Sheet, np.ndarray]:
     """The table without the few rows that have no date, and the time of each that is left."""
-    times, heading = _times(sheet, roles, calendar, notes, strays=True)
+    sheet, notes = reading.sheet, reading.notes
+    times, heading = _times(reading, roles, calendar, strays=True)
     undated = np.isnat(times)
     if not undated.any():
         return sheet, times
@@ -92,15 +117,23 @@ def dated_rows(
 
 
 def _times(
-    sheet: Sheet, roles: dict[str, list[str]], calendar: Calendar, notes: list[str], strays: bool
+    reading: Reading, roles: dict[str, list[str]], calendar: Calendar, strays: bool
 ) -> tuple[np.ndarray, str]:
     """Each row's time, and the heading of the column that most shows it."""
-    cells = sheet.cells
+    sheet, cells, notes = reading.sheet, reading.sheet.cells, reading.notes
+    spare = (h for role in TIME_ROLES for h in roles.get(role, ()))
+    reading.set_aside("the time is taken from another column", *spare)
+
+    def use(*names: str) -> None:
+        for name in names:
+            reading.give(name, *filled.get(name, ())[:1])
+
     filled = {r: [h for h in all_ if sheet.holds(h) != BLANK] for r, all_ in roles.items()}
     parts = {role: cells[all_[0]] for role, all_ in filled.items() if all_}
     clock, text = parts.get("clock"), None
     if "date" in parts:
-        heading = _main_dates(sheet, filled["date"], notes)
+        heading = _main_dates(sheet, filled["date"])
+        reading.give("date", heading)
         text, own_clock = _apart(sheet, heading)
         # A spreadsheet may write midnight after each date, beside a column of the true times.
         if own_clock is not None and (clock is None or len(coded(own_clock).spellings) > 1):
@@ -108,21 +141,33 @@ def _times(
     elif "stamp" in parts:
         heading = filled["stamp"][0]
         days = from_stamps(sheet, heading, notes)
+        use("stamp")
         top = days[:_TOP_ROWS]
         if (top != top.astype("datetime64[D]"))[~np.isnat(top)].any():
             return days, heading
     elif {"year", "month_day"} <= set(parts) and not {"month", "day"} <= set(parts):
         heading = filled["month_day"][0]
         text = _with_years(parts["month_day"], parts["year"], calendar, notes)
+        use("year", "month_day")
     elif "year" in parts and ("day" in parts or "day_of_year" in parts):
         heading, days = filled["year"][0], _from_columns(parts, calendar, notes, strays)
+        by_month = "month" in parts and "day" in parts
+        use(
+            "year",
+            *(
+                ("month", "day")
+                if by_month
+                else ["day_of_year" if "day_of_year" in parts else "day"]
+            ),
+        )
     elif "month_day" in parts:
         raise InputError(
             f"the dates in {parts['month_day'].name!r} have no year.",
             remedy="Add a column headed year.",
         )
     else:
-        heading, strays = _last_resort(sheet, roles), False
+        heading, strays = _last_resort(reading, roles), False
+        reading.give("date", heading)
         text, clock = _apart(sheet, heading)
     if text is not None:
         hints = Hints(sheet.label(heading), _round_the_clock(text, clock), strays)
@@ -130,29 +175,34 @@ def _times(
     times = days.astype("datetime64[s]", copy=False)
     del days  # A long record has no room for both.
     if clock is not None:
+        use(*["clock"] * (clock is parts.get("clock")))
         times += seconds_of_day(clock, ~np.isnat(times), notes).astype("timedelta64[s]")
     elif "hour" in parts:
         # A buoy heads its months MM and its minutes mm.
         minutes = [*filled.get("minute", ()), *filled.get("month", ())[1:]][:1]
+        use("hour")
+        reading.give("minute", *minutes)
         seconds = 3600 * _whole_numbers(parts["hour"], strays).clip(0)
         seconds += sum(60 * _whole_numbers(cells[h], strays).clip(0) for h in minutes)
         times += seconds.clip(max=86_399).astype("timedelta64[s]")
     return times, heading
 
 
-def _last_resort(sheet: Sheet, roles: dict[str, list[str]]) -> str:
+def _last_resort(reading: Reading, roles: dict[str, list[str]]) -> str:
     """A column that is headed as dates, so that the refusal can show what is wrong with them."""
-    named = [h for h in sheet.cells if names_a_time(h) and h not in roles.get("clock", ())]
-    named += [h for h in sheet.cells if sheet.holds(h) == DATE]
+    sheet = reading.sheet
+    free = [h for h in sheet.cells if h not in reading.given]
+    named = [h for h in free if names_a_time(h) and h not in roles.get("clock", ())]
+    named += [h for h in free if sheet.holds(h) == DATE]
     if not named:
-        raise InputError(
-            f"has no dates. The columns are {', '.join(map(repr, list(sheet.cells)[:30]))}.",
-            remedy="Add a column of dates, or columns headed year, month and day.",
-        )
+        fact = f"has no dates. The columns are {quoted(sheet.cells)}."
+        add = "Or add a column of dates, or columns headed year, month and day."
+        parts = ("date", "year", "month", "day", "day_of_year", IGNORE)
+        raise reading.ask(fact, dict.fromkeys(free, parts), add) if free else InputError(fact)
     return named[0]
 
 
-def _main_dates(sheet: Sheet, headings: list[str], notes: list[str]) -> str:
+def _main_dates(sheet: Sheet, headings: list[str]) -> str:
     """One date for many rows is a deployment's, or a visit's. Local time is better than UTC."""
     if len(headings) == 1:
         return headings[0]
@@ -162,9 +212,7 @@ def _main_dates(sheet: Sheet, headings: list[str], notes: list[str]) -> str:
         both = pd.concat([part for part in _apart(top, heading) if part is not None], axis=1)
         return -int((~both.duplicated()).sum()), bool(re.search("UTC|GMT", heading))
 
-    best, second, *_ = sorted(headings, key=rank)
-    notes.append(f"Dates come from {best!r}, not {second!r}.")
-    return best
+    return min(headings, key=rank)
 
 
 def _apart(sheet: Sheet, heading: str) -> tuple[pd.Series, pd.Series | None]:
@@ -207,7 +255,6 @@ def _with_years(
         cell = spellings[code]
         cell = f"{cell[:-2]}-{cell[-2:]}" if cell.isdecimal() else cell
         dates.append(f"{cell} {number}" if number >= 0 and re.search(r"\d", cell) else "")
-    notes.append(f"Dates come from {years.name!r} and {month_days.name!r}.")
     return respelt(month_days, places, dates)
 
 

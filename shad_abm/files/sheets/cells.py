@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from shad_abm.common.names import folded
+from shad_abm.common.units import AREA, ENERGY, FLOW, LENGTH, MONEY, POWER, SHARE, unit_spelt
 
 BLANK, NUMBER, DATE, CLOCK, TEXT = "nothing", "numbers", "dates", "times of day", "text"
 VALUES = (NUMBER, DATE, CLOCK)
@@ -45,11 +46,12 @@ TIME_OF_DAY = re.compile(
     r"(?:\s*[AaPp]\.? ?[Mm]\b\.?)?"
     r"(?:\s*(?:[A-Z]{1,5}\b|Uhr))?(?:\s*[+-]\d\d?(?::?\d\d)?(?![\d/-]))?"
 )
-_UNIT = re.compile(
-    r"(sq|square|river|r)?(k?m|mi|miles?|ft|feet|(kilo)?met(er|re)s?)[23]?(s|sec)?"
-    r"|ha|hectares?|ac|acres?|fish|adults|spawners|percent|pct|share|fraction|proportion|01"
-    r"|(deg|degs|degrees?|o)?([cfk]|cel[sc]ius|fahrenheit)|deg[tn]?|cfs|cms|cumecs"
-    r"|mgl|ppt|psu|ntu|[mu]scm|hpa|kpa|mbar|volts?|mv|lux|usd|cad|eur|mwh?|kwh?"
+_MEASURES = (FLOW, LENGTH, AREA, SHARE, POWER, ENERGY, MONEY)
+# What else stands in a row of units: those that nothing converts, and loggers' own words.
+_OTHER_UNIT = re.compile(
+    r"(river|r)(k?m|mi|miles?)|(k?m|ft)(3|s|sec)|fish|adults|spawners"
+    r"|(deg|degs|degrees?|o)?([cfk]|cel[sc]ius|fahrenheit)|deg[tn]?"
+    r"|mgl|ppt|psu|ntu|[mu]scm|hpa|kpa|mbar|volts?|mv|lux"
     r"|seconds?|sec|yr|mo|dy|hr|mn|ts|rn|avg|smp|utc|gmt|units?"
     r"|(yyyy|yy|mmm?|dd|hh|ss)+|mdy|dmy"
 )
@@ -78,9 +80,9 @@ def is_total(cell: str) -> bool:
 
 
 def is_unit(cell: str) -> bool:
-    return len(cell) < 30 and (
-        cell.strip("()[] ") in ("%", "$") or bool(_UNIT.fullmatch(folded(cell)))
-    )
+    if len(cell) >= 30 or cell.casefold() == "in":  # A fish goes in and out.
+        return False
+    return bool(unit_spelt(cell, *_MEASURES) or _OTHER_UNIT.fullmatch(folded(cell)))
 
 
 def amount_and_unit(cell: str) -> tuple[str, str]:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from shad_abm.common.names import folded, slug
+from shad_abm.common.units import Unit, as_one_word, units_in
 
 Named = Callable[[str], object]
 """A test of a heading."""
@@ -19,6 +20,25 @@ _JOINTS = re.compile(
 def words(heading: str) -> tuple[str, ...]:
     """'MilesToOutlet' and 'age7plus' as three words each. Units such as kWh and km2 stay whole."""
     return tuple(filter(None, slug(_JOINTS.sub(" ", heading)).split("_")))
+
+
+def joined(heading: str) -> str:
+    return "_".join(words(heading))
+
+
+def has_word(pattern: str, heading: str) -> bool:
+    """Whether a pattern matches one of its words, or several that it joins with `_`."""
+    return re.search(f"(^|_)({pattern})(_|$)", joined(heading)) is not None
+
+
+def units_named(heading: str, *kinds: str) -> frozenset[Unit]:
+    """The units of these kinds that it names, as in 'FlowCFS' or 'Area (sq. km)'."""
+    return units_in(_JOINTS.sub(" ", heading), *kinds)
+
+
+def words_and_units(heading: str) -> set[str]:
+    """As `words_in`, with each unit as one word in one spelling: 'Area, sq km' has `km2`."""
+    return set(as_one_word(joined(heading)).split("_")) - _FILLER
 
 
 def words_in(heading: str) -> set[str]:

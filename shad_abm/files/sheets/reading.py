@@ -63,6 +63,8 @@ class Reading:
     """Why each other column is not used, in a few words."""
     given: dict[str, str] = field(default_factory=dict, init=False)
     """The user's own roles by heading, which nothing overrules."""
+    stands_for: dict[str, list[str]] = field(default_factory=dict, init=False)
+    """In a table that was laid out afresh, the user's columns that each new one was made of."""
 
     def __post_init__(self) -> None:
         self.given = self.told.on(self.sheet, self.layout)
@@ -169,9 +171,12 @@ class Reading:
         for heading in self.unexplained:
             self.set_aside("empty" if self.sheet.holds(heading) == BLANK else otherwise, heading)
         self._settle_hidden_columns()
-        parts = [f"{counted(len(self.sheet.cells), 'row')}, {each_row}"]
+        rows = self.sheet.cells.index.nunique() if self.stands_for else len(self.sheet.cells)
+        parts = [f"{counted(rows, 'row')}, {each_row}"]
+        theirs = {h: self.stands_for.get(h, [h]) for h in self.sheet.cells}
         for name in self.headings:
-            parts.append(f"{self.layout.roles[name].meaning} from {quoted(self.all(name))}")
+            if used := [each for heading in self.all(name) for each in theirs[heading]]:
+                parts.append(f"{self.layout.roles[name].meaning} from {quoted(used)}")
         said = "; ".join([*parts, f"in all, {totals}"] if totals else parts) + "."
         by_reason: dict[str, list[str]] = {}
         for heading in filter(self.aside.__contains__, self.sheet.cells):
@@ -179,7 +184,7 @@ class Reading:
         if by_reason:
             unused = (f"{quoted(headings)} ({why})" for why, headings in by_reason.items())
             said += f" Set aside: {'; '.join(unused)}."
-        return Account(said, {h: self.roles.get(h, IGNORE) for h in self.sheet.cells})
+        return Account(said, {e: self.roles.get(h, IGNORE) for h in theirs for e in theirs[h]})
 
     def _settle_hidden_rows(self) -> None:
         hidden, choice = self.sheet.hidden, self.told.hidden_rows

@@ -119,7 +119,7 @@ def test_a_workbook_is_read_from_the_worksheet_named(tmp_path):
         for day, value in zip(EXPECTED, values, strict=True):
             page.append([pd.Timestamp(day).to_pydatetime(), value])
     book.save(path := tmp_path / "gauge.xlsx")
-    with pytest.raises(InputError, match="--sheet"):
+    with pytest.raises(InputError, match="`sheet`"):
         read_gauge(path)
     assert by_day(read_gauge(path, sheet="lower").temperature_c) == EXPECTED
 
@@ -173,22 +173,22 @@ FIRSTS = "date,temp_c\n" + "".join(f"01/{m:02}/{y},9\n" for y in (18, 19) for m 
     [
         (
             TWO_SITES,
-            r"01 \(discharge\), 01234500 \(temperature\).*--site",
+            r"01 \(discharge\) and 01234500 \(temperature\).*`site`",
             {"site": "USGS-1234500"},
             ("2020-04-13", 10),
         ),
         (
             "date,upper temp,lower temp\n2020-04-13,9,10\n",
-            "several columns.*--column",
+            "several columns.*`column`",
             {"column": "Lower"},
             ("2020-04-13", 10),
         ),
         (TWO_SCENARIOS, "rcp45.*rcp85", {"column": "rcp85"}, ("2050-04-13", 12)),
-        (TWO_PARAMETERS, "--column", {"column": "wt", "unit": "C"}, ("2020-04-13", 10)),
+        (TWO_PARAMETERS, "`column`", {"column": "wt", "unit": "C"}, ("2020-04-13", 10)),
         (daily([9], "max temp"), "no daily mean", {"column": "max temp"}, ("2020-06-01", 9)),
         (daily([32, 35], "temp"), "could be °C or °F", {"unit": "F"}, ("2020-06-01", 0)),
         (daily([32, 35], "temp"), "could be °C or °F", {"unit": "°c"}, ("2020-06-01", 32)),
-        (daily([50, 59]), "not river water in °C.*--unit F", {"unit": "F"}, ("2020-06-01", 10)),
+        (daily([50, 59]), "not river water in °C.*unit='F'", {"unit": "F"}, ("2020-06-01", 10)),
         (daily([32] * 7, start="2020-01-01"), "look like °F", {"unit": "F"}, ("2020-01-01", 0)),
         ("Discharge\n" + daily([9], "value"), "title", {"unit": "C"}, ("2020-06-01", 9)),
         (
@@ -253,7 +253,7 @@ def test_what_the_values_settle_is_reported(read, content, first, note):
         (TWO_SITES, {"site": "9"}, "no site '9'"),
         (CLEAN, {"site": "9"}, "names no site"),
         (CLEAN, {"column": "flow"}, "no column of values 'flow'"),
-        (CLEAN, {"unit": "K"}, "--unit 'K' is not known"),
+        (CLEAN, {"unit": "K"}, "unit='K'. is not known"),
         (CLEAN, {"unit": "cfs"}, "does not suit"),
         (CLEAN, {"date_order": "us"}, "date_order='us'. is not known"),
         (CLEAN, {"century": 20}, "century='20'. is not known"),
@@ -271,7 +271,7 @@ def test_what_cannot_be_read_is_refused(read, content, options, message):
         (daily([20, 21, -9999, 22]), [20, 21, 22], "no reading: -9999"),
         (daily([20, 21, 0, 22, 21]), [20, 21, 22, 21], "median of the week"),
         (daily([20] * 5 + [0] * 5), [20] * 5 + [0] * 5, "1 step of over 8"),
-        (daily([20] * 21), [20] * 21, "not stuck"),
+        (daily([20] * 21), [20] * 21, "been stuck"),
         (daily([20, 21, 22]) + "2020-06-02,21.5\n", [20, 21.25, 22], "Merged 1"),
         (daily([20, 21, 22]) + "2020-06-02,25\n", [20, 22], "whose values disagree"),
         (daily([20]) + "2020-06-02 03:00,12\n2020-06-02 15:00,30\n", [20], "out of water"),

@@ -250,7 +250,7 @@ def test_two_depths_are_not_averaged(read):
 
 def test_two_sensors_a_minute_apart_are_not_averaged(read):
     content = rows("Date,Sensor,Temp", D + " 10:00,S1,{air}", D + " 10:01,S2,{c}")
-    with pytest.raises(InputError, match=r"differ by 5\.0 °C.*head it site"):
+    with pytest.raises(InputError, match=r"differ by 5\.0 °C.*HEADING=site"):
         read(content)
     mended = read(content.replace("Sensor", "site"), site="S2")
     assert mended.temperature_c.tolist() == WATER_C.tolist()

@@ -93,7 +93,7 @@ def test_turners_falls_is_averaged_by_day_without_its_faults():
 
 def test_colorado_names_its_two_sites_and_reads_each():
     path = FOLDER / "colorado-two-sites.rdb"
-    with pytest.raises(InputError, match=r"09070500 \(discharge\), 09071750 \(temperature\)"):
+    with pytest.raises(InputError, match=r"09070500 \(discharge\) and 09071750 \(temperature\)"):
         read_gauge(path)
     warm = {iso(row[0]): midpoint(row[1], row[3]) for row in usgs_rows(path.name, "09071750")}
     assert_same(read_gauge(path, site="09071750").temperature_c, measured(warm))
