@@ -181,7 +181,7 @@ def _from_record(
     if use == "fit":
         fitted, notes = fit_normals(series_c, fallback_c, season)
         how = f"Temperatures come from a generator fitted to {source}. {no_trend}"
-        return Weather(days_before, fitted, None, notes=_told(how, record, notes))
+        return Weather(days_before, fitted, None, notes=(how, *record.told(notes)))
 
     table, notes = whole_years(series_c, days_before + 1, season, fallback_c)
     if table.empty:
@@ -205,9 +205,5 @@ def _from_record(
         start = f"from {first}" if first == first_year else f"with {first} as year {first_year}"
         how = f"Temperatures follow {source} in every replicate, {start}."
     years_c = np.ascontiguousarray(table.to_numpy(float)).reshape(-1, DAYS)
-    told, dated = _told(how, record, notes), tuple(table.index.tolist())
+    told, dated = (how, *record.told(notes)), tuple(table.index.tolist())
     return Weather(days_before, rivers, years_c, use == "sequence", 0.0, told, dated)
-
-
-def _told(how: str, record: Record, notes: list[str]) -> tuple[str, ...]:
-    return how, " ".join([f"{record.name}:", *record.notes, *notes])

@@ -2,7 +2,7 @@
 
 import datetime
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -33,12 +33,24 @@ class Daily:
     reading: str  # Empty in a record that an earlier release stored.
     columns: tuple[tuple[str, str], ...]
 
+    def told(self, more: Iterable[str] = ()) -> list[Note]:
+        return gauge_notes(self.name, [self.reading, *self.notes, *more])
+
     def described(self, key: str, days: object) -> dict[str, Any]:
         """The stored form, with the values under this key."""
         plain = (note.to_json() if note.risk or note.remedy else str(note) for note in self.notes)
         head = {"name": self.name, "first_date": self.first_date.isoformat(), key: days}
         read = {"reading": self.reading, "columns": dict(self.columns)} if self.reading else {}
         return head | {"notes": list(plain)} | read
+
+
+def gauge_notes(name: str, said: Iterable[str]) -> list[Note]:
+    """What was done to a record in one note, and each note that has a risk by itself."""
+    notes = [as_note(note) for note in said if note]
+    done = " ".join(note.fact for note in notes if not note.risk)
+    return [
+        note.led_by(name) for note in [*[Note(done)] * bool(done), *(n for n in notes if n.risk)]
+    ]
 
 
 def about_gauge(gauge: "Gauge", daily: pd.Series) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from shad_abm.environment.gauges.years import (
     days_in_words,
     years_in_words,
 )
-from shad_abm.environment.record import gauge_from
+from shad_abm.environment.record import gauge_from, gauge_notes
 from shad_abm.parameters.declare import check_bounds
 from shad_abm.parameters.values import number
 
@@ -67,13 +67,16 @@ def _station(kind: str, km: float | None, source: Any, parameters: Parameters) -
     with located(gauge.name):
         if daily.empty:
             raise InputError(
-                f"holds no {kind}. {' '.join(gauge.notes)} Give a record that has some (at a USGS "
-                f"site, parameter {code}), or say what it holds with its unit."
+                f"holds no {kind}. {gauge.reading}",
+                remedy=f"Give a record that has some (at a USGS site, parameter {code}), or say "
+                "what it holds with its unit.",
             )
         seasons, notes = _seasons(daily, parameters)
     where = "" if km is None else f" at km {km:g}"
-    told = " ".join([f"{kind.capitalize()}{where}, {gauge.name}:", *gauge.notes, *notes])
-    return Station(gauge.name, km, seasons, [told] if gauge.notes or notes else [])
+    name = f"{kind.capitalize()}{where}, {gauge.name}"
+    return Station(
+        gauge.name, km, seasons, [*gauge_notes(name, [gauge.reading, *gauge.notes, *notes])]
+    )
 
 
 def _seasons(daily: pd.Series, parameters: Parameters) -> tuple[pd.DataFrame, list[str]]:

@@ -50,13 +50,13 @@ def _mostly(pattern: str) -> Callable[[Sheet, str], bool]:
 names_a_time = _says(f"{_DATE}|{_TIME}")
 _names_a_stamp = _either(names_a_time, _says("epoch|unix|posix|unixtime"))
 _names_a_month_day = is_one_of("mmdd|ddmm|monthday|daymonth|monday")
-_long_numbers = _mostly(r"\d{8,19}([.,]\d+)?|\d[.,]\d+[eE]\+\d\d")
+holds_long_numbers = _mostly(r"\d{8,19}([.,]\d+)?|\d[.,]\d+[eE]\+\d\d")
 _military = _mostly(r"\d{1,4}")
 
 
 def _holds_stamps(sheet: Sheet, heading: str) -> bool:
     """Dates run together, or Unix time. Unless it is headed as a time, it must climb."""
-    if not _long_numbers(sheet, heading):
+    if not holds_long_numbers(sheet, heading):
         return False
     cells = [cell for cell in sheet.sample(heading) if cell.isdecimal()]
     climbs = len(cells) > 1 and all(int(a) < int(b) for a, b in pairwise(cells))

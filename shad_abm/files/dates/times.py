@@ -11,7 +11,7 @@ from shad_abm.common.notes import Note
 from shad_abm.common.plain import counted
 from shad_abm.files.dates.calendar import YEARS, Calendar, as_days, with_centuries
 from shad_abm.files.dates.clocks import from_stamps, refusal, seconds_of_day
-from shad_abm.files.dates.roles import TIME_ROLES, names_a_time
+from shad_abm.files.dates.roles import TIME_ROLES, holds_long_numbers, names_a_time
 from shad_abm.files.dates.spellings import Hints, days_from_text
 from shad_abm.files.sheets.cells import BLANK, DATE, NUMBER, TEXT, kind_of, month_number
 from shad_abm.files.sheets.grid import apart, coded, respelt
@@ -42,7 +42,7 @@ def instants(
     The time of day may stand in another column, `clock`. A time in another form than the rest is
     refused by its row. A long table is quickest if it was read as a `record`.
     """
-    if sheet.holds(heading) == NUMBER and TIME_ROLES["stamp"].suits(sheet, heading):
+    if sheet.holds(heading) == NUMBER and holds_long_numbers(sheet, heading):
         times, text, of_day = from_stamps(sheet, heading, notes), sheet.cells[heading], None
         for cell in text[np.isnat(times)].unique():
             if kind_of(cell) != BLANK:
@@ -83,6 +83,8 @@ def with_times(reading: Reading) -> dict[str, list[str]]:
 
 
 def _is_in(form: str, sheet: Sheet, heading: str) -> bool:
+    if form == "stamp":
+        return holds_long_numbers(sheet, heading)
     return form not in _FORMS or TIME_ROLES[form].suits(sheet, heading)
 
 
