@@ -47,7 +47,8 @@ def edit(path, change):
 def seal_again(record):
     """As someone would who knows how the hashes are made."""
     document = read(record)
-    record.write_text(json.dumps(sealed(document, record.parent, document["hashes"])))
+    paths = {name: record.parent / name for name in document["hashes"]}
+    record.write_text(json.dumps(sealed(document, {n: p for n, p in paths.items() if p.is_file()})))
 
 
 def released(name, folder):

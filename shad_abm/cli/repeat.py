@@ -1,6 +1,6 @@
 """`shad-abm repeat`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -19,7 +19,7 @@ def repeat(
 ) -> None:
     """Make a saved run or study again, and check that it comes out the same.
 
-    Exits with 1 if it does not.
+    Exits with 1 if it does not, even if only by rounding.
     """
     from shad_abm.findings.stored import some
 
@@ -30,7 +30,7 @@ def repeat(
     (options.show_projection if is_run else options.show_findings)(result, as_json)
     if not result.summary["identical"]:
         if not as_json:
-            print("\nThis is NOT the same as what the folder holds.")
+            print(f"\n{_closing(result.summary)}")
         raise typer.Exit(1)
     if not as_json:
         what = "run is identical to the recorded one, in every replicate and year"
@@ -39,3 +39,12 @@ def repeat(
             print(f"But the words in {some(reworded)} are not.")
         if altered := result.summary["altered"]:
             print(f"But the folder has been altered since it was written: see {some(altered)}.")
+
+
+def _closing(summary: dict[str, Any]) -> str:
+    if summary["verdict"] == "rounding":
+        size = summary["largest_difference"]["size"]
+        return f"The results are the same but for rounding: the largest difference is {size:.2g}."
+    if summary["verdict"] == "unknown":
+        return "This is not identical to the record, which cannot show by how much."
+    return "This is NOT the same as what the folder holds."

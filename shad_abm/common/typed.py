@@ -9,7 +9,6 @@ from contextvars import ContextVar
 _WITH_A_VALUE = ("--out", "--workers", "--scheduler", "--seed")
 _ALONE = ("--overwrite", "--json")
 _words: ContextVar[Sequence[str]] = ContextVar("words", default=())
-_repeated: ContextVar[str | None] = ContextVar("repeated", default=None)
 
 
 @contextmanager
@@ -21,20 +20,10 @@ def typing_in(words: Sequence[str]) -> Iterator[None]:
         _words.reset(token)
 
 
-@contextmanager
-def repeating(command: str) -> Iterator[None]:
-    """Results that are made again keep the command that first made them."""
-    token = _repeated.set(command)
-    try:
-        yield
-    finally:
-        _repeated.reset(token)
-
-
 def typed_command(name: str, seed: int | None) -> str | None:
     """The command line, if it is what called the function of this name."""
-    if _repeated.get() or list(_words.get()[:1]) != [name]:
-        return _repeated.get()
+    if list(_words.get()[:1]) != [name]:
+        return None
     words, kept = iter(_words.get()), ["shad-abm"]
     for word in words:
         if word in _WITH_A_VALUE:

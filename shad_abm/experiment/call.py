@@ -2,13 +2,15 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, ParamSpec, TypeVar
 
 from shad_abm.common.typed import typed_command
 from shad_abm.experiment.arguments import encoded, shown
+from shad_abm.experiment.record import RUN, heading
 from shad_abm.files.inputs import as_stored, copying
 
 # These say how and where the work is done, and have no bearing on its results.
@@ -26,6 +28,7 @@ class _Call:
 
 
 _call: ContextVar[_Call | None] = ContextVar("call", default=None)
+_first_made: ContextVar[Mapping[str, Any] | None] = ContextVar("first_made", default=None)
 
 
 def recorded(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
@@ -56,23 +59,26 @@ def _is_default(value: Any, parameter: inspect.Parameter | None) -> bool:
     return value is (None if parameter is None else parameter.default)
 
 
-def with_command(record: Mapping[str, Any]) -> dict[str, Any]:
-    """The record, with the command that makes its results, seed and all."""
-    if (call := _call.get()) is None:
-        return dict(record)
-    seed = record.get("seed") if call.takes_a_seed else None
-    arguments = {k: v for k, v in call.arguments.items() if k != "seed"}
-    arguments |= {} if seed is None else {"seed": seed}
-    in_python = ", ".join(f"{name}={shown(value)}" for name, value in arguments.items())
-    command = typed_command(call.name, seed) or f"shad_abm.{call.name}({in_python})"
-    head = {key: record[key] for key in ("format", "format_version", "kind") if key in record}
-    return {**head, "command": command, **record}
+@contextmanager
+def repeating(record: Mapping[str, Any], command: str) -> Iterator[None]:
+    """Results that are made again keep the command and the call that first made them.
+
+    Args:
+        command: For a record that has none.
+    """
+    call = {"call": record["call"]} if record.get("call") else {}
+    token = _first_made.set({"command": record.get("command") or command, **call})
+    try:
+        yield
+    finally:
+        _first_made.reset(token)
 
 
 def with_call(manifest: Mapping[str, Any]) -> dict[str, Any]:
-    """The manifest, with its command and all that `repeat` needs to make the same call."""
+    """The manifest, with its command, seed and all, and the call's arguments and files."""
     if (call := _call.get()) is None:
         return dict(manifest)
+    command, kind = _command(call, manifest.get("seed")), manifest["kind"]
     arguments, lost = {}, []
     for name, value in call.arguments.items():
         # The manifest has the seed that was used, and a class can only be given again.
@@ -82,4 +88,20 @@ def with_call(manifest: Mapping[str, Any]) -> dict[str, Any]:
             except TypeError:
                 lost.append(name)
     stored = {"function": call.name, "arguments": arguments, "not_stored": lost}
-    return with_command(manifest) | {"call": stored | {"files": as_stored(call.copies)}}
+    # A run is repeated from its settings, so its folder need not pass on anyone's files.
+    stored["files"] = as_stored(call.copies, whole=kind != RUN)
+    return {
+        **heading(kind),
+        "command": command,
+        **manifest,
+        "call": stored,
+        **(_first_made.get() or {}),
+    }
+
+
+def _command(call: _Call, seed: int | None) -> str:
+    seed = seed if call.takes_a_seed else None
+    arguments = {k: v for k, v in call.arguments.items() if k != "seed"}
+    arguments |= {} if seed is None else {"seed": seed}
+    in_python = ", ".join(f"{name}={shown(value)}" for name, value in arguments.items())
+    return typed_command(call.name, seed) or f"shad_abm.{call.name}({in_python})"

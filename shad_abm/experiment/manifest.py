@@ -1,39 +1,26 @@
-"""`manifest.json`: what a study asked, and everything that its results depend on."""
+"""What goes in a record: what was asked, and everything that the results depend on."""
 
-import warnings
-from pathlib import Path
+import hashlib
+import platform
+from importlib.metadata import version
 from typing import Any
 
-from shad_abm.common.errors import located
-from shad_abm.experiment.record import COMMON_KEYS, versions
+import numpy as np
+
+from shad_abm.common.version import __version__
+from shad_abm.experiment.record import heading
 from shad_abm.experiment.replicates import Study
 from shad_abm.experiment.subclass import class_name, described_class
-from shad_abm.files.reading import MOST_RECORD_BYTES, decode, read_bytes, read_json
 from shad_abm.parameters.declare import Declared
 
-MANIFEST = "manifest.json"
-FINDINGS = "findings.json"
-FINDINGS_FORMAT = "shad-abm findings"
-FORMAT_VERSION = 1
-_FORMAT = "shad-abm study"
-_NEEDED = COMMON_KEYS | {
-    "kind": str,
-    "asked": dict,
-    **dict.fromkeys(("seed", "replicates", "runs", "runs_a_part"), int | None),
-    **dict.fromkeys(("river", "call", "layers", "adopted"), dict | None),
-    **dict.fromkeys(("varied", "limits"), list | None),
-    "identity": str | None,
-}
+_LIBRARIES = ("mesa", "numba", "numpy", "scipy", "pandas", "networkx")
 
 
 def manifest_of(
     kind: str, study: Study, varied: list[str], asked: dict[str, Any]
 ) -> dict[str, Any]:
     """`varied` names the parameters whose recorded values do not hold in every run."""
-    return {
-        "format": _FORMAT,
-        "format_version": FORMAT_VERSION,
-        "kind": kind,
+    return heading(kind) | {
         "seed": study.seed,
         "replicates": study.replicates,
         "spawner_class": class_name(study.spawner_class),
@@ -50,10 +37,7 @@ def companion_manifest(
     kind: str, parameters: Declared, seed: int | None, asked: dict[str, Any], limits: list[str]
 ) -> dict[str, Any]:
     """For a companion model. `limits` are sentences for its report, and start with its source."""
-    return {
-        "format": _FORMAT,
-        "format_version": FORMAT_VERSION,
-        "kind": kind,
+    return heading(kind) | {
         "seed": seed,
         "asked": asked,
         "limits": limits,
@@ -62,12 +46,11 @@ def companion_manifest(
     }
 
 
-def read_manifest(path: Path) -> dict[str, Any]:
-    wrong = "is not the manifest of a study. Choose another folder."
-    return read_json(path, _FORMAT, FORMAT_VERSION, _NEEDED, wrong)
+def versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in _LIBRARIES}
+    return {"shad-abm": __version__, "python": platform.python_version(), **libraries}
 
 
-def is_manifest(path: Path) -> bool:
-    """Whether a file, whatever it is called, says that it is a study's rather than a run's."""
-    with located(path), warnings.catch_warnings(action="ignore"):  # Its reader will warn.
-        return f'"{_FORMAT}"' in decode(read_bytes(path, MOST_RECORD_BYTES), path)
+def fingerprint(spawners: np.ndarray) -> str:
+    """A hash of the run in every replicate and year, on which all that happens to fish bears."""
+    return hashlib.sha256(np.ascontiguousarray(spawners, "<f8").tobytes()).hexdigest()

@@ -5,18 +5,19 @@ import os
 import signal
 import threading
 import time
-import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import contextmanager
 from functools import partial
+from operator import methodcaller
 from typing import Any, NamedTuple, TypeVar
 
 import loky
 
-from shad_abm.common.errors import InputError, InputWarning, WorkError
+from shad_abm.common.errors import InputError, WorkError, warn
 from shad_abm.common.extras import optional
+from shad_abm.common.notes import Note
 from shad_abm.parameters.declare import whole_in
 from shad_abm.scenario.file import MOST_WORKERS
 
@@ -26,12 +27,14 @@ _WORTH_A_WORKER = 20_000_000
 _SHORT_SEARCH = 4 * _WORTH_A_WORKER
 _IDLE_S = 30
 _CONNECT_S = 10
+_LOOK_EVERY_S = 3.0
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 
 
 class Pool(NamedTuple):
     submit: Callable[[Callable[[], Any]], Any] | None  # None to work in this process
     width: Callable[[], int]
+    result_of: Callable[[Any], Any] = methodcaller("result")  # It waits for what `submit` gave.
 
     def map(self, tasks: Iterable[Callable[[], _Result]]) -> Iterator[_Result]:
         """Results in order. Few tasks are out at a time, so memory does not grow with them."""
@@ -43,10 +46,10 @@ class Pool(NamedTuple):
             for task in tasks:
                 waiting.append(self.submit(task))
                 if len(waiting) > 3 * self.width():
-                    yield waiting[0].result()
+                    yield self.result_of(waiting[0])
                     waiting.popleft()
             while waiting:
-                yield waiting[0].result()
+                yield self.result_of(waiting[0])
                 waiting.popleft()
         finally:
             waiting.clear()  # Dask cancels a task once nothing holds its future.
@@ -127,7 +130,9 @@ def _processes(workers: int, work: float, compile_: Callable[[], object]) -> Ite
     except BaseException as error:
         executor.shutdown(kill_workers=True)
         if isinstance(error, BrokenExecutor):
-            raise WorkError("a worker died, perhaps for lack of memory. Use fewer.") from error
+            raise WorkError(
+                "a worker died, perhaps for lack of memory.", remedy="Use fewer."
+            ) from error
         raise
     # After a short job they wait for the next. After a long one, their memory is worth more.
     if work > 5 * _WORTH_A_WORKER:
@@ -156,20 +161,55 @@ def _cluster(scheduler: object) -> Iterator[Pool]:
             client = distributed.Client(scheduler, timeout=_CONNECT_S, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(
-                f"scheduler: cannot reach {scheduler!r} ({error}). Give the address that "
-                "`dask scheduler` printed, such as tcp://127.0.0.1:8786."
+                f"scheduler: cannot reach {scheduler!r} ({error}).",
+                remedy="Give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786.",
             ) from None
     elif not isinstance(scheduler, distributed.Client):
         raise InputError(f"scheduler: give an address or a dask Client, not {scheduler!r}.")
     try:
-        if not client.nthreads():
-            warnings.warn("The cluster has no workers yet; waiting.", InputWarning, stacklevel=2)
-        # Asked each time, because a queue grants its workers one by one.
+        workers = _Workers(client)
+        if not workers.threads():
+            warn("The cluster has no workers yet; waiting.")
         yield Pool(
-            partial(client.submit, pure=False), lambda: max(4, sum(client.nthreads().values()))
+            partial(client.submit, pure=False), lambda: max(4, workers.threads()), workers.result_of
         )
     except (distributed.KilledWorker, distributed.comm.CommClosedError, CancelledError) as error:
-        raise WorkError(f"the cluster failed ({error}). Check its logs.") from error
+        raise WorkError(f"the cluster failed ({error}).", remedy="Check its logs.") from error
     finally:
         if client is not scheduler:
             client.close()
+
+
+class _Workers:
+    """Those of a Dask cluster. It waits for ever if it has none, and would say nothing."""
+
+    def __init__(self, client: Any) -> None:
+        self._client, self._had_any = client, False
+
+    def threads(self) -> int:
+        """Asked each time, because a queue grants its workers one by one."""
+        try:
+            count: int = sum(self._client.nthreads().values())
+        except (OSError, AttributeError, RuntimeError) as error:
+            raise WorkError(
+                "the cluster's scheduler no longer answers.", remedy="Check its logs."
+            ) from error
+        if self._had_any and not count:
+            warn(
+                Note(
+                    f"At {time.strftime('%H:%M:%S')} the cluster had lost all of its workers.",
+                    "The work waits until one joins.",
+                    "Start a worker, or stop with Ctrl-C.",
+                )
+            )
+        self._had_any = count > 0
+        return count
+
+    def result_of(self, future: Any) -> Any:
+        while True:
+            try:
+                return future.result(timeout=_LOOK_EVERY_S)
+            except TimeoutError:
+                if future.done():  # It may be the task's own error.
+                    return future.result()
+            self.threads()

@@ -1,19 +1,21 @@
 """Which of a folder's saved runs a sweep may keep."""
 
-import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from shad_abm.common.errors import InputError, InputWarning
+from shad_abm.common.errors import InputError, warn
+from shad_abm.common.notes import Gravity, Note
+from shad_abm.common.phrases import Phrase
 from shad_abm.common.plain import counted
 from shad_abm.experiment.design import Design
 from shad_abm.experiment.runs import Case, Measure, packed, task
 from shad_abm.experiment.store import Store
 from shad_abm.experiment.sweeping import schema_of
 from shad_abm.files.hashes import has_seal
+from shad_abm.files.output import OVERWRITE
 
 
 def parts_to_do(design: Design, measure: Measure, store: Store) -> list[int]:
@@ -21,7 +23,7 @@ def parts_to_do(design: Design, measure: Measure, store: Store) -> list[int]:
     if store.earlier is None:
         return list(store.parts)
     schema = schema_of(design, measure)
-    if not has_seal(store.earlier):
+    if not store.earlier.has_seal:
         _adopt(design, measure, store, schema)
     done = [part for part in store.parts if store.is_done(part)]
     if class_values_differ(store):
@@ -81,12 +83,14 @@ def _adopt(design: Design, measure: Measure, store: Store, schema: pa.Schema) ->
     if doubted > agree or (doubted and subclassed):
         raise model_changed(store)
     if misrun:
-        warnings.warn(
-            f"{store.folder}: release 0.1.0 could run the wrong settings at a point that removes "
-            f"a dam or leaves a value out, so {counted(misrun, 'saved run')} will be made again. "
-            "Discard any figures that you took from this folder before.",
-            InputWarning,
-            stacklevel=2,
+        warn(
+            Note(
+                f"{store.folder}: release 0.1.0 could run the wrong settings at a point that "
+                f"removes a dam or leaves a value out, so {counted(misrun, 'saved run')} will be "
+                "made again.",
+                "Discard any figures that you took from this folder before.",
+                gravity=Gravity.GRAVE,
+            )
         )
 
 
@@ -145,6 +149,6 @@ def model_changed(store: Store, cause: str = "") -> InputError:
     own = f"the class {store.manifest['spawner_class']}, " * bool(store.manifest["spawner_class"])
     cause = cause or f"{own}the model or its libraries have changed"
     return InputError(
-        f"{store.folder}: a saved run now comes out differently, so {cause}. {mend}, or start "
-        "again with --overwrite."
+        f"{store.folder}: a saved run now comes out differently, so {cause}.",
+        remedy=Phrase("{}, or start again with {}.", mend, OVERWRITE),
     )

@@ -3,49 +3,44 @@
 import hashlib
 import json
 import os
+import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
-import filelock
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.phrases import Phrase
 from shad_abm.experiment.identity import differences, identity_of
-from shad_abm.experiment.manifest import FINDINGS, MANIFEST, read_manifest
-from shad_abm.files.documents import as_json, as_read
-from shad_abm.files.folder import CLUTTER, REPORTS, check_kind, folder_path
-from shad_abm.files.hashes import file_hash, has_seal, seal_is_broken, sealed
+from shad_abm.experiment.record import Record, read_record, records_in, write_record
+from shad_abm.experiment.results import (
+    PART,
+    PARTS,
+    ResultFolder,
+    check_empty,
+    readable_record,
+    result_folder,
+)
+from shad_abm.files.documents import as_read
+from shad_abm.files.folder import CLUTTER, Folder, folder_path, mend
+from shad_abm.files.hashes import file_hash
+from shad_abm.files.output import OVERWRITE
 from shad_abm.files.reading import DAMAGED
 
-PARTS = "parts"
 SUMMARY = "summary.csv"
 FAILED = "failed.csv"
-_LOCK = ".lock"
-_UNFINISHED = ".unfinished"
-# Made from the parts, and made again whenever the study is. The mark of a whole result goes first.
-_DERIVED = (FINDINGS, "summary.txt", "summary.json")
 _STAMP = b"shad-abm part"
 
 
-@contextmanager
-def written_whole(path: Path) -> Iterator[Path]:
-    """Yield a path to write, which becomes `path` once it is safely on the disk."""
-    draft = path.with_name(_UNFINISHED)
-    try:
-        yield draft
-        with draft.open("ab") as file:
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def saved_manifest(out: str | os.PathLike[str]) -> dict[str, Any] | None:
-    path = folder_path(out) / MANIFEST
-    return read_manifest(path) if os.path.isfile(path) else None  # noqa: PTH113 (it never raises)
+def seed_to_resume(out: str | os.PathLike[str], overwrite: bool) -> int | None:
+    """That of the runs which the same command would find in this folder."""
+    folder = folder_path(out)
+    mend(folder)
+    record = readable_record(Folder(folder).long_draft.new if overwrite else folder)
+    return record.get("seed") if record else None
 
 
 def part_files(folder: Path) -> list[str]:
@@ -60,22 +55,27 @@ class Store:
     The manifest's `runs` is None for a search, which finds out what to run as it goes.
 
     Attributes:
-        files: The study's own tables and figures.
+        folder: Where the parts are.
         earlier: The manifest that the folder held, if this study resumes.
         adopted: The hashes of parts from release 0.1.0, which have no stamp but were checked.
     """
 
     def __init__(
-        self,
-        folder: Path,
-        manifest: Mapping[str, Any],
-        files: Sequence[str],
-        earlier: Mapping[str, Any] | None = None,
+        self, results: ResultFolder, manifest: Mapping[str, Any], earlier: Record | None = None
     ) -> None:
-        self.folder, self.manifest, self.earlier = folder, dict(manifest), earlier
-        self.files = files
+        self.folder, self.manifest, self.earlier = results.path, dict(manifest), earlier
         self.adopted: dict[str, str] = dict(manifest.get("adopted") or {})
         self._runs, self._size = manifest["runs"], manifest["runs_a_part"]
+        self._results, self._begun, self._finished = results, False, False
+
+    @property
+    def draft(self) -> Path:
+        """Where to write the study's tables, words and figures, once its last part is saved."""
+        return self._results.draft
+
+    def file(self, name: str) -> Path:
+        """Where one of those is now."""
+        return (self.folder if self._finished else self.draft) / name
 
     @property
     def parts(self) -> Sequence[int]:
@@ -130,85 +130,117 @@ class Store:
             return file.read(columns, use_threads=False)
 
     def write(self, part: int, table: pa.Table) -> None:
-        stamped = table.replace_schema_metadata({_STAMP: self._stamp(part, table)})
-        with written_whole(self.path(part)) as draft:
+        stamp = self._stamp(part, table)
+        if self.earlier and self.is_done(part) and self._stamp(part, self.read(part)) == stamp:
+            return  # A search that resumes comes upon the same runs again.
+        self.begin()
+        stamped = table.replace_schema_metadata({_STAMP: stamp})
+        with self._results.held.replacing(f"{PARTS}/{self.path(part).name}") as draft:
             pq.write_table(stamped, draft, use_dictionary=False, write_page_checksum=True)
 
-    def begin(self, stale: bool) -> None:
-        """Mark the folder as unfinished. With `stale`, its reports no longer hold."""
-        for name in (*_DERIVED, *self.files, *REPORTS * stale):
-            (self.folder / name).unlink(missing_ok=True)
-        self._write_manifest(None)
+    def drop(self, part: int) -> None:
+        self.begin()
+        self.path(part).unlink()
+
+    def begin(self) -> None:
+        """Mark the folder as unfinished. Until a part is to change, it stays as it was."""
+        if not self._begun:
+            draft = self._results.held.draft
+            write_record(draft.start(), self._record())
+            staying = part_files(self.folder) if self.earlier else ()
+            self._results.replace_with(draft, staying, coming=self._results.names)
+            self._begun = True
 
     def finish(self) -> None:
-        self._write_manifest([*_DERIVED, *self.files, *part_files(self.folder)])
+        self._results.save(self._record(), beside=part_files(self.folder))
+        self._finished = True
 
-    def _write_manifest(self, files: list[str] | None) -> None:
-        manifest = self.manifest | ({"adopted": self.adopted} if self.adopted else {})
-        text = as_json(sealed(manifest, self.folder, files))
-        with written_whole(self.folder / MANIFEST) as draft:
-            draft.write_text(text, encoding="utf-8", newline="\n")
+    def _record(self) -> dict[str, Any]:
+        return self.manifest | ({"adopted": self.adopted} if self.adopted else {})
 
 
 @contextmanager
 def open_store(
-    out: str | os.PathLike[str], manifest: Mapping[str, Any], overwrite: bool, files: Sequence[str]
+    out: str | os.PathLike[str] | None,
+    manifest: Mapping[str, Any],
+    overwrite: bool,
+    files: Sequence[str],
 ) -> Iterator[Store]:
-    """Hold the folder of this study: a new one, or the one that it left unfinished."""
-    folder, kind = folder_path(out), manifest["kind"]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        check_kind(folder, kind)
-        held = {path.name for path in folder.iterdir()} - CLUTTER - {_LOCK, _UNFINISHED}
-        if held and MANIFEST not in held and not overwrite:
-            raise InputError(
-                f"{folder}: the output folder is not empty (it holds {min(held)}), and is not a "
-                f"{kind}'s. Choose another."
-            )
-        # The system frees this lock when its holder dies, however that happens.
-        lock = filelock.FileLock(folder / _LOCK, timeout=0)
-        lock.acquire()
-    except filelock.Timeout:
-        raise InputError(
-            f"{folder}: this folder is in use by another {kind}. Wait for it, or choose another."
-        ) from None
-    except OSError as error:
-        raise InputError(
-            f"{folder}: cannot write there ({error.strerror}). Choose another output folder."
-        ) from None
-    try:
-        wanted = as_read(manifest)
-        saved = None if overwrite else saved_manifest(folder)
-        if saved is None:
-            yield _started(folder, wanted, files)
+    """Hold the folder of this study: a new one, or the one that it left unfinished.
+
+    It is sealed if the block ends well. Finished results that are to be replaced stay until then.
+    """
+    kind, wanted, files = manifest["kind"], as_read(manifest), [*files, PARTS]
+    with (
+        tempfile.TemporaryDirectory() if out is None else nullcontext(out) as place,
+        result_folder(kind, place, True, files) as results,
+    ):
+        if overwrite:
+            _check_no_strays(results.path, kind)
+        if overwrite and results.earlier and results.earlier.is_finished:
+            with _replacement(results, wanted, files) as store:
+                yield store
+            return
+        if saved := [] if overwrite else records_in(results.path):
+            store = _resumed(results, read_record(saved[0]), wanted)
         else:
-            yield _resumed(folder, saved, wanted, files)
-    finally:
-        lock.release()
+            if not overwrite:
+                check_empty(results.path)
+            store = _started(results, wanted)
+        if out is not None:
+            unless = " if it is not told to overwrite them" * overwrite
+            results.outcome = f"Finished runs are in {out}, and the same command resumes{unless}."
+        yield store
+        store.finish()
 
 
-def _resumed(
-    folder: Path, saved: dict[str, Any], wanted: dict[str, Any], files: Sequence[str]
-) -> Store:
+@contextmanager
+def _replacement(
+    results: ResultFolder, wanted: dict[str, Any], files: Sequence[str]
+) -> Iterator[Store]:
+    """A store in a hidden folder, which takes the place of the earlier results once it is whole."""
+    draft = results.held.long_draft
+    draft.new.mkdir(parents=True, exist_ok=True)
+    hidden = Folder(draft.new)
+    hidden.tidy()
+    inner, store = ResultFolder(hidden, results.kind, files), None
+    if inner.earlier and all(inner.earlier.get(k) == wanted[k] for k in ("versions", "spawner")):
+        with suppress(InputError):
+            store = _resumed(inner, inner.earlier, wanted)
+    if store is None:
+        store = _started(ResultFolder(Folder(draft.start()), results.kind, files), wanted)
+    results.outcome = "The earlier results are kept, and the same command resumes."
+    try:
+        yield store
+    except InputError:
+        draft.discard()  # Its runs may be the cause, and to overwrite must always be a way out.
+        raise
+    store.finish()
+    hidden.tidy()
+    results.replace_with(draft)
+    store.folder = results.path
+
+
+def _resumed(results: ResultFolder, saved: Record, wanted: dict[str, Any]) -> Store:
     for key in ("runs", "runs_a_part"):
         if wanted[key] is not None and (type(saved.get(key)) is not int or saved[key] < 1):
-            raise InputError(f"{folder / MANIFEST}: {key!r} {DAMAGED}")
-    if seal_is_broken(saved):
+            raise InputError(f"{saved.path}: {key!r} {DAMAGED}")
+    if saved.seal_is_broken:
         raise InputError(
-            f"{folder / MANIFEST}: was altered after it was written{_edits(saved, wanted)}, so it "
-            "no longer vouches for the saved runs. Restore the original, or start again with "
-            "--overwrite."
+            f"{saved.path}: was altered after it was written{_edits(saved, wanted)}, so it no "
+            "longer vouches for the saved runs.",
+            remedy=Phrase("Restore the original, or start again with {}.", OVERWRITE),
         )
     if differing := differences(saved, wanted):
         raise InputError(
-            f"{folder}: this folder holds a different study (other {', '.join(differing[:4])}). "
-            "Choose another folder, or replace it with --overwrite."
+            f"{results.path}: this folder holds a different study "
+            f"(other {', '.join(differing[:4])}).",
+            remedy=Phrase("Choose another folder, or replace it with {}.", OVERWRITE),
         )
     manifest = wanted | {key: saved[key] for key in ("runs_a_part", "adopted") if key in saved}
-    manifest["identity"] = saved["identity"] if has_seal(saved) else identity_of(manifest)
-    store = Store(folder, manifest, files, saved)
-    (folder / PARTS).mkdir(exist_ok=True)
-    _check_no_strays(store)
+    manifest["identity"] = saved["identity"] if saved.has_seal else identity_of(manifest)
+    store = Store(results, manifest, saved)
+    _check_no_strays(store.folder, saved.kind, {store.path(part).name for part in store.parts})
     return store
 
 
@@ -220,24 +252,18 @@ def _edits(saved: Mapping[str, Any], wanted: Mapping[str, Any]) -> str:
     return f" (see {', '.join(keys[:4])})" if keys else ""
 
 
-def _check_no_strays(store: Store) -> None:
-    ours = {f"{PARTS}/{store.path(part).name}" for part in store.parts}
-    for name in part_files(store.folder):
-        if name not in ours or not (store.folder / name).is_file():
+def _check_no_strays(folder: Path, kind: str, ours: set[str] | None = None) -> None:
+    """`ours` names the parts that belong here. Without it, any part does."""
+    for path in (folder / name for name in part_files(folder)):
+        if not (path.match(PART) if ours is None else path.name in ours) or not path.is_file():
             raise InputError(
-                f"{store.folder / name}: is not one of the {len(ours)} parts that this "
-                f"{store.manifest['kind']}'s manifest describes. Move it out of the folder, or "
-                "restore the original manifest."
+                f"{path}: is not one of the parts that this {kind}'s manifest describes.",
+                remedy="Move it out of the folder, or restore the original manifest.",
             )
 
 
-def _started(folder: Path, wanted: dict[str, Any], files: Sequence[str]) -> Store:
-    store = Store(folder, wanted | {"identity": identity_of(wanted)}, files)
-    as_json(store.manifest)  # One that is too large is refused before anything is deleted.
-    (folder / FINDINGS).unlink(missing_ok=True)
-    for path in (folder / PARTS).glob("part-*.parquet"):
-        path.unlink()
-    store.begin(stale=True)
-    (folder / PARTS).mkdir(exist_ok=True)
-    _check_no_strays(store)
+def _started(results: ResultFolder, wanted: dict[str, Any]) -> Store:
+    store = Store(results, wanted | {"identity": identity_of(wanted)})
+    store.begin()
+    (store.folder / PARTS).mkdir(exist_ok=True)
     return store

@@ -15,7 +15,7 @@ from shad_abm.experiment.estimates import estimate, estimate_share
 from shad_abm.experiment.goal import run_figures
 from shad_abm.experiment.replicates import Study
 from shad_abm.experiment.runs import Measure, Row, Runner, packed, task
-from shad_abm.experiment.store import FAILED, SUMMARY, Store, written_whole
+from shad_abm.experiment.store import FAILED, SUMMARY, Store
 from shad_abm.experiment.works_rows import Pooled, is_of_works
 from shad_abm.scenario.works_plan import sites_of
 from shad_abm.simulation.history import LAST_YEARS, ratio
@@ -84,10 +84,7 @@ def write_summary(
     failed, named = 0, list[str]()
     headings = dict.fromkeys(name for _, study in design.spread() for name in columns_of(study))
     of_works = [n for n in store.read(0).column_names if is_of_works(n) and "_by_year" not in n]
-    with (
-        written_whole(store.folder / SUMMARY) as draft,
-        draft.open("w", encoding="utf-8", newline="") as file,
-    ):
+    with store.file(SUMMARY).open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         for number, runs in groupby(_saved_runs(store), lambda row: row["point"]):
             values = design.values(number)
@@ -107,7 +104,7 @@ def write_summary(
 
 
 def _note_failures(store: Store, point: int, failures: list[Row], first: bool) -> None:
-    with (store.folder / FAILED).open("a", encoding="utf-8", newline="") as file:
+    with store.file(FAILED).open("a", encoding="utf-8", newline="") as file:
         rows = [[point, row["replicate"], inert(row["error"])] for row in failures]
         csv.writer(file, lineterminator="\n").writerows(
             [["point", "replicate", "error"]] * first + rows

@@ -1,6 +1,7 @@
 """Writing our own JSON files, so that `reading.read_json` can always read them back."""
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,8 @@ def as_json(document: Any) -> str:
     if len(text) > MOST_RECORD_BYTES:
         raise InputError(
             f"the record of this study would take {len(text) / 1e6:,.0f} MB, and the limit is "
-            f"{MOST_RECORD_BYTES / 1e6:g}. Trim its gauge files, or divide it into smaller studies."
+            f"{MOST_RECORD_BYTES / 1e6:g}.",
+            remedy="Trim its gauge files, or divide it into smaller studies.",
         )
     return text
 
@@ -37,5 +39,15 @@ def _indented(value: Any, line: str) -> str:
     return json.dumps(value)
 
 
+def numbers_in(value: Any, place: str = "") -> Iterator[tuple[str, float]]:
+    """Each number of a document, with its place, such as `dams.weir.passed`."""
+    if isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from numbers_in(item, f"{place}.{key}" if place else str(key))
+    elif isinstance(value, int | float):
+        yield place, value
+
+
 def write_json(path: Path, document: Any) -> None:
+    """Into a draft: see `folder`."""
     path.write_text(as_json(document), encoding="utf-8", newline="\n")

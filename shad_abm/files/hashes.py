@@ -7,7 +7,7 @@ A folder's record (`run.json` or `manifest.json`) lists the SHA-256 of every oth
 import codecs
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -24,12 +24,14 @@ _TEXT = (".csv", ".json", ".txt")
 def file_hash(path: Path) -> str | None:
     """None if it cannot be read."""
     try:
-        if not path.is_file():
-            return None
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        return _hash_of(path) if path.is_file() else None
     except OSError:
         return None
+
+
+def _hash_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def content_hash(document: Any) -> str:
@@ -48,18 +50,15 @@ def _seal(record: Mapping[str, Any]) -> str:
     return content_hash({k: v for k, v in record.items() if k not in _OUTSIDE_THE_SEAL})
 
 
-def sealed(
-    record: Mapping[str, Any], folder: Path = Path(), names: Iterable[str] | None = None
-) -> dict[str, Any]:
-    """The record with its seal, and the hashes of those of these files that the folder holds.
+def sealed(record: Mapping[str, Any], files: Mapping[str, Path] | None = None) -> dict[str, Any]:
+    """The record with its seal, and the hashes of these files under their names.
 
     Args:
-        names: None for work that is not finished, and for a file that stands alone.
+        files: None for work that is not finished, and for a file that stands alone.
     """
     whole = {key: value for key, value in record.items() if key not in ("hashes", "seal")}
-    if names is not None:
-        hashes = {name: file_hash(folder / name) for name in sorted(names)}
-        whole["hashes"] = {name: hash_ for name, hash_ in hashes.items() if hash_}
+    if files is not None:
+        whole["hashes"] = {name: _hash_of(files[name]) for name in sorted(files)}
     whole = as_read(whole)
     return whole | {"seal": _seal(whole)}
 

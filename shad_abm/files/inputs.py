@@ -40,16 +40,30 @@ def note_read(path: Path, data: bytes) -> None:
             copies[path.as_posix()] = packed
 
 
-def as_stored(copies: Mapping[str, bytes]) -> Copies:
+def as_stored(copies: Mapping[str, bytes], whole: bool = True) -> Copies:
+    """Without `whole`, only each file's size and hash."""
     stored = {}
     for path, packed in copies.items():
         data = zlib.decompress(packed)
-        stored[path] = {
-            "bytes": len(data),
-            "sha256": hashlib.sha256(data).hexdigest(),
-            "zlib": base64.b64encode(packed).decode(),
-        }
+        stored[path] = {"bytes": len(data), "sha256": hashlib.sha256(data).hexdigest()}
+        stored[path] |= {"zlib": base64.b64encode(packed).decode()} if whole else {}
     return stored
+
+
+def copies_of(files: Mapping[str, bytes]) -> Copies:
+    """For files that are held in memory, so that they can be read under these names."""
+    return as_stored({name: zlib.compress(data, 1) for name, data in files.items()})
+
+
+@contextmanager
+def not_an_input() -> Iterator[None]:
+    """Read from the disk, and keep no copy. An output folder's own record is no input."""
+    tokens = _copying.set(()), _standing_in.set(None)
+    try:
+        yield
+    finally:
+        _copying.reset(tokens[0])
+        _standing_in.reset(tokens[1])
 
 
 @contextmanager
@@ -76,14 +90,14 @@ def stand_in(path: Path, most_bytes: int) -> bytes | None:
     if copies is None or _is_built_in(path):
         return None
     if (name := _name_in(copies, path)) is None:
-        raise InputError("the manifest holds no copy of this file. Restore the original manifest.")
+        raise InputError("the study holds no copy of this file, and may open no other.")
     try:
         data = zlib.decompressobj().decompress(base64.b64decode(copies[name]["zlib"]), most_bytes)
         if hashlib.sha256(data).hexdigest() == copies[name]["sha256"]:
             return data
     except (binascii.Error, zlib.error, KeyError, TypeError, ValueError):
         pass
-    raise InputError("the manifest's copy of this file is damaged. Restore the original manifest.")
+    raise InputError("the record's copy of this file is damaged.", remedy="Restore the original.")
 
 
 def _is_built_in(path: Path) -> bool:

@@ -142,11 +142,15 @@ def read_json(
             raise InputError(wrong)
         if format_ is not None:
             document = versioned(document, newest)
-        for key, kind in needed.items():
-            value = document.get(key)
-            if not isinstance(value, kind) or (isinstance(value, bool) and isinstance(1, kind)):
-                raise InputError(f"{key!r} {DAMAGED}")
+        check_keys(document, needed)
     return document
+
+
+def check_keys(document: Mapping[str, Any], needed: Mapping[str, Any]) -> None:
+    for key, kind in needed.items():
+        value = document.get(key)
+        if not isinstance(value, kind) or (isinstance(value, bool) and isinstance(1, kind)):
+            raise InputError(f"{key!r} {DAMAGED}")
 
 
 def read_any_json(path: Path) -> Any:

@@ -12,16 +12,16 @@ import pandas as pd
 
 from shad_abm.common.plain import inert, table, wrapped
 from shad_abm.experiment.call import with_call
-from shad_abm.experiment.manifest import FINDINGS, FINDINGS_FORMAT, FORMAT_VERSION, MANIFEST
+from shad_abm.experiment.record import FINDINGS
+from shad_abm.experiment.results import IN_BRIEF, result_folder
 from shad_abm.files.documents import write_json
-from shad_abm.files.folder import folder_path, result_folder
-from shad_abm.files.hashes import sealed
 from shad_abm.files.reading import writable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Drawings = dict[str, tuple[str, "Figure"]]  # by name: a caption and a figure
+FINDINGS_FORMAT, FINDINGS_VERSION = "shad-abm findings", 1
 _ROWS_IN_A_TERMINAL = 40
 
 
@@ -117,10 +117,10 @@ def write_words_and_figures(findings: Findings, folder: Path) -> None:
     for name, (caption, figure) in findings.draw().items():
         figure.savefig(folder / f"{name}.png", dpi=150)
         figures.append({"file": f"{name}.png", "caption": caption})
-    told = {"format": FINDINGS_FORMAT, "format_version": FORMAT_VERSION, **asdict(findings.story)}
+    told = {"format": FINDINGS_FORMAT, "format_version": FINDINGS_VERSION, **asdict(findings.story)}
     for name, text in {"summary.txt": f"{findings}\n", **findings.documents}.items():
         (folder / name).write_text(writable(text), encoding="utf-8", newline="\n")
-    write_json(folder / "summary.json", findings.summary)
+    write_json(folder / IN_BRIEF, findings.summary)
     write_json(folder / FINDINGS, told | {"figures": figures})
 
 
@@ -139,14 +139,13 @@ def saving(
     if out is None:
         yield lambda findings, _: findings
         return
-    ours = [*files, "summary.txt", "summary.json", MANIFEST, FINDINGS]
-    with result_folder(kind, out, overwrite, ours, spare) as staging:
+    with result_folder(kind, out, overwrite, list(files), spare) as folder:
 
         def keep(findings: Findings, manifest: Mapping[str, Any]) -> Findings:
-            write_tables(findings, staging)
-            write_words_and_figures(findings, staging)
-            write_json(staging / MANIFEST, sealed(with_call(manifest), staging, ours))
-            findings.folder = folder_path(out)
+            write_tables(findings, folder.draft)
+            write_words_and_figures(findings, folder.draft)
+            folder.save(with_call(manifest))
+            findings.folder = folder.path
             return findings
 
         yield keep

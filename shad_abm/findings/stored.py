@@ -9,25 +9,18 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.plain import listed
-from shad_abm.experiment.manifest import (
-    FINDINGS,
-    FINDINGS_FORMAT,
-    FORMAT_VERSION,
-    MANIFEST,
-    read_manifest,
-)
-from shad_abm.experiment.record import RECORD, read_record
+from shad_abm.experiment.record import FINDINGS, RUN, Record, record_in
+from shad_abm.experiment.results import IN_BRIEF, PARTS
 from shad_abm.experiment.resuming import misrun_axes
-from shad_abm.experiment.store import PARTS, part_files
+from shad_abm.experiment.store import part_files
 from shad_abm.files.folder import folder_path
-from shad_abm.files.hashes import file_hash, has_seal, is_as_written, listed_files, seal_is_broken
+from shad_abm.files.hashes import file_hash, is_as_written
 from shad_abm.files.reading import DAMAGED, MOST_RECORD_BYTES, read_bytes, read_json
-from shad_abm.findings.findings import Shown, Story
+from shad_abm.findings.findings import FINDINGS_FORMAT, FINDINGS_VERSION, Shown, Story
 
 _PNG = b"\x89PNG\r\n\x1a\n"
 _PNG_END = b"IEND\xaeB`\x82"
 _MOST_NAMED = 5
-_SUMMARY = "summary.json"
 
 
 @dataclass(frozen=True)
@@ -43,8 +36,7 @@ class Stored:
     """
 
     folder: Path
-    record_path: Path
-    record: dict[str, Any]
+    record: Record
     summary: dict[str, Any]
     story: Story | None
     figures: list[tuple[str, str]]
@@ -53,7 +45,12 @@ class Stored:
 
     @property
     def kind(self) -> str:
-        return "run" if self.record_path.name == RECORD else self.record["kind"]
+        return self.record.kind
+
+    def check_unchanged(self) -> None:
+        """Another command may have replaced the results while they were being read."""
+        if file_hash(self.record.path) != self.hashes.get(self.record.path.name):
+            raise _replaced(self.folder)
 
     def image(self, name: str) -> bytes:
         """One of its PNG files."""
@@ -90,35 +87,23 @@ def some(names: list[str]) -> str:
     return listed(names if more < 2 else [*names[: _MOST_NAMED - 1], f"{more} other files"])
 
 
-def record_in(folder: Path) -> Path:
-    records = [path for path in (folder / RECORD, folder / MANIFEST) if os.path.isfile(path)]  # noqa: PTH113 (it never raises)
-    if not records:
-        raise InputError(f"{folder}: holds no results. Name a folder that was given to --out.")
-    if len(records) > 1:
-        raise InputError(f"{folder}: holds both a run and a study. Give each its own folder.")
-    return records[0]
+def _replaced(folder: Path) -> InputError:
+    return InputError(
+        f"{folder}: another command replaced these results while they were being read.",
+        remedy="Try again.",
+    )
 
 
-def verify(path: Path, record: dict[str, Any]) -> tuple[dict[str, str], list[str]]:
+def verify(record: Record) -> tuple[dict[str, str], list[str]]:
     """The present hashes of a record and of the files beside it, and the names of those altered."""
-    folder, recorded = path.parent, listed_files(record)
-    present = () if has_seal(record) else sorted(each.name for each in folder.glob("*.json"))
-    now = {name: file_hash(folder / name) for name in (path.name, *recorded, *present)}
-    altered = [path.name] * seal_is_broken(record)
+    folder, recorded = record.path.parent, record.files
+    present = () if record.has_seal else sorted(each.name for each in folder.glob("*.json"))
+    now = {name: file_hash(folder / name) for name in (record.path.name, *recorded, *present)}
+    altered = [record.path.name] * record.seal_is_broken
     altered += [n for n in recorded if not is_as_written(folder / n, recorded[n], now[n])]
-    if recorded and (folder / PARTS).is_dir():
+    if "runs_a_part" in record and recorded and (folder / PARTS).is_dir():
         altered += [name for name in part_files(folder) if name not in recorded]
     return {name: hash_ for name, hash_ in now.items() if hash_}, altered
-
-
-def check_finished(path: Path, record: dict[str, Any]) -> None:
-    if has_seal(record) and ("hashes" in record or seal_is_broken(record)):
-        return
-    if has_seal(record) or not (path.parent / FINDINGS).is_file():
-        command = f": {record['command']}" if record.get("command") else "."
-        raise InputError(
-            f"{path.parent}: this study is not finished. Run its command again{command}"
-        )
 
 
 def open_result(folder: str | os.PathLike[str]) -> Stored:
@@ -128,32 +113,32 @@ def open_result(folder: str | os.PathLike[str]) -> Stored:
         InputError: If it holds no finished result, or one that is too damaged to be read.
     """
     source = folder_path(folder)
-    path = record_in(source)
-    is_run = path.name == RECORD
-    record = read_record(path) if is_run else read_manifest(path)
-    if not is_run:
-        check_finished(path, record)
-    hashes, altered = verify(path, record)
+    record = record_in(source)
+    record.check_finished()
+    hashes, altered = verify(record)
+    if altered and record_in(source) != record:
+        raise _replaced(source)
+    is_run = record.kind == RUN
     story, figures = (None, []) if is_run else _story(source / FINDINGS)
-    summary = read_json(source / _SUMMARY, None, 1, {"spawners": dict} if is_run else {}, DAMAGED)
-    if not has_seal(record):
-        altered += _at_odds(path, record, summary, story)
-    return Stored(source, path, record, summary, story, figures, hashes, altered)
+    summary = read_json(source / IN_BRIEF, None, 1, {"spawners": dict} if is_run else {}, DAMAGED)
+    if not record.has_seal:
+        altered += _at_odds(record, summary, story)
+    return Stored(source, record, summary, story, figures, hashes, altered)
 
 
-def _at_odds(
-    path: Path, record: dict[str, Any], summary: dict[str, Any], story: Story | None
-) -> list[str]:
+def _at_odds(record: Record, summary: dict[str, Any], story: Story | None) -> list[str]:
     """Release 0.1.0 wrote no hashes, but an edit shows where two of its files say one thing."""
     twice = {"seed": record.get("seed")}
     if story is None:
         ran = record["parameters"]
         twice |= {key: ran.get(key) for key in ("n_agents", "timing_rule")}
         twice |= {"replicates": record["replicates"], "last_year": ran.get("years")}
-    names = [path.name] * any(summary.get(key, value) != value for key, value in twice.items())
+    names = [record.path.name] * any(
+        summary.get(key, value) != value for key, value in twice.items()
+    )
     if story and summary.get("answer") != " ".join(story.answer):
         names.append(FINDINGS)
-    return [*names, _SUMMARY] if names else []
+    return [*names, IN_BRIEF] if names else []
 
 
 class _Strict(BaseModel):
@@ -184,7 +169,7 @@ class _Told(_Strict):
 
 def _story(path: Path) -> tuple[Story, list[tuple[str, str]]]:
     try:
-        told = _Told.model_validate(read_json(path, FINDINGS_FORMAT, FORMAT_VERSION, {}, DAMAGED))
+        told = _Told.model_validate(read_json(path, FINDINGS_FORMAT, FINDINGS_VERSION, {}, DAMAGED))
     except ValidationError as error:
         raise InputError(f"{path}: {error.errors()[0]['loc'][0]!r} {DAMAGED}") from None
     if any(len(row) != len(table.headings) for table in told.tables for row in table.rows):

@@ -1,25 +1,26 @@
 """The arguments that every study takes, and what it does with them before it runs."""
 
 import os
-import tempfile
-import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
 from shad_abm.agents import Spawner
-from shad_abm.common.errors import InputWarning, WorkError
+from shad_abm.common.errors import warn
+from shad_abm.common.notes import Note
+from shad_abm.common.phrases import give
 from shad_abm.common.progress import progress_bar
 from shad_abm.common.splice import spliced
 from shad_abm.experiment.call import recorded, with_call
 from shad_abm.experiment.identity import layers_of
-from shad_abm.experiment.manifest import MANIFEST
 from shad_abm.experiment.pool import count_workers, once_worth_it, open_pool
 from shad_abm.experiment.replicates import Study
+from shad_abm.experiment.results import PARTS
 from shad_abm.experiment.runs import Runner, check_size
-from shad_abm.experiment.store import Store, open_store, saved_manifest
-from shad_abm.files.folder import folder_path
+from shad_abm.experiment.store import Store, open_store, seed_to_resume
+from shad_abm.files.drafts import STUDY_RECORD
+from shad_abm.files.folder import contents, folder_path
 from shad_abm.findings import labels
 from shad_abm.findings.findings import Findings, Keep, saving
 from shad_abm.model import check_spawner_class
@@ -69,19 +70,19 @@ class How:
         if self.out is None:
             how = replace(how, out=self._free(request.stated.get("out"), resumes))
         seed = request.choose("seed", self.seed)
-        if seed is None and resumes and how.out is not None and not self.overwrite:
-            seed = (saved_manifest(how.out) or {}).get("seed")  # It must find its own again.
+        if seed is None and resumes and how.out is not None:
+            seed = seed_to_resume(how.out, self.overwrite)
         return Job(Study(request, as_seed(seed), count, self.spawner_class), how)
 
     def _free(self, out: Out, resumes: bool) -> Out:
         """One scenario file serves many commands, so its folder may hold another's results."""
         if out is None or self.overwrite or not folder_path(out).is_dir():
             return out
-        held = {path.name for path in folder_path(out).iterdir()}
-        if not held or (resumes and {MANIFEST, "parts"} <= held):
+        held = set(contents(folder_path(out)))
+        if not held or (resumes and {STUDY_RECORD, PARTS} <= held):
             return out
-        message = f"The scenario's folder, {out}, is in use, so nothing is saved. Give --out DIR."
-        warnings.warn(message, InputWarning, stacklevel=2)
+        fact = f"The scenario's folder, {out}, is in use, so nothing is saved."
+        warn(Note(fact, remedy=give("out", "DIR")))
         return None
 
 
@@ -107,29 +108,13 @@ class Job:
     def saving(self, kind: str, files: Iterable[str]) -> AbstractContextManager[Keep]:
         return saving(kind, self.how.out, self.how.overwrite, files)
 
-    @contextmanager
-    def stored(self, manifest: Mapping[str, Any], files: Sequence[str]) -> Iterator[Store]:
+    def stored(
+        self, manifest: Mapping[str, Any], files: Sequence[str]
+    ) -> AbstractContextManager[Store]:
         """Hold a folder that keeps runs as they finish, and seal it if the block ends well."""
         out, manifest = self.how.out, {**manifest, "layers": layers_of(self.study)}
         manifest = manifest if out is None else with_call(manifest)
-        resume = f" Finished runs are in {out}, and the same command resumes." * (out is not None)
-        with (
-            tempfile.TemporaryDirectory() as scratch,
-            open_store(
-                scratch if out is None else out, manifest, self.how.overwrite, files
-            ) as store,
-        ):
-            try:
-                yield store
-                store.finish()
-            except OSError as error:
-                why = error.strerror or error
-                raise WorkError(f"the {manifest['kind']} stopped: {why}.{resume}") from error
-            except WorkError as error:
-                raise WorkError(f"{error}{resume}") from error
-            except KeyboardInterrupt as stop:
-                stop.add_note(f"Stopped.{resume}")
-                raise
+        return open_store(out, manifest, self.how.overwrite, files)
 
 
 def question(

@@ -13,13 +13,15 @@ import pandas as pd
 import pyarrow.csv
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.phrases import Phrase, Setting, give
 from shad_abm.common.plain import counted, fish, listed, percent
 from shad_abm.experiment.axes import MOST_POINTS
 from shad_abm.experiment.design import Design, prepare_space
 from shad_abm.experiment.manifest import manifest_of
+from shad_abm.experiment.results import PARTS
 from shad_abm.experiment.resuming import parts_to_do
 from shad_abm.experiment.runs import Measure, outcome, runs_a_task
-from shad_abm.experiment.store import FAILED, PARTS, SUMMARY, Store
+from shad_abm.experiment.store import FAILED, SUMMARY, Store
 from shad_abm.experiment.sweeping import fill, is_corrected, write_summary
 from shad_abm.findings.axis_words import AxisWords
 from shad_abm.findings.cautions import CORRECTED_NOTE
@@ -61,12 +63,17 @@ def sweep(
     """
     space = prepare_space(river, how.scenario, parameters)
     if not space.axes:
-        raise InputError("nothing varies. Give a list or a range, such as --upstream 0.1:1:0.1.")
+        raise InputError(
+            "nothing varies.",
+            remedy=Phrase("Give a list or a range, such as {}.", Setting("upstream", "0.1:1:0.1")),
+        )
     samples = None if samples is None else whole_in("samples", samples, (1, MOST_POINTS))
     job = how.start(space.request, 1 if samples else 100, fewest=1, resumes=True)
     design = Design(job.study, space, samples, samples is None if paired is None else bool(paired))
     if job.how.out is None and design.runs > _MOST_UNSAVED_RUNS:
-        raise InputError(f"{design.runs:,} runs are too many to risk unsaved. Add --out DIR.")
+        raise InputError(
+            f"{design.runs:,} runs are too many to risk unsaved.", remedy=give("out", "DIR")
+        )
     design.check()
 
     with swept(design, outcome, job) as store:
@@ -74,8 +81,9 @@ def sweep(
         if job.how.out is None:
             findings.settle()
         else:
-            write_words_and_figures(findings, store.folder)
-            findings.folder = store.folder
+            write_words_and_figures(findings, store.draft)
+    if job.how.out is not None:
+        findings.folder = store.folder
     return findings
 
 
@@ -93,7 +101,6 @@ def swept(design: Design, measure: Measure, job: Job) -> Iterator[Store]:
     with job.stored(manifest, (SUMMARY, FAILED, "sweep.png")) as store:
         to_do = parts_to_do(design, measure, store)
         done = design.runs - sum(len(store.runs_of(part)) for part in to_do)
-        store.begin(stale=bool(to_do))
         with job.runner(design.runs, done) as runner:
             fill(design, measure, store, to_do, runner)
         yield store
@@ -102,7 +109,7 @@ def swept(design: Design, measure: Measure, job: Job) -> Iterator[Store]:
 def describe(design: Design, store: Store) -> Findings:
     study, words = design.study, AxisWords(design)
     failed, failures = write_summary(design, store, lambda at: columns(at.river, at.settings))
-    path, labels = store.folder / SUMMARY, design.space.labels
+    path, labels = store.file(SUMMARY), design.space.labels
     head = _read(path, _SHOWN_POINTS)
     # A figure of an enormous sweep shows an even sample of its points.
     stride = -(-design.points // _DRAWN_POINTS)
@@ -148,10 +155,13 @@ def describe(design: Design, store: Store) -> Findings:
         figure = plot_sweep(rows.rename(columns=names), list(names.values()), target, grid, heading)
         return {"sweep": (f"The mean run at the mouth in {years}, from {made}.", figure)}
 
-    def tables() -> dict[str, pd.DataFrame]:
-        return {"summary": _read(path), "runs": pd.read_parquet(store.folder / PARTS)}
+    def main() -> pd.DataFrame:
+        return _read(store.file(SUMMARY))
 
-    return Findings(story, summary, tables, draw, main=lambda: _read(path))
+    def tables() -> dict[str, pd.DataFrame]:
+        return {"summary": main(), "runs": pd.read_parquet(store.folder / PARTS)}
+
+    return Findings(story, summary, tables, draw, main)
 
 
 def _read(path: Path, stop: int | None = None, stride: int = 1) -> Any:

@@ -3,73 +3,112 @@
 import csv
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from shad_abm.common.errors import InputError
 from shad_abm.common.version import __version__
-from shad_abm.experiment.manifest import FINDINGS, MANIFEST, read_manifest
-from shad_abm.experiment.record import RECORD, read_record
+from shad_abm.experiment.record import FINDINGS, RUN, Record
+from shad_abm.experiment.results import IN_BRIEF, PARTS
 from shad_abm.experiment.store import SUMMARY, part_files
-from shad_abm.files.hashes import file_hash, has_seal, listed_files
+from shad_abm.files.documents import numbers_in
+from shad_abm.files.hashes import file_hash
 from shad_abm.files.reading import MOST_RECORD_BYTES, decode, read_bytes
+from shad_abm.repeating.replay import is_made_from_settings
+from shad_abm.repeating.sizing import Differences
 
-_IN_BRIEF = "summary.json"
-_OF_FIGURES = (_IN_BRIEF, "fit.json")
+_OF_FIGURES = (IN_BRIEF, "fit.json")
 _OF_A_RUN = ["point", "replicate", "run_by_year"]
 _DESCRIBING = ("parameters", "river", "replicates", "asked", "varied", "limits")
 _TEXTS = (".csv", ".json", ".txt")
-_UNREADABLE = (InputError, OSError, ValueError, RecursionError, csv.Error, pa.ArrowException)
+_UNREADABLE = (
+    OSError,
+    ValueError,
+    TypeError,
+    OverflowError,
+    RecursionError,
+    csv.Error,
+    pa.ArrowException,
+)
 
 
-def compared(first: Path, recorded: Mapping[str, Any], second: Path) -> tuple[list[str], list[str]]:
-    """The first folder's files whose numbers the second does not have, and those worded otherwise.
+def compare_folders(recorded: Record, repeated: Record, found: Differences, alone: bool) -> None:
+    """Hashes alone would not do, since whoever edits a file can also compute its hash again.
 
-    Hashes alone would not do, since whoever edits a file can also compute its hash again.
+    Args:
+        alone: Whether the files beside the first record are nothing to do with it.
     """
-    is_run = "kind" not in recorded
-    repeated = read_record(second / RECORD) if is_run else read_manifest(second / MANIFEST)
-    then, now = listed_files(recorded), listed_files(repeated)
-    if not has_seal(recorded) and not is_run and not (first / _IN_BRIEF).is_file():
-        raise InputError(
-            f"{first}: release 0.1.0 recorded no hashes, so its results are needed to check "
-            "against. Name the whole folder."
-        )
-    # A record that stands alone has only its hashes to be checked by.
-    then |= {name: hash_ for name in now if (hash_ := file_hash(first / name))}
-    if is_run:
-        then = {name: hash_ for name, hash_ in then.items() if (first / name).is_file()}
-    changed = [name for name in then if then[name] != now.get(name)]
+    first, second, now = recorded.path.parent, repeated.path.parent, repeated.files
+    # Release 0.1.0 listed no files, so there the new folder says which to look for.
+    names = () if alone else recorded.files if recorded.has_seal else now
+    present = {name: hash_ for name in names if (hash_ := file_hash(first / name))}
+    changed = sorted(n for n, hash_ in (recorded.files | present).items() if hash_ != now.get(n))
     tables = [name for name in changed if name.endswith(".csv") or name in _OF_FIGURES]
-    if old_sweep := recorded.get("kind") == "sweep" and not has_seal(recorded):
+    if old_sweep := recorded.kind == "sweep" and not recorded.has_seal:
         tables = [SUMMARY]
-    found = [name for name in tables if not _same(first / name, second / name, old_sweep)]
+    for name in tables:
+        if name in present:
+            _trying(found, name, partial(_compare_file, first, second, name, old_sweep, found))
+        elif recorded.kind != RUN:  # A run's fingerprint speaks for the tables that are gone.
+            found.unmeasured.append(name)
     # A part's bytes also depend on the library that wrote it, and on where the parts were cut.
     other_parts = old_sweep or any(name.endswith(".parquet") for name in changed)
-    if recorded.get("kind") == "sweep" and part_files(first) and other_parts:
-        found += ["parts"] * (not _same_runs(first, second))
-    if not has_seal(recorded):
-        return found, []
-    texts = [name for name in changed if name in now and (first / name).is_file()]
-    if is_run:  # Its summary also says how the options were given, which its record does not.
+    if recorded.kind == "sweep" and not alone and part_files(first) and other_parts:
+        _trying(found, PARTS, partial(_compare_runs, first, second, found))
+    if recorded.has_seal:
+        texts = [n for n in changed if n in now and n in present and n.endswith(_TEXTS)]
+        _compare_words(recorded, repeated, texts, found)
+
+
+def compare_summaries(recorded: Record, summary: dict[str, Any], found: Differences) -> None:
+    """By the figures that a record keeps, for when its folder is gone."""
+    then = recorded.get("figures") or {}
+    _trying(found, IN_BRIEF, lambda: found.add_all(IN_BRIEF, then, dict(numbers_in(summary))))
+
+
+def _trying(found: Differences, name: str, compare: Callable[[], None]) -> None:
+    try:
+        compare()
+    except _UNREADABLE:
+        found.reshaped.append(name)
+
+
+def _compare_words(
+    recorded: Record, repeated: Record, texts: list[str], found: Differences
+) -> None:
+    first, second = recorded.path.parent, repeated.path.parent
+    if is_made_from_settings(recorded):  # Its summary also says how the options were given.
         texts = [name for name in texts if name.endswith(".csv")]
-    texts = [n for n in texts if n.endswith(_TEXTS) and _text(first / n) != _text(second / n)]
+    else:
+        _trying(found, recorded.path.name, partial(_compare_records, recorded, repeated, found))
+    texts = [name for name in texts if _text(first / name) != _text(second / name)]
     if recorded["versions"].get("shad-abm") == __version__:  # Another may round otherwise.
         quoting = [name for name in texts if name in (FINDINGS, "summary.txt")]
-        found += [name for name in quoting if _quoted(first / name) - _quoted(second / name)]
-    if not is_run:
-        # A study is made again from its call, but a report describes it from these.
-        said, ran = ({key: each.get(key) for key in _DESCRIBING} for each in (recorded, repeated))
-        found += [MANIFEST] * (not dict(_numbers(said)).items() <= dict(_numbers(ran)).items())
-        values = repeated["parameters"]
-        found += [MANIFEST] * any(v != values.get(k, v) for k, v in recorded["parameters"].items())
-        texts += [MANIFEST] * (said != ran)
-    return list(dict.fromkeys(found)), texts
+        found.reshaped += [n for n in quoting if _quoted(first / n) - _quoted(second / n)]
+    found.reworded += [n for n in texts if _words(first / n) != _words(second / n)]
+
+
+def _compare_records(recorded: Record, repeated: Record, found: Differences) -> None:
+    """A study is made again from its call, but a report describes it from these keys."""
+    name = recorded.path.name
+    said, ran = ({key: each.get(key) for key in _DESCRIBING} for each in (recorded, repeated))
+    found.add_all(name, dict(numbers_in(said)), dict(numbers_in(ran)))
+    then, now = (_without_numbers(each["parameters"]) for each in (said, ran))
+    found.reshaped += [name] * any(value != now.get(key, value) for key, value in then.items())
+    found.reworded += [name] * (_without_numbers(said) != _without_numbers(ran))
+
+
+def _without_numbers(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_numbers(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_without_numbers(item) for item in value]
+    return 0 if isinstance(value, int | float) else value
 
 
 def _text(path: Path) -> Any:
@@ -81,55 +120,61 @@ def _text(path: Path) -> Any:
         return None
 
 
+def _words(path: Path) -> str:
+    """What it says beside its figures, which are compared as numbers."""
+    return re.sub(
+        r"\b[0-9a-f]{64}\b|-?\d[\d.]*(e[-+]?\d+)?", "0", json.dumps(_text(path), sort_keys=True)
+    )
+
+
 def _quoted(path: Path) -> set[str]:
     return set(re.findall(r"\d+(?:[.,]\d+)*", json.dumps(_text(path), ensure_ascii=False)))
 
 
-def _same(first: Path, second: Path, of_a_sweep: bool) -> bool:
+def _compare_file(
+    first: Path, second: Path, name: str, of_a_sweep: bool, found: Differences
+) -> None:
     """A later release may add keys and columns, but no rows."""
-    try:
-        then, now = (_figures(path, of_a_sweep) for path in (first, second))
-    except _UNREADABLE:
-        return False
-    rows = [{place[0] for place in each if isinstance(place[0], int)} for each in (then, now)]
-    return then.items() <= now.items() and rows[0] == rows[1]
+    if name.endswith(".json"):
+        paths = first / name, second / name
+        then, now = (json.loads(decode(read_bytes(p, MOST_RECORD_BYTES), p)) for p in paths)
+        found.add_all(name, dict(numbers_in(then)), dict(numbers_in(now)))
+        return
+    # A row at a time, since a table may not fit in memory.
+    rows = zip(_rows(first / name, of_a_sweep), _rows(second / name, of_a_sweep), strict=True)
+    for number, (old, new) in enumerate(rows, 2):
+        for column, cell in old.items():
+            if cell != new.get(column) and (figure := _figure(cell)) is not None:
+                found.add(name, f"{column}, row {number}", figure, _figure(new.get(column)))
 
 
-def _numbers(value: Any, place: tuple[Any, ...] = ()) -> Iterator[tuple[tuple[Any, ...], Any]]:
-    if isinstance(value, dict | list):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _numbers(item, (*place, key))
-    elif isinstance(value, int | float):
-        yield place or ("",), value
-
-
-def _figures(path: Path, of_a_sweep: bool) -> dict[tuple[Any, ...], float]:
-    """Each number of a file, by its place."""
-    if path.suffix == ".json":
-        return dict(_numbers(json.loads(decode(read_bytes(path, MOST_RECORD_BYTES), path))))
-    found = {}
+def _rows(path: Path, of_a_sweep: bool) -> Iterator[dict[str, str]]:
     with path.open(encoding="utf-8-sig", newline="") as file:
         rows = csv.DictReader(file)
         names = list(rows.fieldnames or ())
         # Before `replicates` come a point's labels, which release 0.1.0 did not always get right.
         names = names[names.index("replicates") :] if of_a_sweep else names
-        for number, row in enumerate(rows):
-            for name in names:
-                with suppress(ValueError, TypeError):
-                    found[number, name] = float(row[name])
-    return {place: value for place, value in found.items() if value == value}
+        yield from ({name: row[name] for name in names} for row in rows)
 
 
-def _same_runs(first: Path, second: Path) -> bool:
+def _figure(cell: str | None) -> float | None:
+    with suppress(ValueError):
+        return None if cell is None else float(cell)
+    return None
+
+
+def _compare_runs(first: Path, second: Path, found: Differences) -> None:
     """A part at a time, since a sweep's runs may not fit in memory."""
 
     def runs(folder: Path) -> Iterator[tuple[Any, ...]]:
         for name in part_files(folder):
-            part = pq.read_table(folder / name, columns=_OF_A_RUN).to_pandas(ignore_metadata=True)
-            for point, replicate, run in part.itertuples(index=False):
-                yield point, replicate, None if run is None else run.tobytes()
+            part = pq.read_table(folder / name, columns=_OF_A_RUN).to_pydict()
+            yield from zip(*(part[column] for column in _OF_A_RUN), strict=True)
 
-    try:
-        return all(a == b for a, b in zip(runs(first), runs(second), strict=True))
-    except _UNREADABLE:
-        return False
+    for (*which, then), (*same, now) in zip(runs(first), runs(second), strict=True):
+        if which != same:
+            raise ValueError("another run stands in this place")
+        if then != now:
+            place = "point {}, replicate {}".format(*which)
+            for year, figures in enumerate(zip(then or (), now or (), strict=True), 1):
+                found.add(PARTS, f"{place}, year {year}", *figures)

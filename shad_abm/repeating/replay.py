@@ -1,8 +1,7 @@
-"""Making the call that a manifest holds."""
+"""Making the call that a record holds."""
 
 import inspect
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import shad_abm
@@ -11,27 +10,44 @@ from shad_abm.common.names import folded
 from shad_abm.common.plain import listed
 from shad_abm.experiment.arguments import decoded
 from shad_abm.experiment.call import INCIDENTAL
-from shad_abm.files.hashes import has_seal
+from shad_abm.experiment.record import RUN, Record
 from shad_abm.files.inputs import Copies, standing_in
 from shad_abm.files.reading import DAMAGED
 from shad_abm.findings.findings import Findings
-from shad_abm.repeating.first_release import call_of
+from shad_abm.questions.run.projection import Projection
+from shad_abm.repeating.from_settings import call_of
 from shad_abm.river.river import built_in_rivers, load_river
 
 
-def replay(path: Path, saved: Mapping[str, Any], how: Mapping[str, Any]) -> Findings:
-    """Call a study's function again.
+def is_made_from_settings(saved: Record) -> bool:
+    """Whether it is repeated from the settings that it ran with, rather than from its call.
+
+    A run's settings are all that it needs, whatever a later release makes of its arguments.
+    Release 0.1.0 recorded no calls.
+    """
+    return saved.kind == RUN or not saved.has_seal
+
+
+def replay(saved: Record, how: Mapping[str, Any]) -> Projection | Findings:
+    """Call the function of a run or a study again.
 
     Args:
         how: Where and how to work. The function is given those of these that it takes.
     """
-    with located(path):
+    with located(saved.path):
         name = saved["kind"]
-        function = getattr(shad_abm, name) if name in shad_abm.__all__ and name != "run" else None
+        function = getattr(shad_abm, name) if name in shad_abm.__all__ else None
         if function is None or not getattr(function, "is_recorded", False):
-            raise InputError(f"this release has no study called {name!r}. Upgrade shad-abm.")
+            raise InputError(
+                f"this release has no study called {name!r}.", remedy="Upgrade shad-abm."
+            )
         try:
-            arguments, copies = _stored(saved) if has_seal(saved) else (call_of(saved), {})
+            with standing_in({}):  # A record names no other file.
+                arguments, copies = (
+                    (call_of(saved), {}) if is_made_from_settings(saved) else _stored(saved)
+                )
+            if how["out"] is None:
+                arguments.pop("track", None)  # It only writes files.
             signature = inspect.signature(function)
             # A manifest may have come from anyone, so it has no say in where work is sent or saved.
             arguments = {k: v for k, v in arguments.items() if k not in INCIDENTAL}
@@ -50,7 +66,8 @@ def _stored(saved: Mapping[str, Any]) -> tuple[dict[str, Any], Copies]:
     call = saved["call"]
     if call["function"] != saved["kind"]:
         raise InputError(
-            f"is one part of the results of `{call['function']}`. Repeat the folder that holds it."
+            f"is one part of the results of `{call['function']}`.",
+            remedy="Repeat the folder that holds it.",
         )
     if call["not_stored"]:
         raise InputError(

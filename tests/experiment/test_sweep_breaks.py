@@ -71,7 +71,7 @@ def test_a_stopped_sweep_resumes(cli, tmp_path, how):
         wait_for(lambda: len(parts(out)) >= 2)
         sweep.suspend()
         workers = sweep.children(recursive=True)
-        assert "in use by another sweep" in cli(*SWEEP, "--out", out).err
+        assert "in use by another command" in cli(*SWEEP, "--out", out).err
         assert "not finished" in cli("report", out).err
         if how == "Ctrl-C":
             os.killpg(sweep.pid, signal.SIGINT)

@@ -9,7 +9,7 @@ from stored_work import SMALL, copy_inputs, edit, quickly, read, released, words
 
 import shad_abm
 from shad_abm import InputError, InputWarning
-from shad_abm.experiment.manifest import read_manifest
+from shad_abm.experiment.record import read_record
 from shad_abm.files.documents import write_json
 
 SIZE = {"years": 3, "n_agents": 10, "replicates": 2, "workers": 1, "seed": 1}
@@ -127,7 +127,7 @@ def test_a_manifest_is_written_only_if_it_can_be_read_back(tmp_path, monkeypatch
     sweep()
     large = read(tmp_path / "out" / "manifest.json") | {"asked": {"days": "20.125," * 3_500_000}}
     write_json(tmp_path / "large.json", large)
-    assert read_manifest(tmp_path / "large.json")["asked"] == large["asked"]
+    assert read_record(tmp_path / "large.json")["asked"] == large["asked"]
 
     before = [path.read_bytes() for path in parts(tmp_path / "out")]
     monkeypatch.setattr("shad_abm.files.documents.MOST_RECORD_BYTES", 1000)

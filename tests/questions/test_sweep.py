@@ -107,8 +107,10 @@ def test_a_folder_of_another_study_is_refused_and_left_alone(cli, tmp_path):
     sweep = ("sweep", "--upstream", "0.5,1", *QUICK, "--out", tmp_path)
     assert cli(*sweep).code == 0
     before = (tmp_path / "summary.csv").read_bytes()
-    for other, what in ((("--hours", 48), "hours"), (("--seed", 5), "seed")):
-        outcome = cli(*sweep, *other)
+    reseeded = list(sweep)
+    reseeded[sweep.index("--seed") + 1] = 5
+    for other, what in (((*sweep, "--hours", 48), "hours"), (reseeded, "seed")):
+        outcome = cli(*other)
         assert outcome.code == 2
         assert f"a different study (other {what})" in outcome.err
     assert (tmp_path / "summary.csv").read_bytes() == before

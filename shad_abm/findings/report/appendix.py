@@ -7,8 +7,7 @@ from typing import Any
 
 from shad_abm.common.plain import listed, setting
 from shad_abm.common.version import __version__
-from shad_abm.experiment.store import PARTS
-from shad_abm.files.hashes import has_seal
+from shad_abm.experiment.results import PARTS
 from shad_abm.findings import labels
 from shad_abm.findings.findings import Shown
 from shad_abm.findings.report.document import Document
@@ -97,7 +96,7 @@ def add_appendices(document: Document, told: Sequence[tuple[Result, Prose]]) -> 
 def _checked(stored: Stored) -> str:
     if stored.altered:
         return f"Altered since the results were computed: {some(stored.altered)}"
-    if has_seal(stored.record):
+    if stored.record.has_seal:
         return "Every file matches the hash that was recorded with the results"
     return "Not possible: the folder records no hashes, as those of release 0.1.0 did not"
 

@@ -39,7 +39,7 @@ def read_result(folder: Path) -> Result:
     stored = open_result(folder)
     record, river, settings = stored.record, None, None
     if stored.story is None or "limits" not in record:
-        with located(stored.record_path), standing_in({}):  # A record names no other file.
+        with located(record.path), standing_in({}):  # A record names no other file.
             river = River(record["river"])
             settings = restore(river, record["parameters"])
     story, figures = stored.story, stored.figures

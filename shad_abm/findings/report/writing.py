@@ -85,9 +85,10 @@ def report(
     if target.suffix.casefold() == _WORD:
         from shad_abm.findings.report.word import as_word
 
-        write_file(target, as_word(document), overwrite)
+        data = as_word(document)
     else:
-        write_file(target, _as_page(document), overwrite)
+        data = _as_page(document)
+    write_file(target, data, overwrite, checks=[each.stored.check_unchanged for each in results])
     for doubt in doubts:
         warnings.warn(doubt, InputWarning, stacklevel=2)
     return target

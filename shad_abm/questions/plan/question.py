@@ -86,7 +86,6 @@ def plan(
     with job.stored(manifest, FILES) as store:
         with job.runner(expected) as runner:
             runs = Runs(study, aim, menu, runner, store)
-            store.begin(stale=True)
             menu = Menu(menu.dams, with_energy(menu, runs), price, cap)
             habitat = Habitat(study.request, menu)
             today, choices = choose(menu, budgets, habitat, runs, for_habitat)
@@ -96,7 +95,8 @@ def plan(
             Outcome(study, aim, for_habitat, offer, menu, habitat.unit, today, choices, *counts)
         )
         if job.how.out is not None:
-            write_tables(findings, store.folder)
-            write_words_and_figures(findings, store.folder)
-            findings.folder = store.folder
+            write_tables(findings, store.draft)
+            write_words_and_figures(findings, store.draft)
+    if job.how.out is not None:
+        findings.folder = store.folder
     return findings

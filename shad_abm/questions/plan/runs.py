@@ -80,7 +80,7 @@ class Runs:
         self._save()
         for part in self._store.parts:
             if part >= self._parts:
-                self._store.path(part).unlink()
+                self._store.drop(part)
 
     def _do(self, stage: str, keys: list[_Key]) -> None:
         to_do = [key for key in keys if key not in self._earlier]

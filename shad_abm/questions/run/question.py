@@ -2,19 +2,19 @@
 
 import os
 from contextlib import nullcontext
-from pathlib import Path
 from typing import Any
 
 from shad_abm.agents import Spawner
 from shad_abm.common.errors import InputError
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.progress import progress_bar
-from shad_abm.experiment import record as records
-from shad_abm.experiment.call import recorded, with_command
+from shad_abm.experiment.call import recorded, with_call
+from shad_abm.experiment.manifest import fingerprint, manifest_of
 from shad_abm.experiment.pool import count_workers, open_pool
+from shad_abm.experiment.record import RUN
 from shad_abm.experiment.replicates import Study, run_batches
+from shad_abm.experiment.results import IN_BRIEF, ResultFolder, result_folder
 from shad_abm.files.documents import write_json
-from shad_abm.files.folder import result_folder
-from shad_abm.files.hashes import sealed
 from shad_abm.files.reading import writable
 from shad_abm.findings.works_curves import FIGURES as WORKS_FIGURES
 from shad_abm.model import check_spawner_class
@@ -30,7 +30,7 @@ from shad_abm.simulation.year import new_world
 
 _TRACKED = ("agents", "tracks")
 _FILES = [f"{name}.csv" for name in (*TABLES, *_TRACKED, "works_by_flow")]
-_FILES += ["summary.txt", "summary.json", "run.png", *WORKS_FIGURES, records.RECORD]
+_FILES += ["run.png", *WORKS_FIGURES]
 _MOST_KEPT_BYTES = 2e9
 _PathLike = str | os.PathLike[str]
 
@@ -80,13 +80,16 @@ def run(
     work = study.work_a_replicate * replicates
     workers = count_workers(request.choose("workers", workers), work)
     if track and out is None:
-        raise InputError("track writes files. Add --out DIR; in Python, read .tracks instead.")
+        raise InputError(
+            "track writes files.",
+            remedy=Phrase("Add {}; in Python, read .tracks instead.", Setting("out", "DIR")),
+        )
     if track:
         check_trackable(study.settings)
     if keep_tables:
         _check_tables_fit(study)
 
-    with nullcontext() if out is None else result_folder("run", out, overwrite, _FILES) as folder:
+    with nullcontext() if out is None else result_folder(RUN, out, overwrite, _FILES) as folder:
         summarizer, kept = Summarizer(study), []
         with (
             progress_bar("Replicates", replicates, progress) as advance,
@@ -103,7 +106,7 @@ def run(
         projection = Projection(study, summarizer.summary(), summarizer.spawners, history)
         if folder is not None:
             _write_the_rest(folder, projection, track)
-            projection.folder = Path(str(out))
+            projection.folder = folder.path
     return projection
 
 
@@ -117,22 +120,25 @@ def _check_tables_fit(study: Study) -> None:
         )
 
 
-def _append(folder: Path | None, name: str, text: str) -> None:
+def _append(folder: ResultFolder | None, name: str, text: str) -> None:
     assert folder is not None
-    with (folder / name).open("a", encoding="utf-8", newline="") as file:
+    with (folder.draft / name).open("a", encoding="utf-8", newline="") as file:
         file.write(text)
 
 
-def _write_the_rest(folder: Path, projection: Projection, track: bool) -> None:
+def _write_the_rest(folder: ResultFolder, projection: Projection, track: bool) -> None:
     # Imported here because matplotlib is slow to load, and most runs draw nothing.
     from shad_abm.visualization import plot_run
 
     for name in _TRACKED * bool(track) + ("works_by_flow",) * bool(projection.summary["works"]):
-        getattr(projection, name).to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
-    plot_run(projection).savefig(folder / "run.png", dpi=150)
+        getattr(projection, name).to_csv(
+            folder.draft / f"{name}.csv", index=False, lineterminator="\n"
+        )
+    plot_run(projection).savefig(folder.draft / "run.png", dpi=150)
     for name, figure in projection.works_figures().items():
-        figure.savefig(folder / f"{name}.png", dpi=150)
+        figure.savefig(folder.draft / f"{name}.png", dpi=150)
     _append(folder, "summary.txt", writable(f"{projection}\n"))
-    write_json(folder / "summary.json", projection.summary)
-    record = records.record_of(projection.study, projection.spawners.to_numpy(), track)
-    write_json(folder / records.RECORD, sealed(with_command(record), folder, _FILES))
+    write_json(folder.draft / IN_BRIEF, projection.summary)
+    record = manifest_of(RUN, projection.study, [], {})
+    record |= {"track": track, "spawners_sha256": fingerprint(projection.spawners.to_numpy())}
+    folder.save(with_call(record))

@@ -218,7 +218,7 @@ def test_a_failed_download_leaves_nothing_behind(cli, server, rda, tmp_path, fau
     assert (outcome.code, outcome.out) == (1, "")
     assert "--habitat FILE" in outcome.err
     assert ("SHA-256" in outcome.err) or fault != "changed"
-    assert not list(server.cache.iterdir())
+    assert not list(server.cache.glob("*"))
     assert not (tmp_path / "out").exists()
 
 

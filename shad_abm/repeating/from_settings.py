@@ -1,4 +1,4 @@
-"""The call that made a folder of release 0.1.0, which recorded settings but not arguments."""
+"""The call that gives recorded settings: those of a run, or of any study of release 0.1.0."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -30,7 +30,9 @@ def call_of(saved: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _cannot(why: str, mend: str = "Give its command again, with the same seed.") -> InputError:
-    return InputError(f"cannot be repeated: it was made by release 0.1.0, which {why}. {mend}")
+    return InputError(
+        f"cannot be repeated: it was made by release 0.1.0, which {why}.", remedy=mend
+    )
 
 
 def _varied(saved: Mapping[str, Any]) -> dict[str, Any]:
@@ -47,6 +49,10 @@ def _varied(saved: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(by_place, dict) and ALL in by_place:
             by_place |= {k: v for k, v in saved["parameters"][name].items() if k not in by_place}
     return given
+
+
+def _run(saved: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[str, Any]:
+    return {"track": bool(saved.get("track"))}
 
 
 def _sweep(saved: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[str, Any]:
@@ -124,6 +130,7 @@ def _larvae(saved: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[str, Any
 
 
 _STUDIES = {
+    "run": _run,
     "sweep": _sweep,
     "sensitivity": _sensitivity,
     "standard": _standard,
