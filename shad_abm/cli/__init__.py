@@ -25,7 +25,7 @@ from shad_abm.cli import (
     turbine,
 )
 from shad_abm.cli.tasks import ByTask
-from shad_abm.cli.voice import Terminal
+from shad_abm.cli.voice import Terminal, speaking
 from shad_abm.common.errors import InputError, InputWarning, Noted, WorkError
 from shad_abm.common.typed import typing_in
 from shad_abm.common.version import __version__
@@ -78,10 +78,11 @@ def main(arguments: list[str] | None = None) -> None:
     if hasattr(sys.stdout, "reconfigure"):  # A name must not crash a console that lacks a letter.
         sys.stdout.reconfigure(errors="replace")
     typed = sys.argv[1:] if arguments is None else arguments
+    spoken = speaking.set(Terminal(_app, typed))
 
     def tell(kind: str, message: object) -> None:
         if isinstance(message, Noted):
-            message = message.note.worded(Terminal(typer.main.get_command(_app), typed))
+            message = message.note.worded(speaking.get())
         print(f"{kind}: {message}", file=sys.stderr)
 
     with warnings.catch_warnings(), typing_in(typed):
@@ -92,3 +93,5 @@ def main(arguments: list[str] | None = None) -> None:
         except (InputError, WorkError, OSError) as error:
             tell("Error", error)
             sys.exit(2 if isinstance(error, InputError) else 1)
+        finally:
+            speaking.reset(spoken)

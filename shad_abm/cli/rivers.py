@@ -10,6 +10,7 @@ from typer import Argument, Option, Typer
 
 import shad_abm
 from shad_abm.cli import options
+from shad_abm.cli.voice import speaking
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded
 
@@ -62,7 +63,7 @@ def show(
     if graphml is not None:
         loaded.write_graphml(graphml, overwrite=overwrite)
     saved = f"\n\nSaved {' and '.join(files.values())}." if files else ""
-    text = "" if as_json else report.description_text(loaded) + saved
+    text = "" if as_json else report.description_text(loaded, speaking.get()) + saved
     options.show(report.description(loaded) | {"files": files}, text, as_json)
 
 
@@ -226,7 +227,7 @@ def import_(
     parts = [
         report.outline_text(river),
         report.bullets("Read", river.file.sources),
-        report.bullets("Assumed: check each of these", river.assumptions),
+        report.bullets("Assumed: check each of these", river.assumptions, speaking.get()),
         f"Saved {out}. To see it: shad-abm rivers show {shlex.quote(out)}",
     ]
     options.show(report.description(river) | {"file": out}, "\n\n".join(parts), as_json)

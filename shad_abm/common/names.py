@@ -35,7 +35,7 @@ def unknown(what: str, name: object, known: Iterable[str], hint: str = "") -> In
         parts.append(f"Did you mean {choices[close[0]]!r}?")
     if 0 < len(choices) <= _MOST_LISTED:
         parts.append(f"Choose from: {', '.join(choices.values())}.")
-    return InputError(" ".join([*parts, hint]).strip())
+    return InputError(" ".join(parts), remedy=hint)
 
 
 def match(what: str, name: object, known: Iterable[str], hint: str = "") -> str:

@@ -1,10 +1,10 @@
 """A note: something that a reader must be told, kept as data until a surface words it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from enum import StrEnum
 from typing import Any, Self
 
-from shad_abm.common.phrases import PYTHON, Phrase, Voice
+from shad_abm.common.phrases import PYTHON, Part, Phrase, Voice, joined
 
 
 class Gravity(StrEnum):
@@ -43,12 +43,21 @@ class Note(str):
         return note
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Note, (self.fact, self.risk, self.remedy, self.gravity)
+        return type(self), tuple(vars(self).values())
 
-    def but(self, **changed: Any) -> "Note":
-        return Note(**vars(self) | changed)
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        return joined(" ", filter(None, [self.fact, self.risk, self.remedy])).parts
 
-    def led_by(self, place: object) -> "Note":
+    def but(self, **changed: Any) -> Self:
+        return type(self)(**vars(self) | changed)
+
+    def renamed(self, names: Mapping[str, str]) -> Self:
+        """With these settings under other names."""
+        phrases = {name: each for name, each in vars(self).items() if isinstance(each, Phrase)}
+        return self.but(**{name: each.renamed(names) for name, each in phrases.items()})
+
+    def led_by(self, place: object) -> Self:
         """With the file, row or case that it is about in front."""
         return self.but(fact=Phrase("{}: {}", place, self.fact))
 
@@ -67,6 +76,15 @@ class Note(str):
         fact, gravity = Phrase.from_json(stored["fact"]), Gravity(stored["gravity"])
         risk, remedy = (Phrase.from_json(stored.get(name, "")) for name in ("risk", "remedy"))
         return cls(fact, risk, remedy, gravity)
+
+
+def grave(fact: str, risk: str = "", remedy: str = "") -> Note:
+    return Note(fact, risk, remedy, Gravity.GRAVE)
+
+
+def caution(fact: str, risk: str = "", remedy: str = "") -> Note:
+    """For a fact that is itself the limit, and so needs no separate risk."""
+    return Note(fact, risk, remedy, Gravity.CAUTION)
 
 
 def as_note(said: str) -> Note:

@@ -5,8 +5,9 @@ the app. A phrase is also a `str`, in the words of the Python interface, so a pr
 as one. Whatever fills a `{}` is never read again, so no name of a user's can change a sentence.
 """
 
-from dataclasses import asdict, dataclass
-from typing import Any, Self
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self, SupportsIndex
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,7 @@ class Setting:
     """A parameter or an argument, by its name in Python.
 
     Attributes:
+        name: After a dot comes a place or a key within it, as in `upstream.milford`.
         value: What to give it, as a person would type it. A switch takes True or False.
     """
 
@@ -36,8 +38,11 @@ class Voice:
     """How a surface names settings and commands. This one is the Python interface's."""
 
     def setting(self, setting: Setting) -> str:
-        given = "" if setting.value is None else f"={setting.value!r}"
-        return f"`{setting.name}{given}`"
+        name, _, key = setting.name.partition(".")
+        if key:
+            value = "..." if setting.value is None else repr(setting.value)
+            return f"`{name}={{{key!r}: {value}}}`"
+        return f"`{name}`" if setting.value is None else f"`{name}={setting.value!r}`"
 
     def command(self, command: Command) -> str:
         return f"`{' '.join(filter(None, ['shad-abm', command.name, command.argument]))}`"
@@ -65,7 +70,7 @@ class Phrase(str):
         """The pieces end to end."""
         parts: list[Part] = []
         for piece in pieces:
-            if isinstance(piece, Phrase):
+            if isinstance(piece, str) and hasattr(piece, "parts"):  # A note has them too.
                 parts += piece.parts
             elif piece != "":
                 parts.append(piece if isinstance(piece, Setting | Command) else str(piece))
@@ -79,6 +84,20 @@ class Phrase(str):
     def __radd__(self, other: str) -> "Phrase":
         return Phrase.of(other, self)
 
+    def __mul__(self, times: SupportsIndex) -> "Phrase":
+        return Phrase.of(*[self] * times)
+
+    def renamed(self, names: Mapping[str, str]) -> "Phrase":
+        """With these settings under other names."""
+        return Phrase.of(
+            *(
+                replace(part, name=names.get(part.name, part.name))
+                if isinstance(part, Setting)
+                else part
+                for part in self.parts
+            )
+        )
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Phrase.of, self.parts
 
@@ -88,10 +107,7 @@ class Phrase(str):
     def to_json(self) -> str | list[Any]:
         if all(isinstance(part, str) for part in self.parts):
             return str(self)
-        return [
-            part if isinstance(part, str) else {type(part).__name__.lower(): asdict(part)}
-            for part in self.parts
-        ]
+        return [_part_to_store(part) for part in self.parts]
 
     @classmethod
     def from_json(cls, stored: str | list[Any]) -> Self:
@@ -99,12 +115,23 @@ class Phrase(str):
         return cls.of(*map(_stored_part, stored if isinstance(stored, list) else [stored]))
 
 
+def _part_to_store(part: Part) -> Any:
+    if isinstance(part, Setting):
+        return {"setting": part.name} | ({} if part.value is None else {"value": part.value})
+    if isinstance(part, Command):
+        return {"command": part.name} | ({"argument": part.argument} if part.argument else {})
+    return part
+
+
 def _stored_part(stored: Any) -> Part:
-    if isinstance(stored, str):
-        return stored
-    ((kind, fields),) = dict(stored).items()
-    kinds: dict[str, type[Setting] | type[Command]] = {"setting": Setting, "command": Command}
-    return kinds[kind](**fields)
+    match stored:
+        case str():
+            return stored
+        case {"setting": str(name), **rest} if isinstance(rest.get("value", ""), str | int | float):
+            return Setting(name, **rest)  # type: ignore[misc]
+        case {"command": str(name), **rest} if isinstance(rest.get("argument", ""), str):
+            return Command(name, **rest)  # type: ignore[misc]
+    raise ValueError(stored)
 
 
 def _spoken(parts: tuple[Part, ...], voice: Voice) -> str:
@@ -114,6 +141,11 @@ def _spoken(parts: tuple[Part, ...], voice: Voice) -> str:
         return voice.command(part) if isinstance(part, Command) else part
 
     return "".join(map(named, parts))
+
+
+def joined(between: str, pieces: Iterable[object]) -> Phrase:
+    """As `str.join`, which would flatten phrases."""
+    return Phrase.of(*[each for piece in pieces for each in (between, piece)][1:])
 
 
 def give(name: str, value: str | bool | None = None) -> Phrase:

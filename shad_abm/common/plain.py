@@ -9,6 +9,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from shad_abm.common.phrases import Phrase, joined
+
 WIDTH = 80
 
 
@@ -59,9 +61,11 @@ def counted(count: int, noun: str) -> str:
 
 
 def listed(words: Iterable[str], last: str = "and") -> str:
-    *rest, end = list(words) or [""]
+    """As in "A, B and C". It is a phrase if any of them is."""
+    *rest, end = items = list(words) or [""]
     comma = "," * any(f" {last} " in each for each in rest)
-    return f"{', '.join(rest)}{comma} {last} {end}" if rest else end
+    said = Phrase.of(joined(", ", rest), f"{comma} {last} ", end) if rest else end
+    return said if any(isinstance(each, Phrase) for each in items) else str(said)
 
 
 def shortened(name: str, longest: int) -> str:

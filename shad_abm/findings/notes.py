@@ -1,6 +1,5 @@
 """What a reader must be told beside the numbers, lest they be taken for something else."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import pairwise
@@ -8,6 +7,7 @@ from itertools import pairwise
 from shad_abm.common.plain import counted, listed, percent
 from shad_abm.environment.temperature import DAYS
 from shad_abm.findings import labels
+from shad_abm.findings.assumed import pressing_assumptions
 from shad_abm.findings.fit_notes import fit_notes, undone_by_scenario
 from shad_abm.findings.larval_notes import larval_notes
 from shad_abm.findings.species_notes import species_notes, validation
@@ -17,12 +17,10 @@ from shad_abm.parameters.declare import ALL
 from shad_abm.parameters.values import mean_of
 from shad_abm.river.river import River
 from shad_abm.river.schema import Barrier
-from shad_abm.scenario.layers import defaults_beneath, periods, river_defaults, weather_of
+from shad_abm.scenario.layers import defaults_beneath, periods, weather_of
 from shad_abm.scenario.management import BY_DAM, BY_WORKS, RATES
 from shad_abm.scenario.request import Request
 from shad_abm.scenario.settings import Settings
-from shad_abm.scenario.species import load_species
-from shad_abm.scenario.species_layer import on_river
 from shad_abm.scenario.stocking_plan import is_stocked
 from shad_abm.simulation.history import LAST_YEARS
 
@@ -32,17 +30,6 @@ _ONE_REPLACES = (
     "one value for all dams replaces the {} that had been given for {}. To keep a dam's own rate, "
     "give it by name as well."
 )
-
-
-# What a river's assumptions speak of, that a run may have set otherwise.
-_SPOKEN_OF = {
-    "temperature": r"^(water )?temperatures?\b",
-    "timing_rule": r"timing.rule",
-    "species": r"^life history is",
-    "adults_per_acre": r"(of habitat|each) produces",
-    "upstream_share": r"of the fish at its fork turn into",
-    "capacity": r"\(capacity `\w+`\)\.$",
-}
 
 
 def _listed(barriers: Iterable[Barrier]) -> str:
@@ -97,21 +84,10 @@ def replaced_rates(request: Request) -> list[str]:
     return found
 
 
-def assumptions(river: River, settings: Settings) -> list[str]:
-    """The river's, less those about something that this run set otherwise."""
-    usual = river_defaults(river)
-    stale = [p for name, p in _SPOKEN_OF.items() if getattr(settings, name) != getattr(usual, name)]
-    own = on_river(river, load_species(settings.species)).assumptions
-    return [
-        said
-        for said in (*river.assumptions, *own)
-        if not any(re.search(p, said, re.I) for p in stale)
-    ]
-
-
 def notes(river: River, settings: Settings) -> list[str]:
     all_years = [in_force for _, in_force in periods(river, settings)]
     found = [
+        *pressing_assumptions(river, settings),
         *fit_notes(river, settings),
         *species_notes(river, settings),
         *_changes(river, settings),

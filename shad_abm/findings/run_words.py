@@ -1,31 +1,37 @@
 """A projection's summary, worded for a manager."""
 
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
+from shad_abm.common.notes import Gravity, Note
+from shad_abm.common.phrases import Voice
 from shad_abm.common.plain import counted, fish, percent, table, wrapped
 from shad_abm.experiment.replicates import Study
 from shad_abm.findings import labels
-from shad_abm.findings.notes import replaced_rates
+from shad_abm.findings.story import Figures, Shown, Story
+from shad_abm.findings.works_curves import captions
 from shad_abm.findings.works_tables import run_tables
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import periods
 from shad_abm.scenario.management import BY_WORKS, GOING_DOWN
+from shad_abm.scenario.settings import Settings
 
 _Table = tuple[str, list[str], list[list[str]], int]  # caption, headings, rows, columns of words
 _SHOWN_ELSEWHERE = ("years", "n_agents", "target", "temperature", "temperature_use")
 
 
-def describe(study: Study, summary: dict[str, Any]) -> str:
+def describe(study: Study, summary: dict[str, Any], told: Sequence[Note], voice: Voice) -> str:
     heading = (
         f"{summary['river']}: {counted(study.replicates, 'replicate')} of "
         f"{counted(study.settings.years, 'year')}, {counted(summary['n_agents'], 'agent')}, "
         f"seed {study.seed}"
     )
-    lead = replaced_rates(study.request)
+    lead = [note for note in told if note.gravity is Gravity.GRAVE]
     (_, first), *_ = periods(study.river, study.settings)
     other = "; ".join(labels.others(study.river, first, _SHOWN_ELSEWHERE))
     said = [*lead, summary["dies_out"]]
-    notes = [wrapped(note, "- ") for note in summary["notes"] if note not in said]
+    notes = [wrapped(note.worded(voice), "- ") for note in told if note not in said]
     sections = [
         "\n".join(
             [
@@ -33,7 +39,7 @@ def describe(study: Study, summary: dict[str, Any]) -> str:
                 *[wrapped(other, "With ")] * bool(other),
             ]
         ),
-        *map(wrapped, lead),
+        *(wrapped(note.worded(voice)) for note in lead),
         _run(summary, study.settings.first_year),
         wrapped(summary["dies_out"] or ""),
         *(
@@ -49,6 +55,45 @@ def describe(study: Study, summary: dict[str, Any]) -> str:
         "\n".join(["Notes", *notes]) if notes else "",
     ]
     return "\n\n".join(filter(None, sections))
+
+
+def story(river: River, settings: Settings, summary: dict[str, Any], notes: Sequence[str]) -> Story:
+    """The same, in whole sentences, for a report."""
+    run, when = summary["spawners"], labels.late_years(summary)
+    error = "from one replicate" if run["se"] is None else f"standard error {fish(run['se'])}"
+    answer = [
+        f"The mean run at the mouth is {fish(run['mean'])} fish ({error}), and 95% of years lie "
+        f"between {fish(run['low'])} and {fish(run['high'])}. Repeat spawners are "
+        f"{percent(summary['repeat_share'])} of ages 5-7."
+    ]
+    answer += filter(None, [summary.get("dies_out")])
+    if summary["target"] is not None:
+        met = percent(summary["p_target"])
+        answer.append(f"The target of {summary['target']:,.0f} is met in {met} of years.")
+    if summary["stocking"]["total_larvae"]:
+        answer.append(f"Hatchery fish are {percent(summary['hatchery_share'])} of the run.")
+    ran = labels.described(river, settings, ("years", "n_agents"))
+    return Story(
+        labels.titled(f"{river.name}: the projected run", settings),
+        f"How large is the run in {when}, with {ran}?",
+        answer,
+        [
+            Shown(*units_table(river, summary, ids=False)),
+            Shown(*dams_table(summary)),
+            *run_tables(summary),
+            Shown(*nutrients_table(summary)),
+        ],
+        [note for note in notes if note not in answer],
+    )
+
+
+def figures(summary: dict[str, Any], folder: Path) -> Figures:
+    """Those that a run's folder holds."""
+    found = {"run": f"The run by year, over {counted(summary['replicates'], 'replicate')}."}
+    if summary.get("works"):
+        drawn = captions(len(summary["works"]["dams"])).items()
+        found |= {name: said for name, said in drawn if (folder / f"{name}.png").is_file()}
+    return [(f"{name}.png", said) for name, said in found.items()]
 
 
 def _run(summary: dict[str, Any], first_year: int) -> str:

@@ -25,6 +25,7 @@ from pydantic import (
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded, match, unknown
+from shad_abm.common.notes import Note
 from shad_abm.parameters.values import (
     Distribution,
     as_written,
@@ -85,7 +86,7 @@ def _by_place(value: object) -> dict[str, float | Distribution]:
     return values
 
 
-def _one_line(text: str) -> str:
+def one_line(text: str) -> str:
     if any(unicodedata.category(c) == "Cc" and not c.isspace() for c in text):
         raise InputError(f"{text!r} holds a control character. Retype it.")
     return " ".join(text.split())
@@ -98,7 +99,7 @@ def _digits_as_text(value: object) -> object:
 Number = Annotated[float, BeforeValidator(number)]
 Whole = Annotated[int, BeforeValidator(whole_number)]
 Numbers = Annotated[tuple[Number, ...], BeforeValidator(_listed)]
-Text = Annotated[str, BeforeValidator(_digits_as_text), AfterValidator(_one_line)]
+Text = Annotated[str, BeforeValidator(_digits_as_text), AfterValidator(one_line)]
 Names = Annotated[tuple[Text, ...], BeforeValidator(_listed)]
 Uncertain = Annotated[float | Distribution, PlainValidator(uncertain), PlainSerializer(as_written)]
 ByPlace = Annotated[
@@ -221,7 +222,7 @@ def whole_in(name: str, value: object, bounds: tuple[float, float]) -> int:
     return result
 
 
-def _explain(fault: Mapping[str, Any], values: Any) -> str:
+def _explain(fault: Mapping[str, Any], values: Any) -> Note:
     """Word a pydantic error, naming list entries as the user's file does."""
     places: list[str] = []
     for step in fault["loc"]:
@@ -232,17 +233,19 @@ def _explain(fault: Mapping[str, Any], values: Any) -> str:
         else:
             values = _entry(values, step)
             places.append(step)
+    cause: object
     if fault["type"] == "missing":
         cause = "is missing. Add it."
     elif fault["type"] == "value_error":
-        cause = str(fault["ctx"]["error"])
+        cause = fault["ctx"]["error"]
     elif fault["type"] in ("model_type", "dict_type"):
         cause = f"expected a table of keys and values, not {fault['input']!r}."
     elif fault["type"] == "tuple_type":
         cause = "expected a list: put values in [ ], or head each entry with double [[ ]]."
     else:
         cause = f"{fault['msg'].lower()}, not {fault['input']!r}."
-    return ": ".join([*places, cause])
+    note = InputError(cause).note
+    return note.led_by(": ".join(places)) if places else note
 
 
 def _entry(values: object, name: str) -> Any:

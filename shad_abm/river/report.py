@@ -4,9 +4,12 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from shad_abm.common.notes import gravest_first, worded
+from shad_abm.common.phrases import PYTHON, Voice
 from shad_abm.common.plain import counted, percent, setting, table, wrapped
 from shad_abm.parameters.values import Distribution, extremes, mean_of
 from shad_abm.river.habitat import FISH
+from shad_abm.river.old_assumptions import understood
 from shad_abm.river.river import River, built_in_rivers, load_river
 from shad_abm.river.schema import SpeciesOnRiver
 from shad_abm.river.schematic import unit_starts
@@ -95,6 +98,9 @@ def description(river: River) -> dict[str, Any]:
     file, graph = river.file, river.graph
     document = {**outline(river), **file.model_dump(mode="json")}
     document |= {"entry_km": graph.graph["entry"][1], "fish_per_habitat_unit": file.density}
+    document["assumptions"] = list(map(str, river.assumptions))
+    for fish, own in file.species.items():
+        document["species"][fish]["assumptions"] = [str(understood(a)) for a in own.assumptions]
     starts = {unit: reach for reach, unit in unit_starts(graph).items()}
     for entry, unit in zip(document["units"], file.units, strict=True):
         entry |= {"channel": starts[unit.id][0], "potential_fish": file.potential_fish(unit)}
@@ -114,7 +120,7 @@ def description(river: River) -> dict[str, Any]:
     return document
 
 
-def description_text(river: River) -> str:
+def description_text(river: River, voice: Voice = PYTHON) -> str:
     document = description(river)
     opening = (
         f"Fish enter at km {document['entry_km']}. The latitude is "
@@ -128,9 +134,9 @@ def description_text(river: River) -> str:
         bullets("Defaults", (_values({key: v}) for key, v in document["defaults"].items())),
         bullets("Scenarios", scenarios),
         bullets("Sources", document["sources"]),
-        bullets("Assumptions", document["assumptions"]),
+        bullets("Assumptions", river.assumptions, voice),
         *(
-            bullets(f"For {fish}", _of_species(river, own))
+            bullets(f"For {fish}", _of_species(river, own), voice)
             for fish, own in river.file.species.items()
         ),
     ]
@@ -146,11 +152,11 @@ def _of_species(river: River, own: SpeciesOnRiver) -> Iterator[str]:
     if own.habitat_is_a_guess:
         yield "The habitat is a guess."
     yield from (_values({key: value}) for key, value in own.defaults.items())
-    yield from (*own.sources, *own.assumptions)
+    yield from (*own.sources, *gravest_first(map(understood, own.assumptions)))
 
 
-def bullets(heading: str, items: Iterable[str]) -> str:
-    lines = [wrapped(item, "- ") for item in items]
+def bullets(heading: str, items: Iterable[str], voice: Voice = PYTHON) -> str:
+    lines = [wrapped(worded(item, voice), "- ") for item in items]
     return "\n".join([heading, *lines]) if lines else ""
 
 

@@ -2,7 +2,6 @@
 
 import copy
 import os
-import warnings
 from collections.abc import Mapping
 from functools import cache, lru_cache
 from importlib import resources
@@ -11,8 +10,10 @@ from typing import Any
 
 import networkx as nx
 
-from shad_abm.common.errors import InputError, InputWarning, located
+from shad_abm.common.errors import InputError, located, warn
 from shad_abm.common.names import folded, unknown
+from shad_abm.common.notes import grave, gravest_first
+from shad_abm.common.phrases import Command, Phrase
 from shad_abm.environment.discharge import with_discharge_read
 from shad_abm.files.inputs import is_file
 from shad_abm.files.output import write_file
@@ -20,6 +21,7 @@ from shad_abm.files.reading import read_toml, versioned
 from shad_abm.river.graph import build_graph
 from shad_abm.river.graphml import graphml
 from shad_abm.river.network import Layout, check_shares
+from shad_abm.river.old_assumptions import understood
 from shad_abm.river.schema import FORMAT_VERSION, Barrier, Channel, RiverFile, Unit
 
 
@@ -30,7 +32,7 @@ class River:
         name: The river's name.
         graph: A frozen `networkx.DiGraph` of 1-km reaches, with edges pointing upstream.
         channels, barriers, units: Its parts by id, with the river file's keys as attributes.
-        assumptions: What its file says was assumed.
+        assumptions: What its file says was assumed, the gravest first.
 
     Its other attributes serve this package, and may change between releases.
     """
@@ -40,7 +42,9 @@ class River:
         with located(origin):
             self.file = file = RiverFile.parse(versioned(copy.deepcopy(document), FORMAT_VERSION))
             self.name: str = file.name
-            self.assumptions: tuple[str, ...] = file.assumptions
+            self.assumptions: tuple[str, ...] = tuple(
+                gravest_first(map(understood, file.assumptions))
+            )
             self.graph: nx.DiGraph = build_graph(file)
             self.channels: dict[str, Channel] = {c.id: c for c in file.channels}
             self.barriers: dict[str, Barrier] = {b.id: b for b in file.barriers}
@@ -72,6 +76,16 @@ class River:
     def document(self) -> dict[str, Any]:
         """The river as plain data, with every default written out."""
         return {"format_version": FORMAT_VERSION, **self.file.model_dump(exclude_none=True)}
+
+
+def without_words(document: Mapping[str, Any]) -> dict[str, Any]:
+    """A river's document, less what can be edited without making it another river."""
+    words = ("format_version", "sources", "assumptions", "validation", "scenarios")
+    kept = {key: value for key, value in document.items() if key not in words}
+    species = document.get("species", {}).items()
+    return kept | {
+        "species": {n: {k: v for k, v in s.items() if k not in words} for n, s in species}
+    }
 
 
 def _folder() -> Path:
@@ -110,8 +124,8 @@ def load_river(river: River | str | os.PathLike[str] | Mapping[str, Any] = "peno
         for name in built_in_rivers():
             if folded(name) == folded(river):
                 if is_file(river):
-                    message = f"The built-in {name} was used. For your file, write ./{river}."
-                    warnings.warn(message, InputWarning, stacklevel=2)
+                    fact = f"The built-in {name} was used, and not the file of that name."
+                    warn(grave(fact, remedy=f"For your file, write ./{river}."))
                 return _built_in(name)
         if not is_file(river):
             raise unknown("built-in river", river, built_in_rivers(), "Or give a river file.")
@@ -127,8 +141,11 @@ def _read(path: Path) -> dict[str, Any]:
         if path.suffix.casefold() not in (".csv", ".xlsx", ".xls") or not is_file(path):
             raise
         raise InputError(
-            "is a table, not a river file. If it lists dams, make a river file of it first, with "
-            "`shad-abm rivers import TABLE --out my.toml`, and name that."
+            "is a table, not a river file.",
+            remedy=Phrase(
+                "If it lists dams, make a river file of it first, with {}, and name that.",
+                Command("rivers import", "TABLE"),
+            ),
         ) from None
 
 

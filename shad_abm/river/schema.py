@@ -18,6 +18,7 @@ from shad_abm.parameters.declare import (
     Whole,
     declare,
 )
+from shad_abm.river.assumptions import Assumed
 from shad_abm.river.habitat import FISH, FISH_PER, unit_spelt
 
 FORMAT_VERSION = 1
@@ -115,7 +116,7 @@ class SpeciesOnRiver(Declared):
     habitat_unit: Annotated[Text, AfterValidator(unit_spelt)] | None = None
     habitat_is_a_guess: bool = False
     sources: tuple[Text, ...] = ()
-    assumptions: tuple[Text, ...] = ()
+    assumptions: tuple[Assumed, ...] = ()
     defaults: dict[str, Any] = declare({}, "Its target, its rates at dams, and other parameters")
 
 
@@ -140,7 +141,7 @@ class RiverFile(Declared):
     )
     validation: Text = "No published result checks the model on this river."
     sources: tuple[Text, ...] = ()
-    assumptions: tuple[Text, ...] = ()
+    assumptions: tuple[Assumed, ...] = ()
     temperature: Normals
     channels: tuple[Channel, ...]
     barriers: tuple[Barrier, ...] = ()

@@ -14,7 +14,7 @@ from shad_abm.files.documents import as_json
 from shad_abm.files.hashes import seal_is_broken, sealed
 from shad_abm.files.inputs import is_file
 from shad_abm.files.reading import read_json
-from shad_abm.river.river import River
+from shad_abm.river.river import River, without_words
 from shad_abm.scenario.layers import Layer, named, restore
 from shad_abm.scenario.settings import Settings
 
@@ -22,8 +22,6 @@ FIT = "fit.json"
 FORMAT_VERSION = 1
 _FORMAT = "shad-abm fit"
 _NEEDED = {"river": dict, "parameters": dict, "seal": str}
-# Parts of a river file that can be edited without making it another river.
-_WORDS = {"format_version", "sources", "assumptions", "validation", "scenarios"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,15 +71,15 @@ class FittedRiver:
     def _check_is_of(self, river: River) -> None:
         if river is self.river:
             return
-        then, now = (json.loads(json.dumps(each.document())) for each in (self.river, river))
+        then, now = (
+            json.loads(json.dumps(without_words(each.document()))) for each in (self.river, river)
+        )
         if then["name"] != now["name"]:
             raise InputError(
                 f"fit: it is of the {self.river.name}, not the {river.name}. Leave the river out, "
                 "or fit this one."
             )
-        if changed := [
-            key for key in then | now if key not in _WORDS and then.get(key) != now.get(key)
-        ]:
+        if changed := [key for key in then | now if then.get(key) != now.get(key)]:
             raise InputError(
                 f"fit: the river file has changed since the fit, under {', '.join(changed)}. Fit "
                 "again, or leave the river out and give any new values as options."

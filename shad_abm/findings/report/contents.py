@@ -12,8 +12,8 @@ from importlib import resources
 from shad_abm.common.errors import InputError
 from shad_abm.common.plain import counted, listed
 from shad_abm.findings import labels
+from shad_abm.findings.assumed import assumptions
 from shad_abm.findings.findings import Shown
-from shad_abm.findings.notes import assumptions
 from shad_abm.findings.report.appendix import add_appendices
 from shad_abm.findings.report.document import Document
 from shad_abm.findings.report.prose import Prose

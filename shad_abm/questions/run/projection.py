@@ -7,13 +7,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from shad_abm.common.errors import InputError
+from shad_abm.common.errors import InputError, heard
+from shad_abm.common.phrases import PYTHON, Voice
 from shad_abm.experiment.goal import RUN, Goal, estimate
+from shad_abm.experiment.manifest import FINDINGS
 from shad_abm.experiment.replicates import Study
 from shad_abm.findings.differences import with_interval
 from shad_abm.findings.findings import Shown
 from shad_abm.findings.labels import caption
-from shad_abm.findings.run_words import dams_table, describe
+from shad_abm.findings.run_words import dams_table, describe, figures, story
+from shad_abm.findings.story import with_warnings, write_story
 from shad_abm.findings.works_curves import by_flow
 from shad_abm.model import ShadModel
 from shad_abm.questions.run.works import draw_works
@@ -28,7 +31,9 @@ class Projection:
     """Replicates of one scenario. `print` it for the summary that `shad-abm run` gives.
 
     Attributes:
-        summary: What `shad-abm run --json` prints, as a dict.
+        summary: What `shad-abm run` prints as JSON, as a dict.
+        notes: The summary's notes, gravest first, each with its `fact`, `risk`, `remedy` and
+            `gravity`.
         folder: Where the results were saved, if they were.
         spawners: The run at the mouth, with a row a replicate and a column a year.
         years, ages, units, dams, ledger, nutrients: Tidy DataFrames; see `docs/outputs.md`.
@@ -40,7 +45,9 @@ class Projection:
         self, study: Study, summary: dict[str, Any], spawners: np.ndarray, history: History | None
     ) -> None:
         self.study, self._history = study, history
-        self.summary = summary
+        self.notes = with_warnings(summary["notes"], heard())
+        self.summary = summary | {"notes": list(map(str, self.notes))}
+        self.summary["replaced"] = list(map(str, summary["replaced"]))
         self.folder: Path | None = None
         self.spawners = pd.DataFrame(
             spawners,
@@ -49,7 +56,15 @@ class Projection:
         )
 
     def __repr__(self) -> str:
-        return describe(self.study, self.summary)
+        return self.worded(PYTHON)
+
+    def worded(self, voice: Voice) -> str:
+        return describe(self.study, self.summary, self.notes, voice)
+
+    def write_story(self, folder: Path) -> None:
+        """Keep its words and notes as data, for the report, once its figures are in `folder`."""
+        told = story(self.river, self.study.settings, self.summary, self.notes)
+        write_story(folder / FINDINGS, told, figures(self.summary, folder))
 
     @property
     def river(self) -> River:
