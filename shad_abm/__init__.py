@@ -1,7 +1,7 @@
 """An agent-based model of American shad passage at dams (after Stich, Sheehan & Zydlewski 2019).
 
 The names in `__all__`, here and in `shad_abm.visualization`, are the public interface. They load
-on first use, so that `shad-abm --help` need not wait for Mesa and numba.
+on first use, so that the command's help need not wait for Mesa and numba.
 """
 
 from importlib import import_module as _import_module

@@ -7,6 +7,7 @@ from typer import Argument, Option, Typer
 
 import shad_abm
 from shad_abm.cli import options
+from shad_abm.cli.voice import speaking
 from shad_abm.common.errors import InputError
 
 app = Typer(
@@ -19,7 +20,7 @@ def list_(as_json: options.Json = False) -> None:
     """List the built-in species."""
     from shad_abm.questions.species import listing
 
-    options.show(*listing(), as_json)
+    options.show(*listing(speaking.get()), as_json)
 
 
 @app.command()

@@ -26,20 +26,29 @@ class Note(str):
         risk: What may be wrong because of it. Every surface gives it.
         remedy: What the person at the keyboard can do. A report leaves it out.
         gravity: By default a caution if there is a risk, and otherwise a remark.
+        about: Notes with the same `about` are one note at different values, and a study of many
+            cases gives only the first and last of them. It is never shown or stored.
     """
 
     fact: Phrase
     risk: Phrase
     remedy: Phrase
     gravity: Gravity
+    about: str
 
     def __new__(
-        cls, fact: str, risk: str = "", remedy: str = "", gravity: Gravity | None = None
+        cls,
+        fact: str,
+        risk: str = "",
+        remedy: str = "",
+        gravity: Gravity | None = None,
+        about: str = "",
     ) -> Self:
         phrases = Phrase.of(fact), Phrase.of(risk), Phrase.of(remedy)
         note = super().__new__(cls, " ".join(filter(None, phrases)))
         note.fact, note.risk, note.remedy = phrases
         note.gravity = gravity or (Gravity.CAUTION if risk else Gravity.REMARK)
+        note.about = about
         return note
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -78,13 +87,13 @@ class Note(str):
         return cls(fact, risk, remedy, gravity)
 
 
-def grave(fact: str, risk: str = "", remedy: str = "") -> Note:
-    return Note(fact, risk, remedy, Gravity.GRAVE)
+def grave(fact: str, risk: str = "", remedy: str = "", about: str = "") -> Note:
+    return Note(fact, risk, remedy, Gravity.GRAVE, about)
 
 
-def caution(fact: str, risk: str = "", remedy: str = "") -> Note:
+def caution(fact: str, risk: str = "", remedy: str = "", about: str = "") -> Note:
     """For a fact that is itself the limit, and so needs no separate risk."""
-    return Note(fact, risk, remedy, Gravity.CAUTION)
+    return Note(fact, risk, remedy, Gravity.CAUTION, about)
 
 
 def as_note(said: str) -> Note:

@@ -1,10 +1,11 @@
 """Words that mention a setting or a command, which each surface names in its own way.
 
-`Phrase("Give {}.", Setting("unit", "F"))` reads "Give --unit F." in a terminal, and names a box in
+`Phrase("Give {}.", Setting("unit", "F"))` names a flag in a terminal, and a box in
 the app. A phrase is also a `str`, in the words of the Python interface, so a program can treat it
 as one. Whatever fills a `{}` is never read again, so no name of a user's can change a sentence.
 """
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self, SupportsIndex
@@ -31,11 +32,23 @@ class Command:
     argument: str = ""
 
 
-Part = str | Setting | Command
+@dataclass(frozen=True)
+class Mention:
+    """A parameter that is spoken of, and not asked for. A programmer reads its bare name."""
+
+    name: str
+
+
+Part = str | Setting | Command | Mention
 
 
 class Voice:
     """How a surface names settings and commands. This one is the Python interface's."""
+
+    capitalizes = False  # whether its name for a thing takes a capital at the start of a sentence
+
+    def mention(self, mention: Mention) -> str:
+        return mention.name
 
     def setting(self, setting: Setting) -> str:
         name, _, key = setting.name.partition(".")
@@ -73,7 +86,9 @@ class Phrase(str):
             if isinstance(piece, str) and hasattr(piece, "parts"):  # A note has them too.
                 parts += piece.parts
             elif piece != "":
-                parts.append(piece if isinstance(piece, Setting | Command) else str(piece))
+                parts.append(
+                    piece if isinstance(piece, Setting | Command | Mention) else str(piece)
+                )
         phrase = str.__new__(cls, _spoken(tuple(parts), PYTHON))
         phrase.parts = tuple(parts)
         return phrase
@@ -120,7 +135,7 @@ def _part_to_store(part: Part) -> Any:
         return {"setting": part.name} | ({} if part.value is None else {"value": part.value})
     if isinstance(part, Command):
         return {"command": part.name} | ({"argument": part.argument} if part.argument else {})
-    return part
+    return {"mention": part.name} if isinstance(part, Mention) else part
 
 
 def _stored_part(stored: Any) -> Part:
@@ -131,16 +146,34 @@ def _stored_part(stored: Any) -> Part:
             return Setting(name, **rest)  # type: ignore[misc]
         case {"command": str(name), **rest} if isinstance(rest.get("argument", ""), str):
             return Command(name, **rest)  # type: ignore[misc]
+        case {"mention": str(name)}:
+            return Mention(name)
     raise ValueError(stored)
 
 
 def _spoken(parts: tuple[Part, ...], voice: Voice) -> str:
-    def named(part: Part) -> str:
-        if isinstance(part, Setting):
-            return voice.setting(part)
-        return voice.command(part) if isinstance(part, Command) else part
+    said = ""
+    for part in parts:
+        if isinstance(part, str):
+            said += part
+        elif isinstance(part, Command):
+            said += voice.command(part)
+        else:
+            name = voice.setting(part) if isinstance(part, Setting) else voice.mention(part)
+            opens = voice.capitalizes and (not said or said.endswith((". ", "? ")))
+            said += name[:1].upper() + name[1:] if opens else name
+    return said
 
-    return "".join(map(named, parts))
+
+def naming(template: str, *fillers: object) -> Phrase:
+    """A phrase whose template mentions parameters in braces: "{egg_survival} is {}"."""
+    rest, pieces = iter(fillers), re.split(r"\{([\w.]*)\}", template)
+    return Phrase.of(
+        *(
+            piece if i % 2 == 0 else Mention(piece) if piece else next(rest)
+            for i, piece in enumerate(pieces)
+        )
+    )
 
 
 def joined(between: str, pieces: Iterable[object]) -> Phrase:

@@ -9,6 +9,8 @@ from pydantic import PlainSerializer, PlainValidator
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import match
+from shad_abm.common.notes import Note
+from shad_abm.common.phrases import Mention, Phrase, Setting, joined, naming
 from shad_abm.environment.gauges.years import SEASON, fit_normals, whole_years
 from shad_abm.environment.record import Record, as_record
 from shad_abm.environment.temperature import (
@@ -41,6 +43,13 @@ def span_of_years(value: object) -> str | None:
     if not years or (years[2] or years[1]) < years[1]:
         raise InputError(f'{value!r} is not a span of years. Write one such as "2008-2013".')
     return f"{years[1]}-{years[2] or years[1]}"
+
+
+_NO_TREND = Note(
+    "",
+    "A trend in the record is not followed.",
+    Phrase("For that, use {}.", Setting("temperature_use", "sequence")),
+)
 
 
 class Climate(Declared):
@@ -125,7 +134,10 @@ def weather_for(
             weather = _from_record(record, use, span, days_before, season, curve, years, first_year)
     elif use != "fit" or span is not None:
         name = "temperature_years" if span else "temperature_use"
-        raise InputError(f"{name} needs a record. Add --temperature FILE, or drop it.")
+        raise InputError(
+            Phrase("{} needs a record.", Mention(name)),
+            remedy=Phrase("Add {}, or drop it.", Setting("temperature", "FILE")),
+        )
     with located("warming"):
         return _warmed(weather, _rate(climate.warming, normals), years, first_year)
 
@@ -154,7 +166,9 @@ def _warmed(weather: Weather, rate: float, years: int, first_year: int) -> Weath
         + (", on top of any trend in the record" if weather.in_order else "")
         + "."
     )
-    return weather._replace(warming_c_per_decade=rate, notes=(*weather.notes, note))
+    return weather._replace(
+        warming_c_per_decade=rate, notes=(*weather.notes, Note(note, about="warming"))
+    )
 
 
 @lru_cache(maxsize=16)
@@ -173,23 +187,28 @@ def _from_record(
         held = f"{series_c.index[0].year}-{series_c.index[-1].year}"
         series_c = series_c[span[:4] : span[5:]]
         if series_c.empty:
-            raise InputError(f"has no day in {span}. Choose temperature_years within {held}.")
+            raise InputError(
+                f"has no day in {span}.",
+                remedy=naming("Choose {temperature_years} within {}.", held),
+            )
     rivers = Normals(days=curve[0], normal_c=curve[1])
     fallback_c = daily_normals_c(rivers)
     source = f"{record.name} ({series_c.index[0]:%Y-%m-%d} to {series_c.index[-1]:%Y-%m-%d})"
-    no_trend = "A trend in the record is not followed. For that, use --temperature-use sequence."
     if use == "fit":
         fitted, notes = fit_normals(series_c, fallback_c, season)
-        how = f"Temperatures come from a generator fitted to {source}. {no_trend}"
+        how = _NO_TREND.but(fact=f"Temperatures come from a generator fitted to {source}.")
         return Weather(days_before, fitted, None, notes=(how, *record.told(notes)))
 
     table, notes = whole_years(series_c, days_before + 1, season, fallback_c)
     if table.empty:
-        raise InputError(f"has no whole year. {' '.join(notes)} Try temperature_use = fit.")
+        raise InputError(
+            joined(" ", ["has no whole year.", *notes]),
+            remedy=Phrase("Try {}.", Setting("temperature_use", "fit")),
+        )
     if use == "resample":
-        how = (
-            f"Each year's temperatures are drawn from the whole years of {source}, of which there "
-            f"{'is only one' if len(table) == 1 else f'are {len(table)}'}. {no_trend}"
+        how = _NO_TREND.but(
+            fact=f"Each year's temperatures are drawn from the whole years of {source}, of which "
+            f"there {'is only one' if len(table) == 1 else f'are {len(table)}'}."
         )
     else:
         if span is None and first_year in table.index:
@@ -198,12 +217,15 @@ def _from_record(
         unbroken = int((table.index == first + np.arange(len(table))).sum())
         if unbroken < years:
             raise InputError(
-                f"has {unbroken} whole year(s) in a row from {first}, but the run needs {years}. "
-                f"{' '.join([*notes, 'Lower'])} the years, start later with temperature_years, or "
-                "use temperature_use = resample."
+                f"has {unbroken} whole year(s) in a row from {first}, but the run needs {years}."
+                + Phrase.of(*(Phrase(" {}", note) for note in notes)),
+                remedy=naming(
+                    "Lower the years, start later with {temperature_years}, or use {}.",
+                    Setting("temperature_use", "resample"),
+                ),
             )
         start = f"from {first}" if first == first_year else f"with {first} as year {first_year}"
-        how = f"Temperatures follow {source} in every replicate, {start}."
+        how = Note(f"Temperatures follow {source} in every replicate, {start}.")
     years_c = np.ascontiguousarray(table.to_numpy(float)).reshape(-1, DAYS)
     told, dated = (how, *record.told(notes)), tuple(table.index.tolist())
     return Weather(days_before, rivers, years_c, use == "sequence", 0.0, told, dated)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from shad_abm.common.errors import InputError, located
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted, setting
 from shad_abm.experiment.axes import MOST_POINTS, Axis, split
 from shad_abm.experiment.replicates import Point, Study
@@ -124,14 +125,19 @@ class Design:
         for axis in space.axes:
             if axis.continuous and samples is None:
                 raise InputError(
-                    f"{axis.label}: the range has no step. Add one (0.1:1:0.1), or draw from it "
-                    "with --samples N."
+                    f"{axis.label}: the range has no step.",
+                    remedy=Phrase(
+                        "Add one (0.1:1:0.1), or draw from it with {}.", Setting("samples", "N")
+                    ),
                 )
         if self.points > MOST_POINTS or self.runs > MOST_RUNS:
             raise InputError(
                 f"{counted(self.points, 'point')} of {counted(study.replicates, 'replicate')} "
                 f"make {self.runs:,} runs. The limits are {MOST_POINTS:,} points and "
-                f"{MOST_RUNS:,} runs. Take larger steps, fewer replicates or fewer --samples."
+                f"{MOST_RUNS:,} runs.",
+                remedy=Phrase(
+                    "Take larger steps, fewer replicates or fewer {}.", Setting("samples")
+                ),
             )
 
     def spread(self) -> Iterator[tuple[list[Any], Study]]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.experiment.estimates import Estimate, estimate, estimate_share
 from shad_abm.experiment.goal import Goal
 from shad_abm.experiment.replicates import Study
@@ -55,8 +56,8 @@ class SurvivalGoal(Goal):
         survived, arrived = np.stack(rows["survived"]).T, np.stack(rows["arrived"]).T
         if not arrived.any(axis=1).all():
             raise InputError(
-                f"goal: no fish go down a dam at which the {self.noun} is asked for. Let fish pass "
-                "up it, or name another with --dam."
+                f"goal: no fish go down a dam at which the {self.noun} is asked for.",
+                remedy=Phrase("Let fish pass up it, or name another with {}.", Setting("dam")),
             )
         if self.threshold is not None:
             return estimate_share(rows["met"])

@@ -1,15 +1,15 @@
 """The notes of a whole study: each once, with the cases that it is true of."""
 
-import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from shad_abm.common.notes import Gravity, Note, caution, gravest_first
 from shad_abm.common.plain import counted, listed
 from shad_abm.experiment.controls import FEWEST_REPLICATES
 from shad_abm.experiment.replicates import Study
 from shad_abm.findings import labels
-from shad_abm.findings.notes import notes, replaced_rates
+from shad_abm.findings.notes import REMOVED, notes, replaced_rates
 from shad_abm.scenario.layers import replaced_in
 
 _MOST_ALIKE = 3
@@ -24,30 +24,33 @@ def cautions_of(
     cases: Iterable[Study], which: Callable[[Sequence[int]], str] = lambda _: "In some cases"
 ) -> Cautions:
     """What `run` would say of each case. `which` words the numbers of those that a note is for."""
-    lead, told, count = defaultdict(list), defaultdict(list), 0
+    told, count = defaultdict(list), 0
     for count, study in enumerate(cases, 1):
-        for sentence in replaced_rates(study.request):
-            lead[sentence].append(count - 1)
-        for sentence in dict.fromkeys(notes(study.river, study.settings)):
-            if not sentence.startswith("Removed: "):  # The case's own label says so.
-                told[sentence].append(count - 1)
-    return Cautions(*(_each_once(said, count, which) for said in (lead, told)))
+        for note in dict.fromkeys(
+            [*replaced_rates(study.request), *notes(study.river, study.settings)]
+        ):
+            if note.about != REMOVED:  # The case's own label says so.
+                told[note].append(count - 1)
+    found = gravest_first(_each_once(told, count, which))
+    lead: list[str] = [note for note in found if note.gravity is Gravity.GRAVE]
+    return Cautions(lead, [note for note in found if note not in lead])
 
 
 def _each_once(
-    said: dict[str, list[int]], count: int, which: Callable[[Sequence[int]], str]
-) -> list[str]:
+    said: dict[Note, list[int]], count: int, which: Callable[[Sequence[int]], str]
+) -> Iterator[Note]:
     alike = defaultdict(list)
-    for sentence in said:
-        alike[re.sub(r"\d[\d.,e+-]*", "#", sentence)].append(sentence)
-    found = []
+    for note in said:
+        alike[note.about or note].append(note)
     for group in alike.values():
-        if len(group) > _MOST_ALIKE:  # They differ only in their figures.
-            found.append(f"{which(said[group[0]])}: {group[0]}")
-            found.append(f"{which(said[group[-1]])}: {group[-1]} The like holds at other values.")
-            continue
-        found += [s if len(said[s]) == count else f"{which(said[s])}: {s}" for s in group]
-    return found
+        # What is true of every case is said, however many notes are like it.
+        yield from (note for note in group if len(said[note]) == count)
+        some = [note.led_by(which(said[note])) for note in group if len(said[note]) < count]
+        if len(some) > _MOST_ALIKE:
+            last, part = some[-1], "risk" if some[-1].risk else "fact"
+            like = getattr(last, part) + " The like holds at other values."
+            some = [some[0], last.but(**{part: like})]
+        yield from some
 
 
 def held_fixed(study: Study, varied: Collection[str] = ()) -> list[str]:
@@ -59,7 +62,9 @@ def held_fixed(study: Study, varied: Collection[str] = ()) -> list[str]:
         name, _, place = label.partition(".")
         if year := replaced_in(study.settings, label):
             year = study.settings.calendar(year)
-            found.append(f"{what} is varied only until year {year}, when a change replaces it.")
+            found.append(
+                caution(f"{what} is varied only until year {year}, when a change replaces it.")
+            )
         if name == "remove":
             found.append("Where a dam is removed, nothing that was set for it applies.")
         values = getattr(study.settings, name)
@@ -69,7 +74,9 @@ def held_fixed(study: Study, varied: Collection[str] = ()) -> list[str]:
             and (own := set(values) & {*study.river.barriers})
         ):
             dams = listed(study.river.barriers[id_].name for id_ in values if id_ in own)
-            found.append(f"{what} is varied for all dams but those that are set by name: {dams}.")
+            found.append(
+                caution(f"{what} is varied for all dams but those that are set by name: {dams}.")
+            )
     return found
 
 
@@ -79,15 +86,15 @@ CORRECTED_NOTE = (
 )
 
 
-def paired_note(study: Study, alike: bool = True, corrected: bool = True) -> str:
+def paired_note(study: Study, alike: bool = True, corrected: bool = True) -> Note:
     """`alike` is whether every case had all of the study's replicates."""
     same = f"the same {counted(study.replicates, 'replicate')} of" if alike else "the same"
     adjusted = f" {CORRECTED_NOTE}" * (corrected and study.replicates >= FEWEST_REPLICATES)
     left_out = "error in the model and its parameters."
     if study.settings.fit is not None:
         left_out = "error in the model. A mean is over the fit's draws, which may differ widely."
-    return (
+    return Note(
         f"Every case was run on {same} random numbers, so good and bad years fall alike in each."
-        f"{adjusted} Intervals are 95% confidence intervals for the simulation's own noise. They "
-        f"leave out {left_out}"
+        f"{adjusted} Intervals are 95% confidence intervals for the simulation's own noise.",
+        f"They leave out {left_out}",
     )

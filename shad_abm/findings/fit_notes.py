@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+from shad_abm.common.notes import Gravity, Note, as_note, caution, grave
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import listed
 from shad_abm.findings import labels
 from shad_abm.lifecycle.adjustments import Adjustments
@@ -12,7 +14,7 @@ from shad_abm.scenario.request import Request
 from shad_abm.scenario.settings import Settings
 
 
-def undone_by_scenario(request: Request) -> list[str]:
+def undone_by_scenario(request: Request) -> list[Note]:
     """The scenario that centred a fit's priors would, if given again, quietly undo the fit."""
     fitted, under = request.beneath[0], request.beneath[-1]
     if fitted.fit is None or under.fit is None:
@@ -23,7 +25,7 @@ def undone_by_scenario(request: Request) -> list[str]:
         if label not in under.fit.names and label.partition(".")[2] not in under.remove
     ]
     lost += ["starting run"] * (under.start_run != fitted.start_run)
-    return [f"The scenario replaces what the fit found for {listed(lost)}."] if lost else []
+    return [grave(f"The scenario replaces what the fit found for {listed(lost)}.")] if lost else []
 
 
 def unlike_rivers(options: Sequence[Request]) -> list[str]:
@@ -36,10 +38,14 @@ def unlike_rivers(options: Sequence[Request]) -> list[str]:
             for first, *rest in ([o.beneath[-1] for o in options], [o.settings for o in options])
         )
     ]
-    said = (
-        f"The scenarios also differ in {listed(differing)}, so the difference between their runs "
-        "is not the effect of management alone. To see that, give one of them as --scenario, and "
-        'the options as settings, such as "remove=all".'
+    said = grave(
+        f"The scenarios also differ in {listed(differing)}.",
+        "So the difference between their runs is not the effect of management alone.",
+        Phrase(
+            "To see that, give one of them as {}, and the options as settings, such "
+            'as "remove=all".',
+            Setting("scenario"),
+        ),
     )
     return [said] if differing else []
 
@@ -54,7 +60,10 @@ def fit_notes(river: River, settings: Settings) -> Iterator[str]:
         f"The run starts in {settings.first_year}, from the fit to {fit.name}. Each replicate "
         f"takes {which} fit's {len(fit):,} draws of {listed([*drawn, 'the fish at sea'])}."
     )
-    yield said + " Where one of these is shown, it is the median of the draws."
+    yield Note(
+        f"{said} Where one of these is shown, it is the median of the draws.", about=f"fit {drawn}"
+    )
     if settings.start_run is not None:
-        yield "The starting run that was given replaces the fitted one, in every draw."
-    yield from (f"The fit gave a warning. {caution}" for caution in fit.cautions)
+        yield caution("The starting run that was given replaces the fitted one, in every draw.")
+    for warning in map(as_note, fit.cautions):
+        yield warning.but(fact="The fit gave a warning. " + warning.fact, gravity=Gravity.GRAVE)

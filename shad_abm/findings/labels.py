@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
+from shad_abm.common.phrases import Phrase
 from shad_abm.common.plain import listed, setting
 from shad_abm.parameters.declare import ALL, label_of
 from shad_abm.parameters.values import as_written, mean_of
@@ -291,6 +292,10 @@ def _changing(later: list[tuple[int, Settings]]) -> list[str]:
 
 
 def capitalized(text: str) -> str:
+    if isinstance(text, Phrase):
+        return Phrase.of(
+            *(capitalized(p) if isinstance(p, str) else p for p in text.parts[:1]), *text.parts[1:]
+        )
     return text[:1].upper() + text[1:]
 
 

@@ -1,9 +1,11 @@
 """What a reader must be told beside the numbers, lest they be taken for something else."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 
+from shad_abm.common.notes import Note, caution, grave, gravest_first
+from shad_abm.common.phrases import Mention, Phrase, Setting, give, naming
 from shad_abm.common.plain import counted, listed, percent
 from shad_abm.environment.temperature import DAYS
 from shad_abm.findings import labels
@@ -25,11 +27,11 @@ from shad_abm.scenario.stocking_plan import is_stocked
 from shad_abm.simulation.history import LAST_YEARS
 
 _FEW_AGENTS = 500
+_EXACT = Setting("timing_rule", "exact")
 _WORKS_REPLACE = "works replace the {} that had been given for {}."
-_ONE_REPLACES = (
-    "one value for all dams replaces the {} that had been given for {}. To keep a dam's own rate, "
-    "give it by name as well."
-)
+_ONE_REPLACES = "one value for all dams replaces the {} that had been given for {}."
+_KEEP_OWN = "To keep a dam's own rate, give it by name as well."
+REMOVED = "removed"  # what the note that lists the removed dams is about
 
 
 def _listed(barriers: Iterable[Barrier]) -> str:
@@ -59,7 +61,7 @@ def not_covered(river: River, settings: Settings) -> dict[str, list[str]]:
     }
 
 
-def replaced_rates(request: Request) -> list[str]:
+def replaced_rates(request: Request) -> list[Note]:
     """Where a value for all dams has replaced dams' own rates, or a scenario a fit's."""
     river, found = request.river, undone_by_scenario(request)
     by_year = periods(river, request.settings)
@@ -78,15 +80,18 @@ def replaced_rates(request: Request) -> list[str]:
                     replaced[cause, dams].append(labels.noun(river, now, name, ids))
         when = f"from year {now.calendar(year)}, " * (year > 1)
         found += [
-            labels.capitalized(when + cause.format(listed(what), dams))
+            grave(
+                labels.capitalized(when + cause.format(listed(what), dams)),
+                remedy=_KEEP_OWN * (cause == _ONE_REPLACES),
+            )
             for (cause, dams), what in replaced.items()
         ]
     return found
 
 
-def notes(river: River, settings: Settings) -> list[str]:
+def notes(river: River, settings: Settings) -> list[Note]:
     all_years = [in_force for _, in_force in periods(river, settings)]
-    found = [
+    found: list[str] = [
         *pressing_assumptions(river, settings),
         *fit_notes(river, settings),
         *species_notes(river, settings),
@@ -99,8 +104,9 @@ def notes(river: River, settings: Settings) -> list[str]:
     found += larval_notes(settings)
     found += works_notes(river, settings)
     if settings.n_agents < _FEW_AGENTS:
-        found.append("Few agents bias the run low. Use 1,000 or more for figures that you quote.")
-    return list(filter(None, [*found, validation(river, settings)]))
+        mend = "Use 1,000 or more for figures that you quote."
+        found.append(caution("Few agents bias the run low.", remedy=mend))
+    return gravest_first(filter(None, [*found, caution(validation(river, settings))]))
 
 
 def _changes(river: River, settings: Settings) -> Iterable[str]:
@@ -109,28 +115,51 @@ def _changes(river: River, settings: Settings) -> Iterable[str]:
         change = {"year": settings.calendar(year), **values}
         what = labels.change_in_words(river, change, by_year.get(year))
         if year > settings.years:
-            yield f"The run ends before this change, so it has no effect: {what}."
+            yield grave(
+                f"The run ends before this change, so it has no effect: {what}.",
+                about=f"late {_places(values)}",
+            )
         else:
-            yield f"{labels.capitalized(what)}."
+            yield Note(f"{labels.capitalized(what)}.", about=f"change {_places(values)}")
     if (last := max(by_year)) > max(1, settings.years - LAST_YEARS + 1):
         last = settings.calendar(last)
-        yield f"The figures mix years before and after the change of year {last}."
+        yield caution(
+            f"The figures mix years before and after the change of year {last}.",
+            about="mixed years",
+        )
+
+
+def _places(values: Mapping[str, object]) -> list[tuple[str, list[object]]]:
+    """What a change sets, and where, without its values."""
+    return [
+        (name, list(value) if isinstance(value, dict | list | tuple) else [])
+        for name, value in values.items()
+    ]
 
 
 def _stocking(all_years: list[Settings]) -> Iterable[str]:
     stocked = list(filter(is_stocked, all_years))
     for name in ("stocking_stop_run", "stocked_survival") if not stocked else ():
         if any(getattr(each, name) != Settings.model_fields[name].default for each in all_years):
-            yield f"No larvae are stocked, so {name} has no effect. Give stocked_larvae."
+            yield caution(
+                Phrase("No larvae are stocked, so {} has no effect.", Mention(name)),
+                remedy=give("stocked_larvae"),
+            )
     for each in stocked:
         eggs, relative = mean_of(each.egg_survival), mean_of(each.stocked_survival)
-        yield (
+        yield Note(
             f"A stocked larva becomes a juvenile with chance "
-            f"{eggs / each.hatch_share * relative:.3g} on average, where its unit has room. That "
-            f"is derived, not measured: egg_survival ({eggs:.3g}) / hatch_share "
-            f"({each.hatch_share:g}) * stocked_survival ({relative:g}). Bailey & Zydlewski (2013) "
-            "assume that a tenth of wild eggs hatch, and that stocked larvae do as well as wild "
-            "ones. Offspring of hatchery fish count as wild, and no broodstock is taken."
+            f"{eggs / each.hatch_share * relative:.3g} on average, where its unit has room.",
+            naming(
+                "That is derived, not measured: {egg_survival} ({}) / {hatch_share} ({}) * "
+                "{stocked_survival} ({}). Bailey & Zydlewski (2013) assume that a tenth of wild "
+                "eggs hatch, and that stocked larvae do as well as wild ones. Offspring of "
+                "hatchery fish count as wild, and no broodstock is taken.",
+                f"{eggs:.3g}",
+                f"{each.hatch_share:g}",
+                f"{relative:g}",
+            ),
+            about="stocked larvae",
         )
         if mean_of(each.stocked_larvae.get(ALL, 0.0)) > 0:
             yield (
@@ -143,19 +172,23 @@ def _weather(river: River, settings: Settings) -> Iterable[str]:
     weather = weather_of(river, settings)
     told = list(weather.notes)
     if weather.warming_c_per_decade and settings.larval_survival == "off":
-        told[-1] += (
-            " That moves arrival and spawning only: no fish or egg dies of heat in this model."
-        )
+        heat = "That moves arrival and spawning only: no fish or egg dies of heat in this model."
+        told[-1] = Note(told[-1], heat, about="warming")
     yield from told
     first, last = (settings.arrival_first_day - 1, settings.arrival_last_day - 1)
     if weather.days_before:
-        yield f"The model's year starts on day {first + 1}, and its days count on past 365."
+        yield Note(
+            f"The model's year starts on day {first + 1}, and its days count on past 365.",
+            about="first day",
+        )
     warmth = weather.usual_c()[(first - weather.days_before) % DAYS :].sum()
     if warmth < (needed := mean_of(settings.spawn_end_degree_days)):
-        yield (
+        yield grave(
             f"The water gives {warmth:,.0f} degree-days from the first arrival to the year's end, "
-            f"and spawning takes {needed:,.0f}, so fish lay few eggs or none. Check the "
-            f"temperatures, and the arrival window (days {first + 1}-{last + 1})."
+            f"and spawning takes {needed:,.0f}.",
+            "So fish lay few eggs or none.",
+            f"Check the temperatures, and the arrival window (days {first + 1}-{last + 1}).",
+            about="too cold",
         )
 
 
@@ -164,9 +197,10 @@ def _coverage(river: River, settings: Settings) -> Iterable[str]:
     removed = [b for b in barriers if b.id in settings.remove]
     standing = [b for b in barriers if b.id not in settings.remove]
     if trucked := [b for b in standing if b.kind == "dam" and not settings.holds_fish(b)]:
-        yield (
+        yield caution(
             f"The upstream standard does not cover {_listed(trucked)}, where fish are trucked and "
-            "all pass. To change that, set the dam's upstream passage by name."
+            "all pass.",
+            remedy="To change that, set the dam's upstream passage by name.",
         )
     if idle := [b for b in standing if b.kind != "dam" and not _set_by_name(settings, b)]:
         yield f"No standard covers what is not a dam, unless it is set by name: {_listed(idle)}."
@@ -175,16 +209,17 @@ def _coverage(river: River, settings: Settings) -> Iterable[str]:
             barrier.kind == "natural"
             and (share := mean_of(settings.value_at("upstream", barrier))) < 1
         ):
-            yield (
+            yield caution(
                 f"{barrier.name} is set by name to pass {percent(share)}. It is not a dam, so no "
-                "standard for the catchment and no removal opens it."
+                "standard for the catchment and no removal opens it.",
+                about=f"natural {barrier.id}",
             )
     if not any(b.kind == "dam" for b in barriers):
-        yield "This river has no dam, so the catchment's standards have no effect."
+        yield caution("This river has no dam, so the catchment's standards have no effect.")
     if removed:
-        yield f"Removed: {_listed(removed)}."
+        yield Note(f"Removed: {_listed(removed)}.", about=REMOVED)
     if lingering := [b for b in removed if _set_by_name(settings, b)]:
-        yield f"What you set by name still acts at the site of {_listed(lingering)}."
+        yield caution(f"What was set by name still acts at the site of {_listed(lingering)}.")
 
 
 def _timing(river: River, settings: Settings) -> Iterable[str]:
@@ -196,23 +231,26 @@ def _timing(river: River, settings: Settings) -> Iterable[str]:
             standards[share, hours].append(barrier)
     if rule == "once" and any(map(settings.holds_fish, river.barriers.values())):
         yield (
-            "Under the `once` timing rule, upstream passage is the share of the season's fish that "
+            "Under the “once” timing rule, upstream passage is the share of the season's fish that "
             "ever pass a dam, of those that try it. They pass within the time allowed."
         )
     discounted = rule in ("published", "power")
     if discounted and not standards and any(map(settings.holds_fish, river.barriers.values())):
-        yield (
-            f"Under the `{rule}` timing rule, waning motivation holds fish back at dams as in open "
-            "river, so fewer pass in time than the standard says. `exact` passes the stated share."
+        yield Note(
+            f"Under the “{rule}” timing rule, waning motivation holds fish back at dams as in open "
+            "river.",
+            "So fewer pass in time than the standard says.",
+            Phrase("{} passes the stated share.", _EXACT),
         )
     for (share, hours), barriers in standards.items() if rule != "once" else ():
         days = int(days_allowed(hours))
         if discounted or hours != 24 * days:
             where = f" at {_listed(barriers)}" if len(barriers) < 4 else ""
             time = "that time" if hours == 24 * days else counted(days, "daily attempt")
-            yield (
-                f"Under the `{rule}` timing rule, {100 * share:.4g}% within {hours:g} hours{where} "
+            yield caution(
+                f"Under the “{rule}” timing rule, {100 * share:.4g}% within {hours:g} hours{where} "
                 f"really passes {percent(share_in_time(rule, share, hours))} in {time}"
-                + (", before waning motivation lowers that" if discounted else "")
-                + ". The `exact` rule passes the stated share in any whole number of days."
+                f"{', before waning motivation lowers that' * discounted}.",
+                remedy=Phrase("{} passes the stated share in any whole number of days.", _EXACT),
+                about=f"{rule}{where}",
             )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from shad_abm.common.notes import Note, caution
 from shad_abm.common.plain import listed
 from shad_abm.findings import labels
 from shad_abm.lifecycle.sea import LAST_YEAR, USUAL_C
@@ -30,7 +31,7 @@ def species_notes(river: River, settings: Settings) -> Iterator[str]:
         yield from _region(river, settings, species)
         yield from _overridden(river, settings, species)
         yield from _namesake(species)
-        yield from species.cautions
+        yield from map(caution, species.cautions)
     if not species.is_usual_fish:
         yield from _borrowed(river, settings, species)
     yield from _sea(settings)
@@ -66,15 +67,16 @@ def life_history_sources(settings: Settings) -> list[str]:
 def _habitat(river: River, settings: Settings, species: Species) -> Iterator[str]:
     own = on_river(river, species)
     if own.habitat is None and not species.is_usual_fish:
-        yield (
+        yield Note(
             f"The habitat of {species.name} is a guess. The river file gives it none, so it has "
-            f"the area of {load_species().name}, at {settings.adults_per_acre:g} adults an acre. "
-            "Any lakes beyond that area are left out."
+            f"the area of {load_species().name}, at {settings.adults_per_acre:g} adults an acre.",
+            "Any lakes beyond that area are left out.",
+            about=f"habitat of {species.name}",
         )
     elif own.habitat_is_a_guess:
-        yield (
-            f"The habitat of {species.name} above each dam is a guess, as the river file says. The "
-            "size of the run and the worth of each dam depend on it."
+        yield Note(
+            f"The habitat of {species.name} above each dam is a guess, as the river file says.",
+            "The size of the run and the worth of each dam depend on it.",
         )
 
 
@@ -91,12 +93,12 @@ def _region(river: River, settings: Settings, species: Species) -> Iterator[str]
     region = species.regions[code]
     south, north = region.latitudes
     if given is not None and not species.is_region(given, code):
-        yield (
+        yield caution(
             f"These are the values of the {region.name} region ({code}), but the river file puts "
             f"this river in {given}."
         )
     elif given is None and not south <= latitude <= north:
-        yield (
+        yield caution(
             f"These are the values of the {region.name} region ({code}), which lies from about "
             f"{south:g} to {north:g} degrees north. This river is at {latitude:g}."
         )
@@ -117,7 +119,7 @@ def _overridden(river: River, settings: Settings, species: Species) -> Iterator[
         and value != getattr(usual, name) == getattr(settings, name)
     ]
     if lost:
-        yield f"The river file's {listed(lost)} took the place of the species file's."
+        yield caution(f"The river file's {listed(lost)} took the place of the species file's.")
 
 
 def _borrowed(river: River, settings: Settings, species: Species) -> Iterator[str]:
@@ -134,32 +136,33 @@ def _borrowed(river: River, settings: Settings, species: Species) -> Iterator[st
                 names[label_of(Settings, name)] = None
                 dams.add(id_)
     if dams:
-        yield (
+        yield caution(
             f"The river file has no rates for {species.name} at {labels.dam_names(river, dams)}, "
             f"so those of {theirs} stand in for {listed(names)}."
         )
     if settings.target is None and usual.target is not None:
         yield f"The river's recovery target is for {theirs}, so none is used for {species.name}."
     if any(is_stocked(then) for _, then in periods(river, settings)):
-        yield f"What is assumed of stocked larvae comes from {theirs}, not {species.name}."
+        yield caution(f"What is assumed of stocked larvae comes from {theirs}, not {species.name}.")
 
 
 def _sea(settings: Settings) -> Iterator[str]:
     if settings.sea_temperature == "off":
         if settings.sea_start_year is not None:
-            yield "The sea's temperature is not followed, so its first year has no effect."
+            yield caution("The sea's temperature is not followed, so its first year has no effect.")
         return
     first_c, last_c = settings.usual_sea_c(settings.years)[[0, -1]]
     held = settings.first_sea_year() + settings.years - 1 > LAST_YEAR
-    yield (
+    yield Note(
         f"Growth and survival at sea follow the sea's temperature, from {first_c:.1f} °C in "
         f"{settings.first_sea_year()} to {last_c:.1f} °C"
-        f"{f', where it stays after {LAST_YEAR}' * held}. The effects were fitted near "
-        f"{USUAL_C:.1f} °C, and this carries them beyond it. The river's own warming is set apart."
+        f"{f', where it stays after {LAST_YEAR}' * held}. The river's own warming is set apart.",
+        f"The effects were fitted near {USUAL_C:.1f} °C, and this carries them beyond it.",
+        about="sea temperature",
     )
     if mean_of(settings.sea_effect_mortality) < 0:
-        yield (
-            "Treat the effect on survival with doubt. Here a warmer sea lowers mortality, as it "
-            "does in shadia, but the paper behind it (Gilligan-Lunda et al. 2021) reports that "
-            "mortality rises by about 0.10 a year."
+        yield Note(
+            "Here a warmer sea lowers mortality, as it does in shadia, but the paper behind it "
+            "(Gilligan-Lunda et al. 2021) reports that mortality rises by about 0.10 a year.",
+            "Treat the effect on survival with doubt.",
         )

@@ -102,7 +102,7 @@ def with_warnings(notes: Iterable[str], warnings: Iterable[Note]) -> list[Note]:
     """A warning that is a note with only a place in front stands for that note."""
     warned = gravest_first(warnings)
     own = [n for n in gravest_first(notes) if not any(w.endswith(f": {n}") for w in warned)]
-    return gravest_first([*warned, *own])
+    return gravest_first([*(w for w in warned if w not in own), *own])
 
 
 class _Figure(BaseModel):

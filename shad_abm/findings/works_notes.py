@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from shad_abm.common.notes import Note, caution, grave
 from shad_abm.common.plain import counted, percent
 from shad_abm.environment.discharge import flow_years
 from shad_abm.environment.gauges.years import years_in_words
@@ -26,9 +27,10 @@ from shad_abm.works.turbines import Design
 
 _NOTABLE_SHARE = 0.1
 _OWN = Settings()
-WHAT_ENERGY_MEANS = (
+WHAT_ENERGY_MEANS = Note(
     "Energy is that of the dams with works. Energy lost is what their shutdowns, added spill and "
-    "bypass flow cost; the energy of a dam that is removed is not counted in it."
+    "bypass flow cost; the energy of a dam that is removed is not counted in it.",
+    about="energy",
 )
 
 
@@ -36,19 +38,23 @@ def works_notes(river: River, settings: Settings) -> list[str]:
     if settings.discharge is None:
         return []
     eras = schedule(river, settings)
-    found = [
-        f"{river.barriers[id_].name} is removed, so this has no effect: {label_of(Settings, name)}."
+    found: list[str] = [
+        _idle(f"{river.barriers[id_].name} is removed", name)
         for era in eras
         for id_, name in product(era.settings.remove, WORKS_BY_DAM)
         if id_ in getattr(era.settings, name)
     ]
     if not any(era.plants for era in eras):
-        unused = f"No dam has works, so the record {settings.discharge.name} has no effect."
+        unused = caution(
+            f"No dam has works, so the record {settings.discharge.name} has no effect."
+        )
         return [*dict.fromkeys(found), unused]
     found += [
-        "At a dam with works, downstream survival is works-based: it follows each day's flow and "
-        "each fish's length, and a rate given for all dams does not apply. In a turbine only blade "
-        "strike is counted, unless a measured survival is given.",
+        Note(
+            "At a dam with works, downstream survival is works-based: it follows each day's flow "
+            "and each fish's length, and a rate given for all dams does not apply.",
+            "In a turbine only blade strike is counted, unless a measured survival is given.",
+        ),
         WHAT_ENERGY_MEANS,
         *_record(river, settings),
     ]
@@ -60,10 +66,18 @@ def works_notes(river: River, settings: Settings) -> list[str]:
             day = shifts(plant, flow_m3_s * plant.gauge_multiple, days_before)[0]
             if not day.water.turbines.any() and not _is_stopped(plant):
                 found.append(
-                    f"No turbine at {river.barriers[id_].name} runs on any day of the record. "
-                    "Check the units of its flows and of the drainage areas."
+                    grave(
+                        f"No turbine at {river.barriers[id_].name} runs on any day of the record.",
+                        "If its flows or the drainage areas are in the wrong units, its survival "
+                        "and energy are wrong.",
+                        "Check them.",
+                    )
                 )
     return list(dict.fromkeys([*found, *_for_some_years(river, settings)]))
+
+
+def _idle(why: str, name: str) -> Note:
+    return caution(f"{why}, so this has no effect: {label_of(Settings, name)}.")
 
 
 def _is_stopped(plant: Plant) -> bool:
@@ -76,7 +90,7 @@ def _for_some_years(river: River, settings: Settings) -> Iterator[str]:
     late = eras[sum(era.first_year <= first for era in eras) - 1 :]
     for dam in sites_of(river, settings):
         if len({tuple(stages_by_works(era.settings, dam)) for era in late}) > 1:
-            yield (
+            yield caution(
                 f"The works of {dam.name} decide survival in only some of the last ten years. The "
                 "shares by route are of those years, but survival and energy are of all ten."
             )
@@ -90,20 +104,20 @@ def _record(river: River, settings: Settings) -> Iterator[str]:
     how = "at random"
     if warm & set(years):
         how = "that of its temperatures" + ", or else one at random" * bool(warm - set(years))
-    yield " ".join(
-        [
-            f"Each year takes one whole year of {settings.discharge.name} ({how}), which has "
-            f"{counted(len(years), 'whole year')}: {years_in_words(pd.Index(years))}.",
-            *record.notes,
-        ]
+    yield (
+        f"Each year takes one whole year of {settings.discharge.name} ({how}), which has "
+        f"{counted(len(years), 'whole year')}: {years_in_words(pd.Index(years))}."
     )
+    yield from settings.discharge.told(n for n in record.notes if n not in settings.discharge.notes)
     if settings.juvenile_exit_dates != NONE:
         return
     usual_c = weather.usual_c()[None] + weather.warming_c_per_decade * (settings.years - 1) / 10
     if (late := juveniles_by_day(settings, usual_c, weather.days_before)[0, -1]) > _NOTABLE_SHARE:
-        yield (
-            f"The water stays too warm to send {percent(late)} of juveniles down, so they all "
-            "meet the flow of the year's last day. Give the dates on which juveniles leave."
+        yield Note(
+            f"The water stays too warm to send {percent(late)} of juveniles down.",
+            "So they all meet the flow of the year's last day.",
+            "Give the dates on which juveniles leave.",
+            about="late juveniles",
         )
 
 
@@ -119,17 +133,21 @@ def _at_dam(settings: Settings, dam: Barrier, plant: Plant) -> Iterator[str]:
     adults, juveniles = stages_by_works(settings, dam)
     if not juveniles:
         whose = "juveniles" if adults else "all fish, so its works decide only its energy"
-        yield f"At {dam.name}, a rate given by name stands in place of the works for {whose}."
+        yield caution(
+            f"At {dam.name}, a rate given by name stands in place of the works for {whose}."
+        )
     has_rack = given_at(settings, "rack_gap_mm", dam) is not None
     if has_rack and adults and not (plant.bypass_flow_m3_s or plant.minimum_flow_m3_s):
-        yield (
+        yield caution(
             f"{dam.name} has a rack but no bypass or minimum flow, so the fish that the rack stops "
             "die on days when nothing spills."
         )
     if plant.head_m and any(_is_too_much(design, plant.head_m) for design in plant.turbines):
-        yield (
+        yield grave(
             f"A turbine at {dam.name} has a capacity that its runner could not pass under that "
-            "head. Check the units of its capacity, its diameter and the head."
+            "head.",
+            "If a unit was mistaken, its survival and energy are wrong.",
+            "Check the units of its capacity, its diameter and the head.",
         )
     night = plant.night_shutdown_hours > 0
     for name, needs, has in (
@@ -144,4 +162,4 @@ def _at_dam(settings: Settings, dam: Barrier, plant: Plant) -> Iterator[str]:
     ):
         usual = getattr(_OWN, name).get(ALL, NONE)
         if not has and settings.applies(name, dam) and settings.value_at(name, dam) != usual:
-            yield f"{dam.name} has no {needs}, so this has no effect: {label_of(Settings, name)}."
+            yield _idle(f"{dam.name} has no {needs}", name)

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.phrases import Phrase
 from shad_abm.fitting.cohorts import DRIFT, Setting
 from shad_abm.fitting.unknowns import PASSAGE, Unknown
 from shad_abm.lifecycle.ocean import FIRST_TIME, REPEAT
@@ -99,8 +100,8 @@ def axes_of(settings: Settings, unknowns: Sequence[Unknown]) -> tuple[Axis, ...]
     if others * fewest ** len(dams) > MOST_NODES:
         most = int(math.log(MOST_NODES / others, fewest))
         raise InputError(
-            f"this fit can estimate passage at {most} dams at once, and there are {len(dams)}. "
-            f"Fix the others, as in --fix {dams[-1].name}=0.5."
+            f"this fit can estimate passage at {most} dams at once, and there are {len(dams)}.",
+            remedy=Phrase("Fix the others, as in {}.", Setting(f"fix.{dams[-1].name}", "0.5")),
         )
     shares = next((c for c in choices if others * len(c) ** len(dams) <= 1500), choices[-1])
     return (*axes, *(Axis(dam, np.array(shares, float)) for dam in dams))

@@ -8,6 +8,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.fitting.density import Density
 from shad_abm.fitting.evidence import Evidence
 from shad_abm.fitting.probes import ReducedForm, reduce
@@ -110,8 +111,10 @@ def pose(
     for name in priors:
         if name.startswith(PASSAGE) and name.removeprefix(PASSAGE) in settings.remove:
             raise InputError(
-                f"{label_of(name, river)} cannot be fitted, because that dam is removed. Put it "
-                "back, or remove it from a later year with --change."
+                f"{label_of(name, river)} cannot be fitted, because that dam is removed.",
+                remedy=Phrase(
+                    "Put it back, or remove it from a later year with {}.", Setting("changes")
+                ),
             )
     counted = [evidence.barriers[dam] for dam in evidence.dams]
     form = reduce(river, settings, unknowns, counted, advance)

@@ -1,6 +1,6 @@
 """Declaring a parameter once: its type, unit, bounds, default and source.
 
-Validation, `--set` and the parameter reference all read these declarations.
+Validation, the commands and the parameter reference all read these declarations.
 """
 
 import math
@@ -26,6 +26,7 @@ from pydantic import (
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded, match, unknown
 from shad_abm.common.notes import Note
+from shad_abm.common.phrases import Mention, joined
 from shad_abm.parameters.values import (
     Distribution,
     as_written,
@@ -122,7 +123,7 @@ class Declared(BaseModel):
         try:
             return cls.model_validate(values)
         except ValidationError as error:
-            raise InputError(_explain(error.errors()[0], values)) from None
+            raise InputError(_explain(error.errors()[0], values, cls._noun)) from None
 
     @classmethod
     def unknown_key(cls, key: object) -> InputError:
@@ -222,7 +223,7 @@ def whole_in(name: str, value: object, bounds: tuple[float, float]) -> int:
     return result
 
 
-def _explain(fault: Mapping[str, Any], values: Any) -> Note:
+def _explain(fault: Mapping[str, Any], values: Any, noun: str) -> Note:
     """Word a pydantic error, naming list entries as the user's file does."""
     places: list[str] = []
     for step in fault["loc"]:
@@ -245,7 +246,9 @@ def _explain(fault: Mapping[str, Any], values: Any) -> Note:
     else:
         cause = f"{fault['msg'].lower()}, not {fault['input']!r}."
     note = InputError(cause).note
-    return note.led_by(": ".join(places)) if places else note
+    # A file's keys keep their own names, since that is how its writer will find them.
+    named = [Mention(each) if noun == "parameter" else each for each in places[:1]]
+    return note.led_by(joined(": ", [*named, *places[1:]])) if places else note
 
 
 def _entry(values: object, name: str) -> Any:

@@ -13,6 +13,7 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded
+from shad_abm.common.phrases import give
 from shad_abm.common.plain import fish, listed, percent, setting
 from shad_abm.experiment.controls import Luck, luck_of
 from shad_abm.experiment.estimates import Estimate, estimate, estimate_share
@@ -119,7 +120,9 @@ def _options(
         key = f"{key} ({len(options) + 1})" if key in options else key
         options[key] = _Option(request, key if name else None)
     if len(years := {each.request.settings.years for each in options.values()}) > 1:
-        raise InputError(f"the scenarios run for different years: {sorted(years)}. Give --years.")
+        raise InputError(
+            f"the scenarios run for different years: {sorted(years)}.", remedy=give("years")
+        )
     if len(firsts := {each.request.settings.first_year for each in options.values()}) > 1:
         raise InputError(
             f"the scenarios start in different years: {sorted(firsts)}. Give all the same fit, or "

@@ -10,6 +10,7 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import match
+from shad_abm.common.notes import caution
 from shad_abm.common.plain import listed, percent
 from shad_abm.experiment.estimates import Estimate
 from shad_abm.experiment.goal import RUN, Goal, goal_of
@@ -199,8 +200,8 @@ def _findings(
     notes = [
         f"An improved dam has {achieved} from year {study.settings.calendar(1)}, unless it already "
         "does better. Removal ends a dam's delay and deaths, and leaves the habitat as it is.",
-        *(_straddled(study, better) if "improve" in actions else ()),
-        "Gains do not add up, because each dam's worth depends on the others.",
+        *map(caution, _straddled(study, better) if "improve" in actions else ()),
+        caution("Gains do not add up, because each dam's worth depends on the others."),
         paired_note(study),
         *held_fixed(study),
         *cautions.notes,

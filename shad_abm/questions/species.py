@@ -1,4 +1,4 @@
-"""What `shad-abm species` says of a species: as data for `--json`, and as text."""
+"""What `shad-abm species` says of a species: as data for JSON, and as text."""
 
 import json
 from collections import Counter
@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.phrases import PYTHON, Command, Phrase, Setting, Voice
 from shad_abm.common.plain import setting, table, wrapped
 from shad_abm.findings.labels import capitalized
 from shad_abm.lifecycle.life_history import USED_BY_FECUNDITY
@@ -17,8 +18,8 @@ from shad_abm.scenario.species_file import BASES, FORMAT_VERSION, Biology, Group
 
 _HOW_TO_EDIT = f"""\
 # A species for Shad ABM. It runs as it is; replace its figures with yours.
-#   shad-abm species show FILE      finds faults, and lists what the model read
-#   shad-abm run --species FILE     projects the run
+# `shad-abm species show FILE` finds faults, and lists what the model read. To project the run,
+# give this file as the species.
 # docs/species.md describes every key. `fish` is the name under which river files give this
 # species' habitat and its rates at dams.
 #
@@ -39,14 +40,18 @@ def outline(species: Species) -> dict[str, Any]:
     }
 
 
-def listing() -> tuple[dict[str, Any], str]:
+def listing(voice: Voice = PYTHON) -> tuple[dict[str, Any], str]:
     """The built-in species, as data and as text."""
     all_ = [load_species(name) for name in built_in_species()]
     rows = [
         (s.id, s.file.description, ", ".join(s.regions if s.varies_by_region else ())) for s in all_
     ]
     text = table(("Species", "What it is", "Regions"), rows, left=3)
-    advice = "Give one with --species. `shad-abm species show NAME` lists its values and sources."
+    advice = Phrase(
+        "Give one with {}. {} lists its values and sources.",
+        Setting("species"),
+        Command("species show", "NAME"),
+    ).worded(voice)
     return {"species": list(map(outline, all_))}, f"{text}\n\n{wrapped(advice)}"
 
 
@@ -105,7 +110,10 @@ def template(start: str, file: str | None) -> str:
     """A whole species file that starts as a copy of a built-in one, under another name."""
     species = load_species(start)
     if not species.built_in:
-        raise InputError(f"--from {start}: give a built-in species, or copy that file yourself.")
+        raise InputError(
+            f"{start} is not a built-in species.",
+            remedy="Start from one that is, or copy that file yourself.",
+        )
     document = species.document()
     # A name of its own, so that results from edited values are not taken for the built-in's.
     document["name"] = f"{species.name} ({Path(file).stem if file else 'my values'})"

@@ -8,6 +8,8 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import match
+from shad_abm.common.notes import Note, caution, grave
+from shad_abm.common.phrases import Mention, Phrase, Setting, joined
 from shad_abm.common.units import per
 from shad_abm.experiment.call import recorded
 from shad_abm.experiment.manifest import companion_manifest
@@ -23,8 +25,11 @@ _POINTS_ON_A_CURVE = 61
 _LONGEST_SHAD_M = 0.8
 _LIMITS = [
     f"The equations are those of {STRIKE_SOURCE}.",
-    "Only blade strike is counted. Pressure, shear and grinding also kill fish, so survival "
-    "measured in the field may be lower.",
+    Note(
+        "Only blade strike is counted.",
+        "Pressure, shear and grinding also kill fish, so survival measured in the field may be "
+        "lower.",
+    ),
 ]
 # Each argument, and the key that holds it in metres and m³/s.
 _KEYS = {"flow": "flow_m3_s", "best_flow": "best_flow_m3_s"}
@@ -109,10 +114,11 @@ def _passage(given: dict[str, Any], system: dict[str, _Unit]) -> Passage:
         values[_key(name)] = value
     passage = Passage.parse(values)
     if lacking := [_argument(key) for key in passage.lacks_for_strike()]:
-        flags = ", ".join(f"--{name.replace('_', '-')}" for name in lacking)
         raise InputError(
-            f"{', '.join(lacking)} {'is' if len(lacking) == 1 else 'are'} missing. Add {flags}."
-            + " A runner is kaplan, propeller or francis." * ("runner" in lacking)
+            joined(", ", map(Mention, lacking))
+            + f" {'is' if len(lacking) == 1 else 'are'} missing.",
+            remedy=Phrase("Add {}.", joined(", ", map(Setting, lacking)))
+            + " A runner is kaplan, propeller or francis." * ("runner" in lacking),
         )
     try:
         passage.check()
@@ -129,9 +135,15 @@ def _measured(value: object, key: str, system: dict[str, _Unit]) -> float:
     size = quantity(value, "m" if declared.unit == "m" else "m3/s", unit.size)
     if not least <= size <= most:
         raise InputError(
-            f"{size / unit.size:,.6g} {unit.name} is out of range. Give a value from "
-            f"{least / unit.size:,.3g} to {most / unit.size:,.6g} {unit.name}, check --units, or "
-            f"name the value's own unit, as in {'450mm' if declared.unit == 'm' else '1800cfs'}."
+            f"{size / unit.size:,.6g} {unit.name} is out of range.",
+            remedy=Phrase(
+                "Give a value from {} to {} {}, check {}, or name the value's own unit, as in {}.",
+                f"{least / unit.size:,.3g}",
+                f"{most / unit.size:,.6g}",
+                unit.name,
+                Setting("units"),
+                "450mm" if declared.unit == "m" else "1800cfs",
+            ),
         )
     return size
 
@@ -195,17 +207,31 @@ def _inputs(passage: Passage, system: dict[str, _Unit]) -> list[list[str]]:
 
 def _doubts(passage: Passage, system: dict[str, _Unit]) -> list[str]:
     p: Any = passage
-    doubts = []
+    doubts: list[str] = []
     if p.length_m > _LONGEST_SHAD_M:
         doubts.append(
-            f"A fish of {_in(system, 'length_m', p.length_m)} is longer than any shad. If that "
-            "is not what you meant, check --length and --units."
+            grave(
+                f"A fish of {_in(system, 'length_m', p.length_m)} is longer than any shad.",
+                "If that is not what was meant, the survival is too low.",
+                Phrase("Check {} and {}.", Setting("length"), Setting("units")),
+            )
         )
     if not 0 < (unclipped := float(strike_per_m(p, p.head_m, p.flow_m3_s)) * p.length_m) <= 1:
         doubts.append(
-            f"The equations give a chance {'above 1' if unclipped else 'of 0 or less'}, which was "
-            "held to that bound. Check the inputs and their units."
+            grave(
+                f"The equations give a chance {'above 1' if unclipped else 'of 0 or less'}, which "
+                "was held to that bound.",
+                "They do not describe such a case.",
+                "Check the inputs and their units.",
+            )
         )
     for key in sorted(passage.model_fields_set - set(_used(passage))):
-        doubts.append(f"{_argument(key)} has no part in the equations for this kind of runner.")
+        doubts.append(
+            caution(
+                Phrase(
+                    "{} has no part in the equations for this kind of runner.",
+                    Mention(_argument(key)),
+                )
+            )
+        )
     return doubts

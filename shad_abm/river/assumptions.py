@@ -33,10 +33,11 @@ class Assumption(Note):
         risk: str = "",
         remedy: str = "",
         gravity: Gravity | None = None,
+        about: str = "",
         unless: Sequence[str] = (),
         scenario: str = "",
     ) -> Self:
-        assumption = super().__new__(cls, fact, risk, remedy, gravity)
+        assumption = super().__new__(cls, fact, risk, remedy, gravity, about)
         assumption.unless = (unless,) if isinstance(unless, str) else tuple(unless)
         assumption.scenario = scenario
         return assumption

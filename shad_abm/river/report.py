@@ -1,4 +1,4 @@
-"""What `shad-abm rivers` says of a river: as data for `--json`, and as text."""
+"""What `shad-abm rivers` says of a river: as data for JSON, and as text."""
 
 import math
 from collections.abc import Iterable, Iterator

@@ -1,13 +1,13 @@
 """Scenario files: what one says of the run, its river and its parameters."""
 
 import os
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from shad_abm.common.errors import InputError, located
+from shad_abm.common.errors import InputError, located, unheard
 from shad_abm.common.names import folded, unknown
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.files.inputs import is_file
 from shad_abm.files.reading import read_toml, versioned
 from shad_abm.parameters.declare import whole_in
@@ -62,7 +62,7 @@ def names_a_river(text: str) -> bool:
     if not is_scenario_file(text):
         return folded(text) in map(folded, built_in_rivers())
     try:
-        with warnings.catch_warnings(action="ignore"):  # Whoever uses it will warn.
+        with unheard():  # Whoever uses it will warn.
             return _is_river(read_toml(Path(text).expanduser()))
     except InputError:
         return False
@@ -89,7 +89,10 @@ def _split(document: Mapping[str, Any], folder: Path) -> tuple[dict[str, Any], d
     found: dict[str, Any] = {}
     for key, value in document.items():
         if folded(key) == "overwrite":
-            raise InputError("a file cannot ask to overwrite results. Give --overwrite instead.")
+            raise InputError(
+                "a file cannot ask to overwrite results.",
+                remedy=Phrase("Give {} instead.", Setting("overwrite", True)),
+            )
         if folded(key) not in names:
             raise unknown("key", key, names.values(), "docs/scenarios.md lists them.")
         if names[folded(key)] in found:

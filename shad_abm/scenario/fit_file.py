@@ -1,4 +1,4 @@
-"""`fit.json`: the fitted river from which `--fit` starts."""
+"""`fit.json`: the fitted river from which later runs start."""
 
 import itertools
 import json
@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from shad_abm.common.errors import InputError, located
+from shad_abm.common.phrases import Command, Phrase
 from shad_abm.common.plain import listed
 from shad_abm.files.documents import as_json
 from shad_abm.files.hashes import seal_is_broken, sealed
@@ -98,7 +99,10 @@ def read_fit(source: Any, folder: Path = Path()) -> FittedRiver:
         raise InputError("fit: give the folder of a fit, or what shad_abm.fit returned.")
     path = folder / Path(source).expanduser()
     if not is_file(path) and not is_file(path / FIT):
-        raise InputError(f"fit: {path} holds no fit. Name the folder that `shad-abm fit` wrote.")
+        raise InputError(
+            f"fit: {path} holds no fit.",
+            remedy=Phrase("Name the folder that {} wrote.", Command("fit")),
+        )
     path = path if is_file(path) else path / FIT
     wrong = f"is not a fit. Name the folder of a fit, or its {FIT}."
     saved = read_json(path, _FORMAT, FORMAT_VERSION, _NEEDED, wrong)

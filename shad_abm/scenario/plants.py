@@ -6,6 +6,7 @@ from typing import Any
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import unknown
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted
 from shad_abm.environment.discharge import flow_years
 from shad_abm.environment.temperature import DAYS
@@ -53,8 +54,12 @@ def _plant(settings: Settings, dam: Barrier) -> Plant:
 
     if settings.discharge is None:
         raise InputError(
-            "discharge is missing. Give a record of daily flow with --discharge FILE, or run on "
-            "rates alone with --set turbines=none."
+            "discharge is missing.",
+            remedy=Phrase(
+                "Give a record of daily flow with {}, or run on rates alone with {}.",
+                Setting("discharge", "FILE"),
+                Setting("turbines", "none"),
+            ),
         )
     if settings.gauge_drainage_km2 is None:
         raise InputError("gauge_drainage_km2 is missing. Add the area that drains to the gauge.")
@@ -163,7 +168,9 @@ def check_works(river: River, periods: Periods, days_before: int) -> None:
             _check_places(river, then, listed)
             plants |= set(plants_of(river, then).values())
         except InputError as error:
-            raise InputError(f"changes: year {year}: " * (year > 1) + str(error)) from None
+            raise InputError(
+                error.note.led_by(f"changes: year {year}") if year > 1 else error
+            ) from None
     for name, values in values_by_design(settings.turbine_designs).items():
         with located(f"turbine_designs: {name}"):
             _parsed(tuple(values.items()))

@@ -3,7 +3,6 @@
 import copy
 import json
 import os
-import warnings
 from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib import resources
@@ -12,8 +11,9 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import PlainSerializer, PlainValidator
 
-from shad_abm.common.errors import InputError, InputWarning, located
+from shad_abm.common.errors import InputError, located, warn
 from shad_abm.common.names import folded, match, slug, unknown
+from shad_abm.common.notes import grave
 from shad_abm.files.inputs import is_file
 from shad_abm.files.reading import read_toml, versioned
 from shad_abm.lifecycle.life_history import USED_BY_FECUNDITY
@@ -280,8 +280,8 @@ def species_beside(species: Any, folder: Path) -> Any:
     if built_in_named(species) is None:
         return path if path.suffix or is_file(path) else species
     if is_file(path):
-        message = f"The built-in {species} was used. For your file, write ./{species}."
-        warnings.warn(message, InputWarning, stacklevel=2)
+        fact = f"The built-in {species} was used, and not the file of that name."
+        warn(grave(fact, remedy=f"For your file, write ./{species}."))
     return species
 
 

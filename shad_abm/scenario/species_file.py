@@ -7,6 +7,7 @@ from pydantic import model_validator
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded
+from shad_abm.common.phrases import Command, Phrase
 from shad_abm.lifecycle.life_history import LifeHistory
 from shad_abm.lifecycle.nutrients import Nutrients
 from shad_abm.lifecycle.sea import SeaEffects
@@ -48,7 +49,9 @@ class Biology(FishAtWorks, SeaEffects, Nutrients, LifeHistory):
     """The parameters that a species file can set."""
 
     _noun = "life-history parameter"
-    _hint = "`shad-abm species show` lists them. Passage and targets belong in the river file."
+    _hint = Phrase(
+        "{} lists them. Passage and targets belong in the river file.", Command("species show")
+    )
 
     def check_likely_slips(self) -> None:
         """A run may ask what if, with any value. A species file describes a real fish."""

@@ -8,6 +8,7 @@ import numpy as np
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.memo import by_identity
 from shad_abm.common.names import folded
+from shad_abm.common.phrases import Command, Phrase
 from shad_abm.lifecycle.larval.options import LarvalOptions
 from shad_abm.lifecycle.life_history import ADULTS_PER_ACRE, USED_BY_FECUNDITY
 from shad_abm.lifecycle.sea import EFFECTS
@@ -60,8 +61,8 @@ def region_taken(river: River, species: Species, asked: str | None) -> str | Non
         return chosen or region_on(river, species)
     if asked is not None:
         raise InputError(
-            f"region: the values of {species.name} are the same in every region. Leave it out, or "
-            "choose another of `shad-abm species list`."
+            f"region: the values of {species.name} are the same in every region.",
+            remedy=Phrase("Leave it out, or choose another of {}.", Command("species list")),
         )
     return None
 

@@ -1,13 +1,12 @@
 """Warnings for the ways in which `mesa.batch_run` quietly gives less than was asked."""
 
 import inspect
-import warnings
 from collections.abc import Iterator
 from typing import Any
 
 import mesa
 
-from shad_abm.common.errors import InputWarning
+from shad_abm.common.errors import warn
 
 _RECIPE = 'For a seeded batch, give {"scenario": [{"seed": 42}], "replicate": range(10)}.'
 
@@ -16,7 +15,7 @@ def check_batch(steps: int, by_day: bool, seeded: bool) -> None:
     """Warn if `batch_run` is making this model, which needs so many steps, and will misuse it."""
     if batch := _batch_in_progress():
         for fault in (*_lost_years(batch, steps, by_day), *_lost_seeds(batch, seeded)):
-            warnings.warn(fault, InputWarning, stacklevel=3)
+            warn(fault, stacklevel=3, lasting=False)
 
 
 def _batch_in_progress() -> dict[str, Any]:

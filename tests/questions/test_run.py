@@ -78,7 +78,7 @@ def test_the_command_and_python_agree_however_dams_are_spelt(cli):
 def test_the_summary_says_what_a_48_hour_standard_really_passes(cli):
     text = " ".join(cli("run", *QUICK, "--upstream", "75%", "--hours", 48).out.split())
     assert "really passes 54%" in text
-    assert "`exact`" in text
+    assert "timing-rule exact" in " ".join(text.split())
     assert "does not cover Orono and Stillwater" in text
 
 

@@ -252,7 +252,7 @@ def test_the_fewest_days_for_a_target_run():
 def test_a_standard_that_works_would_ignore_is_refused():
     for ask, message in (
         (("downstream", "run", 100), "does not reach dams with works"),
-        (("upstream", "survival", 0.9), "Add --solve spill"),
+        (("upstream", "survival", 0.9), "Add `solve='spill'`"),
         (("spill", "survival", "50% of undammed"), "give the survival"),
     ):
         with pytest.raises(InputError, match=message):

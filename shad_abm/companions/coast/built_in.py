@@ -6,6 +6,8 @@ from functools import cache
 
 import numpy as np
 
+from shad_abm.common.notes import Note
+from shad_abm.common.phrases import Command, Phrase
 from shad_abm.companions.coast.systems import RateAt, System
 from shad_abm.parameters.declare import ALL
 from shad_abm.parameters.values import mean_of
@@ -76,13 +78,16 @@ def built_in_systems(species: Species) -> list[System]:
     return systems
 
 
+_DEPENDS = "The size of the run, and what dams cost it, depend on that."
+
+
 def habitat_notes(systems: Sequence[System], species: Species) -> Iterator[str]:
     """Say so where a species' habitat is not known."""
     own = [on_river(system.river, species) for system in systems if isinstance(system, Mapped)]
     if not species.is_usual_fish and any(each.habitat is None for each in own):
-        yield f"The habitat of {species.name} is a guess: it is the area that shad can use."
-    if any(each.habitat_is_a_guess for each in own):
-        yield (
-            f"The habitat of {species.name} above each dam is a guess. `shad-abm rivers show "
-            "RIVER` says how it was made."
+        yield Note(
+            f"The habitat of {species.name} is a guess: it is the area that shad can use.", _DEPENDS
         )
+    if any(each.habitat_is_a_guess for each in own):
+        how = Phrase("{} says how it was made.", Command("rivers show", "RIVER"))
+        yield Note(f"The habitat of {species.name} above each dam is a guess.", _DEPENDS, how)

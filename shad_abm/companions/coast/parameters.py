@@ -12,6 +12,7 @@ from pydantic import AfterValidator, ValidationInfo, field_validator, model_vali
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded
+from shad_abm.common.phrases import Command, Phrase, Setting
 from shad_abm.lifecycle.life_history import MOST_AGES, OURS
 from shad_abm.lifecycle.nutrients import Nutrients
 from shad_abm.parameters.declare import (
@@ -71,7 +72,7 @@ def _regional(
 
 class Parameters(Nutrients):
     _noun: ClassVar[str] = "parameter"
-    _hint: ClassVar[str] = "`shad-abm parameters coast` lists them all."
+    _hint: ClassVar[str] = Phrase("{} lists them all.", Command("parameters", "coast"))
     regions_from: ClassVar[Species] = load_species()
 
     upstream: _Rates = _own("the share that passes a dam", "upstream passage")
@@ -259,8 +260,10 @@ class Parameters(Nutrients):
         try:
             return species.region_spelt(text) if species.regions else ALL
         except InputError as error:
-            mend = f"Those are the regions of {species.name}; --species chooses another."
-            raise InputError(f"{error} {mend}") from None
+            mend = Phrase(
+                "Those are the regions of {}; {} chooses another.", species.name, Setting("species")
+            )
+            raise InputError(Phrase.of(error.note), remedy=mend) from None
 
     @classmethod
     def is_regional(cls, name: str) -> bool:

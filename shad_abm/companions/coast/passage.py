@@ -1,11 +1,12 @@
 """The scenarios: which rates hold at which dams."""
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from shad_abm.common.errors import InputError, InputWarning, located
+from shad_abm.common.errors import InputError, located, warn
 from shad_abm.common.names import folded, unknown
+from shad_abm.common.notes import caution
+from shad_abm.common.phrases import Command, Mention, Phrase
 from shad_abm.companions.coast.parameters import Parameters
 from shad_abm.companions.coast.systems import RATES, RateAt, System, named
 from shad_abm.parameters.declare import ALL
@@ -66,11 +67,15 @@ class Passage:
                 what = dam or (f"every dam of the {system.name}" if system else "every dam")
                 raise InputError(f"{what} is also removed. Give a rate or remove it, not both.")
             if system and dam and _is_bypassed(system, dam, name):
-                warnings.warn(
-                    f"{name} at {dam} changes nothing: in the river file, fish do not go that way "
-                    "to or from any habitat.",
-                    InputWarning,
-                    stacklevel=2,
+                warn(
+                    caution(
+                        Phrase(
+                            "{} at {} changes nothing: in the river file, fish do not go that way "
+                            "to or from any habitat.",
+                            Mention(name),
+                            dam,
+                        )
+                    )
                 )
 
 
@@ -118,5 +123,9 @@ def _place(key: str, systems: Sequence[System]) -> _Place:
         if folded(key) in (folded(barrier.id), folded(barrier.name)):
             return system, barrier.id
     known = [*(system.name for system in systems), *(barrier.id for _, barrier in dams)]
-    hint = "`shad-abm rivers show RIVER` lists a river's dams." if dams else _NO_DAMS_NAMED
+    hint = (
+        Phrase("{} lists a river's dams.", Command("rivers show", "RIVER"))
+        if dams
+        else _NO_DAMS_NAMED
+    )
     raise unknown("dam or river in this run called", key, known, hint)

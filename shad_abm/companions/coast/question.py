@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.progress import progress_bar
 from shad_abm.companions.coast import download as _download
 from shad_abm.companions.coast import words
@@ -31,6 +32,7 @@ from shad_abm.scenario.species import Species, SpeciesLike, load_species
 _REPLICATES = 1000
 _FIGURES = ("habitat", "regions", "rivers", "coast", "nutrients")
 _FILES = (*(f"{name}.csv" for name in Outcomes._fields), *(f"{name}.png" for name in _FIGURES))
+_TABLE, _DOWNLOAD = Setting("habitat", "FILE"), Setting("download", True)
 
 
 @recorded
@@ -74,11 +76,18 @@ def coast(
     count = whole_in("replicates", asked_for, (1, MOST_REPLICATES))
     count, seed = 1 if given.draws == "means" else count, as_seed(seed)
     if download and habitat is not None:
-        raise InputError("--habitat and --download each give the table. Keep one.")
+        raise InputError(
+            Phrase("{} and {} each give the table.", Setting("habitat"), Setting("download")),
+            remedy="Keep one.",
+        )
     if download and not fish.is_usual_fish:
         raise InputError(
-            f"--download fetches the habitat of {load_species().name}. For {fish.name}, give a "
-            "table with --habitat FILE; docs/coast.md says where to find one."
+            Phrase("{} fetches the habitat of {}.", Setting("download"), load_species().name),
+            remedy=Phrase(
+                "For {}, give a table with {}; docs/coast.md says where to find one.",
+                fish.name,
+                _TABLE,
+            ),
         )
     if not isinstance(habitat, str | os.PathLike | None):
         raise InputError(f"habitat: expected a file's path, not {type(habitat).__name__}.")
@@ -107,7 +116,7 @@ def _rivers(
     if path is None:
         all_ = built_in_systems(given.regions_from)
         source = words.Source(species, "built-in", None, None, len(all_), [])
-        hint = "For other rivers, give --habitat FILE or --download."
+        hint = Phrase("For other rivers, give {} or {}.", _TABLE, _DOWNLOAD)
     else:
         file = Path(path).expanduser()
         all_, sha256, notes = read_habitat(file, given)
@@ -127,12 +136,13 @@ def _in_its_regions(systems: list[System], species: Species, named: bool) -> lis
     if named and (outside := [system for system in systems if system not in inside]):
         raise InputError(
             f"the {outside[0].name} is in region {outside[0].region}, and {species.name} live in "
-            f"{regions}. Leave it out, or leave out --species."
+            f"{regions}.",
+            remedy=Phrase("Leave it out, or leave out {}.", Setting("species")),
         )
     if not inside:
         raise InputError(
-            f"{species.name}: none of these rivers is in region {regions}. Give a table that has "
-            "some, with --habitat FILE or --download."
+            f"{species.name}: none of these rivers is in region {regions}.",
+            remedy=Phrase("Give a table that has some, with {} or {}.", _TABLE, _DOWNLOAD),
         )
     return inside
 

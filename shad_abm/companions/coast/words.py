@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from shad_abm.common.notes import Note, caution
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted, fish, listed, percent
 from shad_abm.companions.coast.outcomes import Outcomes
 from shad_abm.companions.coast.parameters import Parameters
@@ -117,10 +119,11 @@ def _against(value: float, base: float, what: str) -> str:
 def _answer(total: pd.DataFrame, source: Source) -> Iterator[str]:
     run, habitat = total["spawners"], total["habitat_km2"]
     if source.file is None:
-        yield (
-            "No habitat table was given, so this covers built-in rivers only. For the whole "
-            "coast, give one (on the command line, "
-            f"{'--download or ' * source.species.is_usual_fish}--habitat FILE)."
+        yield Note(
+            "No habitat table was given, so this covers built-in rivers only.",
+            remedy="For the whole coast, give "
+            + Phrase("{} or ", Setting("download", True)) * source.species.is_usual_fish
+            + Phrase("{}.", Setting("habitat", "FILE")),
         )
     if habitat[UNDAMMED] == 0:
         yield "There is no habitat, so there are no fish."
@@ -181,13 +184,14 @@ def _nutrients(total: pd.DataFrame) -> Shown:
 
 def _species_notes(species: Species) -> Iterator[str]:
     if not species.is_usual_fish:
-        yield (
-            "Current passage is the paper's scenario for shad. Juvenile survival counts for most: "
-            "try others with --set juvenile_survival=VALUE."
+        yield Note(
+            "Current passage is the paper's scenario for shad.",
+            "It may not suit this species, and juvenile survival counts for most.",
+            Phrase("Try others with {}.", Setting("juvenile_survival", "VALUE")),
         )
-        yield from species.cautions
+        yield from map(caution, species.cautions)
     elif species.id != USUAL_SPECIES:
-        yield (
+        yield caution(
             "This model has a published life history for the shad of each region, and uses it in "
             "place of the [[values]] of a species file."
         )
@@ -205,7 +209,7 @@ def _notes(
     if given.remove:
         gone = listed(place_name(place, source.systems) for place in given.remove)
         changes["remove"] = f"{gone} removed"
-    yield (
+    yield caution(
         f"These are runs that the habitat could support, not counts. Current passage is "
         f"{given.current_upstream * 100:g}% going up, with {given.current_downstream * 100:g}% of "
         f"adults and {given.current_juvenile_downstream * 100:g}% of juveniles surviving on the "
@@ -218,24 +222,25 @@ def _notes(
         yield f"Changed from the defaults: {'; '.join(changes.values())}."
     habitat = outcomes.rivers.groupby("river")["habitat_km2"].max()
     if len(habitat) >= _MANY_RIVERS and habitat.max() > habitat.sum() / 2:
-        yield (
+        yield caution(
             f"One river, the {habitat.idxmax()}, has {percent(habitat.max() / habitat.sum())} of "
             "the habitat, so the totals are mostly its own."
         )
     unsettled = outcomes.rivers[~outcomes.rivers["settled"]]
     if len(unsettled):
         river, scenario = unsettled[["river", "scenario"]].iloc[0]
-        yield (
+        yield Note(
             f"In {counted(unsettled['river'].nunique(), 'river')}, such as the {river} "
-            f"({scenario}), the run is still changing in year {given.years}. It therefore depends "
-            "on the year and on the starting population."
+            f"({scenario}), the run is still changing in year {given.years}.",
+            "It therefore depends on the year and on the starting population.",
         )
     if source.file is None:
-        yield (
+        yield Note(
             "Habitat is that of the river files, which differs from the paper's; where a file "
             f"gives it in shad, a km2 is {1 / KM2_PER['fish']:,.0f} of them. Dams at which "
-            "fish are trucked count like any other. This model is not "
-            "that of `shad-abm run`, and their runs should not be compared."
+            "fish are trucked count like any other.",
+            "This is not the model that projects a single river, and their runs should not be "
+            "compared.",
         )
     elif source.kind == "published":
         yield "Habitat is the published table, from the R package anadrofish (GPL 3)."

@@ -11,6 +11,7 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded, slug
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.companions.larvae.water import Water
 from shad_abm.environment.gauges.years import years_in_words
 from shad_abm.files.sheets.table import read_sheet
@@ -31,7 +32,8 @@ def read_index(source: Any, water: Water) -> pd.Series:
         if not water.thermometers:
             raise InputError(
                 "generated temperatures are those of no real year, so they cannot be compared "
-                "with a survey. Add --temperature FILE."
+                "with a survey.",
+                remedy=Phrase("Add {}.", Setting("temperature", "FILE")),
             )
         if isinstance(source, str | os.PathLike):
             index = _from_file(Path(source).expanduser())

@@ -8,6 +8,7 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted
 from shad_abm.companions.larvae.course import Course
 from shad_abm.companions.larvae.parameters import Parameters
@@ -96,11 +97,15 @@ def _seasons(daily: pd.Series, parameters: Parameters) -> tuple[pd.DataFrame, li
     )
     if not usable.any():
         counts = measured.sum(axis=1)
-        best = f"The fullest, {counts.idxmax()}, has {counts.max()} of {n_days}. "
+        best = f" The fullest, {counts.idxmax()}, has {counts.max()} of {n_days}."
         raise InputError(
             f"the record ({daily.index[0]:%Y-%m-%d} to {daily.index[-1]:%Y-%m-%d}) misses the "
-            f"season in every year. {rule} {best * bool(counts.max())}Give a fuller record, or "
-            "move the season with --set first_day=DAY and --set last_day=DAY."
+            f"season in every year. {rule}{best * bool(counts.max())}",
+            remedy=Phrase(
+                "Give a fuller record, or move the season with {} and {}.",
+                Setting("first_day", "DAY"),
+                Setting("last_day", "DAY"),
+            ),
         )
     notes = []
     if (thin := measured.any(axis=1) & ~usable).any():

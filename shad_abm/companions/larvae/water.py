@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from shad_abm.common.errors import InputError, located
+from shad_abm.common.notes import Note, caution
+from shad_abm.common.phrases import Phrase, Setting, naming
 from shad_abm.common.plain import counted
 from shad_abm.companions.larvae.course import Course
 from shad_abm.companions.larvae.parameters import Parameters
@@ -48,8 +50,11 @@ class Water:
         if len(self.years) > MOST_YEARS or len(self.years) * course.km.size > MOST_KM_YEARS:
             raise InputError(
                 f"{counted(len(self.years), 'year')} of {course.km.size:,} km is past the limit "
-                f"of {MOST_YEARS} years and {MOST_KM_YEARS:,} km-years. Give fewer --years, or a "
-                "shorter reach with first_km and last_km."
+                f"of {MOST_YEARS} years and {MOST_KM_YEARS:,} km-years.",
+                remedy=naming(
+                    "Give fewer {}, or a shorter reach with {first_km} and {last_km}.",
+                    Setting("years"),
+                ),
             )
         seed = as_seed(seed)
         self.seed = None if self.thermometers else seed
@@ -100,7 +105,7 @@ class Water:
         if self.thermometers:
             yield _source("Temperature", self.thermometers, cooler)
         else:
-            yield (
+            yield caution(
                 f"Temperatures are generated from the river's normals with seed {self.seed}, so "
                 f"they are those of no real year. The water is assumed {cooler}."
             )
@@ -110,9 +115,10 @@ class Water:
             lower = f"{100 * parameters.discharge_drop:g}% lower at the top than at the bottom"
             yield _source("Discharge", self.flow_gauges, lower)
         else:
-            yield (
-                f"Discharge is assumed, not measured: {parameters.hydrograph_in_words()}. The "
-                "default is of the Connecticut's size. For a record, give --discharge FILE."
+            yield Note(
+                f"Discharge is assumed, not measured: {parameters.hydrograph_in_words()}.",
+                "The default is of the Connecticut's size, and may not suit this river.",
+                Phrase("For a record, give {}.", Setting("discharge", "FILE")),
             )
         if any((gauge.seasons.loc[self.years] <= 0).any(axis=None) for gauge in self.flow_gauges):
             yield (
@@ -141,9 +147,9 @@ class Water:
 def _source(what: str, stations: list[Station], assumed: str) -> str:
     first, *others = stations
     if first.km is None:
-        return (
-            f"{what} is that of {first.name} all along the reach. To let it vary, give the "
-            "gauge's km, or several gauges."
+        return Note(
+            f"{what} is that of {first.name} all along the reach.",
+            remedy="To let it vary, give the gauge's km, or several gauges.",
         )
     places = ", ".join(f"{station.name} at km {station.km:g}" for station in stations)
     if others:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from shad_abm.common.notes import Note, caution
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted, percent, setting, significant
 from shad_abm.companions.larvae.parameters import Parameters
 from shad_abm.companions.larvae.results import Results
@@ -135,24 +137,27 @@ def _notes(results: Results) -> Iterator[str]:
     dams = ", ".join(f"{name} (km {km})" for km, name in course.dams[:_MOST_NAMED])
     dams += " and others" * (len(course.dams) > _MOST_NAMED)
     from_dam = parameters.first_km is None and course.above_dam_km[0] == 0
-    yield (
+    yield Note(
         f"The reach is {course.km.size:,} km on the way up “{course.channel}”"
-        + (", from the lowest dam; first_km changes that. " if from_dam else ". ")
-        + (f"Pools of {parameters.pool_km} km lie above {dams}." if dams else "It has no dam.")
+        + (", from the lowest dam. " if from_dam else ". ")
+        + (f"Pools of {parameters.pool_km} km lie above {dams}." if dams else "It has no dam."),
+        remedy=Phrase("To start elsewhere, give {}.", Setting("first_km", "KM")) * bool(from_dam),
     )
-    yield (
+    yield Note(
         f"The current is discharge over an assumed cross-section of "
         f"{setting(list(parameters.cross_section_m2))} m². Whatever drifts to the lowest km is "
-        "assumed to stay there, so with drift that km's water decides much of the result."
+        "assumed to stay there.",
+        "So with drift that km's water decides much of the result.",
     )
-    yield (
+    yield Note(
         f"Cohorts that are not juveniles by {date_of(parameters.last_day)} score zero, as in the "
-        "paper. That ends the good days early, and late spawning may do better than it shows."
+        "paper.",
+        "That ends the good days early, and late spawning may do better than it shows.",
     )
     if results.why_no_tree:
         yield f"No regression tree for scenario {results.scenario.number}: {results.why_no_tree}"
     else:
-        yield (
+        yield caution(
             "The trees describe these years and test nothing: the km of one year are not "
             "independent, and a few years cannot tell one season's effect from another's."
             + " Flow is left out, being the same every year."

@@ -6,6 +6,7 @@ from itertools import product
 
 import pandas as pd
 
+from shad_abm.common.notes import caution
 from shad_abm.common.plain import fish
 from shad_abm.companions.salmon import words
 from shad_abm.companions.salmon.cases import Case
@@ -90,7 +91,10 @@ def smolts(job: Job, analysis: Analysis) -> Findings:
             f"impoundment {first['impoundment']:,.0f} and the dam {first['dam']:,.0f}."
         ],
         [words.settings_table(job), words.budget_table(job, budgets)],
-        [*words.notes(job, projected=False), "Latent mortality comes later, and is not counted."],
+        [
+            *words.notes(job, projected=False),
+            caution("Latent mortality comes later, and is not counted."),
+        ],
     )
 
     def draw() -> Drawings:

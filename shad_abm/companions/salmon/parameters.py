@@ -2,6 +2,7 @@
 
 from typing import Any, ClassVar
 
+from shad_abm.common.phrases import Command, Phrase
 from shad_abm.companions.salmon.stocking import MOST_GENERATIONS, MOST_SMOLTS, Stocking
 from shad_abm.parameters.declare import ALL, SHARE, ByPlace, Declared, Names, Number, Whole, declare
 
@@ -33,7 +34,7 @@ class Parameters(Declared):
     """Females are those that spend two winters at sea."""
 
     _noun: ClassVar[str] = "parameter"
-    _hint: ClassVar[str] = "`shad-abm parameters salmon` lists them all."
+    _hint: ClassVar[str] = Phrase("{} lists them all.", Command("parameters", "salmon"))
 
     generations: Whole = _from("2", 15, "Generations of five years", (2, MOST_GENERATIONS))
     upstream: ByPlace = _in_place(

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from shad_abm.common.notes import Note
 from shad_abm.common.plain import fish, percent
 from shad_abm.companions.salmon import measures, words
 from shad_abm.companions.salmon.generation import FATES, SOURCES
@@ -71,8 +72,11 @@ def _results(job: Job) -> _Results:
         "100%."
     ]
     cautions += [
-        f"{label}: the shares differ so much between replicates that their medians are unstable. "
-        "Do not rely on them."
+        Note(
+            f"{label}: the shares differ so much between replicates that their medians are "
+            "unstable.",
+            "Do not rely on them.",
+        )
         for label in unstable
     ]
     return _Results(ends, last_adults, tables, cautions)

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 import pandas as pd
 
 from shad_abm.common.errors import InputError, located
+from shad_abm.common.notes import Note, as_note
 from shad_abm.common.plain import fish, listed, percent
 from shad_abm.companions.salmon import measures, words
 from shad_abm.companions.salmon.cases import Case
@@ -104,7 +105,8 @@ def plan_with_shad(
 def _together(job: Job, plan: _Plan) -> Findings:
     how = {"seed": job.seed, "progress": job.progress, **plan.shad_options}
     with located("shad"):
-        shad: dict[str, Any] = compare(plan.shad, plan.river, **how).summary
+        compared = compare(plan.shad, plan.river, **how)
+    shad: dict[str, Any] = compared.summary
     runs = job.runs([job.first, *plan.salmon.values()])
     (today, _), *salmon = [
         (measures.at_the_end(case, run), measures.adults(case, run)[-1].copy())
@@ -130,7 +132,7 @@ def _together(job: Job, plan: _Plan) -> Findings:
         f"What does one standard at {listed(dam.name for dam in plan.dams)} do for each?",
         _answer(job, rows, today),
         [_table(job, rows)],
-        _notes(job, plan, shad),
+        _notes(job, plan, compared.notes),
     )
 
     def draw() -> Drawings:
@@ -183,10 +185,10 @@ def _table(job: Job, rows: list[dict[str, Any]]) -> Shown:
     return Shown(caption, headings, cells)
 
 
-def _notes(job: Job, plan: _Plan, shad: dict[str, Any]) -> list[str]:
+def _notes(job: Job, plan: _Plan, of_shad: list[Note]) -> list[str]:
     said = [
         "Each standard replaces those dams' own rates, even where these are better. For shad, the "
-        "timing rule decides how many really pass in time; see below. "
+        "timing rule decides how many really pass in time. "
         "Going down, it holds for smolts and for adult and juvenile shad.",
         "The time allowed bears only on shad, which may try a dam again. For salmon, the upstream "
         "share is all that ever pass.",
@@ -204,6 +206,6 @@ def _notes(job: Job, plan: _Plan, shad: dict[str, Any]) -> list[str]:
         said.append(f"Shad: {'; '.join(f'{key} = {value}' for key, value in own.items())}.")
     return [
         *said,
-        *(f"Salmon: {n}" for n in words.notes(job)),
-        *(f"Shad: {n}" for n in shad["notes"]),
+        *(as_note(n).led_by("Salmon") for n in words.notes(job)),
+        *(n.led_by("Shad") for n in of_shad),
     ]

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from shad_abm.common.notes import Note, caution
 from shad_abm.common.plain import counted, listed, percent
 from shad_abm.common.progress import progress_bar
 from shad_abm.companions.salmon.cases import Case, covers, default_case
@@ -177,21 +178,30 @@ def notes(job: Job, projected: bool = True) -> list[str]:
     ]
     said = [
         method,
-        f"Adults are spawning females, after broodstock is taken, times "
-        f"{job.first.parameters.adults_per_female:g}. {_RELATIVE}",
-        *assumed,
+        Note(
+            f"Adults are spawning females, after broodstock is taken, times "
+            f"{job.first.parameters.adults_per_female:g}.",
+            _RELATIVE,
+        ),
+        *map(caution, filter(None, assumed)),
         *file.assumptions,
     ]
     watched = list(job.watershed.units).index(job.watershed.watched.id)
     if len(cases) > 1 and not any(case.stocked[:, watched].any() for case in cases):
         said.append(
-            f"No smolts are stocked in {job.watched}, so few may start there. A small difference "
-            "at its dam then shows that few fish meet the dam, and not that it is harmless."
+            Note(
+                f"No smolts are stocked in {job.watched}, so few may start there.",
+                "A small difference at its dam then shows that few fish meet the dam, and not that "
+                "it is harmless.",
+            )
         )
     if opened:
         said.append(
-            f"Adults can pass {listed(opened)} here, which the watershed's own rates do not "
-            "allow. The habitat above is then assumed to yield smolts, up to its cap."
+            Note(
+                f"Adults can pass {listed(opened)} here, which the watershed's own rates do not "
+                "allow.",
+                "The habitat above is then assumed to yield smolts, up to its cap.",
+            )
         )
     if any(case.parameters.remove for case in cases):
         said.append("A removed dam also loses its impoundment and its latent mortality.")

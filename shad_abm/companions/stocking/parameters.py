@@ -5,6 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.phrases import Command, Phrase
 from shad_abm.lifecycle.life_history import MOST_AGES, OURS, STOCKING_PAPER
 from shad_abm.parameters.declare import SHARE, Declared, Number, Numbers, Whole, declare
 
@@ -20,7 +21,7 @@ def _from_paper(default: float, description: str, unit: str, bounds: tuple[float
 
 class Parameters(Declared):
     _noun: ClassVar[str] = "parameter"
-    _hint: ClassVar[str] = "`shad-abm parameters stocking` lists them all."
+    _hint: ClassVar[str] = Phrase("{} lists them all.", Command("parameters", "stocking"))
 
     start: Number = _from_paper(1000.0, "The run in year 0", "fish", (0, 1e12))
     larvae: Number = _from_paper(0.0, "Larvae stocked each year from year 0", "larvae", (0, 1e12))

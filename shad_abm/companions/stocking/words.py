@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from shad_abm.common.notes import Note, caution
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted, fish, percent
 from shad_abm.companions.stocking.calibration import VARIED
 from shad_abm.companions.stocking.parameters import Parameters
@@ -38,7 +40,7 @@ def story_of(
         f"{p.goal:,.0f}{', and how much does stocking help' * (stocked['larvae'] > 0)}?",
         [_timing(p, summary["years_to_half_unstocked"], stocked), _level(p, summary)],
         [_savings(p, summary["savings"]), _sensitivity(p, summary["sensitivity"])],
-        [*_notes(p, solved, summary, late), *LIMITS[1:]],
+        [*_notes(p, solved, summary, late), *map(caution, LIMITS[1:])],
     )
 
 
@@ -129,18 +131,22 @@ def _notes(p: Parameters, solved: list[str], summary: _Row, late: np.ndarray) ->
     if "alpha" in solved:
         yield f"alpha = {p.alpha:.5g} was solved to give your growth rate."
     elif p.alpha == usual.alpha:
-        yield (
+        yield Note(
             "alpha is the paper's equation 4 solved for its growth rate of 0.15, not the 0.003232 "
-            "that it prints. To fit your own river, give its growth rate and target."
+            "that it prints.",
+            remedy="To fit your own river, give its growth rate and target.",
         )
     if "beta" in solved:
         yield f"beta = {p.beta:.5g} was solved to make the unstocked plateau {p.goal:,.0f}."
     plateau = summary["plateau"]
     if abs(late - plateau).max() > max(1, SETTLED * plateau):
-        yield (
+        yield caution(
             f"The plateau, {fish(plateau)} fish, is the run that would just replace itself. This "
             f"run has not settled there: in years {3 * p.years // 4}-{p.years} it is between "
             f"{fish(late.min())} and {fish(late.max())}, with a mean of {fish(late.mean())}."
         )
     if any(row["years_to_half"] is None for row in summary["savings"]):
-        yield "To follow the run for longer, set years, up to 1,000."
+        yield Note(
+            f"Some runs do not reach half the target in {counted(p.years, 'year')}.",
+            remedy=Phrase("To follow the run for longer, raise {}, up to 1,000.", Setting("years")),
+        )

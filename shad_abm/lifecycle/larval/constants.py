@@ -5,6 +5,8 @@ from typing import ClassVar, Literal, Self
 from pydantic import model_validator
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.notes import Note
+from shad_abm.common.phrases import Command, Mention, Phrase, joined
 from shad_abm.common.plain import setting
 from shad_abm.parameters.declare import SHARE, Declared, Number, Numbers, Whole, declare
 
@@ -30,7 +32,7 @@ class LarvalConstants(Declared):
     """What the companion and the main model's option share."""
 
     _noun: ClassVar[str] = "parameter"
-    _hint: ClassVar[str] = "`shad-abm parameters larvae` lists them all."
+    _hint: ClassVar[str] = Phrase("{} lists them all.", Command("parameters", "larvae"))
 
     feeding_curve: Literal["q10", "alewife"] = declare(
         "q10",
@@ -186,19 +188,29 @@ class LarvalConstants(Declared):
             raise InputError("stage_days: the second value is a power. Give one from -10 to 10.")
         return self
 
-    def standing(self, prefix: str = "") -> str:
+    def standing(self, prefix: str = "") -> Note:
         """Which constants of the fish are tuned or assumed, for the notes beside any result."""
 
         def values(*names: str) -> str:
-            return ", ".join(f"{prefix}{name} = {setting(getattr(self, name))}" for name in names)
+            return joined(
+                ", ",
+                (
+                    Phrase("{} = {}", Mention(prefix + name), setting(getattr(self, name)))
+                    for name in names
+                ),
+            )
 
         curve = ("feeding_q10", "feeding_reference_c") if self.feeding_curve == "q10" else ()
-        return (
-            "Marschall et al. omit how feeding follows temperature and how a count of prey becomes "
-            "food. The defaults were tuned to give their qualitative results, and other choices "
-            "can reverse the effect of warmth. Here "
-            f"{values('feeding_curve', *curve, 'prey_scale')}. Assumed: "
-            f"{values('growth_period_days', 'mortality_form')}, and the order of a day's events."
+        return Note(
+            Phrase(
+                "Marschall et al. omit how feeding follows temperature and how a count of prey "
+                "becomes food. Here {}. Assumed: {}, and the order of a day's events.",
+                values("feeding_curve", *curve, "prey_scale"),
+                values("growth_period_days", "mortality_form"),
+            ),
+            "The defaults were tuned to give their qualitative results, and other choices can "
+            "reverse the effect of warmth.",
+            about="larval constants",
         )
 
     def hydrograph_in_words(self) -> str:

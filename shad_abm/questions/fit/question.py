@@ -1,6 +1,5 @@
 """`fit`: from observations to a fitted river, its forecast and its folder."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shad_abm.common.errors import InputError, InputWarning
+from shad_abm.common.errors import InputError, warn
 from shad_abm.common.progress import progress_bar
 from shad_abm.common.splice import spliced
 from shad_abm.experiment.manifest import manifest_of
@@ -128,7 +127,7 @@ def fit(
         findings.documents[FIT] = findings.fitted_river.text()
         keep(findings, manifest)
     for caution in findings.summary["warnings"]:
-        warnings.warn(caution, InputWarning, stacklevel=2)
+        warn(caution)
     return findings
 
 

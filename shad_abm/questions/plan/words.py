@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from shad_abm.common.notes import as_note, caution
 from shad_abm.common.plain import counted, listed
 from shad_abm.experiment.goal import Goal
 from shad_abm.experiment.replicates import Study
@@ -97,7 +98,10 @@ def story_of(found: Outcome) -> Story:
         answer,
         [_plans(found), _runners_up(found), _by_habitat(found), _offered(found)],
         # A plan's loss is measured from today, so the meaning that other results give it is wrong.
-        [*_notes(found), *(note for note in cautions.notes if WHAT_ENERGY_MEANS not in note)],
+        [
+            *_notes(found),
+            *(note for note in cautions.notes if as_note(note).about != WHAT_ENERGY_MEANS.about),
+        ],
         lead,
     )
 
@@ -296,9 +300,13 @@ def _notes(found: Outcome) -> list[str]:
         notes.append(f"No plan may lose more than {menu.energy_cap_mwh:,.10g} MWh a year.")
     unknown = [f"{m.name} at {found.dam(m)}" for m in found.measures if m.energy_mwh is None]
     if not found.has_energy:
-        notes.append("Energy is left out, since neither the table nor any dam's works give it.")
+        notes.append(
+            caution("Energy is left out, since neither the table nor any dam's works give it.")
+        )
     elif unknown:
-        notes.append(f"No loss of energy is known, and so none is counted, for {some_of(unknown)}.")
+        notes.append(
+            caution(f"No loss of energy is known, and so none is counted, for {some_of(unknown)}.")
+        )
     today = labels.described(study.river, study.settings)
     return [
         *notes,

@@ -7,6 +7,7 @@ import pandas as pd
 
 from shad_abm.common.errors import WorkError
 from shad_abm.common.extras import optional
+from shad_abm.common.notes import Note
 from shad_abm.common.plain import counted
 from shad_abm.experiment.design import Design, prepare_space
 from shad_abm.experiment.manifest import manifest_of
@@ -140,8 +141,11 @@ def _findings(
             f"Each of the {_CELLS} standards has {study.replicates} replicates of its own, and "
             f"each named scenario {len(scenarios['no_dams'])}. Seed {study.seed}. Least standards "
             "are read from that grid by straight lines, with 95% confidence intervals.",
-            "The no-dam and no-passage figures were used in calibration, so they are not "
-            "independent tests. See docs/validation.md.",
+            Note(
+                "The no-dam and no-passage figures were used in calibration.",
+                "So they are not independent tests.",
+                "See docs/validation.md.",
+            ),
             *notes,
             METHODS["regression"][2],
             "The paper also regresses on the yearly means of its few agents' traits. Ours hardly "

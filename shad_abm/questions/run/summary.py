@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from shad_abm.common.notes import Note, caution
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import fish
 from shad_abm.experiment.goal import run_figures
 from shad_abm.experiment.replicates import Batch, Study
@@ -88,7 +90,7 @@ class Summarizer:
             "not_covered": not_covered(study.river, study.final_settings),
             "notes": [
                 *replaced_rates(study.request),
-                *([dies_out] if dies_out else self._drift()),
+                *([caution(dies_out)] if dies_out else self._drift()),
                 *notes(study.river, study.settings),
             ],
         }
@@ -103,8 +105,12 @@ class Summarizer:
         if abs(change) < max(_NOTABLE_DRIFT * before.mean(), 3 * se):
             return []
         return [
-            f"The run is still {'growing' if change > 0 else 'falling'}: its mean in the ten years "
-            f"before these was {fish(before.mean())}. Give more years to see where it settles."
+            Note(
+                f"The run is still {'growing' if change > 0 else 'falling'}: its mean in the ten "
+                f"years before these was {fish(before.mean())}.",
+                "So these figures are not where it settles.",
+                Phrase("To see that, raise {}.", Setting("years")),
+            )
         ]
 
     def _dams(self, n_years: int) -> dict[str, dict[str, Any]]:

@@ -1,7 +1,6 @@
 """`sensitivity`: which inputs matter most."""
 
 import re
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -9,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shad_abm.common.errors import InputError
+from shad_abm.common.errors import InputError, unheard
 from shad_abm.common.extras import optional
 from shad_abm.common.names import folded, match
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted, listed
 from shad_abm.experiment.design import Design, Space, prepare_space
 from shad_abm.experiment.goal import goal_of
@@ -88,7 +88,10 @@ def sensitivity(
         if not axis.numeric or axis.name in ("years", "target"):
             raise InputError(f"{axis.label} cannot be an input. Give it one value, or use sweep.")
     if not space.axes:
-        raise InputError("nothing varies. Give a range, such as --set marine_survival=0.5:0.7.")
+        raise InputError(
+            "nothing varies.",
+            remedy=Phrase("Give a range, such as {}.", Setting("marine_survival", "0.5:0.7")),
+        )
     job = replace(how, replicates=1).start(space.request, 1, fewest=1)
     study = job.study
     if study.settings.years < 2:
@@ -136,7 +139,7 @@ def _inputs(
     settings, dams = space.request.settings, space.request.river.barriers.values()
     if not any(settings.covers("downstream", dam) for dam in dams):
         return space
-    with warnings.catch_warnings(action="ignore"):  # They were given the first time.
+    with unheard():  # They were given the first time.
         return prepare_space(river, scenario, _with_standards(parameters, usual))
 
 

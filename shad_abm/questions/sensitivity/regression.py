@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.common.extras import optional
+from shad_abm.common.notes import caution
 from shad_abm.experiment.replicates import Study
 from shad_abm.experiment.runs import Row, outcome
 from shad_abm.lifecycle.conditions import SEXES
@@ -139,11 +140,14 @@ def both_responses(
             if target is None
             else "Too few years fall on one side of the target"
         )
-        notes.append(f"{why}, so the first response is the run itself, standardized.")
+        notes.append(caution(f"{why}, so the first response is the run itself, standardized."))
         found = {"run": coefficients(run, before, False)}
     found[f"unit_{unit}"] = coefficients(in_unit, during, False)
     notes += [
-        f"No regression fits the response `{name}`: it hardly varies, or two inputs vary as one."
+        caution(
+            f"No regression fits the response “{name}”: it hardly varies, or two inputs vary "
+            "as one."
+        )
         for name, table in found.items()
         if table is None
     ]

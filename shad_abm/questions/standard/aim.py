@@ -1,10 +1,11 @@
 """What a standard must achieve: a goal, its target, and how often it must be reached."""
 
 import re
-import warnings
 from dataclasses import dataclass, replace
 
-from shad_abm.common.errors import InputError, InputWarning, located
+from shad_abm.common.errors import InputError, located, warn
+from shad_abm.common.notes import Note, grave
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.experiment.goal import RUN, Goal, goal_of
 from shad_abm.experiment.replicates import Point
 from shad_abm.experiment.survival_goal import STAGES_OF, survival_named
@@ -75,8 +76,8 @@ def _target(goal: Goal, given: object) -> tuple[float | None, float | None]:
         return None, part
     check_bounds(amount := number(given), SHARE if goal.is_share else (0, _MOST_FISH))
     if 0 < amount < 1 and not goal.is_share:
-        message = f"The target, {amount:g}, is less than one fish. For a share of the undammed "
-        warnings.warn(f"{message}run, write {100 * amount:g}%.", InputWarning, stacklevel=5)
+        mend = f"For a share of the undammed run, write {100 * amount:g}%."
+        warn(grave(f"The target, {amount:g}, is less than one fish.", remedy=mend))
     return amount, None
 
 
@@ -88,15 +89,21 @@ def _chance(given: object) -> float:
     return chance
 
 
-def _how_to_choose(goal: Goal, species: str) -> str:
+def _how_to_choose(goal: Goal, species: str) -> Note:
     own = (
-        "the share that a management plan asks for, such as --target 20%"
+        Phrase("the share that a management plan asks for, such as {}", Setting("target", "20%"))
         if goal.is_share
-        else "the number of fish that a recovery plan asks for, such as --target 50000"
+        else Phrase(
+            "the number of fish that a recovery plan asks for, such as {}",
+            Setting("target", "50000"),
+        )
     )
-    return (
-        f"there is no target for {goal.noun} on this river, for {species}. Give --target. It may "
-        f"be {own}, or a share of what the river would have without its dams, such as --target "
-        "'50% of undammed'. To see what is possible, compare today's river with one run with "
-        "--remove all."
+    remedy = Phrase(
+        "Give {}. It may be {}, or a share of what the river would have without its dams, such as "
+        "{}. To see what is possible, compare today's river with one run with {}.",
+        Setting("target"),
+        own,
+        Setting("target", "50% of undammed"),
+        Setting("remove", "all"),
     )
+    return grave(f"there is no target for {goal.noun} on this river, for {species}.", remedy=remedy)

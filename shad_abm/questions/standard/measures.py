@@ -9,6 +9,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.notes import Note
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted
 from shad_abm.environment.discharge import flow_years
 from shad_abm.environment.temperature import DAYS
@@ -110,9 +112,9 @@ class Spill(Measure):
 
     def notes(self) -> list[str]:
         said = "Added spill is on top of the minimum flow."
-        if ALL_YEAR in self._dates(self._plants(self.request)).values():
-            said += " To spill only while fish go down, and lose less energy, give its dates."
-        return [said]
+        mend = "To spill only while fish go down, and lose less energy, give its dates."
+        all_year = ALL_YEAR in self._dates(self._plants(self.request)).values()
+        return [Note(said, remedy=mend * all_year)]
 
 
 class SpillShare(Spill, Share):
@@ -183,10 +185,13 @@ class Shutdown(Measure):
         if self._given:
             return ["The days of shutdown count from the first of the dates that were given."]
         return [
-            f"The dates were chosen from {counted(PILOT_REPLICATES, 'other replicate')}: up to two "
-            "spans, one for adults and one for juveniles, each grown a day at a time where it "
-            "saves the most. Other dates might do with a little less. To fix the first day, give "
-            "shutdown dates."
+            Note(
+                f"The dates were chosen from {counted(PILOT_REPLICATES, 'other replicate')}: up to "
+                "two spans, one for adults and one for juveniles, each grown a day at a time where "
+                "it saves the most.",
+                "Other dates might do with a little less.",
+                "To fix the first day, give shutdown dates.",
+            )
         ]
 
 
@@ -204,8 +209,10 @@ def survival_goal(unknown: Unknown, quantity: str) -> SurvivalGoal:
     """A survival standard at the dams that a measure is solved for."""
     if not isinstance(unknown, Measure):
         raise InputError(
-            f"goal: {quantity} is a standard for a dam's works to meet. Add --solve spill or "
-            "--solve shutdown_days."
+            f"goal: {quantity} is a standard for a dam's works to meet.",
+            remedy=Phrase(
+                "Add {} or {}.", Setting("solve", "spill"), Setting("solve", "shutdown_days")
+            ),
         )
     river, settings = unknown.request.river, unknown.request.settings
     for dam in unknown.dams:
@@ -213,7 +220,8 @@ def survival_goal(unknown: Unknown, quantity: str) -> SurvivalGoal:
         if not all(by_works[stage] for stage in STAGES_OF[quantity]):
             raise InputError(
                 f"goal: a rate given by name stands in place of the works at {dam.name}, so no "
-                "measure changes that survival. Drop the rate, or name another dam with --dam."
+                "measure changes that survival.",
+                remedy=Phrase("Drop the rate, or name another dam with {}.", Setting("dam")),
             )
     barriers = tuple(river.layout.barrier_numbers[dam.id] for dam in unknown.dams)
     return SurvivalGoal(quantity, barriers=barriers)

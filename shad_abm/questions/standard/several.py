@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.phrases import Phrase, Setting, naming
 from shad_abm.experiment.curve import Least, least
 from shad_abm.experiment.estimates import Estimate
 from shad_abm.experiment.search import search
@@ -41,8 +42,10 @@ def check_several(problems: Sequence[Problem]) -> None:
         raise InputError("frontier: it is for one species at a time. Drop it, or name one species.")
     if "shutdown_dates" in problems[0].unknown.parameters:
         raise InputError(
-            "shutdown_dates: the best dates differ by species, so give the first day of the "
-            'shutdown, as in --set "shutdown_dates=15 Jun".'
+            naming("{shutdown_dates}: the best dates differ by species."),
+            remedy=Phrase(
+                "Give the first day of the shutdown, as in {}.", Setting("shutdown_dates", "15 Jun")
+            ),
         )
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from shad_abm.common.notes import as_note, caution
 from shad_abm.common.plain import listed
 from shad_abm.experiment.replicates import Study
 from shad_abm.experiment.survival_goal import SurvivalGoal
@@ -108,11 +109,11 @@ class _Words:
         return Shown("What each species needs", headings, rows)
 
     def notes(self) -> Iterator[str]:
-        yield "Each species is projected by itself, so they do not compete for habitat."
+        yield caution("Each species is projected by itself, so they do not compete for habitat.")
         yield from self._shared()
         for (name, words), case in zip(self._by_name(), self.cases, strict=True):
             for note in (*words.notes(), *held_fixed(case, [*words.unknown.labels, "target"])):
-                yield f"For {name}: {note}"
+                yield as_note(note).led_by(f"For {name}")
 
     def _shared(self) -> Iterator[str]:
         studies = [solution.problem.study for solution in self.joint.solutions]
@@ -127,9 +128,9 @@ class _Words:
             )
         ]
         if given:
-            yield (
-                f"Every species was given the same {listed(given)}. To give each its own, put "
-                "them under that species in the river file."
+            yield caution(
+                f"Every species was given the same {listed(given)}.",
+                remedy="To give each its own, put them under that species in the river file.",
             )
 
 

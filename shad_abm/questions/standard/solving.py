@@ -1,12 +1,11 @@
 """Running the search: how hard to try, and what the response is."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from shad_abm.common.errors import InputError, InputWarning, located
+from shad_abm.common.errors import InputError, located, warn
 from shad_abm.experiment.curve import Curve, Least, Scale, least
 from shad_abm.experiment.estimates import Estimate
 from shad_abm.experiment.replicates import Point, Study
@@ -100,8 +99,7 @@ def precision_of(given: object, replicates_given: bool) -> float | None:
                 "for one point either way, write 1% or 0.01."
             )
     if replicates_given and given is not None:
-        message = "The number of replicates is given, so the precision is not used."
-        warnings.warn(message, InputWarning, stacklevel=4)
+        warn("The number of replicates is given, so the precision is not used.")
     return None if replicates_given else precision
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded, unknown
+from shad_abm.common.phrases import Phrase, Setting, joined
 from shad_abm.common.plain import listed
 from shad_abm.questions.standard.aim import Aim
 from shad_abm.scenario.layers import defaults_beneath
@@ -36,7 +37,7 @@ def targets_of(target: Any, requests: Sequence[Request]) -> list[Any]:
         if len(named) == len(given):
             return _by_name(named, species)
         if named or len(given) != len(species):
-            raise InputError(f"give each species its own, as in {_example(species)}.")
+            raise InputError(Phrase("give each species its own, as in {}.", _example(species)))
     return given
 
 
@@ -58,7 +59,7 @@ def _by_name(given: list[tuple[Any, Any]], species: list[Species]) -> list[Any]:
 
 
 def _example(species: Sequence[Species]) -> str:
-    return " ".join(f"--target {each.id}=FISH" for each in species)
+    return joined(" ", (Setting(f"target.{each.id}", "FISH") for each in species))
 
 
 def check_each_has_its_own(
@@ -77,6 +78,9 @@ def check_each_has_its_own(
         if in_fish and shared:
             raise InputError(
                 f"target: {aim.target:,.15g} fish cannot be the target of "
-                f"{listed(each.name for each in species)} alike. Give each its own, as in "
-                f"{_example(species)}, or a share for all, such as '50% of undammed'."
+                f"{listed(each.name for each in species)} alike.",
+                remedy=Phrase(
+                    "Give each its own, as in {}, or a share for all, such as '50% of undammed'.",
+                    _example(species),
+                ),
             )

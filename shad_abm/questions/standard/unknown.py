@@ -1,13 +1,13 @@
 """What `standard` solves for: its scale, the point that each value makes, and its words."""
 
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from shad_abm.common.errors import InputError, InputWarning, located
+from shad_abm.common.errors import InputError, located, warn
 from shad_abm.common.names import match
+from shad_abm.common.phrases import Mention, Phrase, Setting
 from shad_abm.experiment.curve import Scale
 from shad_abm.experiment.goal import Goal
 from shad_abm.experiment.replicates import Point, Study
@@ -28,9 +28,10 @@ _RATES = {
     _JUVENILE: (_JUVENILE,),
     "both_downstream": (_ADULT, _JUVENILE),
 }
-_WORKS_INSTEAD = (
-    " A rate for all dams does not reach dams with works. Name one with --dam to solve for a rate "
-    "in place of its works, or solve for spill or shutdown_days."
+_WORKS_INSTEAD = Phrase(
+    "A rate for all dams does not reach dams with works. Name one with {} to solve for a rate "
+    "in place of its works, or solve for spill or shutdown_days.",
+    Setting("dam"),
 )
 _FINE = 0.0075  # A precision finer than this needs steps of a tenth of a point.
 
@@ -175,8 +176,7 @@ def unknown_of(
     unknown = _checked(kind(request, name, place))
     for each in unknown.parameters:
         if place in request.options.get(each, ()):
-            message = f"{each} is solved for, so its value is not used."
-            warnings.warn(message, InputWarning, stacklevel=4)
+            warn(Phrase("{} is solved for, so its value is not used.", Mention(each)))
     return unknown
 
 
@@ -186,8 +186,8 @@ def _checked(unknown: Unknown) -> Unknown:
     for name, label in zip(unknown.parameters, unknown.labels, strict=True):
         if unknown.place == ALL and not any(settings.covers(name, dam) for dam in dams):
             raise InputError(
-                f"{name}: no standing dam is covered, so there is nothing to solve."
-                + _WORKS_INSTEAD * any(map(settings.has_works, dams))
+                f"{name}: no standing dam is covered, so there is nothing to solve.",
+                remedy=_WORKS_INSTEAD * any(map(settings.has_works, dams)),
             )
         if year := replaced_in(settings, label):
             year = settings.calendar(year)

@@ -3,6 +3,7 @@
 import math
 import re
 
+from shad_abm.common.notes import caution
 from shad_abm.common.plain import counted, percent
 from shad_abm.experiment.curve import Least
 from shad_abm.experiment.estimates import Estimate
@@ -163,7 +164,7 @@ class Words:
             each = (
                 f" All the {self._lowest_of} must reach the target, so the lowest is what counts."
             )
-            found.append(said + each * bool(self._lowest_of))
+            found.append(caution(said + each * bool(self._lowest_of)))
         if self.problem.is_finer_than_a_step:
             step = self.unknown.distance(self.problem.scale.step)
             found.append(f"The finest step is {step}, so the search aimed at {step} either way.")
