@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from shad_abm.cli.voice import speaking
 from shad_abm.common.errors import InputError
 
 River = Annotated[
@@ -70,10 +71,10 @@ def show_projection(projection: Any, as_json: bool) -> None:
     saved = (
         f"\n\nSaved in {out}. To run it again: shad-abm repeat {shlex.quote(out)}" if out else ""
     )
-    show(projection.summary, f"{projection}{saved}", as_json)
+    show(projection.summary, projection.worded(speaking.get()) + saved, as_json)
 
 
 def show_findings(findings: Any, as_json: bool) -> None:
     out = findings.folder and str(findings.folder)
     saved = f"\n\nSaved in {out}. For a report: shad-abm report {shlex.quote(out)}" if out else ""
-    show(findings.summary, f"{findings}{saved}", as_json)
+    show(findings.summary, findings.worded(speaking.get()) + saved, as_json)

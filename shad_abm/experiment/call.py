@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, ParamSpec, TypeVar
 
+from shad_abm.common.errors import hearing
 from shad_abm.common.typed import typed_command
 from shad_abm.experiment.arguments import encoded, shown
 from shad_abm.experiment.record import RUN, heading
@@ -32,7 +33,7 @@ _first_made: ContextVar[Mapping[str, Any] | None] = ContextVar("first_made", def
 
 
 def recorded(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Let the folder that a public function saves say how it was called."""
+    """Let a public function's result say how it was called, and what warnings were given."""
     signature = inspect.signature(function)
 
     @functools.wraps(function)
@@ -43,7 +44,7 @@ def recorded(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _R
             for name, value in named.items()
             if name not in INCIDENTAL and not _is_default(value, signature.parameters.get(name))
         }
-        with copying() as copies:
+        with copying() as copies, hearing():
             seeded = "seed" in signature.parameters
             token = _call.set(_Call(function.__name__, arguments, seeded, copies))
             try:

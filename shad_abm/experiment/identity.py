@@ -7,14 +7,13 @@ from shad_abm.common.errors import InputError
 from shad_abm.experiment.replicates import Study
 from shad_abm.files.documents import as_read
 from shad_abm.files.hashes import content_hash, has_seal
-from shad_abm.river.river import River
+from shad_abm.river.river import River, without_words
 from shad_abm.scenario.fit_file import FittedRiver
 from shad_abm.scenario.layers import restore
 from shad_abm.scenario.settings import Settings
 
 _PLAIN = ("seed", "replicates", "spawner_class", "runs")
 _DECISIVE = (*_PLAIN, "runs_a_part", "asked", "parameters", "river", "layers")
-_PROSE = ("validation", "sources", "assumptions", "scenarios")  # The layers hold the one in use.
 _LONGEST = 1000
 _LAYERS = "division of values between the scenario and the options"
 
@@ -65,11 +64,9 @@ def differences(saved: Mapping[str, Any], wanted: Mapping[str, Any]) -> list[str
         return [*found, "river or parameters"]
     found += [name for name, value in wanted["parameters"].items() if parameters[name] != value]
     # Release 0.1.0 had one species, so there the parameters settle all that a river's defaults say.
-    idle = _PROSE if has_seal(saved) else (*_PROSE, "defaults", "species")
-    then = as_read(river.document())
-    found += ["river"] * any(
-        then.get(k) != wanted["river"].get(k) for k in {*then, *wanted["river"]} - {*idle}
-    )
+    idle = () if has_seal(saved) else ("defaults", "species")
+    then, now = without_words(as_read(river.document())), without_words(wanted["river"])
+    found += ["river"] * any(then.get(k) != now.get(k) for k in {*then, *now} - {*idle})
     if has_seal(saved) and not found and saved.get("layers") != wanted["layers"]:
         found.append(_LAYERS)
     return found

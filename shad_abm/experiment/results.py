@@ -13,7 +13,6 @@ from shad_abm.common.errors import InputError, WorkError, warn
 from shad_abm.common.phrases import Phrase
 from shad_abm.experiment.record import (
     FINDINGS,
-    RUN,
     Record,
     read_record,
     record_name,
@@ -45,7 +44,7 @@ class ResultFolder:
 
     def __init__(self, folder: Folder, kind: str, files: Collection[str]) -> None:
         self.held, self.path, self.kind = folder, folder.path, kind
-        self.names = [*files, *_IN_EVERY_FOLDER, *[FINDINGS] * (kind != RUN)]
+        self.names = [*files, *_IN_EVERY_FOLDER, FINDINGS]
         self._record_path = self.path / record_name(kind)
         self.earlier = readable_record(self.path)
         self.outcome = "The earlier results are kept." * (self.earlier is not None)

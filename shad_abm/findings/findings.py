@@ -1,68 +1,39 @@
 """What a study found, for a program, for a reader and for its folder."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from shad_abm.common.plain import inert, table, wrapped
+from shad_abm.common.errors import heard
+from shad_abm.common.notes import Note
+from shad_abm.common.phrases import Voice
+from shad_abm.common.plain import inert
 from shad_abm.experiment.call import with_call
 from shad_abm.experiment.record import FINDINGS
 from shad_abm.experiment.results import IN_BRIEF, result_folder
 from shad_abm.files.documents import write_json
 from shad_abm.files.reading import writable
+from shad_abm.findings.story import Shown, Story, write_story
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Drawings = dict[str, tuple[str, "Figure"]]  # by name: a caption and a figure
-FINDINGS_FORMAT, FINDINGS_VERSION = "shad-abm findings", 1
-_ROWS_IN_A_TERMINAL = 40
-
-
-@dataclass(frozen=True)
-class Shown:
-    """A table for people. Its first `left` columns are words, and the others figures."""
-
-    caption: str
-    headings: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    left: int = 1
-
-    def __str__(self) -> str:
-        text = table(self.headings, self.rows[:_ROWS_IN_A_TERMINAL], self.left)
-        more = "\n... and more rows." * (len(self.rows) > _ROWS_IN_A_TERMINAL)
-        return f"{wrapped(self.caption)}\n{text}{more}"
-
-
-@dataclass(frozen=True)
-class Story:
-    """The words that the terminal and the report share."""
-
-    title: str
-    question: str
-    answer: Sequence[str]
-    tables: Sequence[Shown] = field(default_factory=list)
-    notes: Sequence[str] = field(default_factory=list)
-    lead: Sequence[str] = field(default_factory=list)  # what must be read before the answer
-
-    def __str__(self) -> str:
-        notes = "\n".join(["Notes", *(wrapped(note, "- ") for note in self.notes)])
-        words = (self.title, self.question, *self.lead, *self.answer)
-        parts = [*map(wrapped, words), *(str(table) for table in self.tables if table.rows)]
-        return "\n\n".join([*parts, notes] if self.notes else parts)
+__all__ = ["Drawings", "Findings", "Keep", "Shown", "Story", "saving"]
 
 
 class Findings:
     """The results of a study. `print` it for the summary that its command gives.
 
     Attributes:
-        summary: What the command prints with `--json`, as a dict.
+        summary: What the command prints as JSON, as a dict.
+        notes: The summary's notes, gravest first, each with its `fact`, `risk`, `remedy` and
+            `gravity`.
         table: The main DataFrame.
         tables: All of its DataFrames by name, as `docs/studies.md` lists them.
         folder: Where the results were saved, if they were.
@@ -78,15 +49,25 @@ class Findings:
     ) -> None:
         self.story, self._tables, self.draw = story, tables, draw
         self._main = main  # A way to the first table that leaves larger ones unread.
-        self.summary: dict[str, Any] = summary | {
-            "answer": " ".join(story.answer),
-            "notes": [*story.lead, *story.notes],
-        }
+        self.summary: dict[str, Any] = summary | {"answer": str(" ".join(story.answer))}
+        self.take_in_warnings()
         self.folder: Path | None = None
         self.documents: dict[str, str] = {}  # further files of its folder, by name
 
     def __repr__(self) -> str:
         return str(self.story)
+
+    def worded(self, voice: Voice) -> str:
+        return self.story.worded(voice)
+
+    @property
+    def notes(self) -> list[Note]:
+        return self.story.all_notes
+
+    def take_in_warnings(self) -> None:
+        """Make a note of each warning so far, since a reader of the report never saw them."""
+        self.story = self.story.warned_of(heard())
+        self.summary["notes"] = list(map(str, self.notes))
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -116,12 +97,12 @@ def write_words_and_figures(findings: Findings, folder: Path) -> None:
     figures = []
     for name, (caption, figure) in findings.draw().items():
         figure.savefig(folder / f"{name}.png", dpi=150)
-        figures.append({"file": f"{name}.png", "caption": caption})
-    told = {"format": FINDINGS_FORMAT, "format_version": FINDINGS_VERSION, **asdict(findings.story)}
+        figures.append((f"{name}.png", caption))
+    findings.take_in_warnings()
     for name, text in {"summary.txt": f"{findings}\n", **findings.documents}.items():
         (folder / name).write_text(writable(text), encoding="utf-8", newline="\n")
     write_json(folder / IN_BRIEF, findings.summary)
-    write_json(folder / FINDINGS, told | {"figures": figures})
+    write_story(folder / FINDINGS, findings.story, figures)
 
 
 Keep = Callable[[Findings, Mapping[str, Any]], Findings]

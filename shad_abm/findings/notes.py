@@ -240,7 +240,7 @@ def _timing(river: River, settings: Settings) -> Iterable[str]:
             f"Under the “{rule}” timing rule, waning motivation holds fish back at dams as in open "
             "river.",
             "So fewer pass in time than the standard says.",
-            Phrase("{} passes the stated share.", _EXACT),
+            Phrase("With {}, the stated share passes.", _EXACT),
         )
     for (share, hours), barriers in standards.items() if rule != "once" else ():
         days = int(days_allowed(hours))
@@ -251,6 +251,8 @@ def _timing(river: River, settings: Settings) -> Iterable[str]:
                 f"Under the “{rule}” timing rule, {100 * share:.4g}% within {hours:g} hours{where} "
                 f"really passes {percent(share_in_time(rule, share, hours))} in {time}"
                 f"{', before waning motivation lowers that' * discounted}.",
-                remedy=Phrase("{} passes the stated share in any whole number of days.", _EXACT),
+                remedy=Phrase(
+                    "With {}, the stated share passes in any whole number of days.", _EXACT
+                ),
                 about=f"{rule}{where}",
             )

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, ValidationError
-
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.plain import listed
 from shad_abm.experiment.record import FINDINGS, RUN, Record, record_in
@@ -16,7 +14,7 @@ from shad_abm.experiment.store import part_files
 from shad_abm.files.folder import folder_path
 from shad_abm.files.hashes import file_hash, is_as_written
 from shad_abm.files.reading import DAMAGED, MOST_RECORD_BYTES, read_bytes, read_json
-from shad_abm.findings.findings import FINDINGS_FORMAT, FINDINGS_VERSION, Shown, Story
+from shad_abm.findings.story import Story, read_story
 
 _PNG = b"\x89PNG\r\n\x1a\n"
 _PNG_END = b"IEND\xaeB`\x82"
@@ -29,10 +27,11 @@ class Stored:
 
     Attributes:
         record: Its `run.json` or `manifest.json`.
-        story: The words of a study. A run has none stored.
-        figures: The name of each of a study's PNG files, and its caption.
+        story: Its words. Releases 0.1.0 and 0.2.0 stored none for a run.
+        figures: The name of each of its PNG files, and its caption.
         hashes: The SHA-256 of the record and of each file that it lists, as they are now.
         altered: The files that have changed, gone or been added to the parts since it was written.
+        in_sentences: Whether its notes are sentences for a terminal, as those releases stored them.
     """
 
     folder: Path
@@ -42,6 +41,7 @@ class Stored:
     figures: list[tuple[str, str]]
     hashes: dict[str, str]
     altered: list[str]
+    in_sentences: bool = False
 
     @property
     def kind(self) -> str:
@@ -119,11 +119,12 @@ def open_result(folder: str | os.PathLike[str]) -> Stored:
     if altered and record_in(source) != record:
         raise _replaced(source)
     is_run = record.kind == RUN
-    story, figures = (None, []) if is_run else _story(source / FINDINGS)
+    has_story = not is_run or FINDINGS in record.files
+    story, figures, version = read_story(source / FINDINGS) if has_story else (None, [], 1)
     summary = read_json(source / IN_BRIEF, None, 1, {"spawners": dict} if is_run else {}, DAMAGED)
     if not record.has_seal:
         altered += _at_odds(record, summary, story)
-    return Stored(source, record, summary, story, figures, hashes, altered)
+    return Stored(source, record, summary, story, figures, hashes, altered, version == 1)
 
 
 def _at_odds(record: Record, summary: dict[str, Any], story: Story | None) -> list[str]:
@@ -139,41 +140,3 @@ def _at_odds(record: Record, summary: dict[str, Any], story: Story | None) -> li
     if story and summary.get("answer") != " ".join(story.answer):
         names.append(FINDINGS)
     return [*names, IN_BRIEF] if names else []
-
-
-class _Strict(BaseModel):
-    model_config = ConfigDict(strict=True)
-
-
-class _Table(_Strict):
-    caption: str
-    headings: list[str]
-    rows: list[list[str]]
-    left: int
-
-
-class _Figure(_Strict):
-    file: str
-    caption: str
-
-
-class _Told(_Strict):
-    title: str
-    question: str
-    answer: list[str]
-    tables: list[_Table]
-    notes: list[str]
-    lead: list[str] = []
-    figures: list[_Figure]
-
-
-def _story(path: Path) -> tuple[Story, list[tuple[str, str]]]:
-    try:
-        told = _Told.model_validate(read_json(path, FINDINGS_FORMAT, FINDINGS_VERSION, {}, DAMAGED))
-    except ValidationError as error:
-        raise InputError(f"{path}: {error.errors()[0]['loc'][0]!r} {DAMAGED}") from None
-    if any(len(row) != len(table.headings) for table in told.tables for row in table.rows):
-        raise InputError(f"{path}: a row of a table {DAMAGED}")
-    tables = [Shown(**dict(table)) for table in told.tables]
-    words = {name: value for name, value in told if name not in ("tables", "figures")}
-    return Story(tables=tables, **words), [(each.file, each.caption) for each in told.figures]

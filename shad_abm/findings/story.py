@@ -11,10 +11,10 @@ from shad_abm.common.errors import InputError
 from shad_abm.common.notes import Gravity, Note, as_note, gravest_first, worded
 from shad_abm.common.phrases import PYTHON, Phrase, Voice
 from shad_abm.common.plain import table, wrapped
-from shad_abm.experiment.manifest import FINDINGS_FORMAT
 from shad_abm.files.documents import write_json
 from shad_abm.files.reading import DAMAGED, read_json
 
+FINDINGS_FORMAT = "shad-abm findings"
 FORMAT_VERSION = 2  # Version 1 held sentences that were worded for a terminal.
 _ROWS_IN_A_TERMINAL = 40
 Figures = list[tuple[str, str]]  # the name of each PNG file, and its caption

@@ -13,6 +13,7 @@ import pandas as pd
 import pyarrow.csv
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.notes import caution, grave
 from shad_abm.common.phrases import Phrase, Setting, give
 from shad_abm.common.plain import counted, fish, listed, percent
 from shad_abm.experiment.axes import MOST_POINTS
@@ -118,8 +119,12 @@ def describe(design: Design, store: Store) -> Findings:
     years = "the last ten years" if "years" in labels else late_years(study.settings)
     kind = "sampled point" if design.samples else "point"
     made = f"{counted(design.points, kind)} of {counted(study.replicates, 'replicate')}"
-    notes = [f"{counted(failed, 'run')} failed, and the figures leave that out. See failed.csv."]
-    notes = notes * bool(failed) + failures
+    lost = grave(
+        f"{counted(failed, 'run')} failed, and the figures leave that out.",
+        "They may be biased by it.",
+        "See failed.csv.",
+    )
+    notes: list[str] = [*[lost] * bool(failed), *map(caution, failures)]
     notes.append(
         "All points use the same random numbers, so differences are surer than each figure."
         if design.paired

@@ -72,13 +72,14 @@ def test_the_command_and_python_agree_however_dams_are_spelt(cli):
         latent_mortality={"browns_mill": 0.1}, years=12, replicates=4, seed=3,
     )  # fmt: skip
     assert cli("run", *QUICK, *options, "--json").json == projection.summary
-    assert cli("run", *QUICK, *options).out == f"{projection}\n"
+    in_python = str(projection).replace("`timing_rule='exact'`", "--timing-rule exact")
+    assert cli("run", *QUICK, *options).out.split() == in_python.split()
 
 
 def test_the_summary_says_what_a_48_hour_standard_really_passes(cli):
     text = " ".join(cli("run", *QUICK, "--upstream", "75%", "--hours", 48).out.split())
     assert "really passes 54%" in text
-    assert "timing-rule exact" in " ".join(text.split())
+    assert "--timing-rule exact" in text
     assert "does not cover Orono and Stillwater" in text
 
 

@@ -1,11 +1,10 @@
 """`plan`: the measures that give the most fish for a budget."""
 
 import math
-import warnings
 from dataclasses import asdict
 from typing import Any
 
-from shad_abm.common.errors import InputWarning, located
+from shad_abm.common.errors import located, warn
 from shad_abm.common.names import folded
 from shad_abm.experiment.goal import RUN, goal_of
 from shad_abm.experiment.manifest import manifest_of
@@ -70,7 +69,7 @@ def plan(
         check_energy_is_known(study, offer.measures)
     offer.warnings.extend(doubts_of_scale(offer, budgets, price))
     for warning in offer.warnings:
-        warnings.warn(warning, InputWarning, stacklevel=2)
+        warn(warning)
 
     asked = {
         "measures": [asdict(measure) for measure in offer.measures],

@@ -118,7 +118,7 @@ def _habitat(plan: Confirmed) -> str:
 
 def _cost(found: Outcome, plan: Confirmed) -> str:
     price = sum(measure.cost for measure in plan.measures)
-    if not (energy := found.menu.energy_price * plan.energy_mwh):
+    if not (energy := found.menu.energy_price * (plan.energy_mwh or 0)):
         return found.money(plan.cost)
     valued = f"plus {found.money(energy)} for the energy lost"
     if energy < 0:

@@ -10,7 +10,7 @@ import pandas as pd
 from shad_abm.common.errors import InputError, heard
 from shad_abm.common.phrases import PYTHON, Voice
 from shad_abm.experiment.goal import RUN, Goal, estimate
-from shad_abm.experiment.manifest import FINDINGS
+from shad_abm.experiment.record import FINDINGS
 from shad_abm.experiment.replicates import Study
 from shad_abm.findings.differences import with_interval
 from shad_abm.findings.findings import Shown

@@ -139,6 +139,7 @@ def _write_the_rest(folder: ResultFolder, projection: Projection, track: bool) -
         figure.savefig(folder.draft / f"{name}.png", dpi=150)
     _append(folder, "summary.txt", writable(f"{projection}\n"))
     write_json(folder.draft / IN_BRIEF, projection.summary)
+    projection.write_story(folder.draft)
     record = manifest_of(RUN, projection.study, [], {})
     record |= {"track": track, "spawners_sha256": fingerprint(projection.spawners.to_numpy())}
     folder.save(with_call(record))
