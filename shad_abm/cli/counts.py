@@ -20,6 +20,7 @@ def counts(
     river: Annotated[
         str | None, Option(metavar="NAME_OR_FILE", help="Check the dams against this river's.")
     ] = None,
+    role: options.Roles = None,
     column: Annotated[
         str | None, Option(metavar="HEADING", help="The one column of counts or ages to read.")
     ] = None,
@@ -47,6 +48,7 @@ def counts(
         year=year,
         date_order=date_order,
         sheet=sheet,
+        role=role,
         out=out,
         overwrite=overwrite,
     )

@@ -8,7 +8,7 @@ import pandas as pd
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded
 from shad_abm.files.sheets.numbers import decimal_marks
-from shad_abm.observations.table import Table
+from shad_abm.files.sheets.sheet import Sheet
 
 MOST_FISH = 1e10
 _NOT_COUNTED = re.compile(
@@ -42,9 +42,23 @@ def holds_numbers(cells: pd.Series) -> bool:
     return numbers >= len(filled) / 2
 
 
-def fish_in(table: Table, heading: str, scaled: bool = False) -> pd.DataFrame:
+def roughly(cells: pd.Series) -> pd.Series:
+    """Numbers that are good enough to judge a column by, with NaN for any other cell."""
+    spellings = pd.Series(cells.unique(), dtype=object)
+    plain = spellings.str.replace(r"[, ](?=\d{3}\b)", "", regex=True).str.replace(",", ".")
+    return cells.map(pd.to_numeric(plain, errors="coerce").set_axis(spellings)).astype(float)
+
+
+def is_serial(cells: pd.Series, within: pd.Series | None = None) -> bool:
+    """Whether a column numbers its rows, perhaps afresh `within` each year."""
+    numbers = roughly(cells).sort_values()
+    steps = (numbers if within is None else numbers.groupby(within.fillna(0))).diff().dropna()
+    return bool(len(steps) > 1 and (steps == 1).mean() > 0.7 and not (steps == 0).any())
+
+
+def fish_in(sheet: Sheet, heading: str, scaled: bool = False) -> pd.DataFrame:
     """A column's `count`, which is NaN where there is none, and the `note` on each cell."""
-    cells = table.sheet.cells[heading]
+    cells = sheet.cells[heading]
     split = {cell: ("", "") if is_blank(cell) else split_marks(cell) for cell in cells.unique()}
     numbers = {cell: number for cell, (number, _) in split.items()}
     for cell, number in numbers.items():
@@ -55,21 +69,21 @@ def fish_in(table: Table, heading: str, scaled: bool = False) -> pd.DataFrame:
             )
     # Fish are not counted in thousandths, so 1,205 is over a thousand unless the column says not.
     proven = decimal_marks(numbers.values())
-    for mark in ",." if table.sheet.separator == ";" and not scaled else ",":
+    for mark in ",." if sheet.separator == ";" and not scaled else ",":
         if mark not in proven:
             grouped = {c for c, number in numbers.items() if _GROUPED[mark].fullmatch(number)}
             numbers |= {cell: numbers[cell].replace(mark, "") for cell in grouped}
-    stored = table.sheet.stored is not None and heading in table.sheet.stored
+    stored = sheet.stored is not None and heading in sheet.stored
     if not (scaled or proven or stored):
         _check_points(cells, numbers)
-    plain = replace(table.sheet, cells=cells.map(numbers).to_frame())
+    plain = replace(sheet, cells=cells.map(numbers).to_frame())
     count = plain.numbers(heading)
     if (huge := count.abs() > MOST_FISH).any():
         raise InputError(
             f"row {huge.idxmax()}, column {heading!r}: {cells[huge.idxmax()]!r} is more than the "
             f"limit of {MOST_FISH:,.0f} fish. Correct it."
         )
-    said = {cell: explained(marks, table.footnotes) for cell, (_, marks) in split.items()}
+    said = {cell: explained(marks, sheet.below) for cell, (_, marks) in split.items()}
     return pd.DataFrame({"count": count, "note": cells.map(said)})
 
 
@@ -83,7 +97,7 @@ def _check_points(cells: pd.Series, numbers: dict[str, str]) -> None:
             )
 
 
-def explained(marks: str, footnotes: list[str]) -> str:
+def explained(marks: str, footnotes: tuple[str, ...]) -> str:
     """What a cell's marks mean, in the words of the table's footnote if it has one."""
     said = ["at least this many"] * bool(re.match(r"[*~]*[>\u2265+]", marks))
     said += ["approximate"] * bool(re.search(r"[~\u2248]", marks))

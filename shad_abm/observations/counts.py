@@ -6,13 +6,23 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from shad_abm.common.errors import InputError, located
-from shad_abm.common.names import match, slug, unknown
+from shad_abm.common.names import slug, unknown
+from shad_abm.common.notes import Note
+from shad_abm.common.phrases import Phrase, Setting
+from shad_abm.common.plain import listed
+from shad_abm.files.dates.calendar import calendar_of
+from shad_abm.files.sheets.frame import Source, name_of
+from shad_abm.files.sheets.reading import Account, as_one, quoted
+from shad_abm.files.sheets.told import Roles, Told
 from shad_abm.observations import layouts, seasons
 from shad_abm.observations.dams import barriers_named, rows_on
+from shad_abm.observations.headings import read_heading
 from shad_abm.observations.names import bare, dam_key, dam_name, river_key
-from shad_abm.observations.records import PLACE, one_for_each, place_name
+from shad_abm.observations.records import PLACE, SEASON, joined, one_for_each, place_name
+from shad_abm.observations.roles import COUNTS
+from shad_abm.observations.samples import sampled
 from shad_abm.observations.seasons import spans
-from shad_abm.observations.table import Source, as_table, name_of, open_sheets, quoted
+from shad_abm.observations.table import Table, open_observed
 from shad_abm.river.river import River
 
 _MOST_REASONS = 3
@@ -30,6 +40,7 @@ class Counts:
         species: The species, if the table or the user names it.
         remarks: The `notes`, each after the river that it is about, if it is about one.
         origin: How messages call the table.
+        account: How the table was read.
         barriers: After `on`, the ids of the barriers whose passed fish add up to each dam's count.
     """
 
@@ -38,6 +49,7 @@ class Counts:
     species: str | None
     remarks: tuple[tuple[str, str], ...]
     origin: str
+    account: Account
     barriers: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property
@@ -54,7 +66,10 @@ class Counts:
         notes: list[str] = []
         with located(self.origin):
             yearly = self.yearly[rows_on(river, self.yearly["river"], self.yearly["dam"], notes)]
-            found = {name: barriers_named(river, name, notes) for name in yearly["dam"].unique()}
+            found = {
+                name: barriers_named(river, name or self._dam_in_heading(river), notes)
+                for name in yearly["dam"].unique()
+            }
             ids = {
                 n: ids[0] if len(ids) == 1 else slug(" ".join(bare(dam_name(n))))
                 for n, ids in found.items()
@@ -78,6 +93,16 @@ class Counts:
             barriers={ids[name]: barriers for name, barriers in found.items()},
         )
 
+    def _dam_in_heading(self, river: River) -> str:
+        """A column that the user named for the count may be headed by one of the river's dams."""
+        dams = {dam_key(barrier.name)[:5] for barrier in river.barriers.values()}
+        fish = ("count", "running_total", "period_count", "daily_mean")
+        rests = [read_heading(h).rest for h, role in self.account.columns.items() if role in fish]
+        if len(named := [rest for rest in rests if rest and dam_key(rest)[:5] in dams]) > 1:
+            remedy = "If each is a dam, give each the role dam_count."
+            raise InputError(f"{quoted(named)} would be added up as one count.", remedy=remedy)
+        return "".join(named)
+
 
 def read_counts(
     file: Source,
@@ -88,6 +113,7 @@ def read_counts(
     column: str | None = None,
     year: int | None = None,
     date_order: str | None = None,
+    role: Roles | Told = None,
 ) -> Counts:
     """Read yearly, weekly or daily counts from a CSV or xlsx file, or from a DataFrame.
 
@@ -96,26 +122,45 @@ def read_counts(
     Raises:
         InputError: If the table cannot be read, or could be read in two ways.
     """
-    origin, notes = name_of(file, "counts"), list[str]()
-    order = date_order and match("date order", date_order, ("mdy", "dmy", "ymd"))
-    asked = layouts.Asked(species, column, year, order)
-    sheets = open_sheets(file, layouts.is_header, sheet)
+    origin = name_of(file, "counts")
+    asked = layouts.Asked(species, column, year, calendar_of(date_order)._replace(observed=True))
+    tables = open_observed(file, COUNTS, layouts.is_header, role, sheet)
+    notes = tables[0].notes
     with located(origin):
-        tables = [as_table(one, notes) for one in sheets]
-        records = pd.concat([layouts.records(t, asked, notes) for t in tables], ignore_index=True)
+        each = [layouts.records(table, asked) for table in tables]
+        records = pd.concat(each, ignore_index=True)
         if records["species"].nunique() > 1:
-            raise InputError("holds tables of different species. Name one with --species.")
+            remedy = Phrase("Name one with {}.", Setting("species"))
+            raise InputError("holds tables of different species.", remedy=remedy)
         named = next(iter(records["species"].dropna()), None)
         records = _at_one_dam(_spelt_alike(records, notes), dam)
         if records["count"].isna().all():
             raise InputError("holds no counts: every cell is blank, and a blank is not a zero.")
-        yearly, dated = seasons.yearly_and_dated(one_for_each(records, notes), notes)
+        yearly, dated = seasons.yearly_and_dated(one_for_each(records, notes), tables[0])
+        total = f"{yearly['count'].sum():,.0f} fish in {spans(sorted(set(yearly['year'])))}"
+        account = as_one([t.account(_each_row(t), total * (t is tables[-1])) for t in tables])
+    for key, (how, is_partial) in sampled(records).items():
+        here = (yearly[SEASON] == key).all(axis="columns")
+        yearly.loc[here, "note"] = [joined([how, note]) for note in yearly.loc[here, "note"]]
+        yearly["partial"] |= here & is_partial
+        if not is_partial:
+            notes.append(Note(f"Fish were {how}.", "Any that passed at other hours are missing."))
     places = yearly.groupby(PLACE, sort=False).ngroup()
     yearly = yearly.assign(place=places).sort_values(["place", "year"]).drop(columns="place")
-    if footnotes := [line for table in tables for line in table.footnotes]:
+    if footnotes := [line for table in tables for line in table.sheet.below]:
         notes.append(f"Below the table the file says: {' '.join(footnotes)[:300]!r}")
     remarks = (*(("", note) for note in dict.fromkeys(notes)), *_doubts(records, yearly))
-    return Counts(yearly.reset_index(drop=True), dated, named, remarks, origin)
+    return Counts(yearly.reset_index(drop=True), dated, named, remarks, origin, account)
+
+
+def _each_row(table: Table) -> str:
+    if table.one("log_date"):
+        return "each an entry in a log"
+    times = {"time": "date and time", "date": "date", "day": "day", "day_of_year": "day"}
+    times |= {"week": "week", "start": "period", "month": "month", "year": "year"}
+    time = [word for role, word in times.items() if table.text(role).any()][:1]
+    parts = [role for role in ("dam", "sex", "part") if table.one(role)]
+    return f"one for each {listed([*parts, *time]) or 'count'}"
 
 
 def _spelt_alike(records: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
@@ -161,4 +206,4 @@ def _doubts(records: pd.DataFrame, yearly: pd.DataFrame) -> Iterator[tuple[str, 
         zeros = list(here.loc[(here["count"] == 0) & ~here["partial"], "year"])
         if zeros and here["count"].max() >= 1000:
             mend = "If nobody counted then, write NC instead."
-            yield river, f"At {place} the count is 0 in {spans(zeros)}. {mend}"
+            yield river, Note(f"At {place} the count is 0 in {spans(zeros)}.", remedy=mend)

@@ -7,8 +7,8 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded, unknown
+from shad_abm.files.sheets.reading import few
 from shad_abm.observations.names import bare, dam_key, dam_name, river_key
-from shad_abm.observations.table import listed
 from shad_abm.river.river import River
 
 _SIDES = {"east", "west", "north", "south", "left", "right", "river", "hydro", "falls"}
@@ -26,14 +26,12 @@ def rows_on(river: River, rivers: pd.Series, dams: pd.Series, notes: list[str]) 
         keys = {dam_key(barrier.name) for barrier in river.barriers.values()}
         ours = [name for name in named if keys & set(dams[rivers == name].map(dam_key))]
         if not ours:
-            raise InputError(
-                f"has nothing from the {river.name}. Its rivers are {listed(named, 20)}."
-            )
+            raise InputError(f"has nothing from the {river.name}. Its rivers are {few(named, 20)}.")
     if named and not ours:
         notes.append(f"The table is of the {named[0]}, and was used for the {river.name}.")
         return pd.Series(True, rivers.index)
     if others := [name for name in named if name not in ours]:
-        notes.append(f"Rows of other rivers were left out: {listed(others)}.")
+        notes.append(f"Rows of other rivers were left out: {few(others)}.")
     return ~rivers.isin(others)
 
 
@@ -71,12 +69,10 @@ def barriers_named(river: River, name: str, notes: list[str]) -> tuple[str, ...]
         )
     if len(found) > 1 and not (found == routes and _side_by_side(river, routes)):
         raise InputError(
-            f"the dam {name!r} could be {listed(names, last='or')}. Write its name in full."
+            f"the dam {name!r} could be {few(names, last='or')}. Write its name in full."
         )
     together = " together. If it was made at one place, name that" * (len(found) > 1)
-    notes.append(
-        f"The count at {name!r} was taken as the fish that pass {listed(names)}{together}."
-    )
+    notes.append(f"The count at {name!r} was taken as the fish that pass {few(names)}{together}.")
     return tuple(found)
 
 
@@ -116,7 +112,7 @@ def _lowest_dam(river: River) -> str:
     }
     lowest = [id_ for id_ in dams if id_ not in above]
     if len(lowest) != 1:
-        names = listed([river.barriers[id_].name for id_ in lowest], last="or")
+        names = few([river.barriers[id_].name for id_ in lowest], last="or")
         why = f"fish may come first to {names}" if dams else "it has none"
         raise InputError(
             f"names no dam, and on the {river.name} {why}. Add a column headed dam that says "

@@ -1,68 +1,55 @@
-"""What the heading of a column says, in a table of counts or of ages."""
+"""What a heading says of the fish under it: their species, place, time and unit."""
 
 import re
 from functools import lru_cache
 from typing import NamedTuple
 
 from shad_abm.common.names import folded
-from shad_abm.observations.names import split_species, words
+from shad_abm.files.sheets.cells import month_number
+from shad_abm.files.sheets.headings import words
+from shad_abm.observations.names import split_species
 
-_ROLES = {
-    "year": "(run|return|calendar|count|sample|passage|survey|capture|collection|obs)?(year|yr)s?"
-    "|year(collected|sampled|caught|counted)|yyyy|season",
-    "month": "month|mon|mo",
-    "day": "day|dd|dayofmonth|mmdd|monthday",
-    "day_of_year": "doy|yday|jday|dayofyear|julian|julianday|juliandate|ordinalday",
-    "week": "(stat|statistical|julian|iso)?(week|wk)(no|number|ofyear)?",
-    "date": "(week|period)(end|start|begin|beginn)(ing)?(date)?|weekof|asof|through|timestamp"
-    "|(count|obs|observation|passage|sample|survey|report|capture|collection|end|last)?dates?"
-    "(time|counted|collected)?",
-    "start": "(start|begin|first)date",
-    "river": "(river|stream|watershed|basin|system|waterbody|tributary)(name|system)?",
-    "dam": "(dam|project|site|facility|fishway|location|station|barrier|trap|weir)(name|code|id)?",
-    "species": "(fish)?(species|spp?|taxon)(name|code)?|commonname|scientificname|parameter",
-    "note": "(foot)?notes?|comments?|remarks?|status|flags?|qualifier",
-    "sex": "sex|gender",
-    "part": "ladder|lift(no|number|id)?|lane|side|bank|time|hour|starttime|origin|(life)?stage"
-    "|group",
-    "direction": "(passage)?direction",
-}
+_FISH = r"counts?|counted|fish|passed|passage|passing|lifted|returns?|escapement|catch|caught|tally"
 _COUNT = re.compile(
-    r"counts?|counted|n|no|num|numbers?|of|fish|totals?|passed|passage|passing|lifted|run|size"
-    r"|returns?|returning|escapement|abundance|estimated?|est|value|adults?|spawners|annual|yearly"
-    r"|daily|weekly|monthly|season|observed|net|upstream|up|per|day|week|year|at|in|the|all|sum"
-    r"|qty|quantity|individuals|freq|frequency|grand|to|date|x|x?1|000|x?1000s?|000s|thousands?"
-    r"|millions?|cum|cumul|cumulative|running|ytd|accumulated"
+    rf"{_FISH}|n|no|num|numbers?|of|totals?|run|size|returning|abundance|estimated?|est|value"
+    r"|adults?|spawners|annual|yearly|daily|weekly|monthly|season|observed|seen|net|upstream|up"
+    r"|per|day|week|year|at|in|the|all|sum|qty|quantity|individuals|freq|frequency|grand|to|date"
+    r"|x|x?1|000|x?1000s?|000s|thousands?|millions?|cum|cumul|cumulative|running|ytd|accumulated"
+)
+_PART = re.compile(
+    r"day(time)?|night(time)?|[ap]m|morning|afternoon|evening|east|west|north|south|left|right"
+    r"|(fe)?males?|wild|hatchery|ladder|lift|bank|shore|side|unknown|unsexed"
 )
 _RUNNING = re.compile(r"\b(cum|cumul|cumulative|running totals?|ytd|accumulated|to date)\b")
 _PERIOD = re.compile(r"\b(daily|weekly|monthly|per (day|week|month))\b")
 _OTHER = re.compile(
-    r"^(x|index|row|objectid|unnamed \d+)$|\b\d+ ?(yr|year)s?\b|"
+    r"^(x|index|row|objectid|unnamed \d+|size|fish (no|id))$|\b\d+ ?(yr|year)s?\b|"
     r"\b(\w*temp(erature)?[cf]?|flow|outflow|discharge|cfs|kcfs|spill|turbidity|secchi|elevation|ph"
     r"|oxygen|percent|percentage|pct|proportion|ratio|rate|share|efficiency|avg|average|mean|median"
-    r"|min|max|sd|se|cv|ci|[lu]c[il]|variance|error|bound|limit|goal|target|effort|hours|minutes"
+    r"|min|max|sd|se|cv|ci|[lu]c[il]|variance|error|bound|limit|goal|target|effort|hours?|hr|minutes"
     r"|days|lifts|cpue|length|weight|mass|id|source|url|reference|method|units?|lat|latitude|lon"
-    r"|longitude|km|rkm|miles?|state|dates?|juveniles?|mortality|mortalities|harvest"
-    r"|downstream|outmigrants?|emigrants?|column \d+)\b"
+    r"|longitude|km|rkm|miles?|state|dates?|juveniles?|mortality|mortalities|harvest|depth|[cm]m"
+    r"|downstream|down|outmigrants?|emigrants?|column \d+|sampled|aged|tagged|[tf]l|wt)\b"
 )
+DATE = re.compile(r"\d+[-/]\d+([-/]\d+)?|\d\d?[- ][A-Za-z]{3,9}([- ]\d+)?|[A-Za-z]{3} \d\d?")
+_NUMBERED = {
+    "time": re.compile(r"(?i)(?:(?:hour|hr|h)\W?_?(?=\d)|(?=\d\d?(?::00| ?[ap]m)))(\d\d?).*"),
+    "week": re.compile(r"(?i)(?:week|wk|w)\W?_?(\d\d?)"),
+    "day": re.compile(r"(?i)day\W?_?(\d\d?)"),
+    "number": re.compile(r"[Xx]?(\d\d?)(?:\.0)?"),
+}
 
 
 class Heading(NamedTuple):
     """What the heading of a column of fish says about them."""
 
     species: str | None
-    year: int | None
     running: bool | None
     """Whether they are running totals, or None if it does not say."""
     rest: str
     """The words that are left, which may name a dam."""
-
-
-@lru_cache(maxsize=4096)
-def role(heading: str) -> str | None:
-    """The part that a column plays, if it says where, when or what was counted."""
-    key = folded(re.split(r"[(\[]", heading)[0])
-    return next((name for name, pattern in _ROLES.items() if re.fullmatch(pattern, key)), None)
+    times: dict[str, str]
+    """Its year, month, week, day, date or time of day by that role, or else a bare `number`."""
 
 
 def year_in(text: str) -> int | None:
@@ -71,9 +58,24 @@ def year_in(text: str) -> int | None:
     return int(years.pop()) if len(years) == 1 else None
 
 
+def says(pattern: str, text: str) -> bool:
+    """Whether a text has these words, however they are joined."""
+    return re.search(rf"\b({pattern})\b", " ".join(words(text))) is not None
+
+
 def says_running(text: str) -> bool | None:
     said = " ".join(words(text))
     return True if _RUNNING.search(said) else False if _PERIOD.search(said) else None
+
+
+def says_fish(heading: str) -> bool:
+    return says(_FISH, heading) or read_heading(heading).species is not None
+
+
+def is_part(heading: str) -> bool:
+    """Whether it names some of one count's fish, such as those of the night."""
+    rest = words(read_heading(heading).rest) or ("day",) * says("^day", heading)
+    return bool(rest) and all(map(_PART.fullmatch, rest))
 
 
 def scale(text: str) -> int:
@@ -99,24 +101,33 @@ def is_whole(label: str) -> bool:
 
 
 def is_share(heading: str) -> bool:
-    return "%" in heading or bool({"percent", "pct", "proportion", "share"} & set(words(heading)))
+    return "%" in heading or says("percent|pct|proportion|share", heading)
 
 
 def is_other_quantity(heading: str) -> bool:
     """Whether a column holds something other than fish, such as a temperature or an average."""
-    said = " ".join(words(heading)).replace("to date", "")
+    if "time" in read_heading(heading).times:
+        return False
+    said = re.sub(r"to date|(\d+|ten) min\w*", "", " ".join(words(heading)))
     return is_share(heading) or _OTHER.search(said) is not None
 
 
 @lru_cache(maxsize=4096)
 def read_heading(heading: str) -> Heading:
+    for unit, pattern in _NUMBERED.items():
+        if found := pattern.fullmatch(heading):
+            return Heading(None, None, "", {unit: heading if unit == "time" else found[1]})
     species, others = split_species(heading)
-    year = year_in(heading)
-    left = [w for w in others if not _COUNT.fullmatch(w) and w != str(year)]
-    # R and databases put a letter before a heading that starts with a digit.
-    if coded := re.fullmatch(r"[XxYy]((18|19|20)\d\d)", heading):
-        year, left = int(coded[1]), []
-    return Heading(species, year, says_running(heading), _as_written(left, heading))
+    year = year_in(heading.lstrip("XxYy"))  # R puts a letter before a heading that is a number.
+    times = {"year": str(year)} if year else {}
+    left = [w for w in others if not _COUNT.fullmatch(w) and w.lstrip("xy") != str(year)]
+    if len(left) == 1 and month_number(left[0]) and not re.search(r"\b\d\d?\b", heading):
+        times["month"], left = left[0], []
+    elif DATE.fullmatch(heading):
+        times, left = {"date": heading}, []
+    elif re.fullmatch(r"(\d+|ten)min(ute)?s?", folded("".join(left))):
+        left = []
+    return Heading(species, says_running(heading), _as_written(left, heading), times)
 
 
 def _as_written(kept: list[str], heading: str) -> str:

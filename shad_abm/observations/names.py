@@ -2,11 +2,12 @@
 
 import re
 import tomllib
-from functools import cache, lru_cache
+from functools import cache
 from importlib import resources
 from typing import Any
 
-from shad_abm.common.names import folded, slug
+from shad_abm.common.names import folded
+from shad_abm.files.sheets.headings import words
 
 # "Salmon Falls" and "Herring River" are places.
 _PLACES = {"falls", "river", "brook", "creek", "stream", "pond", "lake", "pool", "mill", "island"}
@@ -19,13 +20,6 @@ _WORKS = re.compile(
 def _known() -> dict[str, Any]:
     text = resources.files("shad_abm.observations").joinpath("names.toml").read_text("utf-8")
     return tomllib.loads(text)
-
-
-@lru_cache(maxsize=4096)
-def words(text: str) -> tuple[str, ...]:
-    """'ChinookAdult' and 'Age3' as two words each."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{2})(?=\d)", " ", text)
-    return tuple(filter(None, slug(spaced).split("_")))
 
 
 def usual_species() -> str:

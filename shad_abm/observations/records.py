@@ -1,5 +1,7 @@
 """Records of counts, and what to do with several for one dam and date."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
 from shad_abm.common.errors import InputError
@@ -23,8 +25,6 @@ def one_for_each(records: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         notes.append(f"{records.loc[coded, 'count'].iloc[0]:.0f} was read as no count.")
         records = records.assign(count=records["count"].mask(coded))
     keys = [*SEASON, "date"]
-    if records["date"].notna().all() and (records["count"] == 1).mean() > 0.8:  # A row a fish.
-        records = records.assign(part=records["row"].astype(str))
     same = records.duplicated([*keys, "part", "count"])
     if (copies := same & records["count"].notna()).any():
         first = records.loc[copies, "row"].iloc[0]
@@ -40,18 +40,18 @@ def one_for_each(records: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         time = f"in {first['year']}" if pd.isna(first["date"]) else f"on {first['date']:%Y-%m-%d}"
         raise InputError(
             f"rows {first['row']} and {pair['row'].iloc[1]} give different counts for "
-            f"{place_name(first['river'], first['dam'])} {time}. Delete one. If they are of "
-            "different dams or species, or are to be added up, tell them apart in a column headed "
-            "dam, species or group."
+            f"{place_name(first['river'], first['dam'])} {time}.",
+            remedy="Delete one. If they are of different dams or species, or are to be added up, "
+            "tell them apart in a column headed dam, species or group.",
         )
     records = _without_wholes(records.assign(date=records["date"].dt.normalize()), notes)
     if not records.duplicated(keys).any():
         return records
-    notes.append("Rows for parts of one count, such as ladders, hours or sexes, were added up.")
-    holes = records["count"].isna() & records["date"].isna() & (records["part"] != "")
+    notes.append("The parts of one count, such as ladders or hours, were added up.")
+    holes = records["count"].isna() & records["date"].isna() & (records["part"] != "|")
     records["note"] = records["note"].mask(holes, "incomplete: one of its parts is blank")
     groups = records.groupby(keys, dropna=False, sort=False)
-    firsts = groups[["row", "heading", "start", "period", "running"]].first()
+    firsts = groups[["row", "heading", "start", "period", "opens", "running", "role"]].first()
     note = groups["note"].agg(joined) if records["note"].any() else ""
     return firsts.assign(count=groups["count"].sum(min_count=1), note=note).reset_index()
 
@@ -88,5 +88,5 @@ def _without_wholes(records: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return records[~parts & ~blank]
 
 
-def joined(remarks: pd.Series) -> str:
-    return "; ".join(filter(None, remarks.unique()))
+def joined(remarks: Iterable[str]) -> str:
+    return "; ".join(filter(None, dict.fromkeys(remarks)))

@@ -8,9 +8,13 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.notes import Note
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted, percent
+from shad_abm.files.sheets.reading import few
+from shad_abm.observations.headings import says
 from shad_abm.observations.records import PLACE, SEASON, joined, place_name
-from shad_abm.observations.table import listed
+from shad_abm.observations.table import Table
 
 DAY = pd.Timedelta(days=1)
 # A year is partly counted if its gaps would hold this share of its fish, at the rates beside them;
@@ -34,14 +38,15 @@ class Season(NamedTuple):
     note: str
 
 
-def yearly_and_dated(records: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+def yearly_and_dated(records: pd.DataFrame, table: Table) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The tables of `Counts`, from records that are one for each dam and year, or date."""
     rows, dated = [], []
     for (river, dam), here in records.groupby(PLACE, sort=False):
         filled = here.dropna(subset="count")
         has_dates = filled["date"].notna()
+        spanned = (here["start"].notna() | here["opens"]).all()
         # Where each year has one date, that is its label, such as 1 January.
-        if not here["year"].duplicated().any() and (len(here) > 1 or here["start"].notna().all()):
+        if not here["year"].duplicated().any() and (len(here) > 1 or spanned):
             has_dates[:] = False
             filled = _with_short_years(filled)
         for record in filled[~has_dates].itertuples():
@@ -49,7 +54,7 @@ def yearly_and_dated(records: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFr
             partial = _SAYS_PARTIAL.search(record.note) is not None
             rows.append((river, dam, record.year, record.count, partial, record.note))
         in_season = here[here["date"].notna() & here["year"].isin(filled.loc[has_dates, "year"])]
-        seasons = list(_seasons(in_season, notes))
+        seasons = list(_seasons(in_season, table))
         curves = {season.key: _curve(season.counts) for season in seasons}
         for season in seasons:
             total = season.counts["count"].sum()
@@ -95,13 +100,13 @@ def spans(years: list[int]) -> str:
     """'1982, 1983, 1984, 1990' as '1982 to 1984 and 1990'."""
     runs = np.split(np.array(years), np.flatnonzero(np.diff(years) != 1) + 1)
     named = [[f"{r[0]} to {r[-1]}"] if len(r) > 2 else [*map(str, r)] for r in runs]
-    return listed([name for names in named for name in names], 12)
+    return few([name for names in named for name in names], 12)
 
 
-def _seasons(records: pd.DataFrame, notes: list[str]) -> Iterator[Season]:
+def _seasons(records: pd.DataFrame, table: Table) -> Iterator[Season]:
     if records.empty:
         return
-    records = records.sort_values("date")
+    records, notes = records.sort_values("date"), table.notes
     steps = records.groupby("year")["date"].diff().dropna().dt.days
     period = records["period"].iloc[0]
     if not period and len(steps) > 1 and steps.min() > 3 and (steps % 7 == 0).mean() > 0.6:
@@ -109,12 +114,25 @@ def _seasons(records: pd.DataFrame, notes: list[str]) -> Iterator[Season]:
     elif not period and len(steps) > 1 and steps.min() >= 28 and steps.median() <= 31:
         period = "month"
         records["date"] += pd.offsets.MonthEnd(0)
+    heading, role, opens = records[["heading", "role", "opens"]].iloc[0]
+    if period == "week" and opens:
+        records["date"] += 6 * DAY
+    if table.one("log_date"):
+        period = ""
+    spans_days = period or (records["date"] - records["start"]).max() > DAY
+    if spans_days and role in ("count", "dam_count") and says("per day|daily|(?<=. )day$", heading):
+        fact = (
+            f"{heading!r} seems to hold daily means, or single days, and not each period's total."
+        )
+        more = "A daily mean is multiplied by the days of its period."
+        table.doubt(table.ask(fact, {heading: ("daily_mean", "period_count")}, more))
     filled = records.dropna(subset="count")
-    running = _are_running(filled, period, notes)
+    running = _are_running(filled, period, table)
     if running:
         notes.append("The counts are running totals, so each year's count is its last.")
     elif period and records["start"].isna().all():
-        notes.append(f"Each count was read as all the fish of the {period} that ends on its date.")
+        end = "starts" if opens else "ends"
+        notes.append(f"Each count was read as being of the whole {period} that {end} on its date.")
     if not running and (below := filled["count"] < 0).any():
         notes.append(
             "Negative counts were kept, as days on which more fish fell back than went up."
@@ -133,12 +151,14 @@ def _seasons(records: pd.DataFrame, notes: list[str]) -> Iterator[Season]:
         else:
             start = date - DAY * (6 if period == "week" else 0)
             start = start.mask(start <= date.shift(), date.shift() + DAY)
+        if role == "daily_mean":
+            count = count * ((date - start).dt.days + 1)
         counts = pd.DataFrame({"start": start, "date": date, "count": count})
         said = joined(season["note"])
         yield Season(key, counts, said if len(said) < 200 else "")
 
 
-def _are_running(filled: pd.DataFrame, period: str, notes: list[str]) -> bool:
+def _are_running(filled: pd.DataFrame, period: str, table: Table) -> bool:
     said = filled["running"].iloc[0]
     if not pd.isna(said):
         return bool(said)
@@ -148,13 +168,21 @@ def _are_running(filled: pd.DataFrame, period: str, notes: list[str]) -> bool:
         return False
     heading = filled["heading"].iloc[0]
     if not period:
-        raise InputError(
+        raise table.ask(
             f"the counts under {heading!r} do not fall as the run ends, so they could be running "
-            "totals or daily counts. Add 'running total' or 'daily' to that heading."
+            "totals or daily counts.",
+            dict.fromkeys(
+                table.all(table.roles.get(heading, "")), ("running_total", "period_count")
+            ),
         )
-    notes.append(
-        f"The counts under {heading!r} rise through each season, so they were taken for running "
-        f"totals. If they are not, add '{period}ly' to the heading."
+    own = Setting("role", f"{table.told.prefix}{heading}=period_count")
+    table.notes.append(
+        Note(
+            f"The counts under {heading!r} rise through each season, so they were taken for "
+            "running totals.",
+            "If they are not, each year's count is too low.",
+            Phrase("In that case, give {}.", own),
+        )
     )
     return True
 
@@ -167,7 +195,7 @@ def _check_rising(season: pd.DataFrame) -> None:
         raise InputError(
             f"row {row['row']}: the running total falls to {row['count']:,.0f} from "
             f"{count.cummax()[drops].iloc[0]:,.0f}. Correct it, or write NC if there was no count. "
-            "If these are not running totals, head the column 'count'."
+            "If these are not running totals, give the column the role period_count."
         )
 
 

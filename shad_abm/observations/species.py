@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded
+from shad_abm.common.phrases import Phrase, Setting
+from shad_abm.files.sheets.reading import few
 from shad_abm.observations.names import joint_count, species_name, usual_species
-from shad_abm.observations.table import listed
 
 
 def choose_species(
@@ -32,10 +33,11 @@ def choose_species(
     if not chosen:
         blank = [heading for heading in empty or () if species_name(heading) == wanted]
         why = f" Its column {blank[0]!r} is blank, and a blank is not a zero." if blank else ""
-        others = f" It has {listed(held, 20)}. Name one with --species." if held else ""
-        raise InputError(f"has no {wanted}.{why}{others}")
+        others = f" It has {few(held, 20)}." if held else ""
+        remedy = Phrase("Name one with {}.", Setting("species")) if held else ""
+        raise InputError(f"has no {wanted}.{why}{others}", remedy=remedy)
     if others_held := [name for name in held if folded(name) != folded(wanted)]:
-        notes.append(f"Only {wanted} was read, and not {listed(others_held)}.")
+        notes.append(f"Only {wanted} was read, and not {few(others_held)}.")
     # The column "Chinook", asked for in those words, has no rival in "Jack Chinook".
     exact = [label for label in chosen if folded(label) == folded(asked or "")]
     return names[chosen[0]], exact if exact and empty is not None else chosen

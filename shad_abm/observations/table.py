@@ -1,141 +1,120 @@
 """Opening a table of observations, and setting aside the rows that hold none."""
 
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import replace
 
 import pandas as pd
 
-from shad_abm.common.errors import InputError
+from shad_abm.common.errors import InputError, located
+from shad_abm.files.sheets.cells import BLANK, VALUES, kind_of
 from shad_abm.files.sheets.footer import is_prose
 from shad_abm.files.sheets.frame import Source as Source
 from shad_abm.files.sheets.frame import frame_as_sheet as frame_as_sheet
 from shad_abm.files.sheets.frame import name_of as name_of
-from shad_abm.files.sheets.table import Sheet, read_sheets
-from shad_abm.observations.headings import role
+from shad_abm.files.sheets.header import IsHeader
+from shad_abm.files.sheets.layout import Layout
+from shad_abm.files.sheets.reading import Reading, open_tables, rows_named
+from shad_abm.files.sheets.told import Roles, Told
+from shad_abm.observations.roles import is_note
 
 MOST_BYTES = 50_000_000
+HABITS = {"optional": is_note, "notes_below": True}
 _BLANK = {"", "na", "n/a", "nan", "nat", "null", "none", "#n/a"}
 _SUMMARY = re.compile(
-    r"(?i)\W*(\d+\W*(years?|yrs?)\W*|grand |season |annual |overall |sub|long.term )?"
+    r"(?i)\W*(\d+\W*(years?|yrs?)?\W*|grand |season |annual |overall |sub\W?|long.term )?"
     r"(totals?|sum|mean|average|avg|median|min|minimum|max|maximum|ytd|all years)\b"
 )
+_SUBTOTAL = re.compile(r"(?i).*(totals?|\bsum|mean|average)\b")
+_TIMES = ("year", "date", "start", "month", "week", "day", "time", "age")
+_NAMES = ("river", "dam", "species", "note")
 
 
-@dataclass
-class Table:
-    """The rows of one table, with the columns that say where, when and what by their role."""
-
-    sheet: Sheet
-    roles: dict[str, str]
-    footnotes: list[str]
+class Table(Reading):
+    """The reading of one table of counts or of ages."""
 
     @property
     def title(self) -> str:
         return " ".join(" ".join(self.sheet.above).replace(",,", " ").split())
 
-    def text(self, name: str) -> pd.Series:
+    def text(self, role: str) -> pd.Series:
         """The column with this role, which is blank if there is none."""
-        if name not in self.roles:
+        if (heading := self.one(role)) is None:
             return pd.Series("", self.sheet.cells.index, dtype=object)
-        cells = self.sheet.cells[self.roles[name]]
-        return cells.where(~cells.str.casefold().isin(_BLANK), "")
+        cells = self.sheet.cells[heading]
+        return cells.mask(cells.isin([c for c in cells.unique() if c.casefold() in _BLANK]), "")
 
-    def filled_down(self, name: str, notes: list[str]) -> pd.Series:
+    def filled_down(self, role: str) -> pd.Series:
         """A column whose labels may stand once for several rows, as merged cells are saved."""
-        cells = self.text(name)
-        filled = cells.where(cells != "").ffill().fillna("")
+        filled = cells = self.text(role)
+        if self.one(role) and (cells == "").any():
+            # A blank dam is not the one above it if the river changes: a river may name none.
+            rivers = self.filled_down("river") if role == "dam" else cells.str[:0]
+            runs = cells.where(cells != "").groupby((rivers != rivers.shift()).cumsum())
+            filled = runs.ffill().fillna("")
         if (guessed := cells.index[filled != cells]).size:
-            notes.append(
-                f"A blank under {self.roles[name]!r} was read as the same as the row above, "
+            self.notes.append(
+                f"A blank under {self.one(role)!r} was read as the same as the row above, "
                 f"first in row {guessed[0]}."
             )
         return filled
 
-    def dams(self, notes: list[str]) -> pd.Series:
-        """A blank dam is the one above it, unless the river changes: a river may name none."""
-        dams, rivers = self.text("dam"), self.filled_down("river", [])
-        by_river = dams.where(dams != "").groupby((rivers != rivers.shift()).cumsum())
-        filled = by_river.ffill().fillna("")
-        if (guessed := dams.index[filled != dams]).size:
-            notes.append(f"A blank dam was read as the one above it, first in row {guessed[0]}.")
-        return filled
-
-    def choose(self, rows: pd.Series, notes: list[str]) -> None:
-        """Keep some rows of fish. One that goes may hold a merged label for those below it."""
+    def keep(self, rows: pd.Series, merged: bool = True) -> None:
+        """Keep some rows. One that goes may hold a `merged` label for those below it."""
         if rows.all():
             return
-        merged = ["river", "year", "species", *["month"] * bool({"day", "date"} & set(self.roles))]
         cells = self.sheet.cells.copy()
-        for name in filter(self.roles.__contains__, ["dam", *merged]):
-            filled = self.dams(notes) if name == "dam" else self.filled_down(name, notes)
-            cells[self.roles[name]] = filled
+        labels = ["dam", "river", "year", "species", *["month"] * bool(self.one("day"))]
+        for role in filter(self.one, labels if merged else ()):
+            cells[self.one(role)] = self.filled_down(role)
         self.sheet = replace(self.sheet, cells=cells[rows])
 
-    def others(self) -> list[str]:
-        return [heading for heading in self.sheet.cells if role(heading) is None]
+    def rows_where(self, heading: str, test: re.Pattern[str]) -> pd.Series:
+        cells = self.sheet.cells[heading]
+        return cells.isin(list(filter(test.match, cells.unique())))
 
-    def keep(self, rows: pd.Series) -> None:
-        self.sheet = replace(self.sheet, cells=self.sheet.cells[rows])
+    def prepare(self) -> None:
+        """Give the roles that say where, when and what, and drop footnotes and totals."""
+        self._lift_footnotes()
+        fits = self.layout.candidates(self.sheet, [*self.roles, *self.aside])
+        for role, headings in fits.items():
+            filled = [h for h in headings if self.sheet.holds(h) != BLANK or role == "time"]
+            # A dam's code beside its name is spare, and is asked about if it tells rows apart.
+            if filled and not (role in _NAMES and self.one(role)):
+                self.choose(role, filled[:1] if role in _NAMES else filled)
+        self.leave_out_totals(self.sheet.cells.columns[0], *self.roles)
 
+    def leave_out_totals(self, *headings: str) -> None:
+        summary = pd.Series(False, self.sheet.cells.index)
+        for heading in (h for h in headings if self.roles.get(h) != "note"):
+            timed = self.roles.get(heading) in _TIMES
+            summary |= self.rows_where(heading, _SUMMARY)
+            summary |= timed and self.rows_where(heading, _SUBTOTAL)
+        if summary.all():
+            raise InputError("has no rows but notes and totals. Check that it is the right file.")
+        if summary.any():
+            rows = rows_named(summary.index[summary])
+            self.notes.append(f"Totals and averages were left out: {rows}.")
+            self.keep(~summary, merged=False)
 
-def open_sheets(
-    source: Source, is_header: Callable[[list[str]], bool], sheet: str | None
-) -> list[Sheet]:
-    if isinstance(source, pd.DataFrame):
-        return [frame_as_sheet(source)]
-    return read_sheets(
-        Path(source).expanduser(),
-        is_header,
-        MOST_BYTES,
-        sheet,
-        optional=lambda heading: role(heading) == "note",
-        notes_below=True,
-    )
-
-
-def as_table(sheet: Sheet, notes: list[str]) -> Table:
-    """The table without its footnotes, totals and averages."""
-    roles: dict[str, str] = {}
-    for heading in sheet.cells:
-        # Of a dam's name and its code, or of two dates, the first is used, unless it is empty.
-        if (name := role(heading)) and (sheet.cells[heading] != "").any():
-            roles.setdefault(name, heading)
-    if "start" in roles and not {"date", "year"} & set(roles):
-        roles["date"] = roles.pop("start")
-    table = Table(sheet, roles, list(sheet.below))
-
-    first = sheet.cells.iloc[:, 0]
-    alone = (sheet.cells.iloc[:, 1:] == "").all(axis="columns")
-    prose = first[alone].map(lambda cell: is_prose([cell])).reindex(first.index, fill_value=False)
-    prose = prose.astype(bool)
-    table.footnotes[:0] = first[prose]
-    table.keep(~prose)
-
-    cells = table.sheet.cells
-    labels = {cells.columns[0], *(h for name, h in roles.items() if name != "note")}
-    summary = pd.Series(False, cells.index)
-    for heading in labels:
-        found = [cell for cell in cells[heading].unique() if _SUMMARY.match(cell)]
-        summary |= cells[heading].isin(found)
-    if summary.any():
-        notes.append(f"Totals and averages were left out: {rows_named(cells.index[summary])}.")
-        table.keep(~summary)
-    if table.sheet.cells.empty:
-        raise InputError("has no rows but notes and totals. Check that it is the right file.")
-    return table
+    def _lift_footnotes(self) -> None:
+        """A sentence may have been cut into several cells at its commas."""
+        cells, lines = self.sheet.cells, {}
+        maybe = (cells.iloc[:, 1:] == "").all(axis="columns")
+        for heading in cells.columns[:2]:
+            maybe |= self.rows_where(heading, re.compile(r"(\S+\s+){5}"))
+        for number, *row in cells[maybe].itertuples():
+            sentence = row[0] and not any(kind_of(cell) in VALUES for cell in row)
+            if sentence and is_prose(row):
+                lines[number] = ", ".join(filter(None, row))
+        below = (*lines.values(), *self.sheet.below)
+        self.sheet = replace(self.sheet, cells=cells.drop(index=list(lines)), below=below)
 
 
-def listed(items: list[str], most: int = 8, last: str = "and") -> str:
-    """'a, b and c', cut short if there are many."""
-    shown = items if len(items) <= most else [*items[: most - 1], f"{len(items) - most + 1} more"]
-    return f" {last} ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
-
-
-def quoted(texts: Iterable[str], last: str = "and") -> str:
-    return listed([repr(text) for text in texts], 12, last)
-
-
-def rows_named(rows: pd.Index) -> str:
-    return f"row{'s' * (len(rows) > 1)} {listed([str(row) for row in rows])}"
+def open_observed(
+    source: Source, layout: Layout, is_header: IsHeader, role: Roles | Told, sheet: str | None
+) -> list[Table]:
+    """The tables in a file, which share one list of notes."""
+    opened = open_tables(source, layout, role, MOST_BYTES, sheet, is_header, **HABITS)
+    notes = [note for reading in opened for note in reading.notes]
+    with located(name_of(source, "fish")):
+        return [Table(layout, reading.sheet, reading.told, notes) for reading in opened]

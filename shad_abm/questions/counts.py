@@ -7,15 +7,18 @@ from typing import Any
 import pandas as pd
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.notes import Note
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import percent
 from shad_abm.experiment.call import recorded
 from shad_abm.experiment.manifest import companion_manifest
+from shad_abm.files.sheets.frame import Source
+from shad_abm.files.sheets.told import Roles, pairs
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story, saving
 from shad_abm.observations.ages import Ages, holds_ages, read_ages
 from shad_abm.observations.counts import Counts, read_counts
 from shad_abm.observations.records import PLACE, place_name
 from shad_abm.observations.seasons import half_way, spans
-from shad_abm.observations.table import Source
 from shad_abm.parameters.declare import Declared
 from shad_abm.river.river import River, load_river
 
@@ -34,6 +37,7 @@ def counts(
     year: int | None = None,
     date_order: str | None = None,
     sheet: str | None = None,
+    role: Roles = None,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
 ) -> Findings:
@@ -48,6 +52,7 @@ def counts(
         year: The year of a table of counts that gives none.
         date_order: "mdy", "dmy" or "ymd", where the dates leave it in doubt.
         sheet: The worksheet to read, in a workbook of several.
+        role: What columns hold, by heading or number: `{"Jahr": "year", 3: "ignore"}`.
         out: A folder for the tables and the figure.
         overwrite: Replace the results that `out` holds.
 
@@ -59,15 +64,15 @@ def counts(
     """
     on = None if river is None else load_river(river)
     with saving("counts", out, overwrite, _FILES) as keep:
-        if holds_ages(file, sheet):
+        how: dict[str, Any] = {"sheet": sheet, "column": column, "role": pairs(role)}
+        if holds_ages(file, sheet, how["role"]):
             if dam or year or date_order:
-                raise InputError("a table of ages takes no --dam, --year or --date-order.")
-            ages = read_ages(file, species, sheet=sheet, column=column)
+                settings = map(Setting, ("dam", "year", "date_order"))
+                raise InputError(Phrase("a table of ages takes no {}, {} or {}.", *settings))
+            ages = read_ages(file, species, **how)
             findings = _of_ages(ages.on(on) if on else ages)
         else:
-            read = read_counts(
-                file, species, dam, sheet=sheet, column=column, year=year, date_order=date_order
-            )
+            read = read_counts(file, species, dam, year=year, date_order=date_order, **how)
             findings = _of_counts(read.on(on) if on else read, on)
         return keep(findings, companion_manifest("counts", Declared(), None, {}, []))
 
@@ -106,6 +111,7 @@ def _of_counts(read: Counts, river: River | None) -> Findings:
         answer,
         _shown(named),
         read.notes,
+        [f"Read as {read.account.said}"],
     )
     rows = _rows(yearly.assign(half_by=yearly["half_by"].dt.strftime("%Y-%m-%d")))
 
@@ -116,7 +122,8 @@ def _of_counts(read: Counts, river: River | None) -> Findings:
         return {"counts": (caption, counts_figure(named))}
 
     tables = {"counts": yearly} | ({"dated": read.dated} if len(read.dated) else {})
-    return Findings(story, {"species": read.species, "counts": rows}, lambda: tables, draw)
+    summary = {"species": read.species, "columns": read.account.columns, "counts": rows}
+    return Findings(story, summary, lambda: tables, draw)
 
 
 def _shown(yearly: pd.DataFrame) -> list[Shown]:
@@ -175,16 +182,15 @@ def _of_ages(read: Ages) -> Findings:
         f"Their mean age is {mean_age:.2f} years, and the commonest age is {shares.idxmax()} "
         f"({percent(shares.max())})."
     )
+    one = Phrase("Name one with {}.", Setting("river"))
     headings = ["Year", *(f"Age {age}" for age in wide), "All", "Mean age"]
     story = Story(
         _title("Ages", read.species, read.origin),
         "How old were the fish that were sampled?",
         [answer],
         [Shown("Fish of each age.", headings, rows)],
-        [
-            *read.notes,
-            *[f"These are {rivers} rivers together. Name one with --river."] * (rivers > 1),
-        ],
+        [*read.notes, *[Note(f"These are {rivers} rivers together.", remedy=one)] * (rivers > 1)],
+        [f"Read as {read.account.said}"],
     )
 
     def draw() -> Drawings:
@@ -194,6 +200,7 @@ def _of_ages(read: Ages) -> Findings:
 
     summary = {
         "species": read.species,
+        "columns": read.account.columns,
         "counts": [],
         "ages": {str(age): float(share) for age, share in shares.items()},
         "mean_age": mean_age,

@@ -71,7 +71,7 @@ def test_ages_of_other_rivers_are_left_out(read):
         ("age,fish\n450,1\n", "not an age in whole years"),
         ("age,fish\n4.2,1\n", "not an age in whole years"),
         ("age,fish\n4,-1\n", "cannot be negative"),
-        ("scale age,otolith age\n4,5\n", "'scale age' or 'otolith age'"),
+        ("scale age,otolith age\n4,5\n", "'scale age' and 'otolith age'"),
     ],
 )
 def test_doubtful_ages_are_refused(read, text, message):

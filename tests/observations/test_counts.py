@@ -212,7 +212,7 @@ def test_a_partly_counted_year_is_said_to_be_so(read):
     ("text", "message"),
     [
         ("year,count\n2001,5\n2001,6\n", "rows 2 and 3 give different counts"),
-        ("year,count,estimate\n2001,5,6\n", "'count' or 'estimate'"),
+        ("year,count,estimate\n2001,5,6\n", "'count' and 'estimate'"),
         ("year,count\n2001,1.200\n2002,35\n", "could be 1 fish or 1200"),
         ("year,count\n2001,about 50\n2002,35\n", "row 2, column 'count'"),
         ("year,count\n2001,50-60\n2002,35\n", "not a number of fish"),

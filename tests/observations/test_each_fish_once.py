@@ -92,4 +92,4 @@ def test_a_merged_year_of_ages_holds_though_its_own_row_is_of_another_species():
 def test_a_column_of_fish_going_down_is_not_read(read):
     found = read("Year,Shad,Shad downstream\n2001,12,7\n")
     assert by_year(found) == {("", 2001): 12}
-    assert "Not read as fish: 'Shad downstream'." in found.notes
+    assert "'Shad downstream' (another quantity)" in found.account.said

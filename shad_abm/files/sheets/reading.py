@@ -4,7 +4,7 @@ A reader opens its table with `open_table`, settles what only it can judge with 
 `set_aside`, raises `ask` where another reading would change the answer, and ends with `account`.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -35,6 +35,12 @@ class Account(NamedTuple):
     """Every heading's role, which is `ignore` for one that was set aside."""
 
 
+def as_one(accounts: Sequence[Account]) -> Account:
+    """The account of tables that stand one below another."""
+    columns = {heading: role for account in accounts for heading, role in account.columns.items()}
+    return Account(" Then ".join(account.said for account in accounts), columns)
+
+
 def few(items: Sequence[str], most: int = 8, last: str = "and") -> str:
     """'a, b and c', cut short if there are many."""
     shown = items if len(items) <= most else [*items[: most - 1], f"{len(items) - most + 1} more"]
@@ -45,7 +51,7 @@ def quoted(texts: Iterable[str], last: str = "and") -> str:
     return few([repr(shortened(text, 60)) for text in texts], 12, last)
 
 
-def rows_named(rows: Sequence[int] | pd.Index) -> str:
+def rows_named(rows: Collection[int]) -> str:
     return f"row{'s' * (len(rows) > 1)} {few([str(row) for row in rows])}"
 
 
@@ -147,6 +153,10 @@ class Reading:
         both = "both" if len(headings) == 2 else "each"
         fact = f"columns {quoted(headings)} could {both} give {self.layout.roles[role].meaning}."
         return self.ask(fact, dict.fromkeys(headings, (role, IGNORE)), more)
+
+    def doubt(self, question: InputError) -> None:
+        """Ask what an earlier release did not. The caller goes on as that release did."""
+        raise question
 
     def need(self, *roles: str, more: str = "") -> None:
         """Refuse a table that lacks one of these, and offer the columns that are free."""
