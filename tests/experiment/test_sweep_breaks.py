@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+import warnings
 from contextlib import contextmanager
 
 import numpy as np
@@ -15,6 +16,7 @@ import pyarrow.parquet
 import pytest
 
 import shad_abm
+from shad_abm.experiment.pool import open_pool
 
 SWEEP = ["sweep", "--upstream", "0.2:1:0.2", "--replicates", "64", "--years", "30"]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
@@ -147,3 +149,31 @@ def test_a_dask_cluster_gives_the_same_results_though_a_worker_dies(cli, tmp_pat
         assert shad_abm.sweep(scheduler=client, **small).table.equals(shad_abm.sweep(**small).table)
         assert client.status == "running"
     assert_as_if_unbroken(cli, out, sweep)
+
+
+@pytest.mark.filterwarnings("ignore::ResourceWarning")
+def test_a_cluster_that_loses_every_worker_says_so_and_goes_on_when_one_joins(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr("shad_abm.experiment.pool._LOOK_EVERY_S", 0.05)
+    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None}
+    with (
+        distributed.LocalCluster(
+            n_workers=1, threads_per_worker=1, processes=False, **local
+        ) as own,
+        distributed.Client(own, set_as_default=False) as client,
+        open_pool(None, client, 0, tuple) as pool,
+        warnings.catch_warnings(action="always", category=shad_abm.InputWarning),
+    ):
+
+        def tasks():
+            own.scale(0)
+            wait_for(lambda: not client.nthreads() and not own.workers)
+            yield int
+
+        def start_a_worker(message, *_):
+            heard.append(str(message))
+            own.scale(1)
+
+        heard, warnings.showwarning = [], start_a_worker
+        assert list(pool.map(tasks())) == [0]
+    assert len(heard) == 1 and "lost all of its workers" in heard[0]
