@@ -6,8 +6,6 @@ cannot differ from what it ran.
 
 import hashlib
 import math
-import os
-import re
 import tempfile
 import threading
 from collections.abc import Iterator, Mapping
@@ -22,6 +20,7 @@ import tomli_w
 import shad_abm
 from shad_abm import InputError
 from shad_abm.common.typed import typing_in
+from shad_abm.files.inputs import copies_of, standing_in
 from shad_abm.visualization.app.state.answers import RESULTS, Answer, encoded, write_files, zipped
 from shad_abm.visualization.app.state.figures import drawing_of
 from shad_abm.visualization.app.state.uploads import file_name, listening
@@ -91,13 +90,15 @@ class Ask:
         def placed(value: Any) -> Any:
             if isinstance(value, list):
                 return [placed(each) for each in value]
-            return folder / value if isinstance(value, File) else value
+            return Path(value) if isinstance(value, File) else value
 
         write_files(folder, self.files)
         given = {name: placed(value) for name, value in (self.arguments | self.parameters).items()}
         first = [] if self.first is None else [placed(self.first)]
-        # Its record then gives the command, and no path of a folder that is about to go.
-        with _cores(self.command) as cores, typing_in(self.words):
+        # It reads its files under the names that its command gives them, so its results hold no
+        # path of a folder that is about to go.
+        files = standing_in(copies_of(self.files))
+        with _cores(self.command) as cores, typing_in(self.words), files:
             return getattr(shad_abm, self.command)(*first, **given, **cores, out=folder / RESULTS)
 
 
@@ -119,7 +120,10 @@ def answer(ask: Ask) -> Answer:
     with tempfile.TemporaryDirectory() as folder, listening() as heard:
 
         def here(text: object) -> str:
-            return re.sub(re.escape(folder + os.sep) + r"(\w+[/\\])?", "", str(text))
+            said = str(text)
+            for name in ask.files:  # People know an upload by its own name.
+                said = said.replace(str(Path(name)), Path(name).name)
+            return said
 
         try:
             findings = ask.call(Path(folder))
