@@ -19,6 +19,7 @@ _PACKAGE = Path(__file__).parents[1]
 # In a checkout, the built-in rivers and species lie beside the package.
 _BUILT_IN = (_PACKAGE, _PACKAGE.parent / "rivers", _PACKAGE.parent / "species")
 _copying: ContextVar[tuple[dict[str, bytes], ...]] = ContextVar("copying", default=())
+_unasked = ContextVar("unasked", default=False)
 _standing_in: ContextVar[Copies | None] = ContextVar("standing_in", default=None)
 
 
@@ -74,6 +75,20 @@ def standing_in(copies: Copies) -> Iterator[None]:
         yield
     finally:
         _standing_in.reset(token)
+
+
+@contextmanager
+def unasked(active: bool) -> Iterator[None]:
+    """Repeat a study of release 0.2.0 or before, which assumed what its tables left open."""
+    token = _unasked.set(active)
+    try:
+        yield
+    finally:
+        _unasked.reset(token)
+
+
+def is_unasked() -> bool:
+    return _unasked.get()
 
 
 def is_file(path: str | os.PathLike[str]) -> bool:

@@ -50,6 +50,7 @@ class Findings:
         self.story, self._tables, self.draw = story, tables, draw
         self._main = main  # A way to the first table that leaves larger ones unread.
         self.summary: dict[str, Any] = summary | {"answer": str(" ".join(story.answer))}
+        self.summary |= {"reading": str(" ".join(story.reading))} if story.reading else {}
         self.take_in_warnings()
         self.folder: Path | None = None
         self.documents: dict[str, str] = {}  # further files of its folder, by name

@@ -64,6 +64,7 @@ class Story:
         lead: The grave notes, which are read before the answer. One that is given among `notes` is
             moved here, and whatever is given here is grave.
         notes: The others, cautions before remarks.
+        reading: How each of the user's tables was read, which is said before any result.
     """
 
     title: str
@@ -72,6 +73,7 @@ class Story:
     tables: Sequence[Shown] = field(default_factory=list)
     notes: Sequence[Words] = field(default_factory=list)
     lead: Sequence[Words] = field(default_factory=list)
+    reading: Sequence[Words] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         lead = [as_note(said).but(gravity=Gravity.GRAVE) for said in self.lead if said]
@@ -92,7 +94,7 @@ class Story:
     def worded(self, voice: Voice) -> str:
         """As plain text."""
         notes = "\n".join(["Notes", *(wrapped(worded(note, voice), "- ") for note in self.notes)])
-        words = (self.title, self.question, *self.lead, *self.answer)
+        words = (self.title, self.question, *self.reading, *self.lead, *self.answer)
         parts = [wrapped(worded(said, voice)) for said in words]
         parts += [str(table.in_voice(voice)) for table in self.tables if table.rows]
         return "\n\n".join([*parts, notes] if self.notes else parts)

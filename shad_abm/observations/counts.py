@@ -140,7 +140,7 @@ def read_counts(
         total = f"{yearly['count'].sum():,.0f} fish in {spans(sorted(set(yearly['year'])))}"
         account = as_one([t.account(_each_row(t), total * (t is tables[-1])) for t in tables])
     for key, (how, is_partial) in sampled(records).items():
-        here = (yearly[SEASON] == key).all(axis="columns")
+        here = (yearly[SEASON] == list(key)).all(axis="columns")
         yearly.loc[here, "note"] = [joined([how, note]) for note in yearly.loc[here, "note"]]
         yearly["partial"] |= here & is_partial
         if not is_partial:

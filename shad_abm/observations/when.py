@@ -161,7 +161,7 @@ def _ends_of_weeks(rows: pd.DataFrame, iso: bool, notes: list[str]) -> pd.Series
         )
     new_year = pd.to_datetime(rows["year"].where(rows["year"] != ""), format="%Y")
     # The first ISO week is the one that ends on a Sunday from 4 to 10 January.
-    late = (3 - new_year.dt.dayofweek) % 7 - 3 if iso else 0
+    late = (3 - new_year.dt.day_of_week) % 7 - 3 if iso else 0
     if not iso:
         remedy = "If your weeks differ, give their last dates."
         notes.append(Note("Week 1 was read as 1 to 7 January.", remedy=remedy))

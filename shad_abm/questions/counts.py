@@ -111,7 +111,7 @@ def _of_counts(read: Counts, river: River | None) -> Findings:
         answer,
         _shown(named),
         read.notes,
-        [f"Read as {read.account.said}"],
+        reading=[f"Read as {read.account.said}"],
     )
     rows = _rows(yearly.assign(half_by=yearly["half_by"].dt.strftime("%Y-%m-%d")))
 
@@ -190,7 +190,7 @@ def _of_ages(read: Ages) -> Findings:
         [answer],
         [Shown("Fish of each age.", headings, rows)],
         [*read.notes, *[Note(f"These are {rivers} rivers together.", remedy=one)] * (rivers > 1)],
-        [f"Read as {read.account.said}"],
+        reading=[f"Read as {read.account.said}"],
     )
 
     def draw() -> Drawings:

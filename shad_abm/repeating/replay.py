@@ -11,7 +11,7 @@ from shad_abm.common.plain import listed
 from shad_abm.experiment.arguments import decoded
 from shad_abm.experiment.call import INCIDENTAL
 from shad_abm.experiment.record import RUN, Record
-from shad_abm.files.inputs import Copies, standing_in
+from shad_abm.files.inputs import Copies, standing_in, unasked
 from shad_abm.files.reading import DAMAGED
 from shad_abm.findings.findings import Findings
 from shad_abm.questions.run.projection import Projection
@@ -58,7 +58,8 @@ def replay(saved: Record, how: Mapping[str, Any]) -> Projection | Findings:
             raise
         except (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError):
             raise InputError(f"its record of what was asked {DAMAGED}") from None
-        with standing_in(copies):
+        made_by = str(saved.get("versions", {}).get("shad-abm"))
+        with standing_in(copies), unasked(made_by.startswith(("0.1.", "0.2."))):
             return function(**arguments)
 
 

@@ -15,6 +15,7 @@ from shad_abm.common.errors import InputError, located
 from shad_abm.common.notes import Note
 from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted, listed, shortened
+from shad_abm.files.inputs import is_unasked
 from shad_abm.files.open_points import Question, UnsettledError
 from shad_abm.files.sheets.cells import BLANK
 from shad_abm.files.sheets.frame import Source, frame_as_sheet
@@ -155,8 +156,9 @@ class Reading:
         return self.ask(fact, dict.fromkeys(headings, (role, IGNORE)), more)
 
     def doubt(self, question: InputError) -> None:
-        """Ask what an earlier release did not. The caller goes on as that release did."""
-        raise question
+        """Ask, unless an old study is being repeated. The caller then goes on as it used to."""
+        if not is_unasked():
+            raise question
 
     def need(self, *roles: str, more: str = "") -> None:
         """Refuse a table that lacks one of these, and offer the columns that are free."""
@@ -207,7 +209,7 @@ class Reading:
         rows = f"hidden {rows_named(self.sheet.cells.index[unseen])}"
         if choice is None:
             fact = f"has {rows}, which may or may not be meant to count."
-            raise self.ask(fact, {HIDDEN_ROWS: (IGNORE, READ)})
+            self.doubt(self.ask(fact, {HIDDEN_ROWS: (IGNORE, READ)}))
         if choice == IGNORE:
             if unseen.all():
                 raise InputError("has no rows but hidden ones.", remedy="Show those to be read.")
@@ -221,7 +223,7 @@ class Reading:
         unseen = [h for h in used if self.sheet.place(h) in self.sheet.hidden.columns]
         if unseen:
             fact = f"the workbook hides {quoted(unseen)}, which may or may not be meant for use."
-            raise self.ask(fact, {heading: (self.roles[heading], IGNORE) for heading in unseen})
+            self.doubt(self.ask(fact, {h: (self.roles[h], IGNORE) for h in unseen}))
 
 
 def open_sheets(

@@ -14,6 +14,7 @@ import numpy as np
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import match
 from shad_abm.common.phrases import Phrase, Setting
+from shad_abm.files.inputs import is_unasked
 from shad_abm.files.open_points import Question, UnsettledError
 from shad_abm.files.sheets.grid import (
     MOST_COLUMNS,
@@ -119,7 +120,7 @@ def _grid(data: bytes, sought: Sought, sheet: str | None) -> Grid:
     unseen = [name for name in tables if pages[name].sheet_state != "visible" and sheet is None]
     if len(unseen) < len(tables):
         tables = {name: header for name, header in tables.items() if name not in unseen}
-    elif len(tables) == 1:
+    elif len(tables) == 1 and not is_unasked():
         raise UnsettledError(
             f"has its only table on a hidden worksheet, {unseen[0]!r}.",
             Question("sheet", "Worksheet", choices=tuple(tables)),

@@ -150,7 +150,7 @@ def _result(document: Document, result: Result, prose: Prose, notes: list[str]) 
     story = result.story
     number = document.subsection(story.title)
     document.add("warning", result.stored.warnings)  # A reader does not know which folder this is.
-    document.add("text", [prose(story.question), *prose.each(story.lead)])
+    document.add("text", [prose(story.question), *prose.each([*story.reading, *story.lead])])
     document.add("answer", prose.each(story.answer))
     document.exhibits([(prose(caption), png) for caption, png in result.figures], story.tables)
     document.add("lead", ["These notes apply to this result:"] * bool(notes))

@@ -9,14 +9,19 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from shad_abm.common.errors import InputError, located
+from shad_abm.common.errors import InputError, located, renaming
 from shad_abm.common.names import match
+from shad_abm.common.notes import Note
+from shad_abm.common.phrases import Phrase, Setting, give
 from shad_abm.common.plain import listed
 from shad_abm.environment.temperature import DAYS
-from shad_abm.fitting.evidence import Evidence, evidence_of
-from shad_abm.observations.ages import read_ages
+from shad_abm.files.inputs import is_unasked
+from shad_abm.files.sheets.told import Roles, shared_roles
+from shad_abm.fitting.evidence import MOST_AGED_FISH, Evidence, evidence_of
+from shad_abm.observations.ages import Ages, read_ages
 from shad_abm.observations.counts import Counts, read_counts
 from shad_abm.observations.names import dam_name
+from shad_abm.observations.roles import AGES, COUNTS
 from shad_abm.observations.seasons import spans
 from shad_abm.parameters.declare import whole_in
 from shad_abm.parameters.values import number, whole_number
@@ -25,6 +30,7 @@ from shad_abm.scenario.layers import places_by_id, weather_of
 from shad_abm.scenario.settings import CALENDAR_YEARS, Settings
 from shad_abm.scenario.species import load_species
 
+_NOMINAL_YEARS = range(2001, 2011)  # for ages with no year, and nothing else
 _USUAL_ERROR = 0.2
 _FIRST_TOTAL_DAYS = 6  # A season's first running total is taken to be of its last week.
 
@@ -40,6 +46,7 @@ class Observed:
     tagged: Mapping[str, Any] | None = None
     run_estimate: Mapping[Any, Any] | None = None
     leave_out: Any = ()
+    role: Roles = None
 
 
 class Inputs(NamedTuple):
@@ -48,27 +55,25 @@ class Inputs(NamedTuple):
     counts: pd.DataFrame  # dam, year, count and mean_day, and whether it was `used`
     sources: list[str]
     notes: list[str]
+    reading: list[str]  # how each table was read
+    columns: dict[str, str]  # each heading's role, after the table's name if there are two
+    aged: str  # the sample of ages in words, if some of it has no year
 
 
 def gather(observed: Observed, river: River, settings: Settings) -> Inputs:
     if observed.counts is None and observed.ages is None:
-        raise InputError("there is nothing to fit to. Give --counts FILE, --ages FILE or both.")
+        remedy = Phrase("Give {}, {} or both.", Setting("counts"), Setting("ages"))
+        raise InputError("there is nothing to fit to.", remedy=remedy)
     species, notes, sources = load_species(settings.species).fish, list[str](), list[str]()
     counts = pd.DataFrame(columns=["dam", "year", "count", "mean_day", "partial"])
     ages, barriers = pd.DataFrame(columns=["year", "age", "fish"]), dict[str, tuple[str, ...]]()
-    if observed.counts is not None:
-        reading = {
-            match("key of reading", key, ("sheet", "column", "year", "date_order")): value
-            for key, value in (observed.reading or {}).items()
-        }
-        read = read_counts(observed.counts, species, observed.dam, **reading).on(river)
+    read, sample = _read(observed, species, river)
+    if read is not None:
         counts = _with_mean_days(read, weather_of(river, settings).days_before)
         barriers = _from_the_mouth(river, read.barriers)
         notes, sources = [*read.notes], [read.origin]
-    if observed.ages is not None:
-        sample = read_ages(observed.ages, species).on(river)
+    if sample is not None:
         ages, notes, sources = sample.tally, [*notes, *sample.notes], [*sources, sample.origin]
-        ages = _dated(ages, counts, notes)
         if (old := ages.loc[ages["age"] > len(settings.maturity), "fish"].sum()) > 0:
             notes.append(
                 f"{old:,.0f} fish are older than the model's oldest, and count as of that age, "
@@ -95,9 +100,37 @@ def gather(observed: Observed, river: River, settings: Settings) -> Inputs:
         raise InputError("every year is left out or only partly counted. Keep at least one.")
     if len(used) and not (used["count"] > 0).any():
         raise InputError("every count is 0, so there is no run to fit. Check the species and dam.")
+    ages, aged_in_words = _dated(ages, counts if is_unasked() else used, runs, notes)
     evidence = evidence_of(used, ages, runs, barriers, len(settings.maturity))
     evidence = replace(evidence, tagged=_tagged(observed.tagged or {}, river, settings))
-    return Inputs(evidence, names, counts.drop(columns="partial"), sources, notes)
+    tables = {name: table for name, table in (("counts", read), ("ages", sample)) if table}
+    said = [f"The {name} were read as {table.account.said}" for name, table in tables.items()]
+    columns = {
+        f"{name}:" * (len(tables) > 1) + heading: role
+        for name, table in tables.items()
+        for heading, role in table.account.columns.items()
+    }
+    counts = counts.drop(columns="partial")
+    return Inputs(evidence, names, counts, sources, notes, said, columns, aged_in_words)
+
+
+def _read(observed: Observed, species: str, river: River) -> tuple[Counts | None, Ages | None]:
+    keys = ("sheet", "column", "year", "date_order")
+    how = {match("key of reading", k, keys): v for k, v in (observed.reading or {}).items()}
+    layouts = {"counts": COUNTS, "ages": AGES}
+    given = {
+        name: layout for name, layout in layouts.items() if getattr(observed, name) is not None
+    }
+    counts = ages = None
+    with shared_roles(observed.role, given, layouts) as told:
+        if "counts" in told:
+            with renaming(**{key: f"reading.{key}" for key in keys}):
+                counts = read_counts(
+                    observed.counts, species, observed.dam, role=told["counts"], **how
+                )
+        if "ages" in told:
+            ages = read_ages(observed.ages, species, role=told["ages"])
+    return counts and counts.on(river), ages and ages.on(river)
 
 
 def _from_the_mouth(river: River, barriers: Mapping[str, tuple[str, ...]]) -> dict:
@@ -128,14 +161,31 @@ def _with_mean_days(read: Counts, days_before: int) -> pd.DataFrame:
     return yearly.assign(mean_day=[days.get(place, np.nan) for place in places])
 
 
-def _dated(ages: pd.DataFrame, counts: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    years = pd.concat([counts["year"], ages["year"].dropna()])
-    if ages["year"].notna().all():
-        return ages
-    if years.empty:
-        raise InputError("ages: the table gives no year, and a fit needs one. Add that column.")
-    notes.append(f"Ages with no year were taken to be of the last, {years.max()}.")
-    return ages.assign(year=ages["year"].fillna(years.max()))
+def _dated(
+    ages: pd.DataFrame, counts: pd.DataFrame, runs: pd.DataFrame, notes: list[str]
+) -> tuple[pd.DataFrame, str]:
+    """A sample with no year stands for the usual ages, so it is shared among all the years."""
+    undated = ages["year"].isna()
+    if not undated.any():
+        return ages, ""
+    years = sorted({*counts["year"], *ages["year"].dropna()})
+    if is_unasked() and years:
+        notes.append(f"Ages with no year were taken to be of the last, {years[-1]}.")
+        return ages.assign(year=ages["year"].fillna(years[-1])), ""
+    fish = ages.loc[undated, "fish"].sum()
+    notes.append(
+        f"The {fish:,.0f} fish with no year stand for the usual ages of the run. They count as one "
+        "sample, shared evenly among the years."
+    )
+    if not (years := sorted({*years, *runs["year"]})):
+        years = list(_NOMINAL_YEARS)
+        fact = f"Nothing gives a year, so the fit calls its years {spans(years)}."
+        notes.append(Note(fact, "The calendar years in its results mean nothing."))
+    share = min(1, MOST_AGED_FISH / fish) / len(years)
+    usual = (ages[undated].assign(year=year, fish=ages["fish"] * share) for year in years)
+    some = "" if undated.all() else f", {fish:,.0f} of them"
+    said = f"the ages of {ages['fish'].sum():,.0f} fish{some} of no stated year"
+    return pd.concat([ages[~undated], *usual]), said
 
 
 def _left_out(given: Any, names: dict[str, str]) -> Iterable[tuple[str | None, list[int]]]:
@@ -178,6 +228,7 @@ def _tagged(given: Mapping[str, Any], river: River, settings: Settings) -> dict:
         if found and settings.timing_rule != "once":
             raise InputError(
                 f"the share that passed {listed(river.barriers[dam].name for dam in found)} is of "
-                "a whole season, and passage here is a daily chance. Add --timing-rule once."
+                "a whole season, and passage here is a daily chance.",
+                remedy=give("timing_rule", "once"),
             )
     return found

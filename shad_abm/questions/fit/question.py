@@ -61,6 +61,7 @@ def fit(
         counts, ages: Tables, as files or DataFrames. Either alone will do.
         dam: The one dam to read from `counts`, or the dam of a table that names none.
         reading: How to read `counts`: any of `sheet`, `column`, `year` and `date_order`.
+        role: What columns hold, by heading or number: `{"Jahr": "year", "ages:2": "count"}`.
         tagged: By dam, how many tagged fish passed, of those that came: `{"holyoke": "9/18"}`.
         run_estimate: By year, the run at the mouth and its standard error: `{2010: "9e5+-25%"}`.
         leave_out: Years, as `2006`, `"2005-2006"` or, for one dam, `"essex:2006"`.

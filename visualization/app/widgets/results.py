@@ -114,7 +114,8 @@ def AnswerView(found: Answer, css: str = "card result") -> None:
     story = found.story
     with tag("section", css=css):
         tag("h2", story.title)
-        tag("p", plainly(story.question), css="soft")
+        for sentence in (story.question, *story.reading):
+            tag("p", plainly(sentence), css="soft")
         for sentence in story.lead:
             tag("p", plainly(sentence), css="caution")
         main = next((each for each in story.answer if any(map(str.isdigit, each))), None)
