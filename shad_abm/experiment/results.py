@@ -101,7 +101,8 @@ class ResultFolder:
                 shutil.copyfile(self.path / name, draft.new / renamed[name])
         draft.commit({*ours, *renamed} - {*staying})
         for name, now in renamed.items():
-            warn(f"{self.path / name} was not one of the earlier results, so it is kept as {now}.")
+            said = f"{self.path / name} was not one of the earlier results, so it is kept as {now}."
+            warn(said, lasting=False)
 
     def _ours(self) -> set[str]:
         """The files that the earlier record vouches for or, if it lists none, may have had."""

@@ -90,7 +90,8 @@ def _adopt(design: Design, measure: Measure, store: Store, schema: pa.Schema) ->
                 "made again.",
                 "Discard any figures that you took from this folder before.",
                 gravity=Gravity.GRAVE,
-            )
+            ),
+            lasting=False,
         )
 
 

@@ -25,6 +25,9 @@ from shad_abm.repeating.sizing import Differences
 _OF_FIGURES = (IN_BRIEF, "fit.json")
 _OF_A_RUN = ["point", "replicate", "run_by_year"]
 _DESCRIBING = ("parameters", "river", "replicates", "asked", "varied", "limits")
+_OF_WORDS = (FINDINGS, "summary.txt")
+_ANSWERING = ("title", "question", "answer", "tables")
+_FIGURE = re.compile(r"(?<![^,\n])-?\d[\d.e+-]*(?![^,\n])")  # a whole cell
 _TEXTS = (".csv", ".json", ".txt")
 _UNREADABLE = (
     OSError,
@@ -81,16 +84,19 @@ def _trying(found: Differences, name: str, compare: Callable[[], None]) -> None:
 def _compare_words(
     recorded: Record, repeated: Record, texts: list[str], found: Differences
 ) -> None:
-    first, second = recorded.path.parent, repeated.path.parent
-    if is_made_from_settings(recorded):  # Its summary also says how the options were given.
-        texts = [name for name in texts if name.endswith(".csv")]
+    of_settings = is_made_from_settings(recorded)
+    if of_settings:  # Its summary and notes also say how the options were given.
+        texts = [name for name in texts if name.endswith(".csv") or name == FINDINGS]
     else:
         _trying(found, recorded.path.name, partial(_compare_records, recorded, repeated, found))
-    texts = [name for name in texts if _text(first / name) != _text(second / name)]
-    if recorded["versions"].get("shad-abm") == __version__:  # Another may round otherwise.
-        quoting = [name for name in texts if name in (FINDINGS, "summary.txt")]
-        found.reshaped += [n for n in quoting if _quoted(first / n) - _quoted(second / n)]
-    found.reworded += [n for n in texts if _words(first / n) != _words(second / n)]
+    same_release = recorded["versions"].get("shad-abm") == __version__
+    for name in texts:
+        then, now = (_words(each.path.parent / name) for each in (recorded, repeated))
+        if of_settings and isinstance(then, dict) and isinstance(now, dict):
+            then, now = ({key: each.get(key) for key in _ANSWERING} for each in (then, now))
+        found.reworded += [name] * (then != now)
+        if same_release and name in _OF_WORDS:  # Another release may round otherwise.
+            found.reshaped += [name] * bool(_quoted(then) - _quoted(now))
 
 
 def _compare_records(recorded: Record, repeated: Record, found: Differences) -> None:
@@ -111,24 +117,19 @@ def _without_numbers(value: Any) -> Any:
     return 0 if isinstance(value, int | float) else value
 
 
-def _text(path: Path) -> Any:
-    """What a file says, however it was saved again."""
+def _words(path: Path) -> Any:
+    """What a file says, however it was saved again, without the figures that are sized."""
     try:
         text = decode(read_bytes(path, MOST_RECORD_BYTES), path)
-        return json.loads(text) if path.suffix == ".json" else text.split()
+        if path.suffix == ".json":
+            return _without_numbers(json.loads(text)) | {"seal": None}
+        return (_FIGURE.sub("0", text) if path.suffix == ".csv" else text).split()
     except _UNREADABLE:
         return None
 
 
-def _words(path: Path) -> str:
-    """What it says beside its figures, which are compared as numbers."""
-    return re.sub(
-        r"\b[0-9a-f]{64}\b|-?\d[\d.]*(e[-+]?\d+)?", "0", json.dumps(_text(path), sort_keys=True)
-    )
-
-
-def _quoted(path: Path) -> set[str]:
-    return set(re.findall(r"\d+(?:[.,]\d+)*", json.dumps(_text(path), ensure_ascii=False)))
+def _quoted(words: Any) -> set[str]:
+    return set(re.findall(r"\d+(?:[.,]\d+)*", json.dumps(words, ensure_ascii=False)))
 
 
 def _compare_file(

@@ -94,7 +94,7 @@ def repeat(
     verdict = Verdict(saved, found, altered, edited, spawner_class)
     result.summary |= verdict.summary()
     if note := verdict.note():
-        warn(note)
+        warn(note, lasting=False)
     return result
 
 

@@ -273,6 +273,7 @@ def test_a_users_file_with_the_name_of_a_result_survives(tmp_path, save, name):
     with pytest.warns(InputWarning, match="is kept as"):
         save(out, 2, overwrite=True)
     found = files(out)
+    assert b"kept as" not in found["summary.txt"]  # It is no part of the results.
     assert found[name.replace(".", "-kept-1.")] == found["report.docx"] == b"mine" != found[name]
     save(out, 3, overwrite=True)
     assert files(out)["tracks.csv"] == files(out)[name.replace(".", "-kept-1.")] == b"mine"

@@ -91,6 +91,7 @@ def test_a_study_of_the_first_release_gives_its_figures_again(tmp_path, name):
     [
         (0, "summary.json", lambda d: d["spawners"].update(mean=1e6)),
         (0, "run.json", lambda d: d.update(seed=6)),
+        (0, "findings.json", lambda d: d.update(answer=["The mean run is 1,000,000 fish."])),
         (4, "findings.json", lambda d: d.update(answer=["The run gains 1,000,000 fish."])),
         (4, "manifest.json", lambda d: d.update(seed=6)),
         (4, "manifest.json", lambda d: d["parameters"].update(bycatch=0.5)),
