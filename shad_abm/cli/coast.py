@@ -19,6 +19,7 @@ def coast(
     habitat: Annotated[
         str | None, Option(metavar="FILE", help="A table of habitat: .rda, CSV or xlsx.")
     ] = None,
+    role: options.Roles = None,
     download: Annotated[
         bool,
         Option("--download", help="Fetch the published table of 169 shad rivers, and keep it."),
@@ -64,7 +65,7 @@ def coast(
     parameters = options.assigned([*given, *(assignments or ())])
     own: dict[str, Any] = {"habitat": habitat, "download": download, "river": river}
     own |= {"replicates": replicates, "seed": seed, "out": out, "overwrite": overwrite}
-    own |= {"progress": True, "species": species}
+    own |= {"progress": True, "species": species, "role": role}
     for name in parameters:
         if folded(name) in own:
             raise InputError(f"--set {name}: that is not a parameter. `--help` lists the options.")

@@ -179,8 +179,9 @@ def import_(
     km_from_fork: Annotated[
         bool, Option("--km-from-fork", help="A tributary's dams are measured from its own mouth.")
     ] = False,
+    role: options.Roles = None,
     column: Annotated[
-        _Texts, _option("WHAT=HEADING", "The column for name, km, alewife.habitat... Repeatable.")
+        _Texts, _option("ROLE=HEADING", "The same as --role, the other way round. Repeatable.")
     ] = None,
     sheet: Annotated[_Text, _option("NAME", "The worksheet, in a workbook of several.")] = None,
     overwrite: Overwrite = False,
@@ -222,11 +223,12 @@ def import_(
             km_from_fork=km_from_fork,
             columns=_pairs("--column", "WHAT=HEADING, such as km=Chainage", column),
             sheet=sheet,
+            role=role,
             overwrite=overwrite,
         )
     parts = [
-        report.outline_text(river),
         report.bullets("Read", river.file.sources),
+        report.outline_text(river),
         report.bullets("Assumed: check each of these", river.assumptions, speaking.get()),
         f"Saved {out}. To see it: shad-abm rivers show {shlex.quote(out)}",
     ]

@@ -11,7 +11,7 @@ from typer import Argument, Exit, Option
 
 import shad_abm
 from shad_abm.cli import options
-from shad_abm.cli.model_options import gather, with_model_options
+from shad_abm.cli.model_options import gather, with_model_options, with_model_options_and_roles
 from shad_abm.common.errors import InputError
 from shad_abm.common.splice import spliced
 
@@ -210,7 +210,7 @@ def rank(
     options.show_findings(shad_abm.rank(river, scenario=scenario, **how, **parameters), as_json)
 
 
-@with_model_options
+@with_model_options_and_roles
 @_with_run_options
 def plan(
     *,

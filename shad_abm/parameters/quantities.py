@@ -16,6 +16,8 @@ _SUM = re.compile(rf"(?i)\s*{_SIGN}?\s*(.*?)\s*({'|'.join(MULTIPLES)})?\s*{_SIGN
 
 def quantity(value: object, wanted: str, bare: float = 1.0) -> float:
     """The value in the `wanted` unit. A number with no unit is multiplied by `bare`."""
+    if isinstance(value, str) and value.strip().endswith("%"):
+        raise InputError(f"{value!r} is a share.", remedy=f"Give it in {UNITS[wanted].name}.")
     try:
         return number(value) * bare
     except InputError:

@@ -1,10 +1,15 @@
 """The units in which habitat is measured, and the adults that each can produce."""
 
 from shad_abm.common.names import folded, unknown
+from shad_abm.common.units import AREA, per
+from shad_abm.common.units import unit_spelt as any_unit_spelt
 
 FISH = "fish"
+FISH_WORDS = ("fish", "adult", "adults", "shad", "spawners")
 # The densities of shadia 2.1.0. Each is a round figure, so acres and hectares differ by 1%.
 FISH_PER = {FISH: 1.0, "hectares": 250.0, "acres": 100.0, "km2": 25_000.0, "m2": 0.025}
+# An import states this one, so that a table gives the same river in either unit.
+METRIC_FISH_PER_ACRE = round(FISH_PER["hectares"] * per("hectares", "acres"), 8)
 ACRES_PER_KM2 = 247.105
 KM2_PER = {
     "km2": 1.0,
@@ -15,22 +20,9 @@ KM2_PER = {
 }
 
 
-def _squares(*lengths: str) -> list[str]:
-    return [form.format(n) for n in lengths for form in ("{}2", "sq {}", "square {}", "{} sq")]
-
-
-SPELLINGS = {
-    FISH: ["fish", "adult", "adults", "shad", "spawners"],
-    "hectares": ["ha", "hectare", "hectares"],
-    "acres": ["ac", "acre", "acres"],
-    "km2": _squares("km", "kilometre", "kilometres", "kilometer", "kilometers"),
-    "m2": _squares("m", "metre", "metres", "meter", "meters"),
-}
-_BY_SPELLING = {folded(spelt): unit for unit, all_ in SPELLINGS.items() for spelt in all_}
-
-
 def unit_spelt(text: str) -> str:
     """The member of FISH_PER that `text` spells."""
-    if folded(text) not in _BY_SPELLING:
+    area = any_unit_spelt(text, AREA)
+    if folded(text) not in FISH_WORDS and not (area and area.symbol in FISH_PER):
         raise unknown("habitat unit", text, FISH_PER)
-    return _BY_SPELLING[folded(text)]
+    return area.symbol if area else FISH

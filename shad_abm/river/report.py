@@ -31,7 +31,7 @@ def habitat_in_words(river: River) -> str:
     file = river.file
     if file.habitat_unit == FISH:
         return "in adult fish that it can produce"
-    return f"in {file.habitat_unit}, at {amount(file.density)} fish each"
+    return f"in {file.habitat_unit}, at {file.density:,.6g} fish each"
 
 
 def cautions(river: River) -> list[str]:

@@ -80,7 +80,7 @@ class River:
 
 def without_words(document: Mapping[str, Any]) -> dict[str, Any]:
     """A river's document, less what can be edited without making it another river."""
-    words = ("format_version", "sources", "assumptions", "validation", "scenarios")
+    words = ("format_version", "sources", "columns", "assumptions", "validation", "scenarios")
     kept = {key: value for key, value in document.items() if key not in words}
     species = document.get("species", {}).items()
     return kept | {

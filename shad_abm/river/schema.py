@@ -19,7 +19,7 @@ from shad_abm.parameters.declare import (
     declare,
 )
 from shad_abm.river.assumptions import Assumed
-from shad_abm.river.habitat import FISH, FISH_PER, unit_spelt
+from shad_abm.river.habitat import FISH, FISH_PER, METRIC_FISH_PER_ACRE, unit_spelt
 
 FORMAT_VERSION = 1
 MOST_REACHES = 20_000
@@ -142,6 +142,7 @@ class RiverFile(Declared):
     validation: Text = "No published result checks the model on this river."
     sources: tuple[Text, ...] = ()
     assumptions: tuple[Assumed, ...] = ()
+    columns: dict[str, str] | None = declare(None, "The role of each column of an imported table")
     temperature: Normals
     channels: tuple[Channel, ...]
     barriers: tuple[Barrier, ...] = ()
@@ -194,6 +195,12 @@ class RiverFile(Declared):
         """Fish for each habitat_unit."""
         own = self.fish_per_habitat_unit
         return FISH_PER[self.habitat_unit] if own is None else own
+
+    @property
+    def usual_density(self) -> float:
+        """As `density`, but never one that was chosen for this river."""
+        is_metric = (self.habitat_unit, self.density) == ("acres", METRIC_FISH_PER_ACRE)
+        return self.density if is_metric else FISH_PER[self.habitat_unit]
 
     def potential_fish(self, unit: Unit) -> float:
         """The adults that a unit's habitat can produce."""

@@ -2,15 +2,15 @@
 
 import os
 import tomllib
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from shad_abm.common.errors import InputError, InputWarning
+from shad_abm.common.errors import InputError, InputWarning, warn
 from shad_abm.files.open_points import Question, UnsettledError
 from shad_abm.files.output import free_path, write_file
+from shad_abm.files.sheets.told import Roles
 from shad_abm.observations.names import counted_in, split_species
 from shad_abm.river.importing.dams import DamTable
 from shad_abm.river.importing.importer import draft_river
@@ -40,7 +40,7 @@ def check_river(river: River) -> None:
             # A fault that shows only once the layers are combined does not know its place.
             if str(error).startswith(f"{river.origin}: "):
                 raise
-            raise InputError(f"{river.origin}: {place}: {error}") from None
+            raise InputError(error.note.led_by(f"{river.origin}: {place}")) from None
 
 
 class ImportAssumptions(InputWarning):
@@ -69,6 +69,7 @@ def import_river(
     passage_words: Mapping[str, float | str] | None = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
+    role: Roles = None,
     overwrite: bool = False,
 ) -> River:
     """Make a river from a CSV or xlsx table with a row for each dam; see `docs/own-river.md`.
@@ -93,8 +94,9 @@ def import_river(
             leaves, and the share of the fish there that turns in.
         km_from_fork: Whether a tributary's dams are measured from its own mouth.
         passage_words: The share that passes where the table gives a word: {"ladder": 0.6}.
-        columns: Headings that are not recognised, by what they give: {"km": "Chainage"}. For one
-            species, put its name first: {"alewife.habitat": "Lakes (ha)"}.
+        role: What columns hold, by heading or number: {"Abschnitt": "km", 5: "ignore"}. For one
+            species, put its name first: {"Lakes (ha)": "alewife.habitat"}.
+        columns: The same, the other way round: {"km": "Abschnitt"}.
         sheet: The worksheet, in a workbook of several.
 
     Raises:
@@ -122,12 +124,13 @@ def import_river(
         km_from_fork=km_from_fork,
         columns=columns,
         sheet=sheet,
+        role=role,
     )
     river, data, dams = _imported(path, options)
-    for text in dams.warnings:
-        warnings.warn(f"{path}: {text}", InputWarning, stacklevel=2)
+    for note in dams.warnings:
+        warn(note.led_by(path))
     warning = bullets(f"{path} was imported on these assumptions:", river.assumptions)
-    warnings.warn(warning, ImportAssumptions, stacklevel=2)
+    warn(ImportAssumptions(warning))
     if out is not None:
         write_file(out, data, overwrite)
     return river
@@ -168,5 +171,5 @@ def review_import(table: _PathLike, **options: Any) -> ImportReview:
         river, data, dams = _imported(Path(table), ImportOptions(**options))
     except InputError as error:
         questions = error.questions if isinstance(error, UnsettledError) else ()
-        return ImportReview(refusal=str(error), questions=questions)
+        return ImportReview(refusal=error.note, questions=questions)
     return ImportReview(river, data.decode(), "", tuple(dams.questions), tuple(dams.warnings))

@@ -13,7 +13,7 @@ from shad_abm.lifecycle.larval.options import LarvalOptions
 from shad_abm.lifecycle.life_history import ADULTS_PER_ACRE, USED_BY_FECUNDITY
 from shad_abm.lifecycle.sea import EFFECTS
 from shad_abm.parameters.values import extremes
-from shad_abm.river.habitat import ACRES_PER_KM2, FISH, FISH_PER, KM2_PER
+from shad_abm.river.habitat import ACRES_PER_KM2, FISH, KM2_PER
 from shad_abm.river.river import River
 from shad_abm.river.schema import SpeciesOnRiver
 from shad_abm.scenario.settings import Settings
@@ -137,7 +137,7 @@ def potentials(river: River, settings: Settings) -> np.ndarray:
     own, file = on_river(river, species), river.file
     if own.habitat is None:
         # A density that the river file gives is the usual fish's, so no other is scaled from it.
-        density = file.density if species.is_usual_fish else FISH_PER[file.habitat_unit]
+        density = file.density if species.is_usual_fish else file.usual_density
         usual = np.array([unit.habitat * density for unit in file.units])
         return usual * (adults_per_acre / ADULTS_PER_ACRE)
     if (own.habitat_unit or file.habitat_unit) == FISH:

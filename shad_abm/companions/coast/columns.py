@@ -3,26 +3,22 @@
 A heading counts only if every word in it is known, and a quantity only if it names its unit.
 """
 
-import re
-import warnings
 from typing import NamedTuple
 
-from shad_abm.common.errors import InputError, InputWarning
+from shad_abm.common.errors import InputError, warn
 from shad_abm.common.names import folded
-from shad_abm.common.units import per
+from shad_abm.common.notes import Note, grave
+from shad_abm.common.phrases import Phrase, Setting
+from shad_abm.common.units import UNITS, per, words_for
 from shad_abm.files.sheets.cells import NUMBER
-from shad_abm.files.sheets.layout import Layout, Role, worded
-from shad_abm.files.sheets.sheet import Sheet
-from shad_abm.river.habitat import FISH, KM2_PER
-from shad_abm.river.importing.columns import KM, MILES, RATE_WORDS, words
+from shad_abm.files.sheets.headings import units_named, worded
+from shad_abm.files.sheets.layout import Layout, Role
+from shad_abm.files.sheets.reading import Reading
+from shad_abm.files.sheets.told import column_named
+from shad_abm.river.habitat import KM2_PER
 from shad_abm.river.importing.columns import LAYOUT as DAMS
+from shad_abm.river.importing.columns import RATE_WORDS, words
 
-_METRES = {"m", "metre", "metres", "meter", "meters"}
-_M_PER = dict.fromkeys(KM, 1000.0) | dict.fromkeys(MILES, 1609.344) | dict.fromkeys(_METRES, 1.0)
-_M_PER |= dict.fromkeys(("ft", "feet"), 0.3048)
-_M3_PER_S = dict.fromkeys(("m3s", "m3", "cms", "cumecs"), 1.0)
-_M3_PER_S |= dict.fromkeys(("cfs", "ft3s", "ft3"), per("m3/s", "cfs"))
-_AREAS = {unit: km2 for unit, km2 in KM2_PER.items() if unit != FISH}
 # In the R package's table this is all the area upstream. Its template for users copies that.
 _CUMULATIVE = ("habitat_sqkm", "hab_sqkm")
 _BY_SEGMENT = "habitatsegmentsqkm"
@@ -33,7 +29,7 @@ class _Role(NamedTuple):
     allows: str
     example: str
     meaning: str
-    units: dict[str, float] | None = None
+    unit: str = ""  # to which it is converted
 
 
 _ROLES = {
@@ -52,12 +48,10 @@ _ROLES = {
         "the number of dams between each segment and the sea",
     ),
     "area": _Role(
-        "area habitat hab hectares acres", "segment spawning", "area_km2", "habitat", _AREAS
+        "area habitat hab hectares acres", "segment spawning", "area_km2", "habitat", "km2"
     ),
-    "discharge": _Role(
-        "discharge flow q", "mean annual per s sec", "discharge_m3s", "discharge", _M3_PER_S
-    ),
-    "length": _Role("length", "reach segment", "length_km", "length", _M_PER),
+    "discharge": _Role("discharge flow q", "mean annual", "discharge_m3s", "discharge", "m3/s"),
+    "length": _Role("length", "reach segment", "length_km", "length", "m"),
     "segment": _Role("segment reach dam", "name", "segment", "the segment's name"),
 }
 _REQUIRED = ("river", "region", "latitude", "dam_order")
@@ -65,26 +59,26 @@ _REQUIRED = ("river", "region", "latitude", "dam_order")
 
 class Column(NamedTuple):
     heading: str
-    scale: float | None  # to km², m³/s or m; None if the heading names no one unit
-
-
-def _words(heading: str) -> set[str]:
-    return words(re.sub(r"\^(?=[23])", "", heading))
+    scale: float  # to km², m³/s or m
 
 
 def _scale(name: str, label: str) -> float | None:
-    units = _ROLES[name].units
-    scales = {units[word] for word in _words(label) & set(units)} if units else {1.0}
+    if not (wanted := _ROLES[name].unit):
+        return 1.0
+    units = units_named(label, UNITS[wanted].kind)
+    # The paper's own acre, so that a table in acres keeps its figures.
+    scales = {KM2_PER.get(unit.symbol) or per(wanted, unit) for unit in units}
     return scales.pop() if len(scales) == 1 else None
 
 
 def _role(name: str) -> Role:
     role = _ROLES[name]
-    fits = worded(role.needs, allows=" ".join([role.allows, *(role.units or ())]), words=_words)
+    units = words_for(UNITS[role.unit].kind) if role.unit else ""
+    fits = worded(role.needs, allows=f"{role.allows} {units}", words=words)
 
     def named(heading: str) -> bool:
         # A bare "Order" is as likely the stream's.
-        bare = name == "dam_order" and len(_words(heading)) == 1 and folded(heading) != "damorder"
+        bare = name == "dam_order" and len(words(heading)) == 1 and folded(heading) != "damorder"
         return bool(fits(heading)) and "%" not in heading and not bare
 
     prefer = (lambda label: folded(label) == _BY_SEGMENT, lambda label: _scale(name, label))
@@ -95,54 +89,56 @@ def _role(name: str) -> Role:
 LAYOUT = Layout({name: _role(name) for name in _ROLES}, telling=set(_ROLES) - {"segment"})
 
 
-def assign(sheet: Sheet) -> dict[str, Column]:
+def assign(reading: Reading) -> dict[str, Column]:
     """The column for each role that has one."""
-    headings = list(sheet.cells)
+    sheet = reading.sheet
     # A segment's name only labels it, so any of several will do.
-    segment = LAYOUT.candidates(sheet).get("segment", [""])[0]
-    found = LAYOUT.assign(sheet, {"segment": segment}).headings
-    columns = {name: Column(h, _scale(name, sheet.label(h))) for name, h in found.items()}
-    if "area" in columns and not {"discharge", "length"} <= set(columns):
-        columns = {r: c for r, c in columns.items() if r not in ("discharge", "length")}
-    _check_whole(columns, headings)
-    _check_not_cumulative(columns)
-    for heading in headings:
-        if DAMS.role_of(heading) in RATE_WORDS:
-            _warn(f"Column {heading!r} is not used. Give rates with --upstream and --downstream.")
+    segments = LAYOUT.candidates(sheet, reading.given).get("segment", [])
+    reading.recognise(but=["segment"]).choose("segment", segments[:1])
+    by_reach = [*reading.all("discharge"), *reading.all("length")]
+    if reading.one("area") and len(by_reach) < 2:
+        reading.set_aside("the area is given", *by_reach)
+    needed = ("discharge", "length") if by_reach and not reading.one("area") else ("area",)
+    for name in (*_REQUIRED, *needed):
+        other = ", or two headed discharge_m3s and length_km" * (name == "area")
+        reading.need(name, more=f"A column headed {_ROLES[name].example}{other} would do.")
+    columns = {}
+    for name, heading in reading.headings.items():
+        if name in ("discharge", "length") and len(by_reach) < 2:
+            continue
+        # A role such as area_acres gives the unit that a heading lacks.
+        told = (
+            role
+            for text, role in reading.told.roles.items()
+            if column_named(text, sheet) == heading
+        )
+        scale = _scale(name, next(told, "")) or _scale(name, sheet.label(heading))
+        if scale is None:
+            example = Setting("role", f"{heading}={_ROLES[name].example}")
+            remedy = Phrase("Put it in the heading, or in its role, as in {}.", example)
+            raise InputError(f"column {heading!r} does not name one unit.", remedy=remedy)
+        columns[name] = Column(heading, scale)
+    _check_not_cumulative(reading)
+    for heading in (h for h in reading.unexplained if DAMS.role_of(h) in RATE_WORDS):
+        remedy = Phrase("Give rates with {} and {}.", Setting("upstream"), Setting("downstream"))
+        warn(
+            Note(
+                f"Column {heading!r} is not used.", "Its rates are not those that were run.", remedy
+            )
+        )
     return columns
 
 
-def _check_whole(columns: dict[str, Column], headings: list[str]) -> None:
-    by_reach = "area" not in columns and ("discharge" in columns or "length" in columns)
-    for name in (*_REQUIRED, *(("discharge", "length") if by_reach else ("area",))):
-        if name not in columns:
-            role = _ROLES[name]
-            other = ", or two headed discharge_m3s and length_km" * (name == "area")
-            raise InputError(
-                f"the row of headings has no column for {role.meaning}. Add one headed "
-                f"{role.example}{other}. The columns are {', '.join(map(repr, headings[:30]))}."
-            )
-    for name, column in columns.items():
-        if column.scale is None:
-            raise InputError(
-                f"column {column.heading!r} does not name one unit. Put it in the heading, as in "
-                f"{_ROLES[name].example}."
-            )
-
-
-def _check_not_cumulative(columns: dict[str, Column]) -> None:
-    heading = columns["area"].heading if "area" in columns else ""
-    if heading.casefold() not in _CUMULATIVE:
+def _check_not_cumulative(reading: Reading) -> None:
+    heading = reading.one("area") or ""
+    if heading.casefold() not in _CUMULATIVE or heading in reading.given:
         return
-    doubt = f"In the R package anadrofish, {heading!r} can be all the area upstream of a dam"
-    mend = "If each row holds only its own segment's area, head the column area_km2."
-    if folded(columns["river"].heading) == "system":
-        raise InputError(
-            f"the row of headings has no column habitatSegment_sqkm. Restore it. {doubt}, which "
-            f"must not be added up. {mend}"
-        )
-    _warn(f"{doubt}, which would count habitat more than once. {mend}")
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
+    doubt = f"In the R package anadrofish, {heading!r} can be all the area upstream of a dam."
+    mend = Phrase(
+        "If each row holds only its own segment's area, give {}.",
+        Setting("role", f"{heading}=area"),
+    )
+    if folded(reading.one("river")) == "system":
+        fact = f"the row of headings has no column habitatSegment_sqkm. {doubt}"
+        raise InputError(fact, remedy="Restore it. " + mend)
+    warn(grave(doubt, "That would count habitat more than once.", mend))

@@ -21,6 +21,7 @@ from shad_abm.companions.coast.systems import System, chosen
 from shad_abm.companions.coast.table import read_habitat
 from shad_abm.experiment.call import recorded
 from shad_abm.experiment.manifest import companion_manifest
+from shad_abm.files.sheets.told import Roles
 from shad_abm.findings.findings import Drawings, Findings, saving
 from shad_abm.lifecycle.nutrients import SUBSTANCES
 from shad_abm.parameters.declare import field_name, whole_in
@@ -40,6 +41,7 @@ def coast(
     *,
     species: SpeciesLike | None = None,
     habitat: str | os.PathLike[str] | None = None,
+    role: Roles = None,
     download: bool = False,
     river: str | Iterable[str] | None = None,
     replicates: int | None = None,
@@ -56,6 +58,7 @@ def coast(
             shad cover the rivers of that region.
         habitat: A table of habitat: the R package anadrofish's, or your own. With neither this
             nor `download`, the built-in rivers are used.
+        role: What the table's columns hold, by heading or number: `{"Fluss": "river"}`.
         download: Fetch the published table of shad habitat, or use the copy fetched before.
         river: The name of a river, or a list of names. By default, all.
         replicates: Runs of each river under each scenario. By default 1,000.
@@ -89,13 +92,15 @@ def coast(
                 _TABLE,
             ),
         )
+    if role and habitat is None and not download:
+        raise InputError("role: there is no table to read.", remedy=Phrase("Give {}.", _TABLE))
     if not isinstance(habitat, str | os.PathLike | None):
         raise InputError(f"habitat: expected a file's path, not {type(habitat).__name__}.")
     names = list(river) if isinstance(river, Iterable) and not isinstance(river, str) else [river]
 
     with saving("coast", out, overwrite, _FILES) as keep:
         path = _download.download_habitat() if download else habitat
-        systems, source = _rivers(path, [str(n) for n in names if n is not None], given, fish)
+        systems, source = _rivers(path, [str(n) for n in names if n is not None], given, fish, role)
         passage = Passage(given, systems)
         check_size(len(systems) * len(passage.scenarios) * count, given.years)
         with progress_bar("Rivers", len(systems), progress) as advance:
@@ -111,7 +116,11 @@ def coast(
 
 
 def _rivers(
-    path: str | os.PathLike[str] | None, names: list[str], given: Parameters, species: Species
+    path: str | os.PathLike[str] | None,
+    names: list[str],
+    given: Parameters,
+    species: Species,
+    role: Roles,
 ) -> tuple[list[System], words.Source]:
     if path is None:
         all_ = built_in_systems(given.regions_from)
@@ -119,9 +128,9 @@ def _rivers(
         hint = Phrase("For other rivers, give {} or {}.", _TABLE, _DOWNLOAD)
     else:
         file = Path(path).expanduser()
-        all_, sha256, notes = read_habitat(file, given)
+        all_, sha256, notes, account = read_habitat(file, given, role)
         kind = "published" if sha256 == _download.SHA256 else "table"
-        source = words.Source(species, kind, file.name, sha256, len(all_), notes)
+        source = words.Source(species, kind, file.name, sha256, len(all_), notes, account=account)
         hint = f"Name one that is in {file}."
     systems = _in_its_regions(chosen(all_, names, hint), species, named=bool(names))
     if path is None:
@@ -168,6 +177,7 @@ def _findings(
     summary = _by_scenario(outcomes.coast) | {
         "species": source.species.id,
         "habitat": source.about(),
+        "columns": source.account.columns if source.account else {},
         "year": given.years,
         "replicates": replicates,
         "seed": seed,

@@ -35,13 +35,17 @@ def r_sheet(data: bytes, is_header: IsHeader, most_bytes: int) -> Sheet:
     fits = [name for name, frame in frames.items() if is_header(list(map(str, frame.columns)))]
     if not fits:
         raise InputError(
-            "holds no data frame of rivers and habitat. Check that it is the right file."
+            "holds no data frame of rivers and habitat.", remedy="Check that it is the right file."
         )
     if len(fits) > 1:
-        raise InputError(f"holds two tables, {fits[0]!r} and {fits[1]!r}. Save one on its own.")
+        raise InputError(
+            f"holds two tables, {fits[0]!r} and {fits[1]!r}.", remedy="Save one on its own."
+        )
     frame = frames[fits[0]].rename(columns=str)
     if frame.empty or frame.columns.has_duplicates:
-        raise InputError("its data frame has no rows, or two columns of one name. Mend it in R.")
+        raise InputError(
+            "its data frame has no rows, or two columns of one name.", remedy="Mend it in R."
+        )
     frame.index = pd.RangeIndex(1, len(frame) + 1)
     cells = frame.astype(object).map(
         lambda cell: "" if pd.isna(cell) is True else str(cell).strip()
@@ -61,9 +65,11 @@ def _unpacked(data: bytes, most_bytes: int) -> bytes:
                 raise InputError(_DAMAGED) from None
             break
     if len(data) > most_bytes:
-        raise InputError(f"unpacks to more than the limit of {most_bytes / 1e6:g} MB. Trim it.")
+        raise InputError(
+            f"unpacks to more than the limit of {most_bytes / 1e6:g} MB.", remedy="Trim it."
+        )
     if not data.startswith((*_WORKSPACE, *_OBJECT)):
-        raise InputError("is compressed, and is not R data. Unpack it first.")
+        raise InputError("is compressed, and is not R data.", remedy="Unpack it first.")
     return data
 
 

@@ -1,7 +1,6 @@
 """A habitat table, the R package's or a user's own, as rivers."""
 
 import hashlib
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,16 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from shad_abm.common.errors import InputError, InputWarning, located
+from shad_abm.common.errors import InputError, located, warn
 from shad_abm.common.names import slug
-from shad_abm.common.plain import counted
+from shad_abm.common.notes import Note
+from shad_abm.common.plain import counted, significant
 from shad_abm.companions.coast.columns import LAYOUT, Column, assign
 from shad_abm.companions.coast.parameters import Parameters
 from shad_abm.companions.coast.rda import is_from_r, r_sheet
 from shad_abm.companions.coast.systems import Listed, System
 from shad_abm.files.reading import read_bytes
 from shad_abm.files.sheets.cells import is_total
-from shad_abm.files.sheets.sheet import Sheet
+from shad_abm.files.sheets.reading import Account, Reading, open_table
+from shad_abm.files.sheets.told import Roles, as_told
 from shad_abm.river.schema import LATITUDES, MOST_BARRIERS
 
 MOST_BYTES = 50_000_000
@@ -32,43 +33,50 @@ class Table(NamedTuple):
     systems: list[System]
     sha256: str
     notes: list[str]
+    account: Account
 
 
-def read_habitat(path: Path, given: Parameters) -> Table:
+def read_habitat(path: Path, given: Parameters, role: Roles = None) -> Table:
     with located(path):
         data = read_bytes(path, MOST_BYTES)
         sheet = r_sheet(data, LAYOUT.is_header, MOST_BYTES) if is_from_r(data) else None
-    sheet = sheet or LAYOUT.read(path, MOST_BYTES)
+        reading = sheet and Reading(LAYOUT, sheet, as_told(role))
+    reading = reading or open_table(path, LAYOUT, role, MOST_BYTES)
     with located(path):
-        if len(sheet.cells) > MOST_ROWS:
-            raise InputError(f"has more than the limit of {MOST_ROWS:,} rows. Merge segments.")
-        reader = _Reader(path, sheet, given)
-        return Table(reader.systems(), hashlib.sha256(data).hexdigest(), reader.notes)
+        if len(reading.sheet.cells) > MOST_ROWS:
+            raise InputError(
+                f"has more than the limit of {MOST_ROWS:,} rows.", remedy="Merge segments."
+            )
+        reader = _Reader(path, reading, given)
+        systems = reader.systems()
+        totals = f"{counted(len(systems), 'river')} and {significant(reader.total_km2, 6)} km²"
+        account = reading.account("one stretch of river each", totals)
+        return Table(systems, hashlib.sha256(data).hexdigest(), reading.notes, account)
 
 
 class _Reader:
-    def __init__(self, path: Path, sheet: Sheet, given: Parameters) -> None:
+    def __init__(self, path: Path, reading: Reading, given: Parameters) -> None:
         self.path, self.given = path, given
-        self.columns: dict[str, Column] = assign(sheet)
-        self.notes: list[str] = []
-        self.sheet = sheet
+        self.columns: dict[str, Column] = assign(reading)
+        self.notes, self.sheet, self.total_km2 = reading.notes, reading.sheet, 0.0
         totals = self.text("river").map(is_total) & (self.text("region") == "")
         if totals.any():
             self.warn(f"row {totals.idxmax()} looks like a total, and was left out.")
-            self.sheet = sheet.only(~totals)
+            self.sheet = reading.sheet = self.sheet.only(~totals)
 
-    def warn(self, message: str) -> None:
-        warnings.warn(f"{self.path}: {message}", InputWarning, stacklevel=2)
+    def warn(self, fact: str, risk: str = "") -> None:
+        warn(Note(fact, risk).led_by(self.path))
 
     def place(self, row: object, role: str) -> str:
         return f"row {row}, column {self.columns[role].heading!r}"
 
-    def refuse(self, wrong: pd.Series, role: str, problem: str) -> None:
+    def refuse(self, wrong: pd.Series, role: str, problem: str, remedy: str) -> None:
         """Raise for the first row that is `wrong`."""
         if wrong.any():
             cell = self.text(role)[wrong.idxmax()]
             shown = repr(cell[:60]) if cell else "the cell"
-            raise InputError(f"{self.place(wrong.idxmax(), role)}: {shown} {problem}")
+            fact = f"{self.place(wrong.idxmax(), role)}: {shown} {problem}"
+            raise InputError(fact, remedy=remedy)
 
     def text(self, role: str) -> pd.Series:
         return self.sheet.cells[self.columns[role].heading].map(lambda cell: " ".join(cell.split()))
@@ -79,33 +87,40 @@ class _Reader:
         heading, scale = self.columns[role]
         values = self.sheet.numbers(heading, _MISSING, small=role == "latitude")
         if role != "latitude":
-            self.refuse(values < 0, role, "is negative. Give 0 or more.")
-        self.refuse(values > 1e15, role, "is too large. Correct it.")
+            self.refuse(values < 0, role, "is negative.", "Give 0 or more.")
+        self.refuse(values > 1e15, role, "is too large.", "Correct it.")
         return values * scale
 
     def systems(self) -> list[System]:
         names = self.text("river")
         if names.empty:
-            raise InputError("has no rows of habitat. Add them.")
+            raise InputError("has no rows of habitat.", remedy="Add them.")
         keys = names.map(slug)
-        self.refuse(keys == "", "river", "names no river. Put the river's name in every row.")
+        self.refuse(keys == "", "river", "names no river.", "Put the river's name in every row.")
         if keys.nunique() > MOST_RIVERS:
-            raise InputError(f"has more than the limit of {MOST_RIVERS:,} rivers. Split it.")
+            raise InputError(
+                f"has more than the limit of {MOST_RIVERS:,} rivers.", remedy="Split it."
+            )
         latitudes = self.numbers("latitude")
         self.refuse(
             latitudes.notna() & ~latitudes.between(*LATITUDES),
             "latitude",
-            "is out of range. Give degrees north, from {} to {}.".format(*LATITUDES),
+            "is out of range.",
+            "Give degrees north, from {} to {}.".format(*LATITUDES),
         )
         rows = pd.DataFrame({"name": names, "region": self.regions(), "latitude": latitudes})
         rows["row"], rows["dam_order"] = rows.index, self.dam_orders()
         if "segment" in self.columns:
             rows["segment"] = self.text("segment")
         rows = rows.assign(**self.areas())
+        self.total_km2 = rows["area_km2"].sum()
         if "segment" in self.columns or "area" in self.columns:
             twice = self.sheet.cells.duplicated() & (rows["area_km2"] > 0)
             if twice.any():
-                self.warn(f"row {twice.idxmax()} repeats an earlier row. Both were counted.")
+                self.warn(
+                    f"row {twice.idxmax()} repeats an earlier row, and both were counted.",
+                    "That may count its habitat twice.",
+                )
         return [self.system(own) for _, own in rows.groupby(keys, sort=False)]
 
     def regions(self) -> pd.Series:
@@ -118,9 +133,9 @@ class _Reader:
     def dam_orders(self) -> pd.Series:
         orders = self.numbers("dam_order")
         mend = "Count the dams between this segment and the sea: 0 if there are none."
-        self.refuse(orders.isna(), "dam_order", f"has no number. {mend}")
+        self.refuse(orders.isna(), "dam_order", "has no number.", mend)
         wrong = (orders % 1 != 0) | (orders > MOST_BARRIERS)
-        self.refuse(wrong, "dam_order", f"is not a number of dams. {mend}")
+        self.refuse(wrong, "dam_order", "is not a number of dams.", mend)
         return orders.astype(int)
 
     def areas(self) -> dict[str, pd.Series]:
@@ -129,9 +144,9 @@ class _Reader:
         lacking, more = area_km2.isna(), {}
         if "discharge" in self.columns:
             discharge_m3s, length_m = self.numbers("discharge"), self.numbers("length")
-            mend = "has no number. Give an area, or both discharge and length."
-            self.refuse(lacking & discharge_m3s.isna(), "discharge", mend)
-            self.refuse(lacking & length_m.isna(), "length", mend)
+            mend = "Give an area, or both discharge and length."
+            self.refuse(lacking & discharge_m3s.isna(), "discharge", "has no number.", mend)
+            self.refuse(lacking & length_m.isna(), "length", "has no number.", mend)
             width_m = (given.width_coefficient_m * discharge_m3s**given.width_power).where(lacking)
             narrow = width_m < given.least_width_m
             derived_km2 = (given.wetted_share * width_m * length_m / 1e6).mask(narrow, 0.0)
@@ -145,13 +160,13 @@ class _Reader:
                     f"{given.least_width_m:g} m wide ({narrow.sum():,} here) have no habitat."
                 )
         if "area" in self.columns:
-            self.refuse(area_km2.isna(), "area", "has no area. Give one, or 0 if there is none.")
+            self.refuse(area_km2.isna(), "area", "has no area.", "Give one, or 0 if there is none.")
             self.check_area(area_km2, "area")
         return more | {"area_km2": area_km2}
 
     def check_area(self, area_km2: pd.Series, role: str) -> None:
-        problem = f"gives over {MOST_SEGMENT_KM2:,} km2 of habitat. Check the heading's unit."
-        self.refuse(area_km2 > MOST_SEGMENT_KM2, role, problem)
+        problem = f"gives over {MOST_SEGMENT_KM2:,} km2 of habitat."
+        self.refuse(area_km2 > MOST_SEGMENT_KM2, role, problem, "Check the heading's unit.")
 
     def system(self, rows: pd.DataFrame) -> System:
         name = rows["name"].iloc[0]
@@ -160,15 +175,17 @@ class _Reader:
             filled = rows[role].dropna()
             if filled.empty:
                 place = self.place(rows.index[0], role)
-                raise InputError(f"{place}: no row of {name!r} has a {role}. Give it one.")
+                raise InputError(
+                    f"{place}: no row of {name!r} has a {role}.", remedy="Give it one."
+                )
             return kind(filled.iloc[0])
 
         region, latitude_deg = first("region", str), first("latitude", float)
         self.refuse(
             rows["region"].dropna() != region,
             "region",
-            f"differs from {region}, which an earlier row gives for {name!r}. Give a river one "
-            "region, and two rivers two names.",
+            f"differs from {region}, which an earlier row gives for {name!r}.",
+            "Give a river one region, and two rivers two names.",
         )
         usual = self.given.regions_from.regions.get(region)
         south, north = usual.latitudes if usual else LATITUDES
@@ -176,7 +193,8 @@ class _Reader:
         if latitude_counts and not south <= latitude_deg <= north:
             self.warn(
                 f"row {rows.index[0]}: {name!r} is at {latitude_deg:g} degrees north, but region "
-                f"{region} lies from about {south:g} to {north:g}. Check both."
+                f"{region} lies from about {south:g} to {north:g}.",
+                "One of the two may be wrong.",
             )
         told = [c for c in ("row", "segment", "dam_order", "width_m") if c in rows]
         area_km2, orders = rows["area_km2"].to_numpy(float), rows["dam_order"].to_numpy()

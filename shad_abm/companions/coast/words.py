@@ -12,6 +12,7 @@ from shad_abm.companions.coast.outcomes import Outcomes
 from shad_abm.companions.coast.parameters import Parameters
 from shad_abm.companions.coast.passage import CURRENT, CUSTOM, DAMMED, UNDAMMED, place_name
 from shad_abm.companions.coast.systems import RATES, System
+from shad_abm.files.sheets.reading import Account
 from shad_abm.findings.findings import Shown, Story
 from shad_abm.findings.labels import capitalized
 from shad_abm.lifecycle.nutrients import SUBSTANCES
@@ -49,6 +50,7 @@ class Source(NamedTuple):
     n_rivers: int
     notes: list[str]
     systems: Sequence[System] = ()  # those that are run
+    account: Account | None = None
 
     def about(self) -> dict[str, Any]:
         return {"source": self.kind, "file": self.file, "sha256": self.sha256}
@@ -98,6 +100,7 @@ def story(
         list(_answer(total, source)),
         [*tables, _nutrients(total)],
         list(_notes(given, outcomes, source, replicates, seed)),
+        reading=[f"{source.file}: {source.account.said}"] if source.account else [],
     )
 
 

@@ -1,24 +1,38 @@
-"""What the columns of a table of measures mean."""
+"""What the columns of a table of measures mean.
+
+Every parameter that is set dam by dam has a role of its own name, with nothing to declare here.
+"""
 
 import re
 
 from shad_abm.common.names import folded
-from shad_abm.files.sheets.cells import (
-    BLANK,
-    NUMBER,
-)
-from shad_abm.files.sheets.layout import Layout, Named, Role, worded, words_in
+from shad_abm.common.units import AREA, FLOW, LENGTH, MONEY, MULTIPLES, SHARE, unit_spelt, words_for
+from shad_abm.files.sheets.cells import BLANK, NUMBER
+from shad_abm.files.sheets.headings import Named, has_word, worded
+from shad_abm.files.sheets.layout import Layout, Role
 from shad_abm.files.sheets.sheet import Sheet
-from shad_abm.parameters.declare import label_of
-from shad_abm.river.importing.columns import RATE_WORDS, words
+from shad_abm.parameters.declare import declaration, label_of
+from shad_abm.river.importing.columns import RATE_WORDS, in_percent, words
 from shad_abm.scenario.management import BY_DAM
 from shad_abm.scenario.settings import Settings
 
-_AFTER = "new after post with measure project improved expected"
-_RATE = f"{_AFTER} percent percentage pct rate share proportion fraction fish shad"
-_UNIT_IN_NAME = re.compile(r"_(m|mm|km2|m3_s)$")
-UNIT_IN_HEADING = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
-_SETTINGS = [name for name in BY_DAM if name not in RATE_WORDS]
+TODAY = {f"today_{name}": name for name in RATE_WORDS}
+_AFTER = "new after post with measure project improved expected proposed future"
+_BEFORE = "current existing today todays before pre present baseline"
+_RATE = "percent rate share fish shad"
+_RATES = {
+    "upstream": ("upstream up passage efficiency passability post postpass", "pass adult fishway"),
+    "downstream": ("downstream down survival", "passage adult adults"),
+    "juvenile_downstream": ("juvenile juveniles", "downstream down survival", "passage"),
+}
+_COSTS = {"cost", "costs", "price", "capex"}
+_OF_A_WHOLE_COST = "total capital estimated estimate construction project measure us pounds present"
+_OF_A_WHOLE_COST += f" value net {words_for(MONEY)} {' '.join(MULTIPLES)}"
+_NOT_THE_COST = (
+    r"per|annual\w*|year\w*|yr|unit|o_?m|maintenance|operat\w*|energy|power|generation|benefit\w*"
+    r"|ratio|share|low\w*|high\w*|min\w*|max\w*|cumulative|effective\w*|rank|score|class|source"
+)
+_UNIT_IN_NAME = re.compile(r"_(m|mm|km2|m3_s|c)$")
 
 
 def _worded(*needs: str, allows: str = "") -> Named:
@@ -27,17 +41,61 @@ def _worded(*needs: str, allows: str = "") -> Named:
 
 
 def _is_cost(heading: str) -> bool:
-    found = {word for word in words_in(heading) if not word.rstrip("s").isdigit()}
-    allowed = "total capital estimated estimate construction project measure us usd cad eur gbp"
-    allowed += " dollars euros pounds k m mm thousand thousands million millions present value net"
-    costs = {"cost", "costs", "price", "capex"}
-    return bool(found & costs) and found <= costs | set(allowed.split())
+    return bool(words(heading) & _COSTS) and not (
+        has_word(_NOT_THE_COST, heading) or {*heading} & {*"%/"}
+    )
 
 
-def _names_setting(name: str) -> Named:
+def _is_plain_cost(heading: str) -> bool:
+    found = {word for word in words(heading) if not word.rstrip("s").isdigit()}
+    return found <= _COSTS | set(_OF_A_WHOLE_COST.split())
+
+
+def _rate(name: str, today: bool) -> Role:
+    *needs, allows = _RATES[name]
+    if not today:
+        return Role(RATE_WORDS[name], _worded(*needs, allows=f"{_AFTER} {_RATE} {allows}"))
+    named = _worded(*needs, _BEFORE, allows=f"{_RATE} {allows} measure project")
+    of_optipass = r"pre(_?pass|_t1)" if name == "upstream" else "$^"
+    return Role(f"today's {RATE_WORDS[name]}", lambda h: named(h) or has_word(of_optipass, h))
+
+
+def without_unit(heading: str) -> tuple[str, str]:
+    """ "Rack gap (mm)" and "Rack gap, mm" as "Rack gap" and "mm"."""
+    if found := re.search(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$", heading):
+        return heading[: found.start()], found[1]
+    for gap in re.finditer(r"[\s,_]+|(?=%)", heading):
+        if unit_spelt(heading[gap.end() :], FLOW, LENGTH, AREA, SHARE):
+            return heading[: gap.start()], heading[gap.end() :]
+    return heading, ""
+
+
+def is_a_share(name: str) -> bool:
+    declared = declaration(Settings, name)
+    return declared is not None and declared.bounds == (0, 1)
+
+
+def _spellings(name: str) -> set[str]:
     spelt = {folded(each) for each in (name, _UNIT_IN_NAME.sub("", name), label_of(Settings, name))}
-    spelt |= {"upstreamhours", "hourstopass"} if name == "hours" else set()
-    return lambda heading: folded(UNIT_IN_HEADING.sub("", heading)) in spelt
+    return spelt | ({"upstreamhours", "hourstopass"} if name == "hours" else set())
+
+
+def _setting(name: str) -> Role:
+    """Under "Added spill", a percentage is a share of the flow and any other figure a flow."""
+    own, stem = _spellings(name), name.removesuffix("_share")
+    borrowed = _spellings(flow) if (flow := f"{stem}_m3_s") in BY_DAM and stem != name else set()
+    has_twin = name.endswith("_m3_s") and name.replace("_m3_s", "_share") in BY_DAM
+
+    def named(heading: str) -> bool:
+        return bool({folded(heading), folded(without_unit(heading)[0])} & (own | borrowed))
+
+    def holds(sheet: Sheet, heading: str) -> bool:
+        label = sheet.label(heading)
+        shares = in_percent(label) or "share" in words(label)
+        shares = shares or any(cell.endswith("%") for cell in sheet.sample(heading))
+        return shares or folded(heading) in own if borrowed else not (has_twin and shares)
+
+    return Role(label_of(Settings, name), named, holds)
 
 
 def _is_word(sheet: Sheet, heading: str) -> bool:
@@ -59,22 +117,9 @@ LAYOUT = Layout(
             _is_word,
             prefer=(lambda heading: "measure" in words(heading),),
         ),
-        "cost": Role("each measure's cost", _is_cost),
-        "upstream": Role(
-            RATE_WORDS["upstream"],
-            _worded(
-                "upstream up passage efficiency passability post postpass",
-                allows=f"{_RATE} pass adult fishway",
-            ),
-        ),
-        "downstream": Role(
-            RATE_WORDS["downstream"],
-            _worded("downstream down survival", allows=f"{_RATE} passage adult adults"),
-        ),
-        "juvenile_downstream": Role(
-            RATE_WORDS["juvenile_downstream"],
-            _worded("juvenile juveniles", "downstream down survival", allows=f"{_RATE} passage"),
-        ),
+        "cost": Role("each measure's cost", _is_cost, prefer=(_is_plain_cost,)),
+        **{role: _rate(name, today=True) for role, name in TODAY.items()},
+        **{name: _rate(name, today=False) for name in RATE_WORDS},
         "remove": Role(
             "which measures remove the dam", _worded("remove removal removed", allows="dam")
         ),
@@ -87,7 +132,7 @@ LAYOUT = Layout(
             ),
         ),
         "settings": Role("further settings", _worded("settings works", allows="other further new")),
-        **{name: Role(label_of(Settings, name), _names_setting(name)) for name in _SETTINGS},
+        **{name: _setting(name) for name in BY_DAM if name not in RATE_WORDS},
     },
     telling=("dam", "name", "cost"),
 )

@@ -4,13 +4,14 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from shad_abm.common.errors import located, warn
+from shad_abm.common.errors import located, renaming, warn
 from shad_abm.common.names import folded
 from shad_abm.experiment.goal import RUN, goal_of
 from shad_abm.experiment.manifest import manifest_of
 from shad_abm.experiment.runs import MOST_RUNS, runs_a_task
+from shad_abm.files.sheets.frame import Source
+from shad_abm.files.sheets.told import Roles
 from shad_abm.findings.findings import Findings, write_tables, write_words_and_figures
-from shad_abm.observations.table import Source
 from shad_abm.parameters.quantities import sum_of_money
 from shad_abm.questions.plan.choosing import choose
 from shad_abm.questions.plan.energy import check_energy_is_known, with_energy
@@ -33,6 +34,7 @@ def plan(
     measures: Source,
     budget: Any,
     measures_sheet: str | None = None,
+    role: Roles = None,
     goal: str = RUN,
     energy_cap_mwh: float | str | None = None,
     energy_price: float | str | None = None,
@@ -49,18 +51,21 @@ def plan(
             Dam, Measure, Cost, Upstream passage and Downstream survival.
         budget: A sum in the unit of the costs, a list of sums, or a range such as "5M:25M:5M".
         measures_sheet: The worksheet that holds the measures.
+        role: What its columns hold, by heading or number: `{"Kosten": "cost", 5: "ignore"}`.
         goal: "run", "habitat", "repeat_share", or the id of a unit whose spawners count.
         energy_cap_mwh: The most energy that a plan may lose in a year.
         energy_price: What losing 1 MWh every year adds to a plan's cost. By default, nothing.
         **parameters: The river as it is today.
     """
-    with located("budget"):
-        budgets = budgets_of(budget)
     with located("energy_cap_mwh"):
         cap = math.inf if energy_cap_mwh is None else sum_of_money(energy_cap_mwh)
     with located("energy_price"):
         price = 0.0 if energy_price is None else sum_of_money(energy_price)
-    offer = read_measures(measures, prepare(river, how.scenario, parameters), measures_sheet)
+    request = prepare(river, how.scenario, parameters)
+    with renaming(sheet="measures_sheet"):
+        offer = read_measures(measures, request, measures_sheet, role)
+    with located("budget"):
+        budgets = budgets_of(budget, [measure.cost for measure in offer.measures])
     job = how.start(offer.request, 200, resumes=True)
     study, for_habitat = job.study, folded(str(goal)) == HABITAT
     aim = goal_of(study.river, RUN if for_habitat else goal, also=[HABITAT])

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 from unicodedata import normalize
 
@@ -11,21 +10,24 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded
+from shad_abm.common.notes import Note
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import listed
+from shad_abm.common.units import ENERGY, TIME, per, unit_spelt
 from shad_abm.files.sheets.cells import (
-    BLANK,
     NO_VALUE,
     NUMBER,
     SPREADSHEET_ERRORS,
     is_total,
     kind_of,
 )
+from shad_abm.files.sheets.headings import units_named
+from shad_abm.files.sheets.reading import Reading, quoted
 from shad_abm.files.sheets.sheet import Sheet
-from shad_abm.observations.table import Source, frame_as_sheet
 from shad_abm.parameters.declare import declaration, field_name, label_of
 from shad_abm.parameters.quantities import MOST_MONEY, figure_and_multiple, multiplied
-from shad_abm.questions.plan.columns import LAYOUT, UNIT_IN_HEADING, is_a_remark
-from shad_abm.river.importing.columns import RATE_WORDS
+from shad_abm.questions.plan.columns import TODAY, is_a_remark, is_a_share, without_unit
+from shad_abm.river.importing.columns import RATE_WORDS, in_percent
 from shad_abm.river.importing.rates import shares_in
 from shad_abm.scenario.management import BY_DAM
 from shad_abm.scenario.settings import Settings
@@ -33,7 +35,6 @@ from shad_abm.works.parameters import WORKS_IN_WORDS
 
 MOST_BYTES = 5_000_000
 MOST_ROWS = 1_000
-_MWH_IN = {"kwh": 0.001, "mwh": 1.0, "gwh": 1000.0}
 # A spreadsheet's error, such as #REF!, hides a value that was meant, so it is no blank.
 _BLANKS = tuple(word for word in NO_VALUE if word not in SPREADSHEET_ERRORS)
 _YES, _NO = (
@@ -51,6 +52,7 @@ class Row:
     values: dict[str, Any]  # by parameter
     removes: bool | None  # None if the row does not say
     energy_mwh: float | None
+    today: dict[str, Any]  # the dam's rates without it, by role
 
 
 @dataclass
@@ -63,34 +65,30 @@ class Table:
     warnings: list[str] = field(default_factory=list)
 
 
-def open_sheet(source: Source, worksheet: str | None) -> Sheet:
-    if isinstance(source, pd.DataFrame):
-        return frame_as_sheet(source)
-    return LAYOUT.read(Path(source).expanduser(), MOST_BYTES, worksheet)
-
-
-def read_table(sheet: Sheet) -> Table:
-    found = LAYOUT.assign(sheet)
-    headings = found.headings
-    if lacking := [role for role in ("dam", "cost") if role not in headings]:
-        raise InputError(
-            f"no column gives {LAYOUT.roles[lacking[0]].meaning}. The headings are "
-            f"{listed(repr(heading[:40]) for heading in list(sheet.cells)[:12])}. Use headings "
-            "such as Dam, Measure, Cost, Upstream passage and Downstream survival."
-        )
+def read_table(reading: Reading) -> Table:
+    reading.recognise().need("dam", "cost")
+    sheet, headings = reading.sheet, reading.headings
     if len(sheet.cells) > MOST_ROWS:
         raise InputError(f"there are {len(sheet.cells):,} rows, and the limit is {MOST_ROWS:,}.")
-    sheet = sheet.only(~sheet.cells[headings["dam"]].map(is_total).astype(bool))
+    sheet = reading.sheet = sheet.only(~sheet.cells[headings["dam"]].map(is_total).astype(bool))
     columns = {role: _reader(role)(sheet, heading) for role, heading in headings.items()}
     rows = [_row(number, columns) for number in sheet.cells.index]
     cost_heading = sheet.label(headings["cost"])
     sign = _sign(cost_heading, sheet.cells[headings["cost"]])
     rates = {name: sheet.label(headings[name]) for name in RATE_WORDS if name in headings}
-    table = Table(rows, cost_heading, sign, rates, found.notes)
-    if unused := [h for h in found.unused if sheet.holds(h) != BLANK and not is_a_remark(h)]:
+    table = Table(rows, cost_heading, sign, rates, reading.notes)
+    reading.set_aside("remarks", *filter(is_a_remark, reading.unexplained))
+    # Words alone, such as an owner's name, can be no rate, cost or setting.
+    spare = [
+        h for h in sheet.cells if h not in (*reading.roles, *reading.given) and not is_a_remark(h)
+    ]
+    if figures := [h for h in spare if re.search(r"\d", "".join(sheet.sample(h)))]:
         table.warnings.append(
-            f"In the table of measures, {listed(repr(heading[:40]) for heading in unused)} "
-            f"{'was' if len(unused) == 1 else 'were'} not recognised, and so not used."
+            Note(
+                f"In the table of measures, {quoted(figures)} went unused.",
+                "Any cost or effect that stands there is not in the plan.",
+                Phrase("Say what it holds, or give {}.", Setting("role", f"{figures[0]}=ignore")),
+            )
         )
     return table
 
@@ -100,7 +98,9 @@ def _row(number: int, columns: dict[str, dict[int, Any]]) -> Row:
     values = {name: cells[name] for name in BY_DAM if name in cells}
     for name, value in cells.get("settings", {}).items():
         if values.setdefault(name, value) is not value:
-            raise InputError(f"row {number}: {label_of(Settings, name)} is given twice. Keep one.")
+            raise InputError(
+                f"row {number}: {label_of(Settings, name)} is given twice.", remedy="Keep one."
+            )
     return Row(
         number=number,
         dam=cells.get("dam", ""),
@@ -109,6 +109,7 @@ def _row(number: int, columns: dict[str, dict[int, Any]]) -> Row:
         values=values,
         removes=cells.get("remove"),
         energy_mwh=cells.get("energy"),
+        today={role: cells[role] for role in TODAY if role in cells},
     )
 
 
@@ -116,7 +117,7 @@ def _reader(role: str) -> Callable[[Sheet, str], dict[int, Any]]:
     """What makes a column's filled cells, by row, into values."""
     if role in ("dam", "name", *WORKS_IN_WORDS):
         return _texts
-    if role in RATE_WORDS:
+    if role in (*RATE_WORDS, *TODAY):
         return _rates
     own = {"cost": _costs, "remove": _marks, "energy": _energy, "settings": _assignments}
     return own.get(role) or (lambda sheet, heading: _setting(sheet, heading, role))
@@ -142,8 +143,8 @@ def _rates(sheet: Sheet, heading: str) -> dict[int, Any]:
     for row, cell in cells.items():
         if cell.startswith("+"):
             raise InputError(
-                f"row {row}, column {heading!r}: {cell[:60]!r} reads as a rise. Give the rate that "
-                "holds after the measure, with no sign."
+                f"row {row}, column {heading!r}: {cell[:60]!r} reads as a rise.",
+                remedy="Give the rate that holds after the measure, with no sign.",
             )
     drawn = {row: cell for row, cell in cells.items() if cell.endswith(")")}
     shares = shares_in(_rewritten(sheet, heading, dict.fromkeys(drawn, "")), heading)
@@ -155,20 +156,24 @@ def _costs(sheet: Sheet, heading: str) -> dict[int, Any]:
     bare = _rewritten(sheet, heading, {row: figure for row, (figure, _) in parts.items()})
     # "$250,000" is never 250 dollars, for money has no third decimal.
     signed = "".join(sheet.cells[heading]) + heading
-    if re.search(r"[$£]", signed) and sheet.separator != ";" and not in_multiples(heading):
+    in_millions = re.search(r"(?i)000.?000|million|(?<![a-z])mm?(?![a-z])", heading)
+    if sheet.separator != ";" and not in_millions:
         grouped = {
-            r: f
-            for r, (f, times) in parts.items()
-            if times == 1 and re.fullmatch(r"[1-9]\d{0,2},\d{3}", f)
+            row: figure.replace(",", "")
+            for row, (figure, times) in parts.items()
+            if re.fullmatch(r"[1-9]\d{0,2},\d{3}", figure)
+            and times <= 1000
+            and (re.search(r"[$£]", signed) or (times > 1 and "€" not in signed))
         }
-        bare = _rewritten(bare, heading, {row: f.replace(",", "") for row, f in grouped.items()})
+        bare = _rewritten(bare, heading, grouped)
     for row, (figure, times) in parts.items():
         doubtful = times == 1 and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", figure)
         typed = sheet.stored is None and sheet.separator != ";" and not in_multiples(heading)
         if doubtful and typed and re.search("[$€£]", signed):
             raise InputError(
                 f"row {row}, column {heading!r}: {figure} could be {float(figure):g} or "
-                f"{figure.replace('.', '')}. Write the sum with no point between its thousands."
+                f"{figure.replace('.', '')}.",
+                remedy="Write the sum with no point between its thousands.",
             )
     costs = {
         row: multiplied(figure, parts[row][1])
@@ -177,12 +182,12 @@ def _costs(sheet: Sheet, heading: str) -> dict[int, Any]:
     for row, cost in costs.items():
         if parts[row][1] != 1 and in_multiples(sheet.label(heading)):
             raise InputError(
-                f"row {row}, column {heading!r}: both the cell and the heading give a multiple. "
-                "Write a bare figure in the heading's unit."
+                f"row {row}, column {heading!r}: both the cell and the heading give a multiple.",
+                remedy="Write a bare figure in the heading's unit.",
             )
         if not 0 <= cost <= MOST_MONEY:
             raise InputError(
-                f"row {row}, column {heading!r}: {cost:g} is not a cost. Give 0 or more."
+                f"row {row}, column {heading!r}: {cost:g} is not a cost.", remedy="Give 0 or more."
             )
     return costs
 
@@ -195,21 +200,22 @@ def in_multiples(heading: str) -> bool:
 def _sign(heading: str, cells: pd.Series) -> str:
     signs = set(re.findall("[$€£]", heading + "".join(cells)))
     if len(signs) > 1:
-        raise InputError(f"column {heading!r} mixes {listed(sorted(signs))}. Use one currency.")
+        raise InputError(
+            f"column {heading!r} mixes {listed(sorted(signs))}.", remedy="Use one currency."
+        )
     return "" if in_multiples(heading) else "".join(signs)
 
 
 def _energy(sheet: Sheet, heading: str) -> dict[int, Any]:
     figures, units = sheet.amounts(heading, _BLANKS)
-    usual = re.search("[kmg]wh", sheet.label(heading).casefold())
+    usual = next(iter(units_named(sheet.label(heading), ENERGY)), unit_spelt("MWh"))
     if other := re.search("[%$€£]", sheet.label(heading)):
         raise InputError(f"column {heading!r}: give the energy in MWh a year, not in {other[0]}.")
     found = {}
     for row, figure in figures.dropna().to_dict().items():
-        unit = folded(units[row]) or (usual[0] if usual else "mwh")
-        if unit not in _MWH_IN:
+        if (unit := unit_spelt(units[row], ENERGY) if units[row] else usual) is None:
             raise InputError(f"row {row}, column {heading!r}: give MWh a year, not {units[row]}.")
-        found[row] = figure * _MWH_IN[unit]
+        found[row] = figure * per("MWh", unit)
     return found
 
 
@@ -226,16 +232,21 @@ def _setting(sheet: Sheet, heading: str, name: str) -> dict[int, Any]:
     cells = _filled(sheet, heading)
     texts = {row: cell for row, cell in cells.items() if kind_of(cell) != NUMBER}
     figures = _rewritten(sheet, heading, dict.fromkeys(texts, ""))
-    declared = declaration(Settings, name)
-    if declared is not None and declared.bounds == (0, 1):
+    if is_a_share(name):
         return shares_in(figures, heading).dropna().to_dict() | texts
-    usual = UNIT_IN_HEADING.search(sheet.label(heading))
+    own = getattr(declaration(Settings, name), "unit", "")
+    if in_percent(sheet.label(heading)):
+        raise InputError(
+            f"column {heading!r} is in percent, but {label_of(Settings, name)} is no share.",
+            remedy=f"Give it in {own or 'plain figures'}.",
+        )
     numbers, units = figures.amounts(heading, _BLANKS)
     found = {}
     for row, figure in numbers.dropna().to_dict().items():
-        unit = units[row] or (usual[1] if usual else "")
-        is_own = declared is not None and folded(unit) in ("", folded(declared.unit), "h")
-        found[row] = figure if is_own else f"{figure!r} {unit}"
+        unit = units[row] or without_unit(sheet.label(heading))[1]
+        if (span := unit_spelt(unit, TIME)) and (own_span := unit_spelt(own, TIME)):
+            figure, unit = figure * per(own_span.symbol, span), ""
+        found[row] = figure if folded(unit) in ("", folded(own)) else f"{figure!r} {unit}"
     return found | texts
 
 
@@ -248,8 +259,10 @@ def _assignments(sheet: Sheet, heading: str) -> dict[int, Any]:
                 if not equals:
                     raise InputError(f"write KEY=VALUE, such as rack_gap_mm=25, not {pair[:60]!r}.")
                 if (name := field_name(Settings, key.strip())) not in BY_DAM:
-                    raise InputError(f"{name} is not set dam by dam. Give it as an option.")
+                    raise InputError(
+                        f"{name} is not set dam by dam.", remedy="Give it as an option."
+                    )
                 if name in found.setdefault(row, {}):
-                    raise InputError(f"{name} is given twice. Keep one.")
+                    raise InputError(f"{name} is given twice.", remedy="Keep one.")
                 found[row][name] = value.strip()
     return found

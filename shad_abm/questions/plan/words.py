@@ -103,6 +103,7 @@ def story_of(found: Outcome) -> Story:
             *(note for note in cautions.notes if as_note(note).about != WHAT_ENERGY_MEANS.about),
         ],
         lead,
+        reading=[f"Measures: {found.offer.account.said}"],
     )
 
 

@@ -5,60 +5,66 @@ A unit may stand in the heading, in a row under it, in a column of its own or in
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
-from typing import TypeVar
 
 import pandas as pd
 
 from shad_abm.common.errors import InputError, located
-from shad_abm.common.names import folded
+from shad_abm.common.notes import Gravity
+from shad_abm.common.phrases import Phrase, Setting
+from shad_abm.common.units import AREA, LENGTH, UNITS, per
+from shad_abm.common.units import unit_spelt as any_unit_spelt
 from shad_abm.files.open_points import UnsettledError
+from shad_abm.files.sheets.reading import few
 from shad_abm.files.sheets.sheet import Sheet
-from shad_abm.river.habitat import FISH, FISH_PER, unit_spelt
-from shad_abm.river.importing.columns import KM_PER, LAYOUT, found_in, habitat_units, words
-from shad_abm.river.importing.dams import DamTable, listed
-from shad_abm.river.importing.options import ImportOptions, ask, bounded
+from shad_abm.river.habitat import FISH, FISH_PER, METRIC_FISH_PER_ACRE, unit_spelt
+from shad_abm.river.importing.columns import LAYOUT, LENGTHS, habitat_units, words
+from shad_abm.river.importing.dams import DamTable
+from shad_abm.river.importing.options import ImportOptions, again, ask, at, bounded
 
 MISSING = ("NA", "N/A")
-_HECTARES_PER = {"hectares": 1.0, "acres": 0.40468564224, "km2": 100.0, "m2": 1e-4}
-_LENGTH_NAMES = {1.0: "km", 1.609344: "statute miles", 0.001: "metres", 0.0003048: "feet"}
 _WIDTHS_M = (0.1, 20_000)
 # Headings that say too little for their figures to be taken as fish.
 _VAGUE = {"area", "hab", "quantity", "length"}
-_Unit = TypeVar("_Unit")
 
 
-def _lengths(text: str) -> set[float]:
-    """The km in each unit of length that a heading or a cell names."""
-    found = words(text)
-    squared = found & {"sq", "square", "2"} or "/" in text
-    return set() if squared else {KM_PER[word] for word in found & KM_PER.keys()}
+def _lengths(text: str) -> set[str]:
+    """Each unit of length that a heading or a cell names."""
+    return set() if "/" in text else words(text) & set(LENGTHS)
+
+
+def _scaled(values: pd.Series, units: dict[int, str], wanted: str) -> pd.Series:
+    sizes = {row: per(wanted, unit) for row, unit in units.items()}
+    return values * pd.Series(sizes, values.index, dtype=float)
 
 
 def _row_units(
-    sheet: Sheet, heading: str, unit_column: str | None, known: Callable[[str], set[_Unit]]
-) -> tuple[pd.Series, dict[int, _Unit]]:
+    sheet: Sheet, heading: str, unit_column: str | None, known: Callable[[str], set[str]]
+) -> tuple[pd.Series, dict[int, str]]:
     """A column's numbers, and each row's unit. That is empty if the table names none."""
     values, in_cells = sheet.amounts(heading, MISSING)
 
-    def one(text: str, place: str) -> set[_Unit]:
+    def one(text: str, place: str) -> set[str]:
         if text and len(known(text)) != 1:
             raise InputError(
-                f"{place}: {text!r} is not a unit that column {heading!r} can be in. "
-                "Convert the figures to one that it can."
+                f"{place}: {text!r} is not a unit that column {heading!r} can be in.",
+                remedy="Convert the figures to one that it can.",
             )
         return known(text)
 
     headed = known(heading) | one(sheet.units.get(heading, ""), f"under {heading!r}")
     if len(headed) > 1:
-        raise InputError(f"column {sheet.label(heading)!r} names two units. Keep the true one.")
-    units: dict[int, _Unit] = {}
+        raise InputError(
+            f"column {sheet.label(heading)!r} names two units.", remedy="Keep the true one."
+        )
+    units: dict[int, str] = {}
     for row in values.dropna().index:
         beside = sheet.cells[unit_column][row] if unit_column else ""
         stated = headed | one(beside, f"row {row}")
         if len(stated) > 1:
             raise InputError(
                 f"row {row}: column {unit_column!r} says {beside!r}, but the heading "
-                f"{sheet.label(heading)!r} names another unit. Correct the wrong one."
+                f"{sheet.label(heading)!r} names another unit.",
+                remedy="Correct the wrong one.",
             )
         for unit in one(in_cells[row], f"row {row}") or stated:
             units[row] = unit
@@ -67,7 +73,8 @@ def _row_units(
     if mixed:
         raise InputError(
             f"row {mixed[0]}, column {heading!r}: {values[mixed[0]]:g} has no unit, and the "
-            "other rows' units differ. Add its own."
+            "other rows' units differ.",
+            remedy="Add its own.",
         )
     return values, (dict.fromkeys(bare, next(iter(units.values()))) | units if units else {})
 
@@ -78,23 +85,25 @@ def distances_km(sheet: Sheet, table: DamTable, role: str) -> pd.Series:
     if not units:
         start = "the river's mouth" if role == "km" else "the next barrier down"
         table.assume(
-            f"Column {label!r} names no unit, so it is read as km from {start}. "
-            'If it is in miles, add "(miles)" to its heading.'
+            f"Column {label!r} names no unit, so it is read as km from {start}.",
+            risk="If it is in miles, every distance is too short.",
+            remedy='Add "(miles)" to its heading, and import the table again.',
         )
         return values
-    km = values * pd.Series(units, values.index, dtype=float)
+    km = _scaled(values, units, "km")
     in_m = "m" in words(label) or sheet.cells[heading].str.contains(r"\d *m$").any()
-    if in_m and set(units.values()) == {KM_PER["m"]} and km.max() < 1:
+    if in_m and set(units.values()) == {"m"} and km.max() < 1:
         raise InputError(
-            f"column {label!r} is in m, but no figure reaches 1,000. Write metres or miles in full."
+            f"column {label!r} is in m, but no figure reaches 1,000.",
+            remedy="Write metres or miles in full.",
         )
-    if others := sorted({_LENGTH_NAMES[unit] for unit in units.values()} - {"km"}):
-        table.assume(f"Column {label!r} is in {listed(others)}, converted to km.")
+    if others := sorted({UNITS[unit].name for unit in units.values()} - {"km"}):
+        table.assume(f"Column {label!r} is in {few(others)}, converted to km.")
     return km
 
 
-def _of_habitat(text: str) -> set[str | float]:
-    return {*(habitat_units(text) or _lengths(text))}
+def _of_habitat(text: str) -> set[str]:
+    return habitat_units(text) or _lengths(text)
 
 
 def habitat_amounts(sheet: Sheet, table: DamTable, options: ImportOptions) -> pd.Series:
@@ -102,31 +111,40 @@ def habitat_amounts(sheet: Sheet, table: DamTable, options: ImportOptions) -> pd
     heading, label = table.headings["habitat"], table.labels["habitat"]
     values, units = _row_units(sheet, heading, table.headings.get("habitat_unit"), _of_habitat)
     named, told = list(dict.fromkeys(units.values())), _told(options.habitat_unit)
-    lengths = [unit for unit in named if isinstance(unit, float)]
+    lengths = [unit for unit in named if unit in LENGTHS]
     if len(named) > 1 and (FISH in named or 0 < len(lengths) < len(named)):
-        raise InputError(f"column {label!r} mixes fish, areas or lengths. Convert all to one unit.")
-    if told is not None and named and told not in named:
-        names = [_LENGTH_NAMES[unit] if isinstance(unit, float) else unit for unit in named]
         raise InputError(
-            f"column {label!r} is in {listed(names)}, but --habitat-unit says "
-            f"{options.habitat_unit}. Correct the wrong one."
+            f"column {label!r} mixes fish, areas or lengths.", remedy="Convert all to one unit."
         )
+    if told is not None and named and told not in named:
+        names = few([UNITS[unit].name if unit in LENGTHS else unit for unit in named])
+        fact = Phrase(
+            "column {} is in {}, but {} was given.",
+            repr(label),
+            names,
+            Setting("habitat_unit", options.habitat_unit),
+        )
+        raise InputError(fact, remedy="Correct the wrong one.")
     unit = told or (named[0] if named else _unstated(table))
-    if isinstance(unit, float):
-        km = values * (pd.Series(units, values.index, dtype=float) if units else unit)
-        values, unit = _as_hectares(km, table, options), "hectares"
+    units = units or dict.fromkeys(values.index, unit)
+    if unit in LENGTHS:
+        values, unit = _as_hectares(_scaled(values, units, "km"), table, options), "hectares"
     elif options.width_m is not None:
-        raise InputError(f"column {label!r} is not a length, so --width has no use. Leave it out.")
-    elif len(named) > 1:
-        scale = {row: _HECTARES_PER[str(own)] / _HECTARES_PER[unit] for row, own in units.items()}
-        values = (values * pd.Series(scale, values.index, dtype=float)).round(9)
-        table.assume(f"Column {label!r} mixes units of area, converted to {unit}.")
+        fact = Phrase(
+            "column {} is not a length, so {} has no use.", repr(label), Setting("width_m")
+        )
+        raise InputError(fact, remedy="Leave it out.")
+    elif len(named) > 1 or unit not in FISH_PER:
+        how = "mixes units of area" if len(named) > 1 else f"is in {UNITS[unit].name}"
+        unit = unit if unit in FISH_PER else "hectares"
+        values = _scaled(values, units, unit).round(9)
+        table.assume(f"Column {label!r} {how}, converted to {unit}.")
     table.habitat_unit = unit
     if unit != FISH:
-        table.assume(
-            f"Habitat is in {unit}, and each produces {FISH_PER[unit]:,g} adults "
-            "(fish_per_habitat_unit in the river file)."
-        )
+        density = METRIC_FISH_PER_ACRE if unit == "acres" else FISH_PER[unit]
+        fact = f"Habitat is in {unit}, and each produces {density:,.5g} adults."
+        remedy = "To change that, set fish_per_habitat_unit in the river file."
+        table.assume(fact, remedy=remedy, unless="adults_per_acre")
     return values
 
 
@@ -139,43 +157,58 @@ def options_for(label: str, labels: Collection[str], options: ImportOptions) -> 
     return replace(options, width_m=None) if label in areas and areas != list(labels) else options
 
 
-def _told(option: str | None) -> str | float | None:
+def _told(option: str | None) -> str | None:
     if option is None:
         return None
-    with located("--habitat-unit"):
-        return KM_PER.get(folded(option)) or unit_spelt(option)
+    with located(at("habitat_unit")):
+        unit = any_unit_spelt(option, LENGTH, AREA)
+        return (
+            unit.symbol
+            if unit and (unit.kind == AREA or unit.symbol in LENGTHS)
+            else unit_spelt(option)
+        )
 
 
 def _unstated(table: DamTable) -> str:
     heading = table.headings["habitat"]
     if LAYOUT.role_of(heading) != "habitat" or words(heading) & _VAGUE:
         raise UnsettledError(
-            f"column {heading!r} leaves its unit in doubt. Give --habitat-unit: "
-            f"{', '.join(FISH_PER)} or, for a length of river, km, miles or metres. "
-            "Convert any other unit first.",
+            f"column {heading!r} leaves its unit in doubt.",
             ask("habitat_unit"),
+            remedy=Phrase(
+                "Give {}: {} or, for a length of river, km, miles or metres.",
+                Setting("habitat_unit"),
+                ", ".join(FISH_PER),
+            ),
         )
     table.assume(
         f"Column {heading!r} names no unit, so it is read as the adult fish that the habitat "
-        "can produce. If it is an area, every result is wrong: give --habitat-unit.",
+        "can produce.",
         ask("habitat_unit", FISH),
+        risk="If it is an area, every result is wrong.",
+        remedy=again("habitat_unit"),
+        gravity=Gravity.GRAVE,
     )
     return FISH
 
 
 def _as_hectares(km: pd.Series, table: DamTable, options: ImportOptions) -> pd.Series:
-    label, width_m = table.labels["habitat"], bounded("--width", options.width_m, _WIDTHS_M)
+    label, width_m = table.labels["habitat"], bounded("width_m", options.width_m, _WIDTHS_M)
     if width_m is None:
         raise UnsettledError(
             f"column {label!r} gives each dam's habitat as a length of river, and the model needs "
-            f"an area or a number of fish. {found_in(table.labels)} Give the river's mean "
-            "width with "
-            '--width METRES, or add a column headed "Habitat (ha)", or name a column of areas '
-            "with --column habitat=HEADING.",
+            "an area or a number of fish.",
             ask("width_m"),
+            remedy=Phrase(
+                "Give the river's mean width with {}, or name a column of areas with {}.",
+                Setting("width_m", "METRES"),
+                Setting("role", "HEADING=habitat"),
+            ),
         )
     table.assume(
         f"Column {label!r} is a length of river. All of it is taken to be spawning habitat "
-        f"{width_m:g} m wide (--width), which overstates it if the length counts small streams."
+        f"{width_m:g} m wide.",
+        risk="That overstates it if the length counts small streams.",
+        remedy=again("width_m"),
     )
     return (km * width_m / 10).round(9)

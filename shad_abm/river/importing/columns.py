@@ -1,73 +1,60 @@
 """What the columns of a table of dams mean.
 
-A heading is recognised only if every word in it is known. "Km to next dam" and "Habitat (sq mi)"
+A heading is recognised only if every word in it is known. "Km to next dam" and "Fish per ha"
 are near misses that would give wrong numbers, so they are left for the user to settle.
 """
 
 import re
-from collections.abc import Mapping
 
-from shad_abm.common.errors import located
-from shad_abm.common.names import folded, match, slug
+from shad_abm.common.names import folded
+from shad_abm.common.units import AREA, LENGTH, unit_spelt, words_for
 from shad_abm.files.sheets.cells import NUMBER, TEXT
-from shad_abm.files.sheets.layout import Layout, Named, Role, parted, worded
+from shad_abm.files.sheets.headings import Named, joined, worded, words_and_units
+from shad_abm.files.sheets.layout import Layout, Role
 from shad_abm.files.sheets.sheet import Sheet
-from shad_abm.river.habitat import SPELLINGS
+from shad_abm.river.habitat import FISH, FISH_WORDS
 
 RATE_WORDS = {
     "upstream": "upstream passage",
     "downstream": "downstream survival",
     "juvenile_downstream": "juvenile survival",
 }
-KM = frozenset({"km", "rkm", "kms", "kilometre", "kilometres", "kilometer", "kilometers"})
-MILES = frozenset({"mi", "rm", "mile", "miles"})
-KM_PER = (
-    dict.fromkeys(KM, 1.0)
-    | dict.fromkeys(MILES, 1.609344)
-    | dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 0.001)
-    | dict.fromkeys(("ft", "feet"), 0.0003048)
-)
+LENGTHS = ("km", "miles", "m", "ft")
+_AREAS = set(words_for(AREA).split())
 OUTLETS = frozenset({"mouth", "rivermouth", "estuary", "sea", "ocean", "sink"})
 _NO_BARRIER = {*OUTLETS, "", "na", "none", "null", "nan", "0", "outlet", "coast", "root"}
 _JUNCTIONS = {"junction", "confluence", "source", "headwater", "topo", "topological"}
 
-_PERCENT = {"percent", "percentage", "pct"}
-_AREAS = {
-    slug(spelt): unit for unit, all_ in SPELLINGS.items() if unit != "fish" for spelt in all_
-} | {"sqkm": "km2", "km_2": "km2", "sqm": "m2", "m_2": "m2"}
-_AREA = re.compile(rf"(?<![^_])({'|'.join(sorted(_AREAS, key=len, reverse=True))})(?![^_])")
 # As OptiPass and SARP run their words together. OptiPass numbers its target species T1, T2.
 _SHORT = {
     "barid|sarpid|damid|barrierid|nodeid": "barrier_id",
     "dsid|downid": "downstream_id",
-    r"ushab\d*|hab_t\d+": "upstream_hab",
-    r"prepass\d*|pre_pass|pre_t\d+": "passability",
+    r"ushab(_\d+)?|hab_t\d+": "upstream_hab",
+    r"prepass(_\d+)?|pre_pass|pre_t\d+": "passability",
 }
-_FILLER = {"of", "the", "in", "at"}
-_LENGTHS = " ".join(KM_PER)
-_RATE = " ".join(_PERCENT) + " passage pass passability rate probability share proportion fraction"
+_LENGTHS = " ".join(LENGTHS)
+_RATE = "percent passage pass passability rate probability share"
 _A_BARRIER = "barrier dam node structure site or flag"
 _DOWN = "downstream down ds below parent"
 _SEA = "mouth sea ocean outlet coast"
 
 
 def words(heading: str) -> set[str]:
-    """A heading's words, with any unit of area as the one word that a river file uses."""
-    joined = re.sub(r"(?<![^_])(up|down)_stream", r"\1stream", parted(heading))
-    joined = re.sub(r"^(river|dam)(km|miles?|name)$", r"\1_\2", joined)
-    joined = next((v for short, v in _SHORT.items() if re.fullmatch(short, joined)), joined)
-    return set(_AREA.sub(lambda area: _AREAS[area[0]], joined).split("_")) - _FILLER
+    """A heading's words, with those that these tables often run together or abbreviate."""
+    text = re.sub(r"(?<![^_])(up|down)_stream", r"\1stream", joined(heading))
+    text = re.sub(r"^(river|dam)(km|miles?|name)$", r"\1_\2", text)
+    return words_and_units(next((v for k, v in _SHORT.items() if re.fullmatch(k, text)), text))
 
 
 def in_percent(heading: str) -> bool:
-    return "%" in heading or bool(words(heading) & _PERCENT)
+    return "%" in heading or "percent" in words(heading)
 
 
 def habitat_units(text: str) -> set[str]:
     """The units that a heading names. Beside an area, "shad" only says whose habitat it is."""
     found = words(text)
-    counts = found & (set(SPELLINGS["fish"]) - {"shad"} | {"production", "capacity"})
-    return (found & set(_AREAS.values())) or ({"fish"} if counts else set())
+    counts = found & ({*FISH_WORDS, "production", "capacity"} - {"shad"})
+    return (found & _AREAS) or ({FISH} if counts else set())
 
 
 def is_junction(cell: str) -> bool:
@@ -89,9 +76,9 @@ def _any(*tests: Named) -> Named:
 
 _AMOUNT = _worded(
     "habitat hab production potential capacity area hectares acres",
-    allows=" ".join(SPELLINGS["fish"])
+    allows=" ".join([*FISH_WORDS, *_AREAS])
     + " above upstream us up to next it dam barrier spawning available accessible carrying"
-    + " km2 m2 total cumulative quantity amount",
+    + " total cumulative quantity amount",
 )
 _ABOUT_A_LENGTH = f"{_LENGTHS} length river stream total cumulative to next dam barrier spawning"
 _HABITAT_LENGTH = _worded(
@@ -104,7 +91,7 @@ def _habitat_amount(heading: str) -> bool:
     # On their own, these are as likely a reservoir's or a turbine's as the fish's.
     if found & {"area", "capacity"} and not found & {"habitat", "spawning", "above", "carrying"}:
         return False
-    is_density = "/" in heading and found & set(_AREAS.values())
+    is_density = "/" in heading and found & _AREAS
     return bool(_AMOUNT(heading)) and not is_density
 
 
@@ -122,7 +109,9 @@ def _in_units_of_habitat(sheet: Sheet, heading: str) -> bool:
 
 
 def _in_lengths(sheet: Sheet, heading: str) -> bool:
-    return len(words(heading)) > 1 or all(folded(cell) in KM_PER for cell in sheet.sample(heading))
+    return len(words(heading)) > 1 or all(
+        unit_spelt(cell, LENGTH) for cell in sheet.sample(heading)
+    )
 
 
 def _rate(role: str, named: Named) -> Role:
@@ -133,7 +122,7 @@ def _says_which_way(heading: str) -> bool:
     return not words(heading) & {"passability", "permeability", "perm", "passable"}
 
 
-_POSITION = " ".join([*KM, *MILES, "distance dist position location"])
+_POSITION = "km miles distance dist position location chainage"
 LAYOUT = Layout(
     {
         "name": Role(
@@ -147,7 +136,11 @@ LAYOUT = Layout(
             _names_dams,
             unnamed=True,
             firm=True,
-            prefer=(lambda heading: "label" not in words(heading),),
+            prefer=(
+                lambda heading: "label" not in words(heading),
+                lambda heading: words(heading) & {"dam", "dams", "barrier"},
+            ),
+            also="dam barrier",
         ),
         "km": Role(
             "each dam's km",
@@ -156,7 +149,7 @@ LAYOUT = Layout(
                 _worded(_POSITION, _SEA, allows=f"{_LENGTHS} river to from above upstream"),
             ),
             NUMBER,
-            prefer=(lambda heading: words(heading) & (KM | MILES),),
+            prefer=(lambda heading: words(heading) & {"km", "miles"},),
         ),
         "habitat": Role(
             "each dam's habitat",
@@ -215,18 +208,4 @@ LAYOUT = Layout(
         ),
     },
     telling=("name", "id", "km", "habitat", "below"),
-    option="--column",
 )
-
-
-def chosen_roles(columns: Mapping[str, str]) -> dict[str, str]:
-    with located("--column"):
-        return {
-            match("kind of column", role, LAYOUT.roles): str(text) for role, text in columns.items()
-        }
-
-
-def found_in(headings: Mapping[str, str]) -> str:
-    """What a refused table does give."""
-    found = [f"{LAYOUT.roles[role].meaning} in {text!r}" for role, text in headings.items()]
-    return f"Found {', '.join(found)}." if found else ""

@@ -9,11 +9,13 @@ from typing import Any
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded, match, slug
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.files.open_points import UnsettledError
+from shad_abm.files.sheets.reading import few
 from shad_abm.parameters.declare import SHARE, check_bounds
 from shad_abm.parameters.values import as_written, number, uncertain
-from shad_abm.river.importing.dams import Dam, DamTable, listed
-from shad_abm.river.importing.options import ask
+from shad_abm.river.importing.dams import Dam, DamTable
+from shad_abm.river.importing.options import again, ask, at
 
 MAIN = "main"
 MAIN_NAMES = {"", MAIN, "mainstem", "mainriver", "mainchannel"}
@@ -59,7 +61,7 @@ class Course:
             by_name[folded(dam.channel)].dams.append(dam)
         blank = [dam.name for dam in self.stem.dams if not folded(dam.channel)]
         if blank and len(self.branches) > 1:
-            self._assume(f"With no channel given, these are on the main stem: {listed(blank)}.")
+            self._assume(f"With no channel given, these are on the main stem: {few(blank)}.")
         self._by_name = by_name
 
     def is_stem(self, channel: str) -> bool:
@@ -69,7 +71,7 @@ class Course:
         dams = sorted(self._table.dams, key=lambda dam: (dam.km, dam.id))
         names = {folded(dam.channel): dam.channel for dam in reversed(dams)}
         if option is not None:
-            with located("--main-stem"):
+            with located(at("main_stem")):
                 if folded(option) in MAIN_NAMES:
                     return None
                 return match("channel", option, filter(None, names.values()))
@@ -79,15 +81,16 @@ class Course:
         if len(names) > 1:
             why = "the river's name" if folded(name) == folded(river_name) else "the lowest dam"
             self._assume(
-                f"{name} is the main stem, as it has {why} (--main-stem).",
+                f"{name} is the main stem, as it has {why}.",
                 ask("main_stem", name, choices=filter(None, names.values())),
+                remedy=again("main_stem"),
             )
         return name
 
     def _tributaries(self, option: str, given: Mapping[str, Any]) -> Iterable[tuple[Branch, Any]]:
         by_name = {branch.name: branch for branch in self.branches[1:]}
         for name, value in given.items():
-            with located(option):
+            with located(at(option)):
                 branch = by_name[match("tributary in the table called", name, by_name)]
             yield branch, value
 
@@ -95,11 +98,11 @@ class Course:
         """Hang each tributary on its parent, and put `branches` in order from the sea."""
         if linked := self._table.forks:
             forks, leaves = {**linked.km, **forks}, {**linked.leaves, **leaves}
-        for branch, km in self._tributaries("--fork", forks):
-            with located(f"--fork {branch.name}"):
+        for branch, km in self._tributaries("forks", forks):
+            with located(at("forks", branch.name)):
                 branch.fork_km = number(km)
-        for branch, name in self._tributaries("--leaves", leaves):
-            with located(f"--leaves {branch.name}"):
+        for branch, name in self._tributaries("leaves", leaves):
+            with located(at("leaves", branch.name)):
                 known = [MAIN, *(other.name for other in self.branches)]
                 branch.parent = self._by_name[folded(match("channel", name, known))]
         for branch in self.branches[1:]:
@@ -110,8 +113,8 @@ class Course:
             joined += branch.tributaries
         if adrift := [branch.name for branch in self.branches if branch not in joined]:
             raise InputError(
-                f"--leaves makes a loop, which cuts off {listed(adrift)}. "
-                "Have each tributary leave a channel that is nearer the sea."
+                Phrase("{} makes a loop, which cuts off {}.", Setting("leaves"), few(adrift)),
+                remedy="Have each tributary leave a channel that is nearer the sea.",
             )
         self.branches = joined
 
@@ -125,15 +128,16 @@ class Course:
                 if lower.km == upper.km:
                     raise InputError(
                         f"rows {lower.row} and {upper.row}: {lower.name!r} and {upper.name!r} are "
-                        f"both at km {upper.km:g} of one channel. Correct one. For two fishways "
-                        "at one dam, keep one row, and add a side channel to the river file."
+                        f"both at km {upper.km:g} of one channel.",
+                        remedy="Correct one. For two fishways "
+                        "at one dam, keep one row, and add a side channel to the river file.",
                     )
             free_km = branch.first_km + (branch is self.stem)
             for dam in branch.dams:
                 if branch is self.stem and dam.km < entry_km:
                     raise InputError(
-                        f"row {dam.row}: {dam.name!r} is below km {entry_km}, where fish enter. "
-                        "Lower --entry-km."
+                        f"row {dam.row}: {dam.name!r} is below km {entry_km}, where fish enter.",
+                        remedy=Phrase("Lower {}.", Setting("entry_km")),
                     )
                 dam.reach = max(_nearest(dam.km), free_km)
                 free_km = dam.reach + 1
@@ -143,17 +147,18 @@ class Course:
         if any(dam.km % 1 for dam in dams):
             self._assume("Positions are rounded to whole km.")
         if moved := [f"{d.name} to km {d.reach}" for d in dams if d.reach != _nearest(d.km)]:
-            self._assume(f"To give each dam a reach below it, these are moved: {listed(moved)}.")
+            self._assume(f"To give each dam a reach below it, these are moved: {few(moved)}.")
         for dam in self.stem.dams[:1]:
             if dam.km == entry_km:
                 self._assume(
-                    f"{dam.name}, where fish enter, is a dam. If its row is the river below the "
-                    'first dam, name it "Mouth".'
+                    f"{dam.name}, where fish enter, is a dam.",
+                    remedy='If its row is the river below the first dam, name it "Mouth".',
                 )
         if len(self.branches) > 1 and not (km_from_fork or self._table.forks):
             self._assume(
-                "Km on a tributary count from the river's mouth (--km-from-fork).",
+                "Km on a tributary count from the river's mouth.",
                 ask("km_from_fork", False),
+                remedy=again("km_from_fork", True),
             )
         self._assume(f"Each channel ends {_KM_ABOVE_THE_LAST} km above its last dam or fork.")
 
@@ -162,8 +167,9 @@ class Course:
         if km_from_fork:
             if given is None:
                 raise UnsettledError(
-                    f'--km-from-fork needs every fork. Add --fork "{branch.name}=KM".',
+                    Phrase("{} needs every fork.", Setting("km_from_fork", True)),
                     *(ask("forks", key=b.name) for b in self.branches[1:] if b.fork_km is None),
+                    remedy=Phrase("Add {}.", Setting(f"forks.{branch.name}", "KM")),
                 )
             for dam in branch.dams:
                 dam.km = round(dam.km + given, 9)
@@ -171,22 +177,27 @@ class Course:
         if km > first.km:
             raise UnsettledError(
                 f"row {first.row}: {first.name!r}, at km {first.km:g}, is below km {km:g}, where "
-                f"{branch.name} leaves. Correct one. If km on tributaries count from their own "
-                "mouths, add --km-from-fork.",
+                f"{branch.name} leaves.",
                 ask("forks", key=branch.name),
                 ask("km_from_fork"),
+                remedy=Phrase(
+                    "Correct one. If km on tributaries count from their own mouths, add {}.",
+                    Setting("km_from_fork", True),
+                ),
             )
         if km < foot_km:
             raise InputError(
                 f"{branch.name} would leave {parent.name} at km {km:g}, below its foot at km "
-                f"{foot_km:g}. Correct --fork, --leaves or --entry-km."
+                f"{foot_km:g}.",
+                remedy=_correct("entry_km"),
             )
         kms = [dam.km for dam in parent.dams]
         count = branch.dams_below_fork = bisect_left(kms, km)
         if given is not None and count != bisect_right(kms, km):
             raise InputError(
-                f"--fork {branch.name}: km {km:g} is where {parent.dams[count].name!r} stands. "
-                f"Write {km - 0.1:g} to leave below it, or {km + 0.1:g} to leave above it."
+                at("forks", branch.name)
+                + f": km {km:g} is where {parent.dams[count].name!r} stands.",
+                remedy=f"Write {km - 0.1:g} to leave below it, or {km + 0.1:g} to leave above it.",
             )
         below, above = parent.dams[:count][-1:], parent.dams[count:][:1]
         reach = min([_nearest(km), _nearest(first.km) - 1, *(dam.reach - 1 for dam in above)])
@@ -196,8 +207,7 @@ class Course:
             where = " and ".join(sides) or "below any dam there"
             self._assume(
                 f"{branch.name} leaves {parent.name} at km {branch.first_km - 1}, just below "
-                f"{first.name}. That puts the fork {where}, and so decides which dams its fish "
-                f'must pass (--fork "{branch.name}=KM", --leaves).',
+                f"{first.name}.",
                 ask("forks", key=branch.name),
                 ask(
                     "leaves",
@@ -205,6 +215,8 @@ class Course:
                     key=branch.name,
                     choices=[b.name for b in self.branches if b is not branch],
                 ),
+                risk=f"That puts the fork {where}, and so decides which dams its fish must pass.",
+                remedy=again(f"forks.{branch.name}", "KM"),
             )
 
     def _next_down(self) -> dict[Dam, Dam | None]:
@@ -222,8 +234,8 @@ class Course:
             if linked and linked.next_down[dam] is not lower:
                 raise InputError(
                     f"row {dam.row}: the next barrier below {dam.name!r} would be "
-                    f"{lower.name if lower else 'none'}, which is not what the table says. "
-                    "Correct --fork, --leaves or --main-stem."
+                    f"{lower.name if lower else 'none'}, which is not what the table says.",
+                    remedy=_correct("main_stem"),
                 )
 
     def take_habitat(self, table: DamTable) -> None:
@@ -247,14 +259,17 @@ class Course:
             if dam.habitat < 0:
                 raise InputError(
                     f"row {dam.row}: {dam.name!r} has {totals[dam]:,.12g} of habitat, less than "
-                    f"the {beyond:,.12g} above {listed(d.name for d in next_up[dam])}, so it is "
-                    "not cumulative. Correct it or the forks, or give --not-cumulative."
+                    f"the {beyond:,.12g} above {few([d.name for d in next_up[dam]])}, so it is "
+                    "not cumulative.",
+                    remedy=Phrase(
+                        "Correct it or the forks, or give {}.", Setting("cumulative", False)
+                    ),
                 )
 
     def share_out(self, shares: Mapping[str, Any], habitat_below: float) -> None:
         """Give each tributary its share of the fish: as told, or by the habitat that it opens."""
-        for branch, share in self._tributaries("--share", shares):
-            with located(f"--share {branch.name}"):
+        for branch, share in self._tributaries("shares", shares):
+            with located(at("shares", branch.name)):
                 value = uncertain(share)
                 check_bounds(value, SHARE)
             branch.share = as_written(value)
@@ -275,9 +290,15 @@ class Course:
                     branch.share = math.floor(1e4 * held[branch] / (ahead or 1) + 1e-9) / 1e4
                     self._assume(
                         f"{branch.share:.2%} of the fish at its fork turn into {branch.name}, in "
-                        f'proportion to habitat (--share "{branch.name}=SHARE").',
+                        "proportion to habitat.",
                         ask("shares", branch.share, key=branch.name),
+                        remedy=again(f"shares.{branch.name}", "SHARE"),
+                        unless=f"upstream_share.{branch.id}",
                     )
+
+
+def _correct(other: str) -> Phrase:
+    return Phrase("Correct {}, {} or {}.", Setting("forks"), Setting("leaves"), Setting(other))
 
 
 def _nearest(km: float) -> int:

@@ -1,13 +1,14 @@
 """A table of dams once read, with all that reading it assumed."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from shad_abm.common.names import slug
 from shad_abm.files.open_points import Question
+from shad_abm.files.sheets.reading import Account
+from shad_abm.river.assumptions import Assumption
 from shad_abm.river.habitat import FISH
-
-_MOST_NAMED = 8
 
 
 @dataclass(eq=False)
@@ -50,7 +51,7 @@ class SpeciesColumn:
 class DamTable:
     headings: dict[str, str]
     """By role."""
-    labels: dict[str, str]
+    labels: dict[str, str] = field(default_factory=dict)
     """The same, each with any unit that stands under it."""
     dams: list[Dam] = field(default_factory=list)
     mouth: Dam | None = None
@@ -61,19 +62,15 @@ class DamTable:
     """What reads the table again with each of these columns in its role."""
     guessed_for: str | None = None
     """The usual fish, if another's habitat had to stand in for its own."""
-    assumptions: list[str] = field(default_factory=list)
+    account: Account = field(default_factory=lambda: Account("", {}))
+    assumptions: list[Assumption] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Assumption] = field(default_factory=list)
     """The assumptions that are so often wrong that each is also said by itself."""
 
-    def assume(self, text: str, *questions: Question, warn: bool = False) -> None:
-        self.assumptions.append(text)
-        self.questions += [replace(question, why=text) for question in questions]
-        self.warnings += [text] * warn
-
-
-def listed(items: Iterable[str]) -> str:
-    *rest, last = names = list(items)
-    if len(names) > _MOST_NAMED:
-        rest, last = names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1:,} more"
-    return f"{', '.join(rest)} and {last}" if rest else last
+    def assume(self, fact: str, *questions: Question, warn: bool = False, **more: Any) -> None:
+        """`more` is the rest of an `Assumption`, such as its risk."""
+        self.assumptions.append(assumption := Assumption(fact, **more))
+        why = " ".join(filter(None, [assumption.fact, assumption.risk]))
+        self.questions += [replace(question, why=why) for question in questions]
+        self.warnings += [assumption] * warn

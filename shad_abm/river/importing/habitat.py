@@ -4,11 +4,13 @@ from itertools import pairwise
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded
+from shad_abm.common.notes import Gravity
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.files.open_points import UnsettledError
 from shad_abm.river.importing.columns import words
 from shad_abm.river.importing.course import Course
 from shad_abm.river.importing.dams import DamTable
-from shad_abm.river.importing.options import ImportOptions, ask
+from shad_abm.river.importing.options import ImportOptions, again, ask
 from shad_abm.river.report import amount
 
 
@@ -31,8 +33,11 @@ def _is_cumulative(table: DamTable, course: Course, option: bool | None) -> bool
     if option is None and "total" in found and not found & {"cumulative", "next"}:
         raise UnsettledError(
             f"column {heading!r} could be all the habitat above a dam, or only that up to the "
-            "next. Give --cumulative or --not-cumulative.",
+            "next.",
             ask("cumulative"),
+            remedy=Phrase(
+                "Give {} or {}.", Setting("cumulative", True), Setting("cumulative", False)
+            ),
         )
     if option or (option is None and "cumulative" in found):
         table.assume(
@@ -41,13 +46,14 @@ def _is_cumulative(table: DamTable, course: Course, option: bool | None) -> bool
         return True
     if option is None and "next" not in found and len(table.dams) > 1:
         steps = [a.habitat > b.habitat for br in course.branches for a, b in pairwise(br.dams)]
-        falling = " The figures fall at every dam, as totals would." * (
-            len(steps) > 1 and all(steps)
-        )
+        falling = len(steps) > 1 and all(steps)
         table.assume(
-            f"A dam's habitat reaches only to the next dams.{falling} If it is all that lies "
-            "above the dam, give --cumulative.",
+            "A dam's habitat reaches only to the next dams."
+            + " The figures fall at every dam, as totals would." * falling,
             ask("cumulative", False),
+            risk="If it is all that lies above the dam, habitat is counted more than once.",
+            remedy=again("cumulative", True),
+            gravity=Gravity.GRAVE if falling else None,
         )
     return False
 
@@ -58,23 +64,23 @@ def _habitat_below(
     if (row := table.mouth) is None:
         if option is None:
             table.assume(
-                "Nothing spawns below the first dam. If shad do, this overstates what the dams "
-                "cost (--habitat-below).",
+                "Nothing spawns below the first dam.",
                 ask("habitat_below", 0),
+                risk="If shad do, this overstates what the dams cost.",
+                remedy=again("habitat_below"),
             )
         return option or 0.0
     place = f"row {row.row}: {row.name!r} reads as the river below the first dam"
+    setting = Setting("habitat_below")
     if option is not None:
-        raise InputError(f"{place}, which --habitat-below gives too. Keep one.")
+        raise InputError(Phrase("{}, which {} gives too.", place, setting), remedy="Keep one.")
     if cumulative:
-        raise InputError(
-            f"{place}, but may be a total. Delete it, and give "
-            "only what lies below the first dam with --habitat-below."
-        )
+        remedy = Phrase("Delete it, and give only what lies below the first dam with {}.", setting)
+        raise InputError(f"{place}, but may be a total.", remedy=remedy)
     if not course.is_stem(row.channel) or any(dam.km < row.km for dam in course.stem.dams):
         raise InputError(
-            f"{place}, but it is further up. Add its habitat to that of the dam below it, or "
-            "rename it if it is a dam."
+            f"{place}, but it is further up.",
+            remedy="Add its habitat to that of the dam below it, or rename it if it is a dam.",
         )
     table.assume(
         f"{row.name!r} is not a dam. Its {amount(row.habitat)} is the habitat below the first."

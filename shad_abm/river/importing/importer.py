@@ -5,12 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from shad_abm.common.errors import located
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.parameters.declare import whole_in
-from shad_abm.river.importing.columns import LAYOUT, RATE_WORDS
+from shad_abm.river.assumptions import as_written
+from shad_abm.river.habitat import METRIC_FISH_PER_ACRE
+from shad_abm.river.importing.columns import RATE_WORDS
 from shad_abm.river.importing.course import Course
 from shad_abm.river.importing.dams import DamTable
 from shad_abm.river.importing.habitat import settle_habitat
-from shad_abm.river.importing.options import ImportOptions, ask, bounded
+from shad_abm.river.importing.options import ImportOptions, again, ask, at, bounded
 from shad_abm.river.importing.species_columns import Whose
 from shad_abm.river.importing.species_sections import species_sections
 from shad_abm.river.importing.table import read_dams
@@ -21,33 +24,28 @@ from shad_abm.river.schema import FORMAT_VERSION, LATITUDES, MOST_HABITAT, MOST_
 _PathLike = str | os.PathLike[str]
 _USUAL_LATITUDE_DEG = 42
 _FAR_DEGREES = 2
-_READ_AS = RATE_WORDS | {role: LAYOUT.roles[role].meaning for role in ("below", "step", "kind")}
 _VALIDATION = (
     "No published result checks the model on this river. It was imported from a table of dams, "
-    "on assumptions that `shad-abm rivers show` lists."
+    "on assumptions that its description lists."
 )
 
 
 def draft_river(path: Path, options: ImportOptions, whose: Whose) -> tuple[bytes, DamTable]:
     """The river file that a table of dams makes, and the table as it was read."""
-    latitude = bounded("--latitude", options.latitude_deg, LATITUDES)
-    below = bounded("--habitat-below", options.habitat_below, (0, MOST_HABITAT))
-    entry = whole_in("--entry-km", options.entry_km or 0, (0, MOST_REACHES))
+    latitude = bounded("latitude_deg", options.latitude_deg, LATITUDES)
+    below = bounded("habitat_below", options.habitat_below, (0, MOST_HABITAT))
+    entry = whole_in(at("entry_km"), options.entry_km or 0, (0, MOST_REACHES))
     dams = read_dams(path, options, entry, whose)
     name = options.name or path.stem
     latitude, temperature = _climate(latitude, options.normals, dams)
     if options.entry_km is None:
-        dams.assume("Fish enter at km 0 (--entry-km).", ask("entry_km", 0))
+        dams.assume("Fish enter at km 0.", ask("entry_km", 0), remedy=again("entry_km"))
 
     with located(path):
         course = Course(dams, options.main_stem, name)
         course.join(options.forks or {}, options.leaves or {})
         course.measure(entry, options.km_from_fork)
         below = settle_habitat(dams, course, options, below)
-    read_as = ", ".join(
-        f"{_READ_AS.get(role, role.replace('_', ' '))} from {label!r}"
-        for role, label in dams.labels.items()
-    )
     defaults, parts = _defaults(dams, course), _parts(course, below)
     with located(path):
         species = species_sections(dams, course, options, [unit["id"] for unit in parts["units"]])
@@ -57,10 +55,12 @@ def draft_river(path: Path, options: ImportOptions, whose: Whose) -> tuple[bytes
         "latitude_deg": latitude,
         "entry_km": entry,
         "habitat_unit": dams.habitat_unit,
+        **({"fish_per_habitat_unit": METRIC_FISH_PER_ACRE} if dams.habitat_unit == "acres" else {}),
         "validation": _VALIDATION,
-        "sources": [f"Dams: {path.name}, with {read_as}."],
-        "assumptions": dams.assumptions,
+        "sources": [f"Dams: {path.name}. {dams.account.said}"],
+        "assumptions": list(map(as_written, dams.assumptions)),
         **parts,
+        "columns": dams.account.columns,
         "defaults": defaults,
         "scenarios": {"no-dams": {"remove": "all"}, "no-passage": {"upstream": 0}},
         "temperature": temperature,
@@ -74,7 +74,7 @@ def _climate(
 ) -> tuple[float, dict[str, Any]]:
     questions = []
     if normals is not None:
-        with located("--normals"):
+        with located(at("normals")):
             lender = load_river(normals)
     else:
         rivers = {id_: load_river(id_) for id_ in built_in_rivers()}
@@ -85,15 +85,18 @@ def _climate(
     if latitude is None:
         latitude = theirs
         table.assume(
-            f"The latitude is the {lender.name}'s, {theirs:g}° north (--latitude).",
+            f"The latitude is the {lender.name}'s, {theirs:g}° north.",
             ask("latitude_deg", theirs),
+            remedy=again("latitude_deg"),
         )
     gap = abs(latitude - theirs)
-    far = f" That river is {gap:.0f}° of latitude away, so they are likely far off."
+    far = f"That river is {gap:.0f}° of latitude away, so they are likely far off."
     table.assume(
-        f"Water temperatures are borrowed from the {lender.name} (--normals)."
-        f"{far * (gap > _FAR_DEGREES)} To use your own, run with --temperature FILE.",
+        f"Water temperatures are borrowed from the {lender.name}.",
         *questions,
+        risk=far * (gap > _FAR_DEGREES),
+        remedy=Phrase("To use your own, run with {}.", Setting("temperature", "FILE")),
+        unless="temperature",
     )
     # Warming trends are projections for the lender alone.
     return latitude, lender.file.temperature.model_dump(exclude={"warming_c_per_decade"})
@@ -121,12 +124,19 @@ def _parts(course: Course, habitat_below: float) -> dict[str, list[dict[str, Any
 
 
 def _defaults(table: DamTable, course: Course) -> dict[str, Any]:
-    table.assumptions += [
-        "A passage rate is the share that passes in the whole season (timing rule `once`).",
+    table.assume(
+        "A passage rate is the share that passes in the whole season (timing rule “once”).",
+        unless="timing_rule",
+    )
+    table.assume(
         "Life history is the Penobscot's, except that spawning runs from about 750 to 1,250 "
         "degree-days after arrival, and surplus eggs drift down to units with room (capacity "
-        "`spill`). A run that starts before March needs its own arrival_first_day.",
-    ]
+        "“spill”).",
+        remedy=Phrase(
+            "A run that starts before March needs its own {}.", Setting("arrival_first_day")
+        ),
+        unless="species",
+    )
     defaults: dict[str, Any] = {
         "timing_rule": "once",
         "capacity": "spill",

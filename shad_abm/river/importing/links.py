@@ -5,13 +5,15 @@ from dataclasses import dataclass, field
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded, match
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted
 from shad_abm.files.sheets.cells import TEXT
+from shad_abm.files.sheets.reading import few
 from shad_abm.files.sheets.sheet import Sheet
 from shad_abm.river.importing.columns import is_junction, is_outlet, words
 from shad_abm.river.importing.course import MAIN, MAIN_NAMES
-from shad_abm.river.importing.dams import Dam, DamTable, Forks, listed
-from shad_abm.river.importing.options import HABITAT_SIDES, ImportOptions, ask, bounded
+from shad_abm.river.importing.dams import Dam, DamTable, Forks
+from shad_abm.river.importing.options import HABITAT_SIDES, ImportOptions, again, ask, at, bounded
 from shad_abm.river.schema import MOST_REACHES
 
 # Two things at one spot still have an order.
@@ -60,7 +62,7 @@ def follow_links(sheet: Sheet, table: DamTable, options: ImportOptions, entry_km
     outlet = _Node(Dam(0, "the outlet", 0.0, 0.0, "", {}), is_barrier=False)
     nodes = _in_order(sheet, table, outlet)
     if not any(node.is_barrier for node in nodes):
-        raise InputError("has no dams. Add a row for each.")
+        raise InputError("has no dams.", remedy="Add a row for each.")
     lies_below = _habitat_lies_below(nodes, table, options)
     _measure(nodes, table, options)
     own = {node: node.dam.habitat for node in nodes}
@@ -94,11 +96,14 @@ def _in_order(sheet: Sheet, table: DamTable, outlet: _Node) -> list[_Node]:
         if node.dam is not dam:
             raise InputError(
                 f"row {dam.row}: {keys[dam.row]!r} is in row {node.dam.row} too, so a link to it "
-                f"is in doubt. Give each its own, in columns {keys.name!r} and {links.name!r}."
+                f"is in doubt.",
+                remedy=f"Give each its own, in columns {keys.name!r} and {links.name!r}.",
             )
     by_key.pop("", None)
     if len(by_key) < len(table.dams):
-        raise InputError(f"column {keys.name!r} has an empty cell. Give every row its own id.")
+        raise InputError(
+            f"column {keys.name!r} has an empty cell.", remedy="Give every row its own id."
+        )
     named = {links[node.dam.row] for node in by_key.values()}
     outside = {link for link in named if _key(link) not in by_key}
     mouth = {_key(keys[table.mouth.row])} if table.mouth else set()
@@ -107,8 +112,8 @@ def _in_order(sheet: Sheet, table: DamTable, outlet: _Node) -> list[_Node]:
         # Every river ends somewhere, so if only one name is not a row's, it is the sea's.
         if link in outside and not (is_outlet(link) or _key(link) in mouth or len(outside) == 1):
             raise InputError(
-                f"row {node.dam.row}, column {links.name!r}: no row is called {link!r}. Correct "
-                'it, or add that barrier. Write "Sink" only if nothing lies below.'
+                f"row {node.dam.row}, column {links.name!r}: no row is called {link!r}.",
+                remedy='Correct it, or add that barrier. Write "Sink" only if nothing lies below.',
             )
         node.below = by_key.get(_key(link), outlet)
         node.below.above.append(node)
@@ -118,21 +123,21 @@ def _in_order(sheet: Sheet, table: DamTable, outlet: _Node) -> list[_Node]:
             upper.barrier_below = node.dam if node.is_barrier else node.barrier_below
         nodes += node.above
     if adrift := set(by_key.values()) - set(nodes):
-        names = listed(node.dam.name for node in sorted(adrift, key=lambda node: node.dam.row))
+        names = few([node.dam.name for node in sorted(adrift, key=lambda node: node.dam.row)])
         raise InputError(
-            f"column {links.name!r} makes a loop, which cuts off {names}. Have each barrier name "
-            "the one that is next towards the sea."
+            f"column {links.name!r} makes a loop, which cuts off {names}.",
+            remedy="Have each barrier name the one that is next towards the sea.",
         )
     lowest = [node.dam.name for node in nodes if node.is_barrier and not node.barrier_below]
     if lowest:
-        table.assume(f"By column {links.name!r}, no barrier lies below {listed(lowest)}.")
+        table.assume(f"By column {links.name!r}, no barrier lies below {few(lowest)}.")
     return nodes
 
 
 def _habitat_lies_below(nodes: list[_Node], table: DamTable, options: ImportOptions) -> bool:
     """FIPEX's table of junctions gives each row the stream below it. Other tables look upstream."""
     if options.habitat_side is not None:
-        with located("--habitat-side"):
+        with located(at("habitat_side")):
             return match("side", options.habitat_side, HABITAT_SIDES) == "below"
     label = table.labels["habitat"]
     if words(label) & {"upstream", "above", "us"}:
@@ -143,14 +148,15 @@ def _habitat_lies_below(nodes: list[_Node], table: DamTable, options: ImportOpti
     else:
         why = "above it, up to the next barriers"
     table.assume(
-        f"Column {label!r} is read as each row's habitat {why} (--habitat-side).",
+        f"Column {label!r} is read as each row's habitat {why}.",
         ask("habitat_side", HABITAT_SIDES[bool(sources)]),
+        remedy=again("habitat_side"),
     )
     return bool(sources)
 
 
 def _measure(nodes: list[_Node], table: DamTable, options: ImportOptions) -> None:
-    apart_km = bounded("--km-apart", options.km_apart, (1, MOST_REACHES))
+    apart_km = bounded("km_apart", options.km_apart, (1, MOST_REACHES))
     for node in nodes:
         assert node.below is not None
         dam, lower = node.dam, node.below.dam
@@ -159,18 +165,24 @@ def _measure(nodes: list[_Node], table: DamTable, options: ImportOptions) -> Non
         elif dam.km <= lower.km and lower.row:
             raise InputError(
                 f"row {dam.row}: {dam.name!r}, at km {dam.km:g}, is not above {lower.name!r}, at "
-                f"km {lower.km:g}, which it names as the next one down. Correct one. If the "
-                "figures are distances between barriers, name their column: --column step=HEADING."
+                f"km {lower.km:g}, which it names as the next one down.",
+                remedy=Phrase(
+                    "Correct one. If the figures are distances between barriers, give {}.",
+                    Setting("role", f"{table.headings['km']}=step"),
+                ),
             )
         if dam.km > MOST_REACHES:
             raise InputError(
                 f"row {dam.row}: {dam.name!r} comes to km {dam.km:,.0f}, past the limit of "
-                f"{MOST_REACHES:,}. Check the distances, and put their unit in the heading."
+                f"{MOST_REACHES:,}.",
+                remedy="Check the distances, and put their unit in the heading.",
             )
     if apart_km:
         table.assume(
             f"The table has no positions. Each barrier is put {apart_km:g} km above the next one "
-            "down (--km-apart), so how far fish swim, and when they arrive, is made up."
+            "down.",
+            risk="How far fish swim, and when they arrive, is made up.",
+            remedy=again("km_apart"),
         )
 
 
@@ -205,8 +217,9 @@ def _channels(outlet: _Node, nodes: list[_Node], table: DamTable, stem: str | No
             starts.append((side, name, km))
     if guessed:
         table.assume(
-            f"The river forks above {listed(dict.fromkeys(guessed))}. A fork is put halfway to the "
-            "nearest barrier above it (--fork), which does not change the dams that fish must pass."
+            f"The river forks above {few([*dict.fromkeys(guessed)])}. A fork is put halfway to the "
+            "nearest barrier above it, which does not change the dams that fish must pass.",
+            remedy=again("forks"),
         )
     return forks
 

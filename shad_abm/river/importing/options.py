@@ -5,7 +5,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from shad_abm.common.errors import located
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.files.open_points import Question
+from shad_abm.files.sheets.told import Roles
 from shad_abm.parameters.declare import check_bounds
 from shad_abm.parameters.values import number
 from shad_abm.river.habitat import FISH_PER
@@ -60,6 +62,7 @@ class ImportOptions:
     passage_words: Mapping[str, float | str] | None = None
     columns: Mapping[str, str] | None = None
     sheet: str | None = None
+    role: Roles = None
 
 
 def ask(
@@ -75,10 +78,20 @@ def ask(
     return Question(option, label, key, _CHOICES.get(option, tuple(choices)), assumed)
 
 
-def bounded(flag: str, value: object, bounds: tuple[float, float]) -> float | None:
+def again(option: str, value: str | bool | None = None) -> Phrase:
+    """The remedy for an assumption, which may be read long after the import."""
+    return Phrase("To change that, import the table again with {}.", Setting(option, value))
+
+
+def at(option: str, key: str = "") -> Phrase:
+    """Where a fault lies, for `located`."""
+    return Phrase.of(Setting(option), f", for {key}" * bool(key))
+
+
+def bounded(option: str, value: object, bounds: tuple[float, float], key: str = "") -> float | None:
     if value is None:
         return None
-    with located(flag):
+    with located(at(option, key)):
         result = number(value)
         check_bounds(result, bounds)
     return result

@@ -7,27 +7,17 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded, slug
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.files.open_points import UnsettledError
 from shad_abm.files.sheets.cells import NUMBER, TEXT, kind_of
+from shad_abm.files.sheets.reading import few, quoted
 from shad_abm.files.sheets.sheet import Sheet
 from shad_abm.parameters.declare import SHARE
 from shad_abm.river.importing.columns import RATE_WORDS, in_percent
-from shad_abm.river.importing.dams import DamTable, listed
-from shad_abm.river.importing.options import ImportOptions, ask, bounded
+from shad_abm.river.importing.dams import DamTable
+from shad_abm.river.importing.options import ImportOptions, again, ask, bounded
 
-_UNKNOWN = (
-    "NA",
-    "N/A",
-    "NaN",
-    "null",
-    "unknown",
-    "no data",
-    "not known",
-    "?",
-    "-",
-    "\u2013",
-    "\u2014",
-)
+_UNKNOWN = ("na", "n/a", "nan", "null", "unknown", "no data", "not known", *"?-\u2013\u2014")
 _PASSAGE = {
     **dict.fromkeys(("none", "no", "nil", "zero", "impassable", "notpassable", "blocked"), 0.0),
     **dict.fromkeys(("nofishway", "noladder", "nopassage", "nofishpassage", "nofishpass"), 0.0),
@@ -39,12 +29,13 @@ _IF_NOT_GIVEN = {
     "downstream": "every adult survives",
     "juvenile_downstream": "juveniles fare as adults do",
 }
+_GONE = re.compile(r"(?i)(dam )?(removed|breached|demolished)\b")
 _ABOUT_PASSAGE = re.compile(r"pass|perm(?!it)|effic|fishway|ladder|lift|sever")
 
 
 def read_rates(sheet: Sheet, table: DamTable, options: ImportOptions) -> dict[str, pd.Series]:
     told = {
-        folded(word): bounded(f"--passage-word {word}", share, SHARE)
+        folded(word): bounded("passage_words", share, SHARE, word)
         for word, share in (options.passage_words or {}).items()
     }
     rates = {}
@@ -57,7 +48,9 @@ def read_rates(sheet: Sheet, table: DamTable, options: ImportOptions) -> dict[st
     if "upstream" in rates and set(rates["upstream"].dropna()) == {0, 1}:
         table.assume(
             f"Column {table.headings['upstream']!r} holds only 0 and 1, read as no fish passing "
-            "and all passing. If they are codes for classes, replace each with a share."
+            "and all passing.",
+            risk="If they are codes for classes, the passage at each dam is wrong.",
+            remedy="Replace each with a share, and import the table again.",
         )
     return rates
 
@@ -67,27 +60,29 @@ def _in_words(
 ) -> pd.Series:
     """The shares in the rows that give a word, such as "none", in place of a figure."""
     known = _PASSAGE | told if role == "upstream" else {}
-    unknown = {word.casefold() for word in _UNKNOWN}
     text = cells[[kind_of(cell) == TEXT or folded(cell) in told for cell in cells]]
-    text = text[[folded(cell) in known or cell.casefold() not in unknown for cell in text]]
+    text = text[[folded(cell) in known or cell.casefold() not in _UNKNOWN for cell in text]]
     if strange := list(dict.fromkeys(cell for cell in text if folded(cell) not in known)):
         place = f"row {(text == strange[0]).idxmax()}, column {cells.name!r}: {strange[0][:60]!r}"
         if role != "upstream":
             raise InputError(
-                f"{place} does not say what share survives. Write it, such as 0.9 or 90%. A dam "
-                "with no bypass still has a survival."
+                f"{place} does not say what share survives.",
+                remedy="Write it, such as 0.9 or 90%. A dam with no bypass still has a survival.",
             )
         raise UnsettledError(
-            f"{place} does not say what share of the fish passes. Write the share, with 0 for no "
-            f'fishway, or give it for each such word: --passage-word "{strange[0][:60]}=SHARE".',
+            f"{place} does not say what share of the fish passes.",
             *(ask("passage_words", key=word) for word in strange[:20]),
+            remedy=Phrase(
+                "Write the share, with 0 for no fishway, or give it for each such word: {}.",
+                Setting(f"passage_words.{strange[0][:60]}", "SHARE"),
+            ),
         )
     for word in dict.fromkeys(text):
         share = known[folded(word)]
         table.assume(
-            f"In column {cells.name!r}, {word!r} is read as {share:.4g} of the fish passing "
-            "(--passage-word).",
+            f"In column {cells.name!r}, {word!r} is read as {share:.4g} of the fish passing.",
             *[ask("passage_words", share, key=word)] * (folded(word) not in told),
+            remedy=again("passage_words"),
         )
     return text.map(lambda cell: known[folded(cell)]).astype(float)
 
@@ -102,8 +97,9 @@ def shares_in(sheet: Sheet, heading: str) -> pd.Series:
             value = values[doubtful].iloc[0]
             raise InputError(
                 f"row {doubtful.idxmax()}, column {heading!r}: {value:g} could be {value:g}% or "
-                f"{100 * value:g}%. Take the percent out of the heading, and write shares "
-                "(0.9) or put the sign in each cell (90%)."
+                f"{100 * value:g}%.",
+                remedy="Take the percent out of the heading, and write shares "
+                "(0.9) or put the sign in each cell (90%).",
             )
         # Rounded, so that 57.3 is the very float that 0.573 is.
         values = values.mask(bare, (values / 100).round(12))
@@ -111,32 +107,51 @@ def shares_in(sheet: Sheet, heading: str) -> pd.Series:
     if wrong.any():
         row = wrong.idxmax()
         raise InputError(
-            f"row {row}, column {heading!r}: {sheet.cells[heading][row]} is not a share. Write "
-            "0 to 1, or 0% to 100%; if the whole column is in percent, put % in its heading. "
-            "Replace a code for a class with its share."
+            f"row {row}, column {heading!r}: {sheet.cells[heading][row]} is not a share.",
+            remedy="Write 0 to 1, or 0% to 100%; if the whole column is in percent, put % in its "
+            "heading. Replace a code for a class with its share.",
         )
     return values
 
 
 def note_missing_rates(sheet: Sheet, table: DamTable, unused: list[str], usual: str) -> None:
+    for heading in unused:
+        _note_removals(sheet, heading, table)
     for role, what in RATE_WORDS.items():
         lacking = [dam.name for dam in table.dams if role not in dam.rates]
         if lacking and (role in table.headings or role != "juvenile_downstream"):
-            where = "any dam" if len(lacking) == len(table.dams) else listed(lacking)
-            mend = " A dam with no fishway needs a 0." * (role == "upstream")
+            where = "any dam" if len(lacking) == len(table.dams) else few(lacking)
+            mend = "A dam with no fishway needs a 0." * (role == "upstream")
             others = any(column.role == role for column in table.of_species)
             whose = f" of {usual}" * others
             table.assume(
                 f"The table gives no {what}{whose} for {where}, so {_IF_NOT_GIVEN[role]} there "
-                f"unless a run sets --{role.replace('_', '-')}.{mend}",
+                "unless a run sets another rate.",
+                risk="The run is overstated wherever that is not so.",
+                remedy=mend,
+                unless=[role] * (where == "any dam"),
                 warn=others or role in table.headings,
             )
     likely = [heading for heading in unused if _may_be_passage(sheet, heading)]
     if likely and "upstream" not in table.headings:
         table.assume(
-            f"{listed(map(repr, likely))} may describe passage, but went unused, so every fish "
-            "passes every dam. To use such a column, give --column upstream=HEADING.",
+            f"{quoted(likely)} may describe passage, but went unused.",
             ask("columns", key="upstream", about="upstream passage", choices=likely),
+            risk="Every fish passes every dam for which a run gives no rate.",
+            remedy=again("role", f"{likely[0]}=upstream"),
+            unless="upstream",
+            warn=True,
+        )
+
+
+def _note_removals(sheet: Sheet, heading: str, table: DamTable) -> None:
+    """An inventory keeps its rows for dams that are gone."""
+    cells = sheet.cells[heading]
+    if gone := [dam.name for dam in table.dams if _GONE.match(cells[dam.row])]:
+        table.assume(
+            f"By column {heading!r}, {few(gone)} may be gone, but every row was taken for a dam.",
+            risk="A dam that is gone and has rates would still hold fish back.",
+            remedy=Phrase("Run with {} for any that is.", Setting("remove", "DAM")),
             warn=True,
         )
 

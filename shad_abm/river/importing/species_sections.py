@@ -3,10 +3,13 @@
 from typing import Any
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.notes import Gravity
+from shad_abm.files.sheets.reading import few
+from shad_abm.files.sheets.told import IGNORE
 from shad_abm.river.habitat import FISH
 from shad_abm.river.importing.columns import RATE_WORDS
 from shad_abm.river.importing.course import Course
-from shad_abm.river.importing.dams import DamTable, SpeciesColumn, listed
+from shad_abm.river.importing.dams import DamTable, SpeciesColumn
 from shad_abm.river.importing.habitat import settle_habitat
 from shad_abm.river.importing.options import ImportOptions
 
@@ -31,7 +34,10 @@ def species_sections(
             if column.told:
                 raise
             # The table is still good for every other species.
-            table.assume(f"Column {column.heading!r} was left out: {error}", warn=True)
+            fact = f"Column {column.heading!r} was left out: " + error.note.fact
+            table.assume(fact, remedy=error.note.remedy, gravity=Gravity.CAUTION, warn=True)
+            if column.heading not in table.headings.values():
+                table.account.columns[column.heading] = IGNORE
             continue
         section = sections.setdefault(column.fish, {"sources": [], "defaults": {}})
         what, label = RATE_WORDS.get(column.role, column.role), own.labels[column.role]
@@ -42,7 +48,7 @@ def species_sections(
         for text in own.assumptions:
             about_it = repr(label) in text or repr(column.heading) in text
             if about_it and text not in table.assumptions:
-                table.assume(text)
+                table.assumptions.append(text)
     return sections
 
 
@@ -57,7 +63,7 @@ def _habitat(
     if own.mouth is None:
         said.append('They have none below the first dam, unless you add a row named "Mouth".')
     if len(shares) > len(options.shares or ()):
-        said.append("They divide at forks in proportion to it (--share).")
+        said.append("They divide at forks in proportion to it.")
     values = {
         "habitat_unit": own.habitat_unit,
         "habitat": dict(zip(unit_ids, amounts, strict=True)),
@@ -68,5 +74,5 @@ def _habitat(
 def _rates(own: DamTable, column: SpeciesColumn) -> tuple[_Section, str]:
     given = {dam.id: dam.rates[column.role] for dam in own.dams if dam.rates}
     lacking = [dam.name for dam in own.dams if not dam.rates]
-    said = f"It has none for {listed(lacking)}, so the river's own stands in." if lacking else ""
+    said = f"It has none for {few(lacking)}, so the river's own stands in." if lacking else ""
     return {column.role: given} if given else {}, said

@@ -7,7 +7,7 @@ from typing import Any
 
 _OPENING = """\
 # A river for Shad ABM, made by `shad-abm rivers import`. docs/river-file.md describes every key.
-# Settle each assumption below: import again with the option that it names, or edit this file.
+# Settle each assumption below: import again with the setting that it names, or edit this file.
 """
 
 
