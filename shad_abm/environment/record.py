@@ -15,6 +15,7 @@ from shad_abm.common.errors import InputError
 from shad_abm.common.names import match
 from shad_abm.common.notes import Note, as_note
 from shad_abm.common.phrases import Phrase, Setting
+from shad_abm.files.open_points import OF_A_READING
 
 if TYPE_CHECKING:
     from shad_abm.environment.gauges.gauge import Gauge
@@ -34,7 +35,7 @@ class Daily:
     columns: tuple[tuple[str, str], ...]
 
     def told(self, more: Iterable[str] = ()) -> list[Note]:
-        return gauge_notes(self.name, [self.reading, *self.notes, *more])
+        return gauge_notes(self.name, self.reading, [*self.notes, *more])
 
     def described(self, key: str, days: object) -> dict[str, Any]:
         """The stored form, with the values under this key."""
@@ -44,13 +45,25 @@ class Daily:
         return head | {"notes": list(plain)} | read
 
 
-def gauge_notes(name: str, said: Iterable[str]) -> list[Note]:
-    """What was done to a record in one note, and each note that has a risk by itself."""
-    notes = [as_note(note) for note in said if note]
+def gauge_notes(name: str, reading: str, said: Iterable[str]) -> list[Note]:
+    """The reading, then what was done to the record in one note, then each that has a risk."""
+    notes = list(map(as_note, said))
     done = " ".join(note.fact for note in notes if not note.risk)
-    return [
-        note.led_by(name) for note in [*[Note(done)] * bool(done), *(n for n in notes if n.risk)]
-    ]
+    told = [Note(reading, about=OF_A_READING), Note(done), *(note for note in notes if note.risk)]
+    return [note.led_by(name) for note in told if note]
+
+
+def only_days(stored: Any) -> Any:
+    """A parameter's stored value, less the words of a record, which a release may change."""
+    if not (isinstance(stored, dict) and stored.keys() & {"daily_c", "daily_m3_s"}):
+        return stored
+    return {k: v for k, v in stored.items() if k not in ("notes", "reading", "columns")}
+
+
+def columns_of(*records: Daily | None) -> dict[str, Any]:
+    """The key `columns` of a summary, if a record was read. A role outweighs `ignore`."""
+    pairs = [pair for record in filter(None, records) for pair in record.columns]
+    return {"columns": dict(pairs) | {h: r for h, r in pairs if r != "ignore"}} if pairs else {}
 
 
 def about_gauge(gauge: "Gauge", daily: pd.Series) -> dict[str, Any]:

@@ -1,9 +1,10 @@
 """What makes two sweeps the same sweep, so that the runs of one can stand in the other."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from shad_abm.common.errors import InputError
+from shad_abm.environment.record import only_days
 from shad_abm.experiment.replicates import Study
 from shad_abm.files.documents import as_read
 from shad_abm.files.hashes import content_hash, has_seal
@@ -62,14 +63,30 @@ def differences(saved: Mapping[str, Any], wanted: Mapping[str, Any]) -> list[str
         parameters = as_read(restore(river, saved["parameters"]).model_dump(mode="json"))
     except InputError:
         return [*found, "river or parameters"]
-    found += [name for name, value in wanted["parameters"].items() if parameters[name] != value]
+    others = {
+        name: value for name, value in wanted["parameters"].items() if parameters[name] != value
+    }
+    found += [
+        name for name, value in others.items() if only_days(parameters[name]) != only_days(value)
+    ]
     # Release 0.1.0 had one species, so there the parameters settle all that a river's defaults say.
     idle = () if has_seal(saved) else ("defaults", "species")
     then, now = without_words(as_read(river.document())), without_words(wanted["river"])
     found += ["river"] * any(then.get(k) != now.get(k) for k in {*then, *now} - {*idle})
-    if has_seal(saved) and not found and saved.get("layers") != wanted["layers"]:
+    if (
+        has_seal(saved)
+        and not found
+        and _but(saved.get("layers"), others) != _but(wanted["layers"], others)
+    ):
         found.append(_LAYERS)
     return found
+
+
+def _but(layers: Any, reworded: Collection[str]) -> Any:
+    """Without the hashes of gauge records that were only told of in other words."""
+    if isinstance(layers, dict):
+        return {k: None if k in reworded else _but(v, reworded) for k, v in layers.items()}
+    return [_but(each, reworded) for each in layers] if isinstance(layers, list) else layers
 
 
 def _code(manifest: Mapping[str, Any]) -> object:

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from shad_abm.common.errors import InputError
 
+OF_A_READING = "reading"
+"""What a note is `about` if it says how a table was read. It then comes before any result."""
+
 
 @dataclass(frozen=True)
 class Question:

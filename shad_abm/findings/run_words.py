@@ -8,6 +8,7 @@ from shad_abm.common.notes import Gravity, Note
 from shad_abm.common.phrases import Voice
 from shad_abm.common.plain import counted, fish, percent, table, wrapped
 from shad_abm.experiment.replicates import Study
+from shad_abm.files.open_points import OF_A_READING
 from shad_abm.findings import labels
 from shad_abm.findings.story import Figures, Shown, Story
 from shad_abm.findings.works_curves import captions
@@ -27,7 +28,8 @@ def describe(study: Study, summary: dict[str, Any], told: Sequence[Note], voice:
         f"{counted(study.settings.years, 'year')}, {counted(summary['n_agents'], 'agent')}, "
         f"seed {study.seed}"
     )
-    lead = [note for note in told if note.gravity is Gravity.GRAVE]
+    lead = [note for note in told if note.about == OF_A_READING]
+    lead += [note for note in told if note.gravity is Gravity.GRAVE]
     (_, first), *_ = periods(study.river, study.settings)
     other = "; ".join(labels.others(study.river, first, _SHOWN_ELSEWHERE))
     said = [*lead, summary["dies_out"]]

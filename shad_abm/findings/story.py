@@ -12,6 +12,7 @@ from shad_abm.common.notes import Gravity, Note, as_note, gravest_first, worded
 from shad_abm.common.phrases import PYTHON, Phrase, Voice
 from shad_abm.common.plain import table, wrapped
 from shad_abm.files.documents import write_json
+from shad_abm.files.open_points import OF_A_READING
 from shad_abm.files.reading import DAMAGED, read_json
 
 FINDINGS_FORMAT = "shad-abm findings"
@@ -78,6 +79,10 @@ class Story:
     def __post_init__(self) -> None:
         lead = [as_note(said).but(gravity=Gravity.GRAVE) for said in self.lead if said]
         told = gravest_first([*lead, *filter(None, self.notes)])
+        object.__setattr__(
+            self, "reading", [*self.reading, *(n for n in told if n.about == OF_A_READING)]
+        )
+        told = [note for note in told if note.about != OF_A_READING]
         object.__setattr__(self, "lead", [n for n in told if n.gravity is Gravity.GRAVE])
         object.__setattr__(self, "notes", [n for n in told if n.gravity is not Gravity.GRAVE])
 

@@ -127,7 +127,10 @@ def test_rows_give_todays_rates_removals_and_a_merged_dam(read):
         (HEAD + "Milford,As today,5,0.9,\n", "costs nothing"),
         (HEAD + "Milford,Lift,$5,0.9,\nWeldon,Lift,€5,0.9,\n", "one currency"),
         (HEAD + "all,Lift,5,0.9,\n", "at one dam"),
-        ("Dam,Measure,Upstream passage\nMilford,Lift,0.9\n", "no column gives each measure's cost"),
+        (
+            "Dam,Measure,Upstream passage\nMilford,Lift,0.9\n",
+            "no column is known to give each measure's cost",
+        ),
         ("Dam,Measure,Cost,Settings\nMilford,Ban,5,bycatch=0\n", "not set dam by dam"),
         ("Dam,Measure,Cost,Rack gap (mm)\nMilford,Rack,5,25\n", "row 2.*Milford"),
         ("Dam,Measure,Cost,Survival,Energy lost\nMilford,Spill,5,0.9,2 MW\n", "row 2.*MW"),

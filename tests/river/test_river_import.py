@@ -42,9 +42,11 @@ def test_three_columns_make_a_river_that_runs_and_says_what_it_assumed(cli, tmp_
     table.write_text(PLAIN)
     printed = " ".join(cli("rivers", "import", table, "--out", out).out.split())
     assumed = load_river(out).assumptions
-    assert all(sentence in printed for sentence in assumed)
-    for option in ("latitude", "normals", "habitat-unit", "habitat-below", "entry-km", "upstream"):
-        assert any(f"--{option}" in sentence for sentence in assumed), option
+    assert all(assumption.fact in printed and assumption.risk in printed for assumption in assumed)
+    assert assumed[0].risk == "If it is an area, every result is wrong."
+    assert assumed[0].gravity == "grave"
+    for option in ("latitude", "normals", "habitat-unit", "habitat-below", "entry-km"):
+        assert f"--{option}" in printed
     assert finished(out, years=10).table("years")["juveniles"].min() > 0
 
     assert "--overwrite" in cli("rivers", "import", table, "--out", out).err
@@ -122,7 +124,7 @@ def test_what_the_table_leaves_open_is_stated(attempt):
     river = attempt(table).json
     assert river["defaults"]["upstream"] == {"a": 0.5}
     said = " ".join(river["assumptions"])
-    assert "not used: 'Location', 'Fishway'" in said
+    assert river["columns"]["Location"] == river["columns"]["Fishway"] == "ignore"
     assert "no upstream passage for Tidal, so every fish passes" in said
     assert "Tidal, where fish enter, is a dam" in said
 
@@ -157,8 +159,8 @@ def test_columns_can_be_named_or_left_out(attempt):
     options = "--column name=weir --column km=Chainage --column habitat=Wetted --column upstream="
     assert "--habitat-unit" in attempt(table, options).err
     river = attempt(table, f"{options} --habitat-unit acres").json
-    assert column(river, "units", "potential_fish") == [0, 500]
-    assert "Columns that were not used: 'Passage'." in river["assumptions"]
+    assert column(river, "units", "potential_fish") == pytest.approx([0, 250 * 5 * 0.40468564])
+    assert "Set aside: 'Passage'" in river["sources"][0]
 
 
 def test_names_cannot_add_to_the_river_file(attempt, tmp_path):
@@ -178,17 +180,21 @@ def with_passage(heading, *cells):
 @pytest.mark.parametrize(
     ("table", "options", "place", "mend"),
     [
-        ("a,b,c\n1,2,3\n", "", "no row of headings", '"River km"'),
-        (PLAIN.replace("km", "Km to next dam"), "", "each dam's km", "--column km=HEADING"),
-        (PLAIN.replace("habitat", "Habitat (sq mi)"), "", "dam's habitat", "--column habitat="),
-        (PLAIN.replace("habitat", "Habitat (km)"), "", "dam's habitat", "--column habitat="),
-        (PLAIN.replace("km", "Upstream miles"), "", "each dam's km", "--column km=HEADING"),
-        (PLAIN.replace("habitat", "Habitat fish/ha"), "", "dam's habitat", "--column habitat="),
-        (PLAIN.replace("habitat", "Habitat (%)"), "", "dam's habitat", "--column habitat="),
+        ("a,b,c\n1,2,3\n", "", "'a', 'b' and 'c'", '"River km"'),
+        (PLAIN.replace("km", "Km to next dam"), "", "each dam's km", "--role HEADING=km"),
+        (PLAIN.replace("habitat", "Habitat (km)"), "", "dam's habitat", "--role HEADING=habitat"),
+        (PLAIN.replace("km", "Upstream miles"), "", "each dam's km", "--role HEADING=km"),
+        (
+            PLAIN.replace("habitat", "Habitat fish/ha"),
+            "",
+            "dam's habitat",
+            "--role HEADING=habitat",
+        ),
+        (PLAIN.replace("habitat", "Habitat (%)"), "", "dam's habitat", "--role HEADING=habitat"),
         (PLAIN.replace("habitat", "Habitat area"), "", "'Habitat area'", "--habitat-unit"),
         (PLAIN.replace("habitat", "Total habitat"), "", "'Total habitat'", "--cumulative"),
         (PLAIN.replace("habitat", "Habitat ha"), "--habitat-unit ac", "'Habitat ha'", "Correct"),
-        (with_passage("River mile", 1), "", "'km' and 'River mile'", "--column"),
+        (with_passage("River mile", 1), "", "'km' and 'River mile'", "--role"),
         (PLAIN.replace("300", "-3"), "", "row 3", "from 0 to"),
         (PLAIN.replace("300", ""), "", "row 3", "with 0 if nothing spawns"),
         (PLAIN.replace("300", '"1,300"'), "", "row 3", "could be 1.3 or 1300"),

@@ -138,7 +138,7 @@ LINKED = "Dam,Dam below,River km,Habitat ha\nA,,5,9\nB,A,20,9\nC,A,30,1\n"
 
 def test_a_table_without_positions_says_what_it_has_and_asks_for_the_rest(review):
     outcome = review(NO_POSITIONS)
-    for part in ("each dam's km", "'DSID'", "'USHAB'", "'PREPASS'", '"River km"', "--km-apart"):
+    for part in ("each dam's km", "'DSID'", "'USHAB'", "'PREPASS'", '"River km"', "km_apart"):
         assert part in outcome.refusal
     assert outcome.questions[0].option == "km_apart"
     assert [q.option for q in review(NO_POSITIONS, km_apart=10).questions] == ["habitat_unit"]
@@ -149,7 +149,7 @@ def test_a_table_without_positions_says_what_it_has_and_asks_for_the_rest(review
 
 def test_a_length_of_habitat_needs_a_width_and_a_word_needs_a_share(review):
     outcome = review(LENGTHS)
-    assert all(part in outcome.refusal for part in ("a length", "'MilesToOutlet'", "--width"))
+    assert all(part in outcome.refusal for part in ("a length", "width_m"))
     (question,) = review(LENGTHS, width_m=10).questions
     assert (question.option, question.key) == ("passage_words", "Partial")
     outcome = review(LENGTHS, width_m=10, passage_words={"partial": "40%"})

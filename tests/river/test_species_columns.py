@@ -65,7 +65,7 @@ def test_headings(review, heading, cell, fish, name):
 def test_near_misses_are_not_used(review, heading):
     river = review(SHAD, [heading, "5", "7"]).river
     assert not river.file.species
-    assert f"not used: {heading!r}" in " ".join(river.assumptions)
+    assert river.file.columns[heading] == "ignore"
 
 
 def test_a_joint_column_serves_the_herring_that_has_none_of_its_own(review):
@@ -122,7 +122,7 @@ def test_a_faulty_column_is_left_out_with_a_warning_or_refused_if_it_was_named(r
         in review(SHAD, column, columns={"alewife.upstream": column[0]}).refusal
     )
     assert not review(SHAD, column, columns={"alewife.upstream": ""}).warnings
-    assert "--column alewife.km" in review(SHAD, column, columns={"alewife.km": column[0]}).refusal
+    assert "one species 'km'" in review(SHAD, column, columns={"alewife.km": column[0]}).refusal
 
 
 def test_a_column_for_your_own_species(review):

@@ -76,7 +76,7 @@ def _station(kind: str, km: float | None, source: Any, parameters: Parameters) -
     where = "" if km is None else f" at km {km:g}"
     name = f"{kind.capitalize()}{where}, {gauge.name}"
     return Station(
-        gauge.name, km, seasons, [*gauge_notes(name, [gauge.reading, *gauge.notes, *notes])]
+        gauge.name, km, seasons, [*gauge_notes(name, gauge.reading, [*gauge.notes, *notes])]
     )
 
 

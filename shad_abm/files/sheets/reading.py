@@ -20,6 +20,7 @@ from shad_abm.files.open_points import Question, UnsettledError
 from shad_abm.files.sheets.cells import BLANK
 from shad_abm.files.sheets.frame import Source, frame_as_sheet
 from shad_abm.files.sheets.header import IsHeader, NoHeaderError
+from shad_abm.files.sheets.headings import units_named
 from shad_abm.files.sheets.layout import Layout
 from shad_abm.files.sheets.sheet import Sheet
 from shad_abm.files.sheets.table import read_sheets
@@ -100,7 +101,8 @@ class Reading:
             for better in role.prefer:
                 best = [h for h in best if better(self.sheet.label(h))] or best
             best = self.all(name) or best
-            if any(list(cells[h]) != list(cells[best[0]]) for h in best[1:]):
+            said = [(units_named(self.sheet.label(h)), *cells[h]) for h in best if len(best) > 1]
+            if len(set(said)) > 1:
                 raise self.ask_which(name, best)
             best = best[:1]
         self.give(name, *best)

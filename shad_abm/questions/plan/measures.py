@@ -10,6 +10,7 @@ from shad_abm.common.notes import Note, caution, grave
 from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted
 from shad_abm.experiment.replicates import Point
+from shad_abm.files.inputs import is_unasked
 from shad_abm.files.sheets.frame import Source, name_of
 from shad_abm.files.sheets.headings import has_word
 from shad_abm.files.sheets.reading import Account, Reading, few, open_table
@@ -88,7 +89,7 @@ def read_measures(
         if (moved := differences(request.river, given, request.settings)) != unchanged:
             said = f"The table sets these rates for today. {moved}."
             (table.notes if given.fit is None else table.warnings).append(
-                said if given.fit is None else Note(said, "The run no longer follows the fit.")
+                said if given.fit is None else grave(said, "The run no longer follows the fit.")
             )
         for number, measure in offered.items():
             with located(f"row {number}"):
@@ -138,7 +139,7 @@ def _from_columns(table: Table, reading: Reading, request: Request) -> list[Meas
         heading, barrier = reading.headings[role], request.river.barriers[id_]
         now = request.settings.value_at(TODAY[role], barrier)
         is_given = getattr(request.settings, TODAY[role]) and now != 1
-        if heading in reading.given or not is_given:
+        if heading in reading.given or not (is_given or is_unasked()):
             taken.append(Measure(id_, "", 0, {TODAY[role]: value}))
         elif now != value:
             passed_over.setdefault(role, []).append(barrier.name)
@@ -303,7 +304,9 @@ def _doubts(measures: list[Measure], request: Request, table: Table) -> list[str
         (is_undone, "A scheduled change replaces what some measures set: {}.", ""),
     ):
         names = [f"{m.name} at {river.barriers[m.dam].name}" for m in measures if test(m)]
-        found += [caution(what.format(some_of(names)), remedy=remedy)] * bool(names)
+        found += [
+            (grave if test is is_worse else caution)(what.format(some_of(names)), remedy=remedy)
+        ] * bool(names)
     return found
 
 

@@ -20,7 +20,7 @@ def findings_of(found: Outcome) -> Findings:
     story, menu = story_of(found), found.menu
     summary = about(found.study) | {
         "goal": HABITAT if found.for_habitat else found.goal.quantity,
-        "columns": found.offer.account.columns,
+        "columns": about(found.study).get("columns", {}) | found.offer.account.columns,
         "habitat_unit": found.habitat_unit,
         "energy_cap_mwh": menu.energy_cap_mwh if menu.energy_cap_mwh < math.inf else None,
         "energy_price": menu.energy_price,

@@ -89,7 +89,7 @@ def story_of(found: Outcome) -> Story:
     answer = [today, *(_verdict(found, choice) for choice in found.choices), *_how_sure(found)]
     cases = [study, *(study.at(point_of(choice.best.measures)) for choice in found.choices)]
     cautions = cautions_of(cases, lambda numbers: _which(found, numbers))
-    lead = [*cautions_of([study]).lead, *found.offer.warnings]
+    lead = cautions_of([study]).lead
     if in_multiples(heading := found.offer.cost_heading):
         lead.append(f"All sums of money here are in the unit of the column {heading!r}.")
     return Story(

@@ -122,7 +122,7 @@ def _says_which_way(heading: str) -> bool:
     return not words(heading) & {"passability", "permeability", "perm", "passable"}
 
 
-_POSITION = "km miles distance dist position location chainage"
+_POSITION = "km miles distance dist position location"
 LAYOUT = Layout(
     {
         "name": Role(

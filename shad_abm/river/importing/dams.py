@@ -71,6 +71,5 @@ class DamTable:
     def assume(self, fact: str, *questions: Question, warn: bool = False, **more: Any) -> None:
         """`more` is the rest of an `Assumption`, such as its risk."""
         self.assumptions.append(assumption := Assumption(fact, **more))
-        why = " ".join(filter(None, [assumption.fact, assumption.risk]))
-        self.questions += [replace(question, why=why) for question in questions]
+        self.questions += [replace(question, why=assumption) for question in questions]
         self.warnings += [assumption] * warn

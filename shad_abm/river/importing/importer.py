@@ -95,7 +95,12 @@ def _climate(
         f"Water temperatures are borrowed from the {lender.name}.",
         *questions,
         risk=far * (gap > _FAR_DEGREES),
-        remedy=Phrase("To use your own, run with {}.", Setting("temperature", "FILE")),
+        remedy=Phrase(
+            "To use your own, run with {}. To borrow another river's, "
+            "import the table again with {}.",
+            Setting("temperature", "FILE"),
+            Setting("normals"),
+        ),
         unless="temperature",
     )
     # Warming trends are projections for the lender alone.

@@ -85,7 +85,7 @@ def again(option: str, value: str | bool | None = None) -> Phrase:
 
 def at(option: str, key: str = "") -> Phrase:
     """Where a fault lies, for `located`."""
-    return Phrase.of(Setting(option), f", for {key}" * bool(key))
+    return Phrase.of(Setting(option), f" {key}" * bool(key))
 
 
 def bounded(option: str, value: object, bounds: tuple[float, float], key: str = "") -> float | None:
