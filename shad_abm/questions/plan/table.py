@@ -14,6 +14,7 @@ from shad_abm.common.notes import Note
 from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import listed
 from shad_abm.common.units import ENERGY, TIME, per, unit_spelt
+from shad_abm.files.inputs import is_unasked
 from shad_abm.files.sheets.cells import (
     NO_VALUE,
     NUMBER,
@@ -67,6 +68,8 @@ class Table:
 
 def read_table(reading: Reading) -> Table:
     reading.recognise().need("dam", "cost")
+    if not (reading.one("turbines") or reading.one("settings") or is_unasked()):
+        reading.set_aside("no measure changes it", *reading.all("drainage_km2"))
     sheet, headings = reading.sheet, reading.headings
     if len(sheet.cells) > MOST_ROWS:
         raise InputError(f"there are {len(sheet.cells):,} rows, and the limit is {MOST_ROWS:,}.")

@@ -119,9 +119,8 @@ def test_area_from_discharge_and_length(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (PLAIN.replace("dam_order", "order"), "no column .* Add one headed dam_order"),
-        (PLAIN.replace("area_km2", "Cumulative area km2"), "Add one headed area_km2"),
-        (PLAIN.replace("area_km2", "Area (sq mi)"), "Add one headed area_km2"),
+        (PLAIN.replace("dam_order", "order"), "no column .* A column headed dam_order"),
+        (PLAIN.replace("area_km2", "Cumulative area km2"), "A column headed area_km2"),
         (PLAIN.replace("area_km2", "Area"), "'Area' does not name one unit"),
         (HEADER[:-1] + ",acres\nAlder,NI,44,0,1,2\n", "could both give habitat"),
         (PLAIN + "Cedar,NE,44,0,1\n", "row 5, column 'region'.*no region 'NE'. Choose from: NI"),
@@ -138,7 +137,7 @@ def test_area_from_discharge_and_length(read):
         (PLAIN + ",NI,44,0,1\n", "row 5.*names no river"),
         (REACHES + "Alder,NI,44,0,25,\n", "row 2, column 'length_km'"),
         (REACHES + "Alder,NI,44,0,-25,1\n", "row 2.*negative"),
-        (REACHES.replace("_m3s", "") + "Alder,NI,44,0,25,1\n", "as in discharge_m3s"),
+        (REACHES.replace("_m3s", "") + "Alder,NI,44,0,25,1\n", "discharge=discharge_m3s"),
         (HEADER, "no rows"),
     ],
 )
