@@ -51,6 +51,9 @@ def fit(
     prior: Annotated[
         list[str] | None, _many("NAME=PRIOR", 'As "habitat_multiplier=lognormal(1, 0.3)".')
     ] = None,
+    capacity_from: Annotated[
+        str, Option(metavar="WHAT", help="What sets capacity: counts, or the river file's habitat.")
+    ] = "counts",
     ahead: Annotated[int, Option(metavar="YEARS", help="Years to forecast.")] = 5,
     hindcast: Annotated[
         bool, Option("--hindcast", help="Score forecasts made from each year's past alone.")
@@ -87,6 +90,7 @@ def fit(
         leave_out=leave_out or (),
         fix=_pairs("fix", fix, "upstream.essex=0.5"),
         prior=_pairs("prior", prior, '"habitat_multiplier=lognormal(1, 0.3)"'),
+        capacity_from=capacity_from,
         ahead=ahead,
         hindcast=hindcast,
         scenario=scenario,

@@ -74,9 +74,16 @@ class Record(dict[str, Any]):
 
 
 def _migrated(stored: Mapping[str, Any]) -> dict[str, Any]:
-    """Up to release 0.2.0, the record of a run lacked the keys that say what was asked."""
+    """Up to release 0.2.0, the record of a run lacked the keys that say what was asked, and a fit
+    always took its capacity from the river file's habitat."""
     if stored["format"] == _OF_A_RUN:
         return {"asked": {}, "varied": [], **stored, "kind": RUN}
+    asked, call = stored.get("asked"), stored.get("call")
+    if stored.get("kind") == "fit" and isinstance(asked, dict) and "capacity_from" not in asked:
+        method = {"capacity_from": "habitat"}
+        if isinstance(call, dict) and isinstance(call.get("arguments"), dict):
+            call = call | {"arguments": call["arguments"] | method}
+        return {**stored, "asked": asked | method, "call": call}
     return dict(stored)
 
 

@@ -9,6 +9,7 @@ from shad_abm.common.plain import counted, listed
 from shad_abm.experiment.controls import FEWEST_REPLICATES
 from shad_abm.experiment.replicates import Study
 from shad_abm.findings import labels
+from shad_abm.findings.fit_notes import changed_since_fit
 from shad_abm.findings.notes import REMOVED, notes, replaced_rates
 from shad_abm.scenario.layers import replaced_in
 
@@ -27,7 +28,11 @@ def cautions_of(
     told, count = defaultdict(list), 0
     for count, study in enumerate(cases, 1):
         for note in dict.fromkeys(
-            [*replaced_rates(study.request), *notes(study.river, study.settings)]
+            [
+                *replaced_rates(study.request),
+                *changed_since_fit(study.request),
+                *notes(study.river, study.settings),
+            ]
         ):
             if note.about != REMOVED:  # The case's own label says so.
                 told[note].append(count - 1)

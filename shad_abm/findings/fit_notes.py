@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from shad_abm.common.notes import Gravity, Note, as_note, caution, grave
-from shad_abm.common.phrases import Phrase, Setting
+from shad_abm.common.phrases import Command, Phrase, Setting
 from shad_abm.common.plain import listed
 from shad_abm.findings import labels
 from shad_abm.lifecycle.adjustments import Adjustments
+from shad_abm.lifecycle.life_history import LifeHistory
 from shad_abm.parameters.declare import label_of
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import periods
@@ -26,6 +27,27 @@ def undone_by_scenario(request: Request) -> list[Note]:
     ]
     lost += ["starting run"] * (under.start_run != fitted.start_run)
     return [grave(f"The scenario replaces what the fit found for {listed(lost)}.")] if lost else []
+
+
+def changed_since_fit(request: Request) -> list[Note]:
+    """A sea that worsens now, and one that was always worse, give very different runs."""
+    fitted, now = request.beneath[0], request.settings
+    if fitted.fit is None or now.fit is None:
+        return []
+    undrawn = {*fitted.fit.names} - {*now.fit.names}
+    changed = [
+        label_of(Settings, name)
+        for name in LifeHistory.model_fields
+        if name in undrawn or getattr(now, name) != getattr(fitted, name)
+    ]
+    said = Note(
+        f"What was given for {listed(changed)} is a change from {now.first_year} on. The fit was "
+        "made with another value, and its other values and its fish at sea stay as it found them.",
+        "If the new value is a different belief about how the river has always been, this answer "
+        "is not the one wanted: that needs a new fit.",
+        Phrase("To ask that, give the value to {}.", Command("fit")),
+    )
+    return [said] if changed else []
 
 
 def unlike_rivers(options: Sequence[Request]) -> list[str]:
@@ -65,5 +87,6 @@ def fit_notes(river: River, settings: Settings) -> Iterator[str]:
     )
     if settings.start_run is not None:
         yield caution("The starting run that was given replaces the fitted one, in every draw.")
+    yield from map(caution, fit.limits)
     for warning in map(as_note, fit.cautions):
         yield warning.but(fact="The fit gave a warning. " + warning.fact, gravity=Gravity.GRAVE)

@@ -1,16 +1,20 @@
 """Can the fit be trusted? Whether the agent model agrees with it, and it with the evidence."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from shad_abm.common.plain import fish, listed, percent
 from shad_abm.fitting.draws import Draws
-from shad_abm.fitting.unknowns import OF_COUNTING
+from shad_abm.fitting.evidence import Evidence
+from shad_abm.fitting.unknowns import OF_COUNTING, inside
 from shad_abm.parameters.luck import draw_yearly, replicate_key
 from shad_abm.parameters.values import mean_of, quantiles
 from shad_abm.river.river import River
+from shad_abm.scenario.layers import periods
 from shad_abm.scenario.posterior import with_values
+from shad_abm.simulation.history import History
 from shad_abm.simulation.larval_index import live_through
 from shad_abm.simulation.year import new_world
 
@@ -22,43 +26,65 @@ _MOST_AGES_APART = 0.12
 _MOST_DAYS_APART = 10.0
 
 
-def replay(river: River, draws: Draws, replicates: int) -> tuple[np.ndarray, np.ndarray]:
-    """Run draws through the fitted years in the agent model, with their cohorts' and seas' luck.
+class Reared(NamedTuple):
+    """What is kept of one draw's years. Its agents would take too much memory."""
 
-    Returns:
-        The agent model's fish and the reduced form's, by place, draw and year. The places are
-        the mouth, and then each count's.
-    """
+    log: History
+    egg_survival: np.ndarray
+
+
+class Replay(NamedTuple):
+    """Fish are by place, draw and year. The places are the mouth, and then each count's."""
+
+    reared: list[Reared]
+    agents: np.ndarray
+    reduced: np.ndarray
+
+
+def at_counts(river: River, evidence: Evidence, log: History, tally: str = "passed") -> np.ndarray:
+    """The model's fish at the dams that were counted, by count and year."""
+    fish, numbers = log.fish_at_dams(tally), river.layout.barrier_numbers
+    sums = [
+        fish[:, [numbers[id_] for id_ in ids]].sum(axis=1) for ids in evidence.barriers.values()
+    ]
+    return np.reshape(sums, (len(sums), len(fish)))
+
+
+def replay(river: River, draws: Draws, replicates: int) -> Replay:
+    """Run draws through the fitted years in the agent model, each with its own luck."""
     density, settings = draws.density, draws.problem.form.settings
     rows = np.linspace(0, len(draws.scores) - 1, replicates).astype(int)
     past, years = density.past(draws.scores[rows]), density.years
     boost = past.strength[:, density.ages :] * past.guess.sd[:, None]
     boost = np.exp(boost - past.guess.sd[:, None] ** 2 / 2)
-    seas = np.log(np.maximum(quantiles(settings.marine_survival), 1e-9))
-    at_sea = np.exp(seas.mean() + seas.std() * draws.scores[rows, density.cohorts.stop :])
-    numbers = river.layout.barrier_numbers
-    places = [[numbers[id_] for id_ in ids] for ids in density.evidence.barriers.values()]
-    found = []
+    reared, found = [], []
     for draw, row in enumerate(rows):
         values = {n: float(v[row]) for n, v in draws.values.items() if n not in OF_COUNTING}
-        drawn = with_values(settings, values | {"years": years, "recruitment_sd": 0.0})
+        values |= {"years": years, "recruitment_sd": 0.0, "habitat_drift_sd": 0.0}
+        drawn = with_values(settings, values)
         world = new_world(river, drawn, key := replicate_key(0, draw))
         world.cohorts[:], now = past.first_cohorts[draw], world.conditions
-        usual = mean_of(drawn.egg_survival) * drawn.productivity_multiplier
-        now.egg_survival[:] = usual * boost[draw]
-        own = draw_yearly(drawn.marine_survival, key, "marine_survival", years)
-        now.marine_survival[:] *= at_sea[draw] / np.maximum(own, 1e-9)
+        world.potential[:] *= past.habitat[draw, :, None]
+        at_sea = now.marine_survival.copy()
+        for year, then in periods(river, drawn):
+            later = slice(year - 1, None)
+            usual = mean_of(then.egg_survival) * then.productivity_multiplier
+            now.egg_survival[later] = usual * boost[draw, later]
+            seas = np.log(np.maximum(quantiles(then.marine_survival), 1e-9))
+            fitted = np.exp(seas.mean() + seas.std() * draws.scores[row, density.seas])
+            own = draw_yearly(then.marine_survival, key, "marine_survival", years)
+            now.marine_survival[later] = (at_sea * (fitted / np.maximum(own, 1e-9)))[later]
         now.survival_by_age[:] = drawn.survival_by_age(now.marine_survival)
+        reared.append(Reared(world.log, now.egg_survival))
         live_through(river, drawn, world)
-        passed = world.log.fish_at_dams("passed")
-        found.append([world.log.spawners, *(passed[:, place].sum(axis=1) for place in places)])
+        found.append([world.log.spawners, *at_counts(river, density.evidence, world.log)])
     reduced = np.array([past.run.sum(axis=2), *density.passed(past)])
-    return np.array(found).transpose(1, 0, 2), reduced
+    return Replay(reared, np.array(found).transpose(1, 0, 2), reduced)
 
 
-def gap(agents: np.ndarray, reduced: np.ndarray) -> float:
+def gap(again: Replay) -> float:
     """How far apart the two are in a usual year, at the mouth and the first count, as a share."""
-    shares = (agents[:2] + 1) / (reduced[:2] + 1)
+    shares = (again.agents[:2] + 1) / (again.reduced[:2] + 1)
     return float(np.expm1(abs(np.log(shares.mean(axis=1))).mean(axis=1).max()))
 
 
@@ -90,7 +116,7 @@ def misfits(draws: Draws, names: dict[str, str]) -> Iterator[str]:
     for row in np.flatnonzero(abs(np.log((run + 1) / evidence.run)) > 3 * evidence.run_sd):
         yield f"the estimate of the run in {draws.years[row]}: it has {fish(run[row])} fish"
     strained = [
-        unknown.label[0].lower() + unknown.label[1:].partition(",")[0]
+        inside(unknown.label)
         for unknown, score in zip(draws.problem.unknowns, draws.scores.T, strict=False)
         if abs(np.median(score)) > _FAR_SCORE and unknown.name not in OF_COUNTING
     ]

@@ -12,7 +12,7 @@ from shad_abm.common.compiling import kernel
 from shad_abm.lifecycle.ocean import FIRST_TIME, IMMATURE, REPEAT
 from shad_abm.lifecycle.rearing import eggs_kept
 
-DRIFT = np.dtype([("upper", np.int64), ("lower", np.int64), ("share", float)], align=True)
+SPILL = np.dtype([("upper", np.int64), ("lower", np.int64), ("share", float)], align=True)
 # A lasting error in the counts keeps this share of its size from one year to the next.
 DRIFT_KEPT = 0.8
 # A count moves the lasting error as if it were at most this many standard deviations out.
@@ -24,11 +24,19 @@ class Setting(NamedTuple):
 
     period: np.ndarray  # by year
     fecundity: np.ndarray  # spawning history, age: eggs, as a multiple of a usual fish's
-    egg_capacity: np.ndarray  # by unit, from the top of the river down
+    egg_capacity: np.ndarray  # period, unit; units go from the top of the river down
+    unreached: np.ndarray  # by unit: 1 if it takes the multiplier of unreached habitat, or else 0
+    beverton_holt: bool
     stocked_eggs: np.ndarray  # period, unit: what stocked larvae count as
-    drift: np.ndarray  # where surplus eggs go, in the order of the units; empty if they are lost
+    spill: np.ndarray  # where surplus eggs go, in the order of the units; empty if they are lost
     young_per_egg: np.ndarray  # period, unit: juveniles that reach the sea
     sea_survival: np.ndarray  # period, age: in a usual year, of the year that ends at that age
+
+    def from_period(self, first: int) -> "Setting":
+        """As if that period were the first, and never ended."""
+        by_period = ("egg_capacity", "stocked_eggs", "young_per_egg", "sea_survival")
+        later = {name: getattr(self, name)[first:] for name in by_period}
+        return self._replace(period=np.zeros_like(self.period), **later)
 
 
 class Stock(NamedTuple):
@@ -36,7 +44,7 @@ class Stock(NamedTuple):
 
     eggs_per_fish: np.ndarray  # walker, period, unit
     back_to_sea: np.ndarray  # walker, period: the share of the run
-    habitat: np.ndarray
+    habitat: np.ndarray  # walker, period, and whether it is unreached: multiplies capacity
     maturity: np.ndarray  # walker, age
 
 
@@ -46,6 +54,7 @@ class Luck(NamedTuple):
     recruits: np.ndarray
     per_expected: np.ndarray
     at_sea: np.ndarray  # multiplies survival
+    habitat: np.ndarray  # multiplies capacity
 
 
 @kernel
@@ -58,9 +67,9 @@ def live_reduced(
         The run by walker, year and age, and the recruits that its eggs lead one to expect.
     """
     walkers, years = luck.at_sea.shape
-    ages, units = cohorts.shape[2], setting.egg_capacity.size
+    ages, units = cohorts.shape[2], setting.unreached.size
     run, expected = np.empty((walkers, years, ages)), np.empty((walkers, years))
-    adrift, fecundity, drift = np.zeros(units), setting.fecundity, setting.drift
+    adrift, fecundity, spill = np.zeros(units), setting.fecundity, setting.spill
     for year in range(years):
         period = setting.period[year]
         for w in range(walkers):
@@ -74,11 +83,13 @@ def live_reduced(
             for unit in range(units):
                 eggs = layers * stock.eggs_per_fish[w, period, unit]
                 eggs += setting.stocked_eggs[period, unit] + adrift[unit]
-                kept = eggs_kept(eggs, setting.egg_capacity[unit] * stock.habitat[w])
+                habitat = stock.habitat[w, period, setting.unreached[unit]] * luck.habitat[w, year]
+                capacity = setting.egg_capacity[period, unit] * habitat
+                kept = eggs_kept(eggs, capacity, setting.beverton_holt)
                 young += kept * setting.young_per_egg[period, unit]
                 adrift[unit] = 0.0
-                while link < drift.size and drift[link].upper == unit:
-                    adrift[drift[link].lower] += (eggs - kept) * drift[link].share
+                while link < spill.size and spill[link].upper == unit:
+                    adrift[spill[link].lower] += (eggs - kept) * spill[link].share
                     link += 1
             expected[w, year] = young = max(young, 1e-9)
             young = young * luck.per_expected[w, year] + luck.recruits[w, year]
@@ -145,14 +156,3 @@ def follow_errors(
             doubt = DRIFT_KEPT**2 * doubt + (1 - DRIFT_KEPT**2) * drift_sd[w] ** 2
         log_likelihood[w] -= math.log(odds) / 2
     return log_likelihood, lasting, spread
-
-
-@kernel
-def autoregress(surprises: np.ndarray, kept: np.ndarray) -> np.ndarray:
-    """By walker and year, a series of variance 1 that keeps this share of last year's value."""
-    series = surprises.copy()
-    for w in range(series.shape[0]):
-        fresh = math.sqrt(1 - kept[w] ** 2)
-        for year in range(1, series.shape[1]):
-            series[w, year] = kept[w] * series[w, year - 1] + fresh * surprises[w, year]
-    return series

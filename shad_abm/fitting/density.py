@@ -1,9 +1,10 @@
 """The posterior's density: a history of the run, and how well it agrees with the evidence.
 
-A history's coordinates are the unknowns, the strength of each cohort, and each year's luck at sea.
-In view 0 all are standard scores, so a change in productivity changes every later run. In view 1
-the cohorts are numbers of fish as the first count would see them, so the same change leaves the
-runs as they are, and alters only how lucky each cohort must have been.
+A history's coordinates are the unknowns, the strength of each cohort, each year's luck at sea, and
+the steps by which capacity drifted. In view 0 all are standard scores, so a change in productivity
+changes every later run. In view 1 the cohorts are numbers of fish as the first count would see
+them, so the same change leaves the runs as they are, and alters only how lucky each cohort must
+have been. Past capacities are then levels too, and not steps.
 """
 
 from collections.abc import Mapping, Sequence
@@ -11,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shad_abm.fitting.capacity import Walk
 from shad_abm.fitting.cohorts import (
     Luck,
     Stock,
-    autoregress,
     follow_errors,
     live_reduced,
     steady_cohorts,
@@ -25,6 +26,7 @@ from shad_abm.fitting.sampler import Walkers
 from shad_abm.fitting.unknowns import PASSAGE, SCORES, Unknown
 from shad_abm.lifecycle.adjustments import shifted_maturity
 from shad_abm.lifecycle.ocean import IMMATURE
+from shad_abm.lifecycle.recruitment import autoregress, habitat_drift, surprises_of
 
 _MISREAD = 0.002  # the share of aged fish that is given each age by mistake
 _LEAST_DATE_SD_DAYS = 4.0
@@ -32,6 +34,8 @@ _BLOCK_YEARS = 8
 _SHIFTS_YEARS = np.arange(-20, 20.01, 0.02)
 _TINY = 1e-12
 _HOPELESS = -1e12
+_HABITATS = ("habitat_multiplier", "unreached_habitat_multiplier")
+_DRIFT = "habitat_drift_sd"
 
 
 class Guess(NamedTuple):
@@ -46,6 +50,11 @@ class Guess(NamedTuple):
     sd: np.ndarray  # of log recruits, from all causes
     kept: np.ndarray  # their autocorrelation
 
+    @property
+    def fresh(self) -> np.ndarray:
+        """The weight of a year's own surprise, at which the series keeps a variance of 1."""
+        return np.sqrt(1 - self.kept**2)
+
 
 class Past(NamedTuple):
     """One history of the run for each walker."""
@@ -57,6 +66,7 @@ class Past(NamedTuple):
     strength: np.ndarray  # walker, cohort: standard scores, from the oldest of the first run
     recruits: np.ndarray  # walker, year: logs
     at_sea: np.ndarray  # walker, year: what multiplied survival
+    habitat: np.ndarray  # walker, year: what multiplied capacity
 
 
 class Density:
@@ -73,7 +83,11 @@ class Density:
         self.years, self.ages = evidence.aged_fish.shape
         first = len(unknowns)
         self.cohorts = slice(first, first + self.ages + self.years)
-        self.size = self.cohorts.stop + self.years
+        self.seas = slice(self.cohorts.stop, self.cohorts.stop + self.years)
+        self.drifts = bool(fixed.get(_DRIFT, True))
+        self._walk = Walk(self.years if self.drifts else 1)
+        self.size = self.seas.stop + self._walk.steps
+        self._steps = slice(self.seas.stop, self.size)
         self._recruits = slice(first + self.ages, self.cohorts.stop)
         self._start = next((i for i, u in enumerate(unknowns) if u.name == "start_run"), None)
         shift = fixed.get("maturity_shift_years")
@@ -86,15 +100,19 @@ class Density:
 
     def blocks(self) -> list[tuple[int, np.ndarray]]:
         unknowns, everything = np.arange(len(self.unknowns)), np.arange(self.size)
-        cohorts, seas = everything[self.cohorts], everything[self.cohorts.stop :]
+        cohorts, seas = everything[self.cohorts], everything[self.seas]
         parts = max(1, round(self.years / _BLOCK_YEARS))
         # A cohort is counted some years after it is born, beside that year's luck at sea.
         spans = zip(np.array_split(cohorts, parts), np.array_split(seas, parts), strict=True)
         years = [np.concatenate(span) for span in spans]
         few = np.array_split(unknowns, -(-unknowns.size // 4)) if unknowns.size else []
+        drift = []
+        if self._walk.steps:  # All of the past is measured from the last year's habitat.
+            tied = unknowns[[u.name in (*_HABITATS, _DRIFT) for u in self.unknowns]]
+            drift = [np.concatenate([tied, everything[self._steps]])]
         return [
-            *((1, block) for block in (*few, *years)),
-            *((0, block) for block in (*few, *years)),
+            *((1, block) for block in (*few, *years, *drift, *drift)),
+            *((0, block) for block in (*few, *years, *drift)),
             (1, everything),
             (0, everything),
         ]
@@ -111,6 +129,10 @@ class Density:
             if self._start is not None:
                 fish[:, self._start] = np.log(guess.values["start_run"]) + guess.seen
                 stretch += self.unknowns[self._start].log_stretch(scores[:, self._start])
+            if self._walk.steps:
+                sd = guess.values[_DRIFT]
+                fish[:, self._steps] = self._walk.levels(scores[:, self._steps], sd)
+                stretch += self._walk.steps * np.log(sd)
             log_prior = -np.einsum("ij,ij->i", scores, scores) / 2
             log_likelihood = self._log_likelihood(past)
             allowed = np.isfinite(log_prior + log_likelihood + stretch)
@@ -136,7 +158,8 @@ class Density:
             back_to_sea = back_to_sea * values["postspawn_survival"][:, None]
         rows = np.searchsorted(_SHIFTS_YEARS, values["maturity_shift_years"] - 0.01)
         maturity = self._maturity[np.minimum(rows, len(self._maturity) - 1)]
-        stock = Stock(ascent.eggs, back_to_sea, values["habitat_multiplier"], maturity)
+        habitat = [np.where(form.in_force[name], values[name][:, None], 1.0) for name in _HABITATS]
+        stock = Stock(ascent.eggs, back_to_sea, np.stack(habitat, axis=2), maturity)
         steady = steady_cohorts(form.setting, stock)
         seen = np.log(ascent.passed[:, 0, 0] + _TINY) if self.evidence.dams else np.zeros(walkers)
         per_recruit = seen + np.log(steady[:, :IMMATURE].sum(axis=(1, 2)))
@@ -146,18 +169,32 @@ class Density:
         return Guess(values, ascent, stock, steady, seen, per_recruit, np.sqrt(variance), kept)
 
     def past(self, scores: np.ndarray, ahead: np.ndarray | None = None) -> Past:
-        """From view 0. `ahead` has standard scores for further years: cohorts, then the sea."""
+        """From view 0. `ahead` has standard scores for further years: cohorts, sea, any drift."""
         guess = self.guess(scores)
-        cohorts, at_sea = scores[:, self.cohorts], scores[:, self.cohorts.stop :]
+        cohorts, at_sea = scores[:, self.cohorts], scores[:, self.seas]
+        drift_sd = guess.values[_DRIFT]
+        habitat = self._habitat(self._walk.levels(scores[:, self._steps], drift_sd))
         if ahead is not None:
             cohorts, at_sea = np.hstack([cohorts, ahead[0]]), np.hstack([at_sea, ahead[1]])
-        strength = autoregress(np.ascontiguousarray(cohorts), guess.kept)
-        boost = strength[:, self.ages :] * guess.sd[:, None] + _usual_boost(guess)
-        luck = Luck(np.zeros_like(boost), np.exp(boost), np.exp(self.form.sea_sd * at_sea))
+            habitat = np.hstack([habitat, habitat_drift(ahead[-1], drift_sd)])
+        strength = autoregress(np.ascontiguousarray(cohorts), guess.kept, guess.fresh)
+        boost = strength[:, self.ages :] * guess.sd[:, None]
+        boost += self.usual_boost(guess, boost.shape[1])
+        luck = Luck(np.zeros_like(boost), np.exp(boost), np.exp(self.form.sea_sd * at_sea), habitat)
         first = self._first_cohorts(guess, strength, guess.values["start_run"])
         last = first.copy()
         run, expected = live_reduced(self.form.setting, guess.stock, luck, last)
-        return Past(guess, first, last, run, strength, np.log(expected) + boost, luck.at_sea)
+        recruits = np.log(expected) + boost
+        return Past(guess, first, last, run, strength, recruits, luck.at_sea, habitat)
+
+    def _habitat(self, levels: np.ndarray) -> np.ndarray:
+        return self._walk.factors(levels) if self.drifts else np.ones((len(levels), self.years))
+
+    def usual_boost(self, guess: Guess, years: int) -> np.ndarray:
+        """The log of what multiplies recruits in a year of no luck, by walker and year."""
+        in_force = self.form.in_force["productivity_multiplier"][self.form.setting.period[:years]]
+        productivity = np.log(guess.values["productivity_multiplier"])
+        return productivity[:, None] * in_force - (guess.sd**2 / 2)[:, None]
 
     def _from_fish(self, position: np.ndarray) -> Past:
         """From view 1. It turns `position` into view 0."""
@@ -171,16 +208,17 @@ class Density:
             position[:, self._start] = self.unknowns[self._start].score(guess.values["start_run"])
         strength = position[:, self.cohorts] / guess.sd[:, None]
         recruits = position[:, self._recruits] - guess.per_recruit[:, None]
-        at_sea = np.exp(self.form.sea_sd * position[:, self.cohorts.stop :])
+        at_sea = np.exp(self.form.sea_sd * position[:, self.seas])
+        levels = position[:, self._steps]
+        habitat = self._habitat(levels)
+        position[:, self._steps] = self._walk.scores(levels, guess.values[_DRIFT])
         first = self._first_cohorts(guess, strength, guess.values["start_run"])
-        last, luck = first.copy(), Luck(np.exp(recruits), np.zeros_like(at_sea), at_sea)
+        last, luck = first.copy(), Luck(np.exp(recruits), np.zeros_like(at_sea), at_sea, habitat)
         run, expected = live_reduced(self.form.setting, guess.stock, luck, last)
-        boost = recruits - np.log(expected) - _usual_boost(guess)
+        boost = recruits - np.log(expected) - self.usual_boost(guess, self.years)
         strength[:, self.ages :] = boost / guess.sd[:, None]
-        kept = guess.kept[:, None]
-        surprises = (strength[:, 1:] - kept * strength[:, :-1]) / np.sqrt(1 - kept**2)
-        position[:, self.cohorts] = np.hstack([strength[:, :1], surprises])
-        return Past(guess, first, last, run, strength, recruits, at_sea)
+        position[:, self.cohorts] = surprises_of(strength, guess.kept, guess.fresh)
+        return Past(guess, first, last, run, strength, recruits, at_sea, habitat)
 
     def _first_cohorts(self, guess: Guess, strength: np.ndarray, run: np.ndarray) -> np.ndarray:
         by_age = np.exp(strength[:, self.ages - 1 :: -1] * guess.sd[:, None])
@@ -231,7 +269,3 @@ class Density:
 def date_sd_days(days: np.ndarray) -> float:
     """How far one year's mean date strays: as far as those that were seen do."""
     return max(float(days.std()), _LEAST_DATE_SD_DAYS)
-
-
-def _usual_boost(guess: Guess) -> np.ndarray:
-    return (np.log(guess.values["productivity_multiplier"]) - guess.sd**2 / 2)[:, None]

@@ -30,7 +30,8 @@ class Draws:
         self.problem, self.density = problem, problem.density()
         self.scores = scores = scores.reshape(-1, self.density.size)
         self.years = problem.evidence.first_year + np.arange(self.density.years + ahead)
-        self.past: Past = self.density.past(scores, rng.standard_normal((2, len(scores), ahead)))
+        luck = rng.standard_normal((2 + self.density.drifts, len(scores), ahead))
+        self.past: Past = self.density.past(scores, luck)
         self.values = {u.name: self.past.guess.values[u.name] for u in problem.unknowns}
         self.passed = self.density.passed(self.past)
         counts = []

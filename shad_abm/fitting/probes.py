@@ -7,15 +7,15 @@ everything is linear in each dam's passage, so two nodes a dam are exact.
 
 import itertools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from shad_abm.common import phrases
 from shad_abm.common.errors import InputError
-from shad_abm.common.phrases import Phrase
-from shad_abm.fitting.cohorts import DRIFT, Setting
+from shad_abm.fitting.cohorts import SPILL, Setting
 from shad_abm.fitting.unknowns import PASSAGE, Unknown
 from shad_abm.lifecycle.ocean import FIRST_TIME, REPEAT
 from shad_abm.parameters.luck import replicate_key
@@ -23,6 +23,7 @@ from shad_abm.river.network import Network
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import periods
 from shad_abm.scenario.posterior import with_values
+from shad_abm.scenario.relative import parted
 from shad_abm.scenario.settings import Settings
 from shad_abm.simulation.history import History, ratio
 from shad_abm.simulation.larval_index import live
@@ -32,6 +33,8 @@ MOST_NODES = 6_000
 _RUNS = 400  # shared among the nodes, of which each has at least one
 _MOST_RUNS_A_NODE = 12
 _YEARS = 8  # Few enough that a run with no recruits has not died out.
+_FEWEST_REACHING = 0.001  # A unit that a smaller share of the run gets to is unreached.
+MULTIPLIERS = ("productivity_multiplier", "habitat_multiplier", "unreached_habitat_multiplier")
 _SEA_RUNS, _SEA_YEARS = 60, 50
 _SCORES = {
     "swim_multiplier": (-3.7, -2.5, -1.8, -1.2, -0.6, 0, 0.5, 1, 1.6, 2.4, 3.7),
@@ -68,6 +71,8 @@ class ReducedForm:
     recruitment_sd: float  # what the agent model has even when its `recruitment_sd` is 0
     axes: tuple[Axis, ...]
     table: np.ndarray  # node, period, and the columns of an Ascent
+    # For each of MULTIPLIERS, by period: 1 until a change puts another value in its place, then 0.
+    in_force: dict[str, np.ndarray]
 
     def ascent(self, values: Mapping[str, np.ndarray], walkers: int) -> Ascent:
         """Multilinear interpolation. SciPy's is several times slower for so few points."""
@@ -80,7 +85,7 @@ class ReducedForm:
             weights = np.hstack([weights * (1 - place + low), weights * (place - low)])
         columns = weights[:, None] @ self.table.reshape(len(self.table), -1)[nodes]
         columns = columns.reshape(walkers, *self.table.shape[1:])
-        units = self.setting.egg_capacity.size
+        units = self.setting.unreached.size
         counts = (columns.shape[2] - units - 1) // 2
         passed, dates = columns[..., units + 1 :][..., :counts], columns[..., units + 1 + counts :]
         eggs, back_to_sea = columns[..., :units].copy(), columns[..., units].copy()
@@ -95,13 +100,17 @@ def axes_of(settings: Settings, unknowns: Sequence[Unknown]) -> tuple[Axis, ...]
     ]
     dams = [unknown for unknown in unknowns if unknown.name.startswith(PASSAGE)]
     others = math.prod(axis.values.size for axis in axes)
-    choices = [(0, 1)] if settings.timing_rule == "once" else _DAILY_PASSAGE
+    # A relative change stops at 0 or 1, and so bends the line between two nodes.
+    bent = any("upstream" in parted(Settings, values)[1] for _, values in settings.changes)
+    choices = [(0, 1)] if settings.timing_rule == "once" and not bent else _DAILY_PASSAGE
     fewest = len(choices[-1])
     if others * fewest ** len(dams) > MOST_NODES:
         most = int(math.log(MOST_NODES / others, fewest))
         raise InputError(
             f"this fit can estimate passage at {most} dams at once, and there are {len(dams)}.",
-            remedy=Phrase("Fix the others, as in {}.", Setting(f"fix.{dams[-1].name}", "0.5")),
+            remedy=phrases.Phrase(
+                "Fix the others, as in {}.", phrases.Setting(f"fix.{dams[-1].name}", "0.5")
+            ),
         )
     shares = next((c for c in choices if others * len(c) ** len(dams) <= 1500), choices[-1])
     return (*axes, *(Axis(dam, np.array(shares, float)) for dam in dams))
@@ -120,8 +129,8 @@ def reduce(
         counted: For each count, the barriers whose passed fish add up to it.
         advance: Is told each further share of the work that is done.
     """
-    plain: dict[str, Any] = {"productivity_multiplier": 1.0, "habitat_multiplier": 1.0}
-    plain |= {"recruitment_sd": 0.0, "start_run": 1e4}
+    plain: dict[str, Any] = dict.fromkeys(MULTIPLIERS, 1.0)
+    plain |= {"recruitment_sd": 0.0, "habitat_drift_sd": 0.0, "start_run": 1e4}
     if any(unknown.name == "postspawn_survival" for unknown in unknowns):
         plain["postspawn_survival"] = 1.0
     if settings.temperature_use == "sequence":
@@ -153,14 +162,39 @@ def reduce(
     setting = Setting(
         period=np.searchsorted(starts, np.arange(1, settings.years + 1), "right") - 1,
         fecundity=fecundity,
-        egg_capacity=seas[0].egg_capacity[order],
+        egg_capacity=np.array([sea.egg_capacity[order] for sea in seas]),
+        unreached=np.isin(list(river.units), settings.unreached_units)[order].astype(np.int64),
+        beverton_holt=settings.recruitment == "beverton_holt",
         stocked_eggs=np.array([sea.stocked_eggs[order] for sea in seas]),
-        drift=_drift(river.layout.network, seas[0].shares, order, settings.capacity == "spill"),
+        spill=_spill(river.layout.network, seas[0].shares, order, settings.capacity == "spill"),
         young_per_egg=np.array([sea.young_per_egg for sea in seas] * worth)[:, order].copy(),
         sea_survival=np.array([sea.survival for sea in seas]),
     )
     by_node = np.array(table).reshape(len(nodes), len(starts), -1)
-    return ReducedForm(settings, setting, seas[0].sd, seas[0].recruitment_sd, axes, by_node)
+    in_force = {name: _in_force(settings, name, np.array(starts)) for name in MULTIPLIERS}
+    sea_sd, recruitment_sd = seas[0].sd, seas[0].recruitment_sd
+    return ReducedForm(settings, setting, sea_sd, recruitment_sd, axes, by_node, in_force)
+
+
+def _in_force(settings: Settings, name: str, starts: np.ndarray) -> np.ndarray:
+    """A change's own value, and what a relative one multiplies by, are measured with the rest."""
+    years = [year for year, values in settings.changes if name in parted(Settings, values)[0]]
+    return (starts < min(years, default=np.inf)).astype(float)
+
+
+def unreached_units(river: River, settings: Settings, fitted: Collection[str]) -> tuple[str, ...]:
+    """Those that fish do not get to in year 1, however well they swim and pass `fitted` dams."""
+    best: dict[str, Any] = {name: 1.0 for name in fitted if name.startswith(PASSAGE)}
+    best |= {"swim_multiplier": 1e4, "years": 1, "start_run": 1.0, "n_agents": 2000}
+    (_, first), *_ = periods(river, with_values(settings, best))
+    logs = [live(river, first, replicate_key(0, run)).log for run in range(_MOST_RUNS_A_NODE)]
+    stopping = np.mean([log.units["reached"][0] for log in logs], axis=0)
+    network = river.layout.network
+    reached = (stopping >= _FEWEST_REACHING)[network.stretches["unit"]]
+    for link in network.links[::-1]:  # Fish have been through all that lies below them.
+        reached[link["below"]] |= reached[link["above"]]
+    seen = set(network.stretches["unit"][reached].tolist())
+    return tuple(id_ for unit, id_ in enumerate(river.units) if unit not in seen)
 
 
 def _measured(
@@ -211,13 +245,12 @@ def _sea(river: River, settings: Settings) -> _Sea:
     capacity, reaching = np.zeros((2, len(river.units)))
     for run in range(_SEA_RUNS):
         world = new_world(river, long, replicate_key(0, run))
-        potential = world.river.units["potential"]
+        potential = world.potential[0].copy()
         rules, planned = world.rates.stocking_rules, world.rates.planned_larvae
         stocked.append(rules["eggs_per_larva"] @ planned / _SEA_YEARS)
         shares.append(world.rates.downstream_share.mean(axis=0))
         # Every unit is given room and larvae, so that each sends juveniles down.
-        world = world._replace(river=world.river._replace(units=world.river.units.copy()))
-        world.river.units["potential"], planned[:], world.maturity[:] = 1.0, 1.0, 0.5
+        world.potential[:], planned[:], world.maturity[:] = 1.0, 1.0, 0.5
         rules["eggs_per_larva"], rules["stop_run"] = 1.0, np.inf
         live_all_years(world)
         log, egg_survival = world.log, world.conditions.egg_survival
@@ -254,7 +287,7 @@ def _from_the_top(network: Network) -> np.ndarray:
     return np.argsort(-lowest_stretch)
 
 
-def _drift(network: Network, shares: np.ndarray, order: np.ndarray, spills: bool) -> np.ndarray:
+def _spill(network: Network, shares: np.ndarray, order: np.ndarray, spills: bool) -> np.ndarray:
     """For each unit, the next units down, and the share of its surplus eggs that each gets."""
     place = np.argsort(order)[network.stretches["unit"]]  # by stretch
     found: dict[tuple[int, int], float] = {}
@@ -267,4 +300,4 @@ def _drift(network: Network, shares: np.ndarray, order: np.ndarray, spills: bool
                 adrift[link["below"]] += moved
             elif moved > 0:
                 found[upper, lower] = found.get((upper, lower), 0.0) + moved
-    return np.array([(*pair, share) for pair, share in found.items()], DRIFT)
+    return np.array([(*pair, share) for pair, share in found.items()], SPILL)

@@ -9,17 +9,20 @@ from threadpoolctl import threadpool_limits
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.phrases import Phrase, Setting
+from shad_abm.fitting.capacity import CENTRING_COUNTS, holding
 from shad_abm.fitting.density import Density
 from shad_abm.fitting.evidence import Evidence
-from shad_abm.fitting.probes import ReducedForm, reduce
+from shad_abm.fitting.probes import MULTIPLIERS, ReducedForm, reduce, unreached_units
 from shad_abm.fitting.sampler import Ensemble, disagreement
 from shad_abm.fitting.unknowns import (
     LABELS,
     OF_COUNTING,
     PASSAGE,
     Unknown,
+    habitat_prior,
     label_of,
     start_prior,
+    unreached_prior,
     usual_priors,
 )
 from shad_abm.parameters.values import Distribution
@@ -30,6 +33,8 @@ from shad_abm.scenario.settings import Settings
 
 MOST_DISAGREEMENT = 1.05
 _SETTLING_YEARS = 100
+_OPENED = 0.01  # Unreached habitat has been opened once this share of the eggs is laid there.
+_UNREACHED = "unreached_habitat_multiplier"
 _THINNING = 8  # Sweeps that are closer than this add little.
 
 
@@ -49,6 +54,7 @@ class Problem:
     fixed: dict[str, float]
     evidence: Evidence
     start_from_evidence: bool  # whether the prior of `start_run` is centred on the first counts
+    capacity_from_counts: bool  # whether that of `habitat_multiplier` is centred on the last ones
 
     def density(self) -> Density:
         return Density(self.form, self.unknowns, self.fixed, self.evidence)
@@ -56,11 +62,16 @@ class Problem:
     def given(self, evidence: Evidence) -> "Problem":
         """The same river and priors, with other evidence from the same dams."""
         problem = replace(self, evidence=evidence)
-        if not self.start_from_evidence:
-            return problem
-        start = Unknown("start_run", LABELS["start_run"], start_prior(_first_run(problem)))
-        others = (unknown for unknown in self.unknowns if unknown.name != start.name)
-        return replace(problem, unknowns=(start, *others))
+        priors = {}
+        if self.start_from_evidence:
+            priors["start_run"] = start_prior(_first_run(problem))
+        if self.capacity_from_counts:
+            priors["habitat_multiplier"] = habitat_prior(_habitat_holding_the_run(problem))
+        unknowns = (
+            Unknown(u.name, u.label, priors[u.name]) if u.name in priors else u
+            for u in self.unknowns
+        )
+        return replace(problem, unknowns=tuple(unknowns))
 
     def draw(self, effort: Effort, seed: tuple[int, ...]) -> np.ndarray:
         """One ensemble's standard scores, by sweep, walker and coordinate."""
@@ -86,13 +97,32 @@ def pose(
     evidence: Evidence,
     own: Mapping[str, Distribution | float],
     advance: Callable[[float], None] = lambda _: None,
+    capacity_from: str = "counts",
 ) -> Problem:
     """Choose the unknowns and measure the agent model, for `settings.years` years.
 
     Args:
         own: The user's priors, and the values that the user has fixed.
     """
-    priors = usual_priors(river, settings, evidence)
+    from_counts = capacity_from == "counts"
+    priors = usual_priors(river, settings, evidence, from_counts)
+    # What the user says of habitat is said of all of it, and a value that is known does not drift.
+    centred = from_counts and evidence.has_numbers and "habitat_multiplier" not in own
+    centred &= settings.habitat_multiplier > 0
+    if isinstance(own.get("habitat_multiplier"), float):
+        priors.pop("habitat_drift_sd", None)
+    if centred or (from_counts and _UNREACHED in own):
+        fitted = [n for n, p in (priors | dict(own)).items() if isinstance(p, Distribution)]
+        known = {n: v for n, v in own.items() if n not in (*fitted, *OF_COUNTING)}
+        units = {*unreached_units(river, with_values(settings, known), fitted)}
+        if units := units | {*settings.unreached_units}:
+            priors[_UNREACHED] = unreached_prior(settings)
+            in_order = tuple(id_ for id_ in river.units if id_ in units)
+            settings = with_values(settings, {"unreached_units": in_order})
+    if _UNREACHED in own and not settings.unreached_units:
+        raise InputError(
+            f"{_UNREACHED}: this fit has no unreached habitat.", remedy="Leave it out."
+        )
     if evidence.has_numbers or settings.start_run:
         start = settings.start_run or 1.0
         priors = {"start_run": start_prior(start) if evidence.has_numbers else start} | priors
@@ -119,14 +149,14 @@ def pose(
     counted = [evidence.barriers[dam] for dam in evidence.dams]
     form = reduce(river, settings, unknowns, counted, advance)
     from_evidence = evidence.has_numbers and not settings.start_run and "start_run" not in own
-    problem = Problem(form, unknowns, fixed, evidence, from_evidence).given(evidence)
+    problem = Problem(form, unknowns, fixed, evidence, from_evidence, centred).given(evidence)
     if "start_run" not in priors:
         problem = replace(problem, fixed=fixed | {"start_run": _settled_run(problem)})
     return problem
 
 
 def _until_changed(settings: Settings, name: str) -> str:
-    year = replaced_in(settings, name) if name.startswith(PASSAGE) else None
+    year = replaced_in(settings, name) if name.startswith((PASSAGE, *MULTIPLIERS)) else None
     return f" before {settings.calendar(year)}" if year else ""
 
 
@@ -139,6 +169,41 @@ def _first_run(problem: Problem) -> float:
         by_dam = (evidence.counts + 1) / np.maximum(shares, 1e-3)
         runs = next((dam[np.isfinite(dam)] for dam in by_dam.T if np.isfinite(dam).any()), runs)
     return float(np.median(runs[:3])) if runs.size else 1.0
+
+
+def _habitat_holding_the_run(problem: Problem) -> float:
+    """The multiplier at which the river would just keep up its last few runs.
+
+    Every other unknown is at its prior's median, or at what tagged fish showed. Runs that came
+    after unreached habitat was opened say nothing of the rest, so they are passed over.
+    """
+    evidence, density, setting = problem.evidence, problem.density(), problem.form.setting
+    scores = np.zeros((1, density.size))
+    for i, unknown in enumerate(problem.unknowns):
+        if tagged := evidence.tagged.get(unknown.name.removeprefix(PASSAGE)):
+            scores[0, i] = np.clip(
+                unknown.score(np.array((tagged[0] + 1) / (tagged[1] + 2))), -3, 3
+            )
+    guess, period = density.guess(scores), setting.period[: density.years]
+    runs = np.log(evidence.run)
+    if evidence.dams:
+        by_dam = np.log((evidence.counts + 1) / np.maximum(guess.ascent.passed[0, period], 1e-3))
+        counted = next((dam for dam in by_dam.T if np.isfinite(dam).any()), runs)
+        both = np.isfinite(runs - counted)
+        runs = counted + ((runs - counted)[both].mean() if both.any() else 0)
+    eggs = guess.ascent.eggs[0]
+    opened = (eggs @ setting.unreached > _OPENED * eggs.sum(axis=1))[period]
+    years = np.flatnonzero(np.isfinite(runs))
+    years = (years[~opened[years]] if not opened[years].all() else years)[-CENTRING_COUNTS:]
+    if not years.size:
+        return problem.form.settings.habitat_multiplier
+    habitat = guess.stock.habitat.copy()
+    habitat[..., 0] = 1.0
+    middle = int(np.median(years))
+    boost = float(np.exp(density.usual_boost(guess, middle + 1)[0, middle]))
+    stock, run = guess.stock._replace(habitat=habitat), float(np.exp(runs[years].mean()))
+    found = holding(run, setting, stock, period[middle], boost)
+    return problem.form.settings.habitat_multiplier if found is None else found
 
 
 def _settled_run(problem: Problem) -> float:

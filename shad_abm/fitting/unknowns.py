@@ -24,6 +24,8 @@ LABELS = {
     "start_run": "Run at the mouth in the first year",
     "productivity_multiplier": "Productivity, as a multiple of the river's",
     "habitat_multiplier": "Habitat, as a multiple of the river's",
+    "unreached_habitat_multiplier": "Unreached habitat, as a multiple of the river's",
+    "habitat_drift_sd": "Yearly drift of habitat",
     "swim_multiplier": "Urge to swim, as a multiple of the paper's",
     "recruitment_sd": "Yearly spread of recruitment",
     "recruitment_autocorrelation": "Persistence of recruitment",
@@ -34,6 +36,13 @@ LABELS = {
     "count_drift_sd": "Lasting error of the counts",
 }
 _OF_COUNTING_BOUNDS = (0.0, 100.0)
+CAPACITY_FROM = ("counts", "habitat")
+# Tagged shad swam 22 km of the Merrimack in a median of 41.5 hours (Sprankle 2005). Ours take
+# about 4 days at the paper's urge to swim, and 2 days at four times that.
+_TAGGED_SWIM = 4.0
+# A full river loses more in a bad year than it gains in a good one, so it needs more than just
+# enough room. On the series in docs/validation.md, 1 gave forecasts too low and 2 too high.
+_HEADROOM = 1.5
 
 
 class Unknown:
@@ -66,10 +75,19 @@ def label_of(name: str, river: River) -> str:
     return LABELS[name]
 
 
+def inside(label: str) -> str:
+    """A label as part of a sentence."""
+    return label[0].lower() + label[1:].partition(",")[0]
+
+
 def usual_priors(
-    river: River, settings: Settings, evidence: Evidence
+    river: River, settings: Settings, evidence: Evidence, from_counts: bool
 ) -> dict[str, Distribution | float]:
-    """Wide, and centred on the settings. `start_run` needs the reduced form, so it comes later."""
+    """Wide, and centred on the settings. Those that the counts centre come later.
+
+    Args:
+        from_counts: Whether the counts set capacity. If not, the priors are release 0.2.0's.
+    """
     priors: dict[str, Distribution | float] = {}
     counted = [id_ for ids in evidence.barriers.values() for id_ in ids]
     for dam in dict.fromkeys([*counted, *evidence.tagged]):
@@ -77,8 +95,13 @@ def usual_priors(
     if evidence.has_numbers:
         priors["productivity_multiplier"] = _about(settings.productivity_multiplier, 1.0)
         priors["habitat_multiplier"] = _about(settings.habitat_multiplier, 1.5)
+    if evidence.has_numbers and from_counts:
+        priors["habitat_drift_sd"] = _about(settings.habitat_drift_sd or 0.25, 0.5)
     if evidence.dams:
-        priors["swim_multiplier"] = _about(settings.swim_multiplier, 1.0)
+        unsaid = from_counts and settings.swim_multiplier == 1
+        priors["swim_multiplier"] = _about(
+            _TAGGED_SWIM if unsaid else settings.swim_multiplier, 1.0
+        )
     priors["recruitment_sd"] = _about(settings.recruitment_sd or 0.5, 0.5)
     kept = settings.recruitment_autocorrelation
     priors["recruitment_autocorrelation"] = _peaked_at(kept if kept > 0 else 0.5)
@@ -95,6 +118,17 @@ def usual_priors(
 
 def start_prior(fish: float) -> Distribution:
     return Distribution("lognormal", (float(f"{min(max(fish, 1.0), 1e9):.2g}"), 1.5))
+
+
+def habitat_prior(just_enough: float) -> Distribution:
+    """From the multiplier that would just keep up the last runs if every year were a usual one."""
+    return Distribution("lognormal", (float(f"{_HEADROOM * just_enough:.2g}"), 1.0))
+
+
+def unreached_prior(settings: Settings) -> Distribution | float:
+    """Counts say nothing of this habitat, so it is as the river file has it."""
+    said = settings.unreached_habitat_multiplier if settings.unreached_units else None
+    return _about(settings.habitat_multiplier if said is None else said, 1.0)
 
 
 def _about(median: float, sd: float) -> Distribution | float:

@@ -6,8 +6,6 @@ At their defaults they change nothing.
 import numpy as np
 
 from shad_abm.parameters.declare import Declared, Number, declare
-from shad_abm.parameters.luck import draw_yearly
-from shad_abm.parameters.values import STANDARD_NORMAL
 
 _SOURCE = "this model; see docs/fitting.md"
 
@@ -18,6 +16,21 @@ class Adjustments(Declared):
     )
     habitat_multiplier: Number = declare(
         1.0, "Multiplies every unit's production potential", bounds=(0, 1e6), source=_SOURCE
+    )
+    unreached_habitat_multiplier: Number = declare(
+        1.0,
+        "Takes the place of habitat_multiplier in the unreached_units",
+        label="multiplier of unreached habitat",
+        bounds=(0, 1e6),
+        source=_SOURCE,
+    )
+    habitat_drift_sd: Number = declare(
+        0.0,
+        "Standard deviation of each year's step in the log of a factor on all habitat. The factor "
+        "starts at 1, has a mean of 1, and keeps 80% of its log from year to year",
+        label="yearly drift of habitat",
+        bounds=(0, 10),
+        source=_SOURCE,
     )
     swim_multiplier: Number = declare(
         1.0,
@@ -56,25 +69,6 @@ class Adjustments(Declared):
         bounds=(-30, 30),
         source=_SOURCE,
     )
-
-
-def recruitment_factors(
-    given: Adjustments, key: int, years: int, last_score: float | None = None
-) -> np.ndarray:
-    """What multiplies each year's egg survival.
-
-    Args:
-        last_score: The standard score of the year before the first, if it is known.
-    """
-    sd, kept = given.recruitment_sd, given.recruitment_autocorrelation
-    if sd == 0:
-        return np.full(years, given.productivity_multiplier)
-    scores = draw_yearly(STANDARD_NORMAL, key, "recruitment", years)
-    for year in range(years):
-        if last_score is not None:
-            scores[year] = kept * last_score + (1 - kept**2) ** 0.5 * scores[year]
-        last_score = scores[year]
-    return given.productivity_multiplier * np.exp(sd * scores - sd**2 / 2)
 
 
 def shifted_maturity(maturity: tuple[float, ...], shift_years: float) -> tuple[float, ...]:

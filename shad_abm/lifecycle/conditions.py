@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from shad_abm.lifecycle.adjustments import recruitment_factors
 from shad_abm.lifecycle.life_history import LifeHistory
+from shad_abm.lifecycle.recruitment import recruitment_factors
 from shad_abm.lifecycle.sea import Sea
 from shad_abm.parameters.luck import draw_yearly
 from shad_abm.parameters.values import N_QUANTILES, STANDARD_NORMAL, quantiles

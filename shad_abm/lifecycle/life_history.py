@@ -229,6 +229,12 @@ class LifeHistory(Adjustments):
         "Eggs over a unit's cap are lost, or fill spare capacity in the units below",
         source=f"{PAPER}; spill: {OURS}",
     )
+    recruitment: Literal["cap", "beverton_holt"] = declare(
+        "cap",
+        "A unit keeps every egg until it is full, or a share that falls smoothly as it fills",
+        label="form of recruitment",
+        source=f"cap: {PAPER}; beverton_holt: {OURS}",
+    )
 
     def check_life_history(self) -> None:
         """Refuse values that are each in range but do not fit together."""

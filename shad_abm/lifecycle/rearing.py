@@ -11,8 +11,13 @@ from shad_abm.river.network import Network
 
 
 @bare_kernel
-def eggs_kept(eggs: float, capacity: float) -> float:
-    """How many of these eggs a habitat rears. The model and the fit both ask this."""
+def eggs_kept(eggs: float, capacity: float, beverton_holt: bool) -> float:
+    """How many of these eggs a habitat rears. The model and the fit both ask this.
+
+    Both forms keep all of a few eggs, and never more than `capacity`.
+    """
+    if beverton_holt and eggs > 0:
+        return eggs * (capacity / (eggs + capacity))
     return min(eggs, capacity)
 
 
@@ -34,11 +39,11 @@ def rear(river: Network, breeding: Breeding, larval_index: np.ndarray, year: Yea
     kept, surplus = _no_eggs(river.units.size), _no_eggs(river.stretches.size)
     eggs_per_potential_fish = year.female_share * breeding.capacity_eggs_per_female
     for unit in range(river.units.size):
-        year.units[unit].egg_capacity = river.units[unit].potential * eggs_per_potential_fish
+        year.units[unit].egg_capacity = year.potential[unit] * eggs_per_potential_fish
         index = larval_index[unit] if larval_index.size else 1.0
-        _fill(year, (unit, river.units[unit].top_stretch), index, kept, surplus)
+        _fill(year, breeding, (unit, river.units[unit].top_stretch), index, kept, surplus)
     if breeding.eggs_spill:
-        _spill(river, year, kept, surplus)
+        _spill(river, breeding, year, kept, surplus)
 
     juveniles = np.zeros((river.units.size, 1))
     for unit in range(river.units.size):
@@ -56,14 +61,21 @@ def _no_eggs(places: int) -> _Eggs:
 
 
 @bare_kernel
-def _fill(year: Year, place: tuple[int, int], index: float, kept: _Eggs, surplus: _Eggs) -> None:
+def _fill(
+    year: Year,
+    breeding: Breeding,
+    place: tuple[int, int],
+    index: float,
+    kept: _Eggs,
+    surplus: _Eggs,
+) -> None:
     """A unit keeps what it can of its own eggs. The surplus lies in its top stretch."""
     unit, top = place
     record = year.units[unit]
     stocked = record.stocked_larvae * year.eggs_per_larva
     eggs = record.eggs_laid + stocked
     if eggs > 0:
-        kept.total[unit] = eggs_kept(eggs, record.egg_capacity)
+        kept.total[unit] = eggs_kept(eggs, record.egg_capacity, breeding.beverton_holt)
         surplus.total[top] = eggs - kept.total[unit]
 
         kept.stocked[unit] = kept.total[unit] * (stocked / eggs)
@@ -73,9 +85,12 @@ def _fill(year: Year, place: tuple[int, int], index: float, kept: _Eggs, surplus
         surplus.wild_worth[top] = surplus.total[top] * worth
 
 
-@bare_kernel
-def _spill(river: Network, year: Year, kept: _Eggs, surplus: _Eggs) -> None:
+@kernel
+def _spill(river: Network, breeding: Breeding, year: Year, kept: _Eggs, surplus: _Eggs) -> None:
     """Let surplus eggs drift down the river into whatever room is left, nearest first."""
+    offered = np.empty(river.units.size)  # each unit's own eggs, and those that have drifted in
+    for unit in range(offered.size):
+        offered[unit] = kept.total[unit] + surplus.total[river.units[unit].top_stretch]
     for here in range(river.stretches.size - 1, -1, -1):
         stretch = river.stretches[here]
         for link in range(stretch.first_link, stretch.first_link + stretch.n_links):
@@ -83,10 +98,15 @@ def _spill(river: Network, year: Year, kept: _Eggs, surplus: _Eggs) -> None:
             surplus.total[here] += surplus.total[above] * share
             surplus.stocked[here] += surplus.stocked[above] * share
             surplus.wild_worth[here] += surplus.wild_worth[above] * share
+            if river.stretches[above].unit != stretch.unit:
+                offered[stretch.unit] += surplus.total[above] * share
         unit, adrift = stretch.unit, surplus.total[here]
         if adrift > 0:
             before = kept.total[unit]
-            kept.total[unit] = eggs_kept(before + adrift, year.units[unit].egg_capacity)
+            # A unit under Beverton-Holt is never full, so an egg must not be offered to it twice.
+            eggs = offered[unit] if breeding.beverton_holt else before + adrift
+            capacity = year.units[unit].egg_capacity
+            kept.total[unit] = max(before, eggs_kept(eggs, capacity, breeding.beverton_holt))
             settled = kept.total[unit] - before
             surplus.total[here] = max(0.0, adrift - settled)
 

@@ -48,6 +48,7 @@ class Breeding(NamedTuple):
     lays_from_arrival: bool
     lays_once: bool
     eggs_spill: bool
+    beverton_holt: bool
     capacity_eggs_per_female: float
     mass_law: tuple[float, ...]  # a and b of males, of females, and then of total length
 
@@ -57,6 +58,7 @@ def breeding_of(life: LifeHistory) -> Breeding:
         lays_from_arrival=life.spawning_days == "residence",
         lays_once=life.fecundity == "yearly",
         eggs_spill=life.capacity == "spill",
+        beverton_holt=life.recruitment == "beverton_holt",
         capacity_eggs_per_female=float(life.capacity_eggs_per_female),
         mass_law=tuple(map(float, (*life.mass_male, *life.mass_female, *life.total_length))),
     )

@@ -21,6 +21,7 @@ class Year(NamedTuple):
     inriver_harvest: float
     planned_larvae: np.ndarray  # by unit
     eggs_per_larva: float  # what a stocked larva counts as
+    potential: np.ndarray  # by unit: the adults that its habitat can produce
     egg_survival: float
     downstream_share: np.ndarray  # by link: the share of the fish at its upper end that takes it
     marine_survival: np.ndarray  # of the year that ends at each age

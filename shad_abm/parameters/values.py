@@ -4,10 +4,10 @@ import math
 import numbers
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from decimal import Decimal, InvalidOperation
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -96,21 +96,58 @@ _FAMILIES = {
 }
 
 
+class Relative(NamedTuple):
+    """So many times a value, as in `x1.2`; or so many times what a share loses: `loss x0.5`."""
+
+    times: float
+    of_loss: bool = False
+
+    def __str__(self) -> str:
+        return f"{'loss ' * self.of_loss}x{repr(self.times).removesuffix('.0')}"
+
+    def of(self, value: Any, most: float) -> Any:
+        """Of a number, an array, or a distribution of shares."""
+        if isinstance(value, Distribution):
+            return replace(value, then=(*value.then, self))
+        moved = np.clip(
+            1 - (1 - value) * self.times if self.of_loss else value * self.times, 0, most
+        )
+        return moved if isinstance(value, np.ndarray) else float(moved)
+
+
+_RELATIVE = re.compile(r"\s*(loss(?:es)?)?\s*[x*\u00d7]\s*(-?[\d.][\d.e+-]*%?)\s*", re.IGNORECASE)
+
+
+def relative(value: object) -> Relative | None:
+    """None for any value that is not written as relative."""
+    if not (isinstance(value, str) and (found := _RELATIVE.fullmatch(value))):
+        return None
+    if (times := number(found[2])) < 0:
+        raise InputError(f"{value!r} multiplies by less than 0.", remedy="Write x0.5 for a half.")
+    return Relative(times, bool(found[1]))
+
+
 @dataclass(frozen=True)
 class Distribution:
     """A named distribution. Its text form reads back to an equal one."""
 
     family: str
     arguments: tuple[float, ...]
+    then: tuple[Relative, ...] = field(default=(), repr=False)  # what changes have made of a share
 
     def __str__(self) -> str:
-        return f"{self.family}({', '.join(repr(a).removesuffix('.0') for a in self.arguments)})"
+        arguments = ", ".join(repr(a).removesuffix(".0") for a in self.arguments)
+        return " then ".join([f"{self.family}({arguments})", *map(str, self.then)])
 
 
 def uncertain(value: object) -> float | Distribution:
     """A fixed number, or a distribution from text such as 'uniform(0.1, 0.4)'."""
     if isinstance(value, Distribution):
         return value
+    if isinstance(value, str) and " then " in value:
+        first, _, last = value.rpartition(" then ")
+        if (step := relative(last)) and isinstance(before := uncertain(first), Distribution):
+            return step.of(before, 1.0)  # type: ignore[no-any-return]
     call = re.fullmatch(r"([^()]+)\(([^()]*)\)\s*", value) if isinstance(value, str) else None
     if call is None:
         return number(value)
@@ -130,6 +167,8 @@ def quantiles(value: float | Distribution) -> np.ndarray:
         table = _FAMILIES[value.family].quantiles(*value.arguments)
         if not np.isfinite(table).all():
             raise InputError(f"{value} is too extreme to compute. Give a fixed number instead.")
+        for step in value.then:
+            table = step.of(table, 1.0)
     else:
         table = np.full(N_QUANTILES, float(value))
     table.flags.writeable = False
@@ -148,7 +187,7 @@ def extremes(value: float | Distribution) -> tuple[float, float]:
     """The least and the greatest value that a draw can give."""
     if not isinstance(value, Distribution):
         return value, value
-    if value.family == "uniform":
+    if value.family == "uniform" and not value.then:
         return value.arguments[0], value.arguments[1]
     table = quantiles(value)
     return float(table[0]), float(table[-1])

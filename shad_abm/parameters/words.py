@@ -6,7 +6,7 @@ from typing import Any
 
 from shad_abm.common.plain import listed, setting
 from shad_abm.parameters.declare import ALL, SHARE, Declared, declaration, label_of
-from shad_abm.parameters.values import Distribution, as_written
+from shad_abm.parameters.values import Distribution, as_written, relative
 
 _Where = Callable[[str, str], str]  # From a parameter and a place's id to "at Milford".
 
@@ -16,6 +16,9 @@ def in_units(group: type[Declared], name: str, value: Any) -> str:
     declared = declaration(group, name)
     if value is None or value in ([], (), {}):
         return "none"
+    if isinstance(value, str) and value.startswith(("x", "loss x")) and (step := relative(value)):
+        times = f"{step.times:.6g} times"
+        return f"with {times} the loss of before" if step.of_loss else f"{times} what it was"
     if isinstance(value, Distribution):
         value = as_written(value)
     if isinstance(value, bool) or not isinstance(value, int | float) or declared is None:

@@ -7,7 +7,7 @@ from typing import Any
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded, match, unknown
 from shad_abm.environment.climate import Weather, weather_for
-from shad_abm.parameters.declare import ALL
+from shad_abm.parameters.declare import ALL, field_name
 from shad_abm.river.network import check_shares
 from shad_abm.river.river import River
 from shad_abm.scenario.management import (
@@ -21,6 +21,7 @@ from shad_abm.scenario.management import (
     MOST_YEARS,
 )
 from shad_abm.scenario.plants import check_works
+from shad_abm.scenario.relative import most_of, parted, resolved
 from shad_abm.scenario.settings import Change, Settings
 from shad_abm.scenario.species import USUAL_SPECIES, Species, load_species
 from shad_abm.scenario.species_layer import (
@@ -30,7 +31,7 @@ from shad_abm.scenario.species_layer import (
     on_river,
     region_taken,
 )
-from shad_abm.scenario.start_checks import check_start
+from shad_abm.scenario.start_checks import check_habitat, check_start
 from shad_abm.scenario.stocking_plan import check_stocking
 from shad_abm.works.turbines import NO_TURBINES, design_place
 
@@ -63,8 +64,22 @@ def periods(river: River, settings: Settings) -> list[tuple[int, Settings]]:
     for year, values in settings.changes:
         if year <= settings.years:
             with located(f"changes: year {year}"):
-                by_year[year] = now = overlay(now, values, river)
+                by_year[year] = now = _changed(now, values, river)
     return list(by_year.items())
+
+
+def _changed(before: Settings, change: Layer, river: River) -> Settings:
+    """A relative change moves each of a fit's draws, where an ordinary one replaces them."""
+    values, steps = resolved(change, before, river)
+    after = overlay(before, values, river)
+    if not steps or before.fit is None or after.fit is None:
+        return after
+    fit = before.fit.keeping({*after.fit.names, *steps}.__contains__)
+    table = fit.table.copy()
+    for column, label in enumerate(fit.names):
+        if label in steps:
+            table[:, column] = steps[label].of(table[:, column], most_of(Settings, label))
+    return after.model_copy(update={"fit": fit.holding(table)})
 
 
 def replaced_in(settings: Settings, label: str) -> int | None:
@@ -200,9 +215,18 @@ def _changes(years: Mapping[int, Layer]) -> tuple[Change, ...]:
 
 
 def layer_of(values: Mapping[str, Any], river: River) -> Layer:
-    """What someone wrote, checked against the declarations and the river."""
-    parsed = Settings.parse(values)
-    return _under_ids({n: v for n, v in parsed if n in parsed.model_fields_set}, river)
+    """What someone wrote, checked against the declarations and the river.
+
+    A relative value waits for a replicate's own draw, so it becomes a change in year 1.
+    """
+    _, moved = parted(Settings, values)
+    waiting = {key: value for key, value in values.items() if field_name(Settings, key) in moved}
+    parsed = Settings.parse({key: value for key, value in values.items() if key not in waiting})
+    layer = _under_ids({n: v for n, v in parsed if n in parsed.model_fields_set}, river)
+    if not moved:
+        return layer
+    at_once = layer_of({"changes": {1: waiting}}, river)
+    return layer | laid(at_once, {"changes": layer.get("changes", ())}, lambda *_: False)
 
 
 def _under_ids(values: Layer, river: River) -> Layer:
@@ -211,6 +235,8 @@ def _under_ids(values: Layer, river: River) -> Layer:
         with located(name):
             if name == "remove":
                 layer[name] = sorted(_dams_to_remove(value, river))
+            elif name == "unreached_units":
+                layer[name] = tuple(by_id(dict.fromkeys(value), river.units.values(), "unit"))
             elif name in BY_PLACE:
                 layer[name] = places_by_id(name, value, river)
             elif name == "changes":
@@ -279,7 +305,9 @@ def check(settings: Settings, river: River) -> None:
     by_year = periods(river, settings)
     check_works(river, by_year, weather_of(river, settings).days_before)
     for year, then in by_year:
-        check_stocking(river, then, f"changes: year {year}: " if year > 1 else "")
+        when = f"changes: year {year}: " if year > 1 else ""
+        check_stocking(river, then, when)
+        check_habitat(then, river, when)
         for name, junctions in river.junctions.items():
             if getattr(then, name) != river.shares(name):
                 label = f"changes: year {year}: {name}" if year > 1 else name

@@ -29,6 +29,7 @@ class Posterior:
     cautions: tuple[str, ...]  # the fit's warnings
     # A row a draw: those parameters, the last cohort's standard score, and the cohorts at sea.
     packed: bytes
+    limits: tuple[str, ...] = ()  # what the fit assumed that bears on every result from it
 
     def __repr__(self) -> str:
         return f"<a fit to {self.name}>"
@@ -58,10 +59,8 @@ class Posterior:
         return fewer.holding(np.delete(self.table, dropped, axis=1))
 
     def is_of_one_fit_with(self, other: "Posterior | None") -> bool:
-        """Whether they differ only in parameters that an option has since fixed."""
-        if other is None:
-            return False
-        return self.keeping(other.names.__contains__) == other.keeping(self.names.__contains__)
+        """Whether they differ only in parameters that an option has since fixed or moved."""
+        return other is not None and self.keeping(lambda _: False) == other.keeping(lambda _: False)
 
     def stored(self) -> dict[str, Any]:
         return {
@@ -70,7 +69,7 @@ class Posterior:
             "ages": self.ages,
             "cautions": list(self.cautions),
             "draws": base64.b64encode(self.packed).decode(),
-        }
+        } | ({"limits": list(self.limits)} if self.limits else {})
 
 
 def is_posterior(value: object) -> bool:
@@ -81,12 +80,16 @@ def _as_posterior(value: object) -> Posterior | None:
     """A posterior, or one in its stored form. This never opens a file: a river file must not."""
     if value is None or isinstance(value, Posterior):
         return value
-    if not isinstance(value, Mapping) or set(value) != _STORED:
+    if not isinstance(value, Mapping) or set(value) - {"limits"} != _STORED:
         raise InputError("a fit cannot be named here. Give it with --fit DIR.")
     try:
-        names, cautions = (tuple(map(str, value[key])) for key in ("names", "cautions"))
+        names, cautions, limits = (
+            tuple(map(str, value.get(key, ()))) for key in ("names", "cautions", "limits")
+        )
         packed = base64.b64decode(value["draws"], validate=True)
-        posterior = Posterior(str(value["name"]), names, int(value["ages"]), cautions, packed)
+        posterior = Posterior(
+            str(value["name"]), names, int(value["ages"]), cautions, packed, limits
+        )
         table = posterior.table
         if not (table.size and np.isfinite(table).all() and table[:, len(names) + 1 :].min() >= 0):
             raise ValueError

@@ -17,6 +17,7 @@ from shad_abm.lifecycle.sea import Sea
 from shad_abm.parameters.declare import (
     ByPlace,
     Declared,
+    Names,
     Number,
     Text,
     Whole,
@@ -26,6 +27,7 @@ from shad_abm.parameters.declare import (
 )
 from shad_abm.scenario.management import HOW_TO_LIST, MOST_YEARS, Management
 from shad_abm.scenario.posterior import FitSetting
+from shad_abm.scenario.relative import joined, parted
 from shad_abm.scenario.species import USUAL_SPECIES, SpeciesSetting
 from shad_abm.works.parameters import WORKS_BY_DAM, WorksOptions
 
@@ -34,11 +36,14 @@ MOST_AGENTS = 1_000_000
 MOST_CHANGES = 1_000
 # Parameters that hold a gauge's record, and what reads each from a file in a folder.
 RECORDS = {"temperature": read_record, "discharge": read_discharge}
-_CHANGEABLE = [name for name in Management.model_fields if name not in WORKS_BY_DAM]
+# What can change in a later year beside management: in the young and the sea, and in habitat.
+OF_SURVIVAL = ("productivity_multiplier", "marine_survival")
+OF_HABITAT = ("habitat_multiplier", "unreached_habitat_multiplier", "added_habitat")
+_CHANGEABLE = (*Management.model_fields, *OF_SURVIVAL, *OF_HABITAT)
 
 
 class Change(NamedTuple):
-    """Management that holds from the spring of `year` on. The values are as a file writes them."""
+    """What holds from the spring of `year` on. The values are as a file writes them."""
 
     year: int
     values: dict[str, Any]
@@ -92,12 +97,15 @@ def _change(entry: Mapping[str, Any]) -> Change:
         if not values:
             raise InputError("nothing changes. Add a value such as upstream = 0.9, or drop it.")
         for name in (field_name(Settings, key) for key in values):
-            if name not in Management.model_fields:
+            if name not in _CHANGEABLE:
+                can = (each for each in _CHANGEABLE if each not in WORKS_BY_DAM)
                 raise InputError(
                     f"{name} holds for the whole run, so move it out of this change. These can "
-                    f"change: a dam's works, {', '.join(_CHANGEABLE)}."
+                    f"change: a dam's works, {', '.join(can)}."
                 )
-        return Change(year, Management.parse(values).model_dump(mode="json", exclude_unset=True))
+        plain, moved = parted(Settings, values)
+        plain = Settings.parse(plain).model_dump(mode="json", exclude_unset=True)
+        return Change(year, joined(plain, moved))
 
 
 Changes = Annotated[
@@ -171,8 +179,15 @@ class Options(Declared):
         bounds=(0, 1e12),
         source=OURS,
     )
+    unreached_units: Names = declare(
+        (),
+        "Units whose habitat takes unreached_habitat_multiplier in place of habitat_multiplier. A "
+        "fit names those that lay behind a shut dam",
+        label="units that counted fish did not reach",
+        source=OURS,
+    )
     changes: Changes = declare(
-        (), "Management that starts in a later year; see docs/scenarios.md", source=OURS
+        (), "What changes in a later year; see docs/scenarios.md", source=OURS
     )
 
     def calendar(self, year: int) -> int:

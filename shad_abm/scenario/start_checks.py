@@ -1,6 +1,7 @@
 """Checks on where a run starts: its calendar, its added habitat, and a fit's draws."""
 
 from shad_abm.common.errors import InputError, located
+from shad_abm.common.phrases import give
 from shad_abm.lifecycle.adjustments import Adjustments
 from shad_abm.parameters.declare import ALL, check_bounds, declaration
 from shad_abm.parameters.values import Distribution
@@ -9,6 +10,18 @@ from shad_abm.scenario.management import MOST_YEARS
 from shad_abm.scenario.settings import CALENDAR_YEARS, Settings
 
 _FITTED = {*Adjustments.model_fields, "postspawn_survival"}
+
+
+def check_habitat(settings: Settings, river: River, when: str) -> None:
+    for id_, fish in settings.added_habitat.items():
+        if id_ == ALL or isinstance(fish, Distribution):
+            example = f"added_habitat.{next(iter(river.units))}=1000"
+            raise InputError(f"{when}added_habitat: give one number for a unit, as in {example}.")
+    if ALL in settings.unreached_units:
+        raise InputError(
+            "unreached_units: that would be the whole river.",
+            remedy=give("habitat_multiplier"),
+        )
 
 
 def check_start(settings: Settings, river: River) -> None:
@@ -28,10 +41,6 @@ def check_start(settings: Settings, river: River) -> None:
                     "The fit already holds what it was told of earlier years, so drop or move it."
                 )
             raise InputError(f"changes: {year} is not among the years from {first}. {mend}")
-    for id_, fish in settings.added_habitat.items():
-        if id_ == ALL or isinstance(fish, Distribution):
-            example = f"added_habitat.{next(iter(river.units))}=1000"
-            raise InputError(f"added_habitat: give one number for a unit, as in {example}.")
     if (settings.fit_draw or 0) > (most := 0 if settings.fit is None else len(settings.fit)):
         mend = f"The fit has {most}, so lower it." if most else "Add --fit DIR."
         raise InputError(f"fit_draw: there is no draw {settings.fit_draw}. {mend}")

@@ -4,15 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shad_abm.common.memo import by_identity
 from shad_abm.lifecycle.adjustments import shifted_maturity
+from shad_abm.lifecycle.conditions import Conditions, draw_conditions
 from shad_abm.lifecycle.ocean import IMMATURE, starting_cohorts
+from shad_abm.lifecycle.recruitment import draw_habitat_drift
 from shad_abm.parameters.luck import process, yearly_ranks
 from shad_abm.parameters.values import N_QUANTILES
-from shad_abm.river.network import Network
 from shad_abm.river.river import River
+from shad_abm.scenario.layers import periods
 from shad_abm.scenario.posterior import Posterior, with_values
-from shad_abm.scenario.settings import Settings
+from shad_abm.scenario.settings import OF_SURVIVAL, Settings
 from shad_abm.scenario.species_layer import potentials
+
+periods_of = by_identity(periods)
 
 
 class Start(NamedTuple):
@@ -42,10 +47,25 @@ def start_of(settings: Settings, key: int) -> Start:
     return Start(settings, cohorts, score)
 
 
-def network_of(river: River, settings: Settings) -> Network:
-    """The river, with the habitat that these settings give it."""
-    network = river.layout.network
-    units = network.units.copy()
-    added = [settings.added_habitat.get(id_, 0.0) for id_ in river.units]
-    units["potential"] = (potentials(river, settings) + added) * settings.habitat_multiplier
-    return network._replace(units=units)
+def conditions_of(river: River, start: Start, key: int) -> Conditions:
+    """A later change in productivity or survival at sea keeps the luck of each year."""
+    (_, before), *later = periods_of(river, start.settings)
+    found = draw_conditions(before, key, before.years, start.recruitment_score)
+    for year, then in later:
+        if any(getattr(then, name) != getattr(before, name) for name in OF_SURVIVAL):
+            changed = draw_conditions(then, key, then.years, start.recruitment_score)
+            for array, new in zip(found, changed, strict=True):
+                array[year - 1 :] = new[year - 1 :]
+        before = then
+    return found
+
+
+def potential_of(river: River, settings: Settings, key: int) -> np.ndarray:
+    """The adults that each unit's habitat can produce, by year and unit."""
+    found, own = np.empty((settings.years, len(river.units))), potentials(river, settings)
+    for year, then in periods_of(river, settings):
+        added = [then.added_habitat.get(id_, 0.0) for id_ in river.units]
+        unreached = [id_ in then.unreached_units for id_ in river.units]
+        times = np.where(unreached, then.unreached_habitat_multiplier, then.habitat_multiplier)
+        found[year - 1 :] = (own + added) * times
+    return found * draw_habitat_drift(settings, key, settings.years)[:, None]

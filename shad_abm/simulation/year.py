@@ -10,7 +10,7 @@ from shad_abm.common.packing import packed
 from shad_abm.environment.daylight import day_lengths_h
 from shad_abm.environment.temperature import DAYS
 from shad_abm.lifecycle.cargo import record_cargo
-from shad_abm.lifecycle.conditions import Conditions, draw_conditions
+from shad_abm.lifecycle.conditions import Conditions
 from shad_abm.lifecycle.descent import AtSea, WayDown, descend
 from shad_abm.lifecycle.hatchery import hatchery_part, release
 from shad_abm.lifecycle.migration import Ascent, Leg, migrate
@@ -29,7 +29,7 @@ from shad_abm.scenario.rates import Rates, draw_rates
 from shad_abm.scenario.settings import Settings
 from shad_abm.scenario.works_plan import draw_works
 from shad_abm.simulation.history import History
-from shad_abm.simulation.start import network_of, start_of
+from shad_abm.simulation.start import conditions_of, potential_of, start_of
 from shad_abm.works.descent import ADULT, JUVENILE, Works, adults_down, journey_of, juveniles_down
 
 
@@ -38,6 +38,7 @@ class World(NamedTuple):
 
     key: int
     river: Network
+    potential: np.ndarray  # year, unit: the adults that its habitat can produce
     temperature_c: np.ndarray  # year, day
     conditions: Conditions
     rates: Rates
@@ -54,7 +55,8 @@ class World(NamedTuple):
 
 
 def new_world(river: River, settings: Settings, key: int) -> World:
-    settings, cohorts, recruitment_score = start_of(settings, key)
+    start = start_of(settings, key)
+    settings, cohorts = start.settings, start.cohorts
     weather = weather_of(river, settings)
     daylight_h = day_lengths_h(river.file.latitude_deg, weather.days_before)
     temperature_c = weather.draw_c(key, settings.years)
@@ -63,9 +65,10 @@ def new_world(river: River, settings: Settings, key: int) -> World:
     log.note_nutrients(settings)
     return World(
         key=key,
-        river=network_of(river, settings),
+        river=river.layout.network,
+        potential=potential_of(river, settings, key),
         temperature_c=temperature_c,
-        conditions=draw_conditions(settings, key, settings.years, recruitment_score),
+        conditions=conditions_of(river, start, key),
         rates=draw_rates(river, settings, key),
         works=works,
         timing=timing_of(settings, weather.days_before, daylight_h),
@@ -154,6 +157,7 @@ def this_year(world: World, number: int) -> Year:
         inriver_harvest=rates.inriver_harvest[number],
         planned_larvae=rates.planned_larvae[number],
         eggs_per_larva=rates.stocking_rules[number].eggs_per_larva,
+        potential=world.potential[number],
         egg_survival=now.egg_survival[number],
         downstream_share=rates.downstream_share[number],
         marine_survival=now.survival_by_age[number],

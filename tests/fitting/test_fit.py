@@ -81,7 +81,7 @@ def test_a_fit_recovers_what_made_its_data(fitted):
     found = fitted.summary["parameters"]
     for name, value in (TRUTH | {"upstream.mill": 0.6}).items():
         assert found[name]["low"] < value < found[name]["high"], name
-    for name in ("habitat_multiplier", "maturity_shift_years", "upstream.mill"):
+    for name in ("maturity_shift_years", "upstream.mill"):
         assert found[name]["informed"]
     assert [row["year"] for row in fitted.summary["forecast"]] == list(range(2017, 2022))
     assert sum(fitted.summary["ages"].values()) == pytest.approx(1)
@@ -215,6 +215,7 @@ def test_a_side_channels_few_fish_do_not_stand_for_the_run():
 def test_it_warns_of_chains_that_disagree_and_of_data_that_it_cannot_produce(monkeypatch):
     monkeypatch.setattr(question, "MOST_DISAGREEMENT", 1.0)
     monkeypatch.setattr("shad_abm.questions.fit.words.MOST_DISAGREEMENT", 1.0)
+    monkeypatch.setattr("shad_abm.questions.fit.account.MOST_DISAGREEMENT", 1.0)
     fix = KNOWN | {"habitat_multiplier": 0.001, "start_run": 300, "count_drift_sd": 0}
     with pytest.warns(InputWarning) as warned:
         found = shad_abm.fit(RIVER, counts=table([1e6] * 6), fix=fix, **QUICK)

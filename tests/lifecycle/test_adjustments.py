@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from tiny import by, finished, solved, straight
 
-from shad_abm.lifecycle.adjustments import Adjustments, recruitment_factors, shifted_maturity
+from shad_abm.lifecycle.adjustments import Adjustments, shifted_maturity
+from shad_abm.lifecycle.recruitment import recruitment_factors
 
 
 def test_multipliers_scale_juveniles_and_the_cap():

@@ -8,16 +8,18 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError, warn
+from shad_abm.common.names import match
 from shad_abm.common.progress import progress_bar
 from shad_abm.common.splice import spliced
 from shad_abm.experiment.manifest import manifest_of
 from shad_abm.experiment.pool import Pool, open_pool
 from shad_abm.findings.findings import Findings
 from shad_abm.fitting import hindcast as hindcasts
+from shad_abm.fitting.account import account_of
 from shad_abm.fitting.checks import gap, replay
 from shad_abm.fitting.draws import Draws
 from shad_abm.fitting.problem import MOST_DISAGREEMENT, Effort, Problem, pose
-from shad_abm.fitting.unknowns import own_priors
+from shad_abm.fitting.unknowns import CAPACITY_FROM, own_priors
 from shad_abm.parameters.declare import whole_in
 from shad_abm.parameters.values import Distribution, as_written
 from shad_abm.questions.fit.inputs import Observed, gather
@@ -47,6 +49,7 @@ def fit(
     observed: Observed,
     fix: Mapping[str, Any] | None = None,
     prior: Mapping[str, Any] | None = None,
+    capacity_from: str = "counts",
     ahead: int = 5,
     hindcast: bool = False,
     how: How,
@@ -67,11 +70,14 @@ def fit(
         leave_out: Years, as `2006`, `"2005-2006"` or, for one dam, `"essex:2006"`.
         fix: Unknowns whose values you know: `{"upstream.essex": 0.5}`.
         prior: Unknowns for which you have a prior: `{"habitat_multiplier": "lognormal(1, 0.3)"}`.
+        capacity_from: "counts" centres the river's capacity on its last counts, and lets it drift.
+            "habitat" centres it on the river file and holds it still, as release 0.2.0 did.
         ahead: Years to forecast.
         hindcast: Also fit to each year's past alone, and score those forecasts.
         **parameters: The river as it was while it was observed. They centre the priors.
     """
     ahead = whole_in("ahead", ahead, (0, MOST_AHEAD))
+    capacity_from = match("source of capacity", capacity_from, CAPACITY_FROM)
     if parameters.get("first_year") is not None:
         raise InputError("first_year: a fit starts with its first observation. Leave it out.")
     # The observations give the first year, and reading them needs the river and the species.
@@ -99,7 +105,7 @@ def fit(
     with job.saving("fit", (*FILES, FIT)) as keep:
         with progress_bar("Fitting", steps, how.progress) as advance:
             settings = with_values(study.settings, {"years": years})
-            problem = pose(study.river, settings, evidence, own, _in_steps(advance))
+            problem = pose(study.river, settings, evidence, own, _in_steps(advance), capacity_from)
             work = steps * _WORK_A_STEP
             with open_pool(job.how.workers, how.scheduler, work, problem.compile) as pool:
                 scores = _converged(problem, study.seed, pool, advance)
@@ -111,23 +117,26 @@ def fit(
                     forecasts += rows
                     advance(3)
         draws = Draws(problem, scores, ahead, np.random.default_rng(study.seed))
+        again = replay(study.river, draws, study.replicates)
         results = Results(
             study=study,
             inputs=inputs,
             draws=draws,
             disagreement=problem.disagreement(scores),
-            gap=gap(*replay(study.river, draws, study.replicates)),
+            gap=gap(again),
+            account=account_of(study.river, draws, again.reared),
+            capacity_from=capacity_from,
             forecasts=pd.DataFrame(forecasts) if hindcast else None,
             fixed={n: value for n, value in own.items() if not isinstance(value, Distribution)},
         )
         findings = findings_of(results, _scenario_name(how, request.stated))
         asked = {"tables": inputs.sources, "ahead": ahead, "hindcast": hindcast}
         asked |= {"priors": {u.name: as_written(u.prior) for u in problem.unknowns}}
-        asked |= {"fixed": results.fixed, "tagged": evidence.tagged}
+        asked |= {"fixed": results.fixed, "tagged": evidence.tagged, "capacity_from": capacity_from}
         manifest = manifest_of("fit", study, [n for n in draws.values if "count" not in n], asked)
         findings.documents[FIT] = findings.fitted_river.text()
         keep(findings, manifest)
-    for caution in findings.summary["warnings"]:
+    for caution in findings.cautions:
         warn(caution)
     return findings
 

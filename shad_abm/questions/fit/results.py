@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.experiment.replicates import Study
+from shad_abm.fitting.account import Account
 from shad_abm.fitting.draws import Draws
 from shad_abm.fitting.hindcast import scores_of
 from shad_abm.fitting.unknowns import PASSAGE
@@ -34,6 +35,8 @@ class Results:
     draws: Draws
     disagreement: np.ndarray  # R-hat, by unknown
     gap: float  # between the agent model and the reduced form
+    account: Account
+    capacity_from: str
     forecasts: pd.DataFrame | None  # the hindcasts
     fixed: dict[str, float]  # by the user
 

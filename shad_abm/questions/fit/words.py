@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shad_abm.common.notes import Note
 from shad_abm.common.plain import counted, fish, listed, percent
 from shad_abm.findings import labels
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story
 from shad_abm.findings.notes import replaced_rates
-from shad_abm.fitting.checks import MOST_GAP, misfits
 from shad_abm.fitting.hindcast import RULES
 from shad_abm.fitting.problem import MOST_DISAGREEMENT
-from shad_abm.fitting.unknowns import PASSAGE, label_of
+from shad_abm.fitting.unknowns import PASSAGE, inside, label_of
 from shad_abm.observations.seasons import spans
+from shad_abm.questions.fit import account
 from shad_abm.questions.fit.results import STORED_DRAWS, Results
 from shad_abm.questions.setup import about, title
 from shad_abm.scenario.fit_file import FittedRiver
@@ -30,17 +31,25 @@ class Fit(Findings):
     """Findings that `run` and every study take as `fit=`."""
 
     fitted_river: FittedRiver
+    cautions: list[Note]
 
 
 def findings_of(results: Results, scenario: str | None) -> Fit:
     study, draws, tables = results.study, results.draws, results.tables
-    cautions, data = list(_cautions(results)), _data(results)
+    cautions, data = account.cautions_of(results), _data(results)
+    limits = list(account.habitat_notes(results))
     story = Story(
         title(study, "the model fitted to observations"),
         f"What do {data} say of this river?",
-        [*_forecast(results), *_told(results), *_hindcast_verdict(results)],
+        [
+            *_forecast(results),
+            *account.explanation(results),
+            *_told(results),
+            *_hindcast_verdict(results),
+            *account.verdict(results, cautions),
+        ],
         [_unknowns_table(results), _forecast_table(results), *_hindcast_table(results)],
-        list(_notes(results)),
+        [*limits, *_notes(results)],
         [*cautions, *replaced_rates(study.request)],
     )
     parameters = results.parameters.set_index("name").drop(columns="label")
@@ -57,13 +66,21 @@ def findings_of(results: Results, scenario: str | None) -> Fit:
         "hindcast": hindcast,
         "converged": bool((results.disagreement <= MOST_DISAGREEMENT).all()),
         "agent_model_gap": results.gap,
-        "warnings": cautions,
+        "warnings": list(map(str, cautions)),
+        "capacity_from": results.capacity_from,
+        "explanation": account.summary(results),
     }
     findings = Fit(story, summary, lambda: tables, lambda: _draw(results))
-    words = Posterior(data, (), draws.density.ages, tuple(cautions), b"")
+    findings.cautions = cautions
+    words = Posterior(data, (), draws.density.ages, _repeated(cautions), b"", _repeated(limits))
     settings = draws.settings_after(study.river, words, STORED_DRAWS, study.settings.years)
     findings.fitted_river = FittedRiver(study.river, settings, scenario)
     return findings
+
+
+def _repeated(notes: list[Note]) -> tuple[str, ...]:
+    """For later results. The remedies are for whoever makes the fit."""
+    return tuple(f"{note.fact} {note.risk}".strip() for note in notes)
 
 
 def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -84,32 +101,6 @@ def _data(results: Results) -> str:
         aged = evidence.aged_fish
         parts.append(f"the ages of {aged.sum():,.0f} fish {span(aged.any(axis=1))}")
     return listed(parts)
-
-
-def _cautions(results: Results) -> Iterator[str]:
-    if (results.disagreement > MOST_DISAGREEMENT).any():
-        worst = results.parameters.loc[results.disagreement.argmax()]
-        yield (
-            f"The fit has not converged: its independent chains disagree on {_inside(worst.label)} "
-            f"(R-hat {worst.r_hat:.2f}), so do not quote its intervals. Fix an unknown, or narrow "
-            "a prior."
-        )
-    if found := list(misfits(results.draws, results.inputs.names)):
-        yield " ".join(f"The model cannot produce {what}." for what in found) + (
-            " Check the river's habitat and rates, and the observations, before you use this fit."
-        )
-    if results.gap > MOST_GAP:
-        yield (
-            f"The agent model departs from the fit by {percent(results.gap)} in a usual year, so "
-            "runs from this fit will not match its forecast. The fit's quick form of the model "
-            "leaves out trends in temperature, the rule that ends stocking, and dams whose "
-            "rates are distributions."
-        )
-
-
-def _inside(label: str) -> str:
-    """A label as part of a sentence."""
-    return label[0].lower() + label[1:].partition(",")[0]
 
 
 def _figure(name: str, value: float) -> str:
@@ -147,7 +138,9 @@ def _forecast(results: Results) -> Iterator[str]:
 
 def _told(results: Results) -> Iterator[str]:
     table, said = results.parameters, []
-    if untold := [_inside(label) for label in table.loc[~table["informed"].astype(bool), "label"]]:
+    if results.draws.problem.capacity_from_counts:  # Its prior is itself made from the counts.
+        table = table[table["name"] != "habitat_multiplier"]
+    if untold := [inside(label) for label in table.loc[~table["informed"].astype(bool), "label"]]:
         said.append(
             f"The data could not tell {listed(untold, 'or')}. "
             f"{'It is' if len(untold) == 1 else 'Each is'} about as uncertain as it was before."
@@ -226,7 +219,7 @@ def _notes(results: Results) -> Iterator[str]:
         yield f"The run in {evidence.years[row]} was estimated at {fish(evidence.run[row])}."
     if results.fixed:
         values = results.fixed.items()
-        fixed = (f"{_inside(label_of(n, study.river))} at {_figure(n, v)}" for n, v in values)
+        fixed = (f"{inside(label_of(n, study.river))} at {_figure(n, v)}" for n, v in values)
         yield f"Fixed: {listed(fixed)}."
     if 0 < (years := int(np.isfinite(evidence.counts).any(axis=1).sum())) < _FEW_YEARS:
         yield f"With counts from only {counted(years, 'year')}, the priors decide much."
@@ -264,12 +257,12 @@ def _far_forecast(results: Results) -> Iterator[str]:
     run = np.median(draws.past.run.sum(axis=2), axis=0)
     change = (run[-1] + 1) / (run[draws.density.years - 1] + 1)
     names = table.index.intersection(["productivity_multiplier", "habitat_multiplier"])
-    untold = [_inside(table.at[name, "label"]) for name in names if not table.at[name, "informed"]]
+    untold = [inside(table.at[name, "label"]) for name in names if not table.at[name, "informed"]]
     if untold and not 1 / _FAR_FORECAST < change < _FAR_FORECAST:
         yield (
             f"The run is forecast to {'grow' if change > 1 else 'shrink'} to {fish(run[-1])} by "
             f"{draws.years[-1]}. The data could not tell {listed(untold, 'or')}, so that rests "
-            "partly on the river file and the priors. Check them before you rely on it."
+            "partly on the priors. Check them before you rely on it."
         )
 
 

@@ -11,6 +11,7 @@ from shad_abm.common.plain import fish
 from shad_abm.experiment.goal import run_figures
 from shad_abm.experiment.replicates import Batch, Study
 from shad_abm.findings.dying_out import DyingOut
+from shad_abm.findings.fit_notes import changed_since_fit
 from shad_abm.findings.labels import species, species_id
 from shad_abm.findings.notes import not_covered, notes, replaced_rates, reported_barriers
 from shad_abm.lifecycle.nutrients import SUBSTANCES, Flows
@@ -90,6 +91,7 @@ class Summarizer:
             "not_covered": not_covered(study.river, study.final_settings),
             "notes": [
                 *replaced_rates(study.request),
+                *changed_since_fit(study.request),
                 *([caution(dies_out)] if dies_out else self._drift()),
                 *notes(study.river, study.settings),
             ],
