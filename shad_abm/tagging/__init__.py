@@ -1,0 +1,1 @@
+"""Tagging studies: reading them, their statistics, and the verdict on a standard."""
