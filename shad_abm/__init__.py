@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from shad_abm.questions.sensitivity.question import sensitivity
     from shad_abm.questions.standard.question import standard
     from shad_abm.questions.sweep import sweep
+    from shad_abm.questions.tags.question import tags
     from shad_abm.questions.turbine import turbine
     from shad_abm.repeating.repeat import repeat
     from shad_abm.river.river import River, built_in_rivers, load_river
@@ -76,6 +77,7 @@ _HOMES = {
     "standard": "questions.standard.question",
     "stocking": "companions.stocking.question",
     "sweep": "questions.sweep",
+    "tags": "questions.tags.question",
     "turbine": "questions.turbine",
     "watched": "common.progress",
 }
@@ -114,6 +116,7 @@ __all__ = [
     "standard",
     "stocking",
     "sweep",
+    "tags",
     "turbine",
     "watched",
 ]

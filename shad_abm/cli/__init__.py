@@ -22,6 +22,7 @@ from shad_abm.cli import (
     species,
     stocking,
     studies,
+    tags,
     turbine,
 )
 from shad_abm.cli.tasks import ByTask
@@ -54,6 +55,7 @@ _app.add_typer(rivers.app, name="rivers")
 _app.add_typer(species.app, name="species")
 _app.command("gauge")(gauge.gauge)
 _app.command("counts")(counts.counts)
+_app.command("tags")(tags.tags)
 _app.command("fit")(fit.fit)
 
 

@@ -9,7 +9,7 @@ from shad_abm.cli.repeats import refuse_repeats
 TASKS = {
     "Start here": ("app", "run"),
     "Describe your river and its fish": ("rivers", "species", "gauge", "counts", "fit"),
-    "Set a standard": ("standard", "sweep", "sensitivity"),
+    "Set a standard, and test it": ("standard", "sweep", "sensitivity", "tags"),
     "Choose what to build": ("compare", "rank", "plan", "turbine"),
     "Write up and check": ("report", "repeat", "reproduce", "parameters"),
     "Ask a companion model": ("stocking", "coast", "salmon", "larvae"),

@@ -73,4 +73,4 @@ def combined(function: Callable[[Any], Any], parts: Sequence[Estimate]) -> Estim
 
 def mean_of(parts: Sequence[Estimate]) -> Estimate:
     """The plain mean, in which each year counts alike however many fish it had."""
-    return combined(np.mean, parts)
+    return parts[0] if len(parts) == 1 else combined(np.mean, parts)

@@ -13,6 +13,7 @@ from shad_abm.tagging.estimates import Estimate, exact_limits
 
 PASSED, FAILED, CENSORED = "passed", "failed", "censored"
 _ROUNDING = 1e-12
+_MOST_POINTS = 400
 
 
 class Steps(NamedTuple):
@@ -73,12 +74,20 @@ class Incidence:
 
     def ever(self, confidence: float, at_least_hours: float = 0.0) -> Estimate:
         """The share that passed while the study watched."""
-        return self.by(max(self.last_passage, at_least_hours), confidence)
+        found = self.by(max(self.last_passage, at_least_hours), confidence)
+        if found.share < 1:
+            return found
+        # When the last fish under watch passes, all that were censored are credited with passing,
+        # and the variance vanishes. Those last fish are then all that the claim rests on.
+        waiting, events, _ = self._steps
+        still_waited = np.prod(1 - events[:-1] / waiting[:-1])
+        lower, _ = exact_limits(1.0, waiting[-1] / still_waited, confidence)
+        return found._replace(lower_limit=float(lower))
 
-    def curve(self, confidence: float, through: float, most_points: int = 400) -> pd.DataFrame:
-        """The estimate at each passage, or at some of them if they are many, and at `through`."""
+    def curve(self, confidence: float, also: list[float]) -> pd.DataFrame:
+        """The estimate at each passage, or at some if they are many, and `also` at these."""
         times = self.times[self._steps.passed > 0]
-        times = times[:: times.size // most_points + 1]
-        times = np.unique([0.0, *times, self.last_passage, through])
+        times = times[:: times.size // _MOST_POINTS + 1]
+        times = np.unique([0.0, *times, self.last_passage, *also])
         estimates = pd.DataFrame([self.by(time, confidence) for time in times])
         return pd.concat([pd.Series(times, name="hours"), estimates], axis="columns")

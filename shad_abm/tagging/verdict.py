@@ -52,7 +52,7 @@ class Rule:
 
     def judge(self, estimates: Sequence[Estimate]) -> Judged:
         """One estimate, or one for each of the years that are averaged."""
-        whole = estimates[0] if len(estimates) == 1 else mean_of(estimates)
+        whole = mean_of(estimates)
         worst_se = max(each.se for each in estimates)
         met, not_met = self.decides(*whole._replace(se=worst_se))
         too_few = len(estimates) < (self.years or 1)

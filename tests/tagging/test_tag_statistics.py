@@ -145,7 +145,9 @@ def test_verdicts_on_a_hundred_fish(rule, passed, verdict):
 
 def test_years_are_averaged_alike_and_each_must_be_precise():
     columbia = Rule(0.96, "estimate", max_se=0.015, years=2)
-    good, poor, vague = (Estimate(s, e, 0, 1) for s, e in ((0.98, 0.01), (0.95, 0.01), (0.95, 0.02)))
+    good, poor, vague = (
+        Estimate(s, e, 0, 1) for s, e in ((0.98, 0.01), (0.95, 0.01), (0.95, 0.02))
+    )
     judged = columbia.judge([good, poor])
     assert judged.verdict == "met"
     assert judged.estimate[:2] == pytest.approx((0.965, 0.01 / 2**0.5))

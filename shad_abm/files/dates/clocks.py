@@ -24,9 +24,16 @@ _BLOCK_ROWS = 250_000
 _FIRST_LIKELY_UNIX_S = 1e9  # September 2001
 
 
+def row_and_heading(text: pd.Series, place: int) -> tuple[int, str]:
+    """Columns that were stacked, so as to be read as one, have both in their index."""
+    label = text.index[place]
+    return label if isinstance(label, tuple) else (label, text.name)
+
+
 def refusal(text: pd.Series, cell: str, problem: str, remedy: str = "") -> InputError:
     """The error for the first row that holds this cell."""
-    place = f"row {(text == cell).idxmax()}, column {text.name!r}"
+    row, heading = row_and_heading(text, int((text == cell).argmax()))
+    place = f"row {row}, column {heading!r}"
     return InputError(f"{place}: {cell.strip()[:60]!r} {problem}", remedy=remedy)
 
 

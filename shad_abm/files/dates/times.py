@@ -10,7 +10,7 @@ from shad_abm.common.errors import InputError
 from shad_abm.common.notes import Note
 from shad_abm.common.plain import counted
 from shad_abm.files.dates.calendar import YEARS, Calendar, as_days, with_centuries
-from shad_abm.files.dates.clocks import from_stamps, refusal, seconds_of_day
+from shad_abm.files.dates.clocks import from_stamps, refusal, row_and_heading, seconds_of_day
 from shad_abm.files.dates.roles import TIME_ROLES, holds_long_numbers, names_a_time
 from shad_abm.files.dates.spellings import Hints, days_from_text
 from shad_abm.files.sheets.cells import BLANK, DATE, NUMBER, TEXT, kind_of, month_number
@@ -57,9 +57,10 @@ def instants(
     if clock is None and (dateless := timed & ~dated).any():
         raise refusal(of_day[dateless], of_day[dateless].iloc[0], "has no date.", _ONE_FORM)
     if (bare := dated & ~timed).any():
+        row, column = row_and_heading(text, int(bare.argmax()))
         fact = (
-            f"{heading!r} has no time of day in {counted(int(bare.sum()), 'row')}, the first of "
-            f"them row {text.index[bare.argmax()]}."
+            f"{column!r} has no time of day in {counted(int(bare.sum()), 'row')}, the first of "
+            f"them row {row}."
         )
         notes.append(Note(fact, "Midnight was taken, which may be most of a day early.", _ONE_FORM))
     return times + seconds_of_day(of_day, dated, notes, exact=True).astype("timedelta64[s]")

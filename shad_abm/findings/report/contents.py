@@ -30,6 +30,7 @@ from shad_abm.scenario.species_layer import potentials
 
 _WORDS = tomllib.loads((resources.files(__package__) / "words.toml").read_text("utf-8"))
 _QUOTED_PARAGRAPHS = 6
+_OF_OBSERVATIONS = ("counts", "tags")
 _Uses = tuple[River, dict[str, Settings]]  # a river, and settings for each species on it
 _Told = Sequence[tuple[Result, Prose]]
 
@@ -78,7 +79,9 @@ def _summary(document: Document, told: _Told) -> None:
         document.add("lead", " ".join([*where, prose(story.question), *prose.each(story.lead)]))
         document.add("answer", " ".join([*prose.each(story.answer[:_QUOTED_PARAGRAPHS]), *more]))
     how_to_read = dict.fromkeys(_said("summary", [result for result, _ in told]))
-    document.add("text", " ".join([*how_to_read, _WORDS["nature"]]))
+    observed = {result.kind in _OF_OBSERVATIONS for result, _ in told}
+    nature = "nature" if True not in observed else "mixed" if False in observed else "observed"
+    document.add("text", " ".join([*how_to_read, _WORDS[nature]]))
 
 
 def _species_names(told: _Told) -> set[str]:
@@ -198,6 +201,8 @@ def _topics(result: Result) -> Iterator[str]:
         yield from ["works"] * (settings.discharge is not None or "discharge" in varied)
     yield from species_topics(result)
     yield result.kind
+    if result.kind == "tags":
+        yield f"tags_{result.record['asked'].get('method')}"
 
 
 def _said(part: str, results: Sequence[Result]) -> list[str]:
