@@ -153,10 +153,14 @@ def _pack(stored, private):
 
 def _flags(*command):
     """Each command's flags, from its help. One that takes a value ends in "="."""
-    options, _, commands = printed(*command, "--help").partition("\nCommands:")
+    text = printed(*command, "--help")
+    # Commands are listed after the options, under headings of their own.
+    options, _, commands = text.partition("\nOptions:")[2].partition("\n\n")
     flags = []
     for names, value in re.findall(r"^  (-[\w-]+(?:(?:,| /) -[\w-]+)*)( \S)?", options, re.M):
         flags += [name + "=" * bool(value) for name in re.findall(r"-[\w-]+", names)]
+    if "--help" not in flags or not (command or commands):
+        raise RuntimeError(f"The help of {command} is no longer laid out as this expects")
     found = {" ".join(command): flags}
     for name in re.findall(r"^  (\w\S*)", commands, re.M):
         found |= _flags(*command, name)

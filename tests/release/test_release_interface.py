@@ -100,8 +100,10 @@ def test_commands_take_their_flags(release, cli):
     # A command line is parsed before --help is obeyed, so an unknown flag is still refused.
     assert cli("run", "--help", "--no-such-flag").code == 2
     for command, flags in pinned(release, "interface")["flags"].items():
-        outcome = cli(*command.split(), "--help", *(flag.replace("=", "=1") for flag in flags))
-        assert outcome.code == 0, f"{command}: {outcome.err}"
+        # A flag is listed next to its opposite, and the two are refused together.
+        for some in (flags[::2], flags[1::2]):
+            outcome = cli(*command.split(), "--help", *(flag.replace("=", "=1") for flag in some))
+            assert outcome.code == 0, f"{command}: {outcome.err}"
 
 
 @pytest.mark.parametrize(("release", "model"), each("parameters"))
