@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from shad_abm.common.version import __version__
+from shad_abm.environment.record import only_days
 from shad_abm.experiment.record import FINDINGS, RUN, Record
 from shad_abm.experiment.results import IN_BRIEF, PARTS
 from shad_abm.experiment.store import SUMMARY, part_files
@@ -103,6 +104,8 @@ def _compare_records(recorded: Record, repeated: Record, found: Differences) -> 
     """A study is made again from its call, but a report describes it from these keys."""
     name = recorded.path.name
     said, ran = ({key: each.get(key) for key in _DESCRIBING} for each in (recorded, repeated))
+    for each in (said, ran):
+        each["parameters"] = {key: only_days(value) for key, value in each["parameters"].items()}
     found.add_all(name, dict(numbers_in(said)), dict(numbers_in(ran)))
     then, now = (_without_numbers(each["parameters"]) for each in (said, ran))
     found.reshaped += [name] * any(value != now.get(key, value) for key, value in then.items())

@@ -15,6 +15,7 @@ from shad_abm.common.names import folded, unknown
 from shad_abm.common.notes import grave, gravest_first
 from shad_abm.common.phrases import Command, Phrase
 from shad_abm.environment.discharge import with_discharge_read
+from shad_abm.environment.record import only_days
 from shad_abm.files.inputs import is_file
 from shad_abm.files.output import write_file
 from shad_abm.files.reading import read_toml, versioned
@@ -82,6 +83,7 @@ def without_words(document: Mapping[str, Any]) -> dict[str, Any]:
     """A river's document, less what can be edited without making it another river."""
     words = ("format_version", "sources", "columns", "assumptions", "validation", "scenarios")
     kept = {key: value for key, value in document.items() if key not in words}
+    kept["defaults"] = {key: only_days(v) for key, v in document.get("defaults", {}).items()}
     species = document.get("species", {}).items()
     return kept | {
         "species": {n: {k: v for k, v in s.items() if k not in words} for n, s in species}

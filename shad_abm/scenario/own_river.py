@@ -10,18 +10,22 @@ from typing import Any
 from shad_abm.common.errors import InputError, InputWarning, warn
 from shad_abm.files.open_points import Question, UnsettledError
 from shad_abm.files.output import free_path, write_file
+from shad_abm.files.sheets.layout import Role
 from shad_abm.files.sheets.told import Roles
 from shad_abm.observations.names import counted_in, split_species
 from shad_abm.river.importing.dams import DamTable
 from shad_abm.river.importing.importer import draft_river
-from shad_abm.river.importing.options import ImportOptions
+from shad_abm.river.importing.options import ByDam, ImportOptions
 from shad_abm.river.importing.species_columns import Whose
 from shad_abm.river.report import bullets
 from shad_abm.river.river import River
 from shad_abm.scenario.request import prepare
+from shad_abm.scenario.setting_columns import SETTING_ROLES, setting_in
 from shad_abm.scenario.species import USUAL_SPECIES, built_in_named, load_species
 
 _PathLike = str | os.PathLike[str]
+# An inventory's "Turbines" or "Head" only describes a dam, so these count only when given a role.
+_BY_DAM = ByDam({name: Role(role.meaning) for name, role in SETTING_ROLES.items()}, setting_in)
 
 
 def check_river(river: River) -> None:
@@ -143,7 +147,7 @@ def _split_fish(text: str) -> tuple[list[str], str]:
 
 
 def _imported(path: Path, options: ImportOptions) -> tuple[River, bytes, DamTable]:
-    data, dams = draft_river(path, options, Whose(USUAL_SPECIES, _split_fish))
+    data, dams = draft_river(path, options, Whose(USUAL_SPECIES, _split_fish), _BY_DAM)
     # The river comes from the very bytes that are written, so the two cannot differ.
     river = River(tomllib.loads(data.decode()), str(path))
     check_river(river)

@@ -159,6 +159,13 @@ def test_a_table_of_dams_needs_no_headings(table):
     assert "2 dams and 45 hectares" in river.file.sources[0]
 
 
+def test_a_column_of_dams_sets_any_parameter_but_only_by_its_role(table):
+    path = table("Dam,km,Habitat (ha),Latent mortality", "Mill,10,40,5%", "Pond,20,5,")
+    assert "latent_mortality" not in shad_abm.import_river(path).file.defaults
+    river = shad_abm.import_river(path, role="4=latent_mortality")
+    assert river.file.defaults["latent_mortality"] == {"mill": 0.05}
+
+
 def test_a_position_in_two_units_is_asked_of_only_if_they_differ(table):
     head = "Dam,River km,River mile,Habitat (ha)"
     river = shad_abm.import_river(table(head, "Mill,16.1,10,40", "Pond,40.2,25,5"))

@@ -3,18 +3,13 @@
 Every parameter that is set dam by dam has a role of its own name, with nothing to declare here.
 """
 
-import re
-
-from shad_abm.common.names import folded
-from shad_abm.common.units import AREA, FLOW, LENGTH, MONEY, MULTIPLES, SHARE, unit_spelt, words_for
+from shad_abm.common.units import MONEY, MULTIPLES, words_for
 from shad_abm.files.sheets.cells import BLANK, NUMBER
 from shad_abm.files.sheets.headings import Named, has_word, worded
 from shad_abm.files.sheets.layout import Layout, Role
 from shad_abm.files.sheets.sheet import Sheet
-from shad_abm.parameters.declare import declaration, label_of
-from shad_abm.river.importing.columns import RATE_WORDS, in_percent, words
-from shad_abm.scenario.management import BY_DAM
-from shad_abm.scenario.settings import Settings
+from shad_abm.river.importing.columns import RATE_WORDS, words
+from shad_abm.scenario.setting_columns import SETTING_ROLES
 
 TODAY = {f"today_{name}": name for name in RATE_WORDS}
 _AFTER = "new after post with measure project improved expected proposed future"
@@ -32,7 +27,6 @@ _NOT_THE_COST = (
     r"per|annual\w*|year\w*|yr|unit|o_?m|maintenance|operat\w*|energy|power|generation|benefit\w*"
     r"|ratio|share|low\w*|high\w*|min\w*|max\w*|cumulative|effective\w*|rank|score|class|source"
 )
-_UNIT_IN_NAME = re.compile(r"_(m|mm|km2|m3_s|c)$")
 
 
 def _worded(*needs: str, allows: str = "") -> Named:
@@ -58,44 +52,6 @@ def _rate(name: str, today: bool) -> Role:
     named = _worded(*needs, _BEFORE, allows=f"{_RATE} {allows} measure project")
     of_optipass = r"pre(_?pass|_t1)" if name == "upstream" else "$^"
     return Role(f"today's {RATE_WORDS[name]}", lambda h: named(h) or has_word(of_optipass, h))
-
-
-def without_unit(heading: str) -> tuple[str, str]:
-    """ "Rack gap (mm)" and "Rack gap, mm" as "Rack gap" and "mm"."""
-    if found := re.search(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$", heading):
-        return heading[: found.start()], found[1]
-    for gap in re.finditer(r"[\s,_]+|(?=%)", heading):
-        if unit_spelt(heading[gap.end() :], FLOW, LENGTH, AREA, SHARE):
-            return heading[: gap.start()], heading[gap.end() :]
-    return heading, ""
-
-
-def is_a_share(name: str) -> bool:
-    declared = declaration(Settings, name)
-    return declared is not None and declared.bounds == (0, 1)
-
-
-def _spellings(name: str) -> set[str]:
-    spelt = {folded(each) for each in (name, _UNIT_IN_NAME.sub("", name), label_of(Settings, name))}
-    return spelt | ({"upstreamhours", "hourstopass"} if name == "hours" else set())
-
-
-def _setting(name: str) -> Role:
-    """Under "Added spill", a percentage is a share of the flow and any other figure a flow."""
-    own, stem = _spellings(name), name.removesuffix("_share")
-    borrowed = _spellings(flow) if (flow := f"{stem}_m3_s") in BY_DAM and stem != name else set()
-    has_twin = name.endswith("_m3_s") and name.replace("_m3_s", "_share") in BY_DAM
-
-    def named(heading: str) -> bool:
-        return bool({folded(heading), folded(without_unit(heading)[0])} & (own | borrowed))
-
-    def holds(sheet: Sheet, heading: str) -> bool:
-        label = sheet.label(heading)
-        shares = in_percent(label) or "share" in words(label)
-        shares = shares or any(cell.endswith("%") for cell in sheet.sample(heading))
-        return shares or folded(heading) in own if borrowed else not (has_twin and shares)
-
-    return Role(label_of(Settings, name), named, holds)
 
 
 def _is_word(sheet: Sheet, heading: str) -> bool:
@@ -132,7 +88,7 @@ LAYOUT = Layout(
             ),
         ),
         "settings": Role("further settings", _worded("settings works", allows="other further new")),
-        **{name: _setting(name) for name in BY_DAM if name not in RATE_WORDS},
+        **SETTING_ROLES,
     },
     telling=("dam", "name", "cost"),
 )

@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
-from unicodedata import normalize
 
 import pandas as pd
 
@@ -13,31 +12,25 @@ from shad_abm.common.names import folded
 from shad_abm.common.notes import Note
 from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import listed
-from shad_abm.common.units import ENERGY, TIME, per, unit_spelt
+from shad_abm.common.units import ENERGY, per, unit_spelt
 from shad_abm.files.inputs import is_unasked
 from shad_abm.files.sheets.cells import (
-    NO_VALUE,
-    NUMBER,
-    SPREADSHEET_ERRORS,
     is_total,
-    kind_of,
 )
 from shad_abm.files.sheets.headings import units_named
 from shad_abm.files.sheets.reading import Reading, quoted
 from shad_abm.files.sheets.sheet import Sheet
-from shad_abm.parameters.declare import declaration, field_name, label_of
+from shad_abm.parameters.declare import field_name, label_of
 from shad_abm.parameters.quantities import MOST_MONEY, figure_and_multiple, multiplied
-from shad_abm.questions.plan.columns import TODAY, is_a_remark, is_a_share, without_unit
-from shad_abm.river.importing.columns import RATE_WORDS, in_percent
+from shad_abm.questions.plan.columns import TODAY, is_a_remark
+from shad_abm.river.importing.columns import RATE_WORDS
 from shad_abm.river.importing.rates import shares_in
 from shad_abm.scenario.management import BY_DAM
+from shad_abm.scenario.setting_columns import BLANKS, filled_in, rewritten, setting_in, texts_in
 from shad_abm.scenario.settings import Settings
-from shad_abm.works.parameters import WORKS_IN_WORDS
 
 MOST_BYTES = 5_000_000
 MOST_ROWS = 1_000
-# A spreadsheet's error, such as #REF!, hides a value that was meant, so it is no blank.
-_BLANKS = tuple(word for word in NO_VALUE if word not in SPREADSHEET_ERRORS)
 _YES, _NO = (
     {"yes", "y", "x", "true", "1", "10", "remove", "removed"},
     {"no", "n", "false", "0", "00"},
@@ -118,31 +111,16 @@ def _row(number: int, columns: dict[str, dict[int, Any]]) -> Row:
 
 def _reader(role: str) -> Callable[[Sheet, str], dict[int, Any]]:
     """What makes a column's filled cells, by row, into values."""
-    if role in ("dam", "name", *WORKS_IN_WORDS):
-        return _texts
+    if role in ("dam", "name"):
+        return texts_in
     if role in (*RATE_WORDS, *TODAY):
         return _rates
     own = {"cost": _costs, "remove": _marks, "energy": _energy, "settings": _assignments}
-    return own.get(role) or (lambda sheet, heading: _setting(sheet, heading, role))
-
-
-def _texts(sheet: Sheet, heading: str) -> dict[int, Any]:
-    cells = sheet.cells[heading].items()
-    return {row: normalize("NFC", " ".join(cell.split())) for row, cell in cells if cell}
-
-
-def _filled(sheet: Sheet, heading: str) -> dict[int, str]:
-    return {row: c for row, c in _texts(sheet, heading).items() if c.casefold() not in _BLANKS}
-
-
-def _rewritten(sheet: Sheet, heading: str, cells: dict[int, str]) -> Sheet:
-    table = sheet.cells.copy()
-    table[heading] = [cells.get(row, cell) for row, cell in table[heading].items()]
-    return replace(sheet, cells=table)
+    return own.get(role) or (lambda sheet, heading: setting_in(sheet, heading, role))
 
 
 def _rates(sheet: Sheet, heading: str) -> dict[int, Any]:
-    cells = _filled(sheet, heading)
+    cells = filled_in(sheet, heading)
     for row, cell in cells.items():
         if cell.startswith("+"):
             raise InputError(
@@ -150,13 +128,13 @@ def _rates(sheet: Sheet, heading: str) -> dict[int, Any]:
                 remedy="Give the rate that holds after the measure, with no sign.",
             )
     drawn = {row: cell for row, cell in cells.items() if cell.endswith(")")}
-    shares = shares_in(_rewritten(sheet, heading, dict.fromkeys(drawn, "")), heading)
+    shares = shares_in(rewritten(sheet, heading, dict.fromkeys(drawn, "")), heading)
     return shares.dropna().to_dict() | drawn
 
 
 def _costs(sheet: Sheet, heading: str) -> dict[int, Any]:
-    parts = {row: figure_and_multiple(cell) for row, cell in _filled(sheet, heading).items()}
-    bare = _rewritten(sheet, heading, {row: figure for row, (figure, _) in parts.items()})
+    parts = {row: figure_and_multiple(cell) for row, cell in filled_in(sheet, heading).items()}
+    bare = rewritten(sheet, heading, {row: figure for row, (figure, _) in parts.items()})
     # "$250,000" is never 250 dollars, for money has no third decimal.
     signed = "".join(sheet.cells[heading]) + heading
     in_millions = re.search(r"(?i)000.?000|million|(?<![a-z])mm?(?![a-z])", heading)
@@ -168,7 +146,7 @@ def _costs(sheet: Sheet, heading: str) -> dict[int, Any]:
             and times <= 1000
             and (re.search(r"[$£]", signed) or (times > 1 and "€" not in signed))
         }
-        bare = _rewritten(bare, heading, grouped)
+        bare = rewritten(bare, heading, grouped)
     for row, (figure, times) in parts.items():
         doubtful = times == 1 and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", figure)
         typed = sheet.stored is None and sheet.separator != ";" and not in_multiples(heading)
@@ -180,7 +158,7 @@ def _costs(sheet: Sheet, heading: str) -> dict[int, Any]:
             )
     costs = {
         row: multiplied(figure, parts[row][1])
-        for row, figure in bare.numbers(heading, _BLANKS).dropna().to_dict().items()
+        for row, figure in bare.numbers(heading, BLANKS).dropna().to_dict().items()
     }
     for row, cost in costs.items():
         if parts[row][1] != 1 and in_multiples(sheet.label(heading)):
@@ -210,7 +188,7 @@ def _sign(heading: str, cells: pd.Series) -> str:
 
 
 def _energy(sheet: Sheet, heading: str) -> dict[int, Any]:
-    figures, units = sheet.amounts(heading, _BLANKS)
+    figures, units = sheet.amounts(heading, BLANKS)
     usual = next(iter(units_named(sheet.label(heading), ENERGY)), unit_spelt("MWh"))
     if other := re.search("[%$€£]", sheet.label(heading)):
         raise InputError(f"column {heading!r}: give the energy in MWh a year, not in {other[0]}.")
@@ -223,39 +201,16 @@ def _energy(sheet: Sheet, heading: str) -> dict[int, Any]:
 
 
 def _marks(sheet: Sheet, heading: str) -> dict[int, Any]:
-    marks = _filled(sheet, heading)
+    marks = filled_in(sheet, heading)
     for row, cell in marks.items():
         if folded(cell) not in _YES | _NO:
             raise InputError(f"row {row}, column {heading!r}: write yes or no, not {cell[:60]!r}.")
     return {row: folded(cell) in _YES for row, cell in marks.items()}
 
 
-def _setting(sheet: Sheet, heading: str, name: str) -> dict[int, Any]:
-    """Numbers take the table's decimal mark, and the unit of their cell or else their heading."""
-    cells = _filled(sheet, heading)
-    texts = {row: cell for row, cell in cells.items() if kind_of(cell) != NUMBER}
-    figures = _rewritten(sheet, heading, dict.fromkeys(texts, ""))
-    if is_a_share(name):
-        return shares_in(figures, heading).dropna().to_dict() | texts
-    own = getattr(declaration(Settings, name), "unit", "")
-    if in_percent(sheet.label(heading)):
-        raise InputError(
-            f"column {heading!r} is in percent, but {label_of(Settings, name)} is no share.",
-            remedy=f"Give it in {own or 'plain figures'}.",
-        )
-    numbers, units = figures.amounts(heading, _BLANKS)
-    found = {}
-    for row, figure in numbers.dropna().to_dict().items():
-        unit = units[row] or without_unit(sheet.label(heading))[1]
-        if (span := unit_spelt(unit, TIME)) and (own_span := unit_spelt(own, TIME)):
-            figure, unit = figure * per(own_span.symbol, span), ""
-        found[row] = figure if folded(unit) in ("", folded(own)) else f"{figure!r} {unit}"
-    return found | texts
-
-
 def _assignments(sheet: Sheet, heading: str) -> dict[int, Any]:
     found: dict[int, dict[str, str]] = {}
-    for row, cell in _filled(sheet, heading).items():
+    for row, cell in filled_in(sheet, heading).items():
         with located(f"row {row}, column {heading!r}"):
             for pair in re.split(r"[\s,;]+(?=[\w-]+\s*=)", cell.rstrip(";")):
                 key, equals, value = pair.partition("=")

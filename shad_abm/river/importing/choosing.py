@@ -1,6 +1,7 @@
 """Which column of a table of dams gives what, with the user's roles and the links between rows."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ from shad_abm.river.importing.amounts import MISSING
 from shad_abm.river.importing.columns import LAYOUT, OUTLETS, words
 from shad_abm.river.importing.dams import DamTable
 from shad_abm.river.importing.links import linking_columns
-from shad_abm.river.importing.options import ImportOptions, ask
+from shad_abm.river.importing.options import ByDam, ImportOptions, ask
 
 _ADD = {"name": "Dam", "km": "River km", "habitat": "Habitat (ha)"}
 _OF_LINKS = ("id", "below", "step", "kind")
@@ -35,7 +36,7 @@ class Opened(NamedTuple):
     """Headings, under roles such as `alewife.habitat`."""
 
 
-def open_dams(path: Path, options: ImportOptions) -> Opened:
+def open_dams(path: Path, options: ImportOptions, by_dam: ByDam) -> Opened:
     """`columns` is the older way to give roles, the other way round."""
     given = [(str(role), str(text).strip()) for role, text in (options.columns or {}).items()]
     with located(Phrase.of(Setting("columns"))):
@@ -44,14 +45,15 @@ def open_dams(path: Path, options: ImportOptions) -> Opened:
     given = [(role, "" if role == "name" and text in ids else text) for role, text in given]
     given += [(role, text) for text, role in pairs(options.role).items()]
     roles = [f"{text}={role}" for role, text in given if text and "." not in role]
-    reading = open_table(path, LAYOUT, roles, MOST_DOCUMENT_BYTES, options.sheet)
+    layout = replace(LAYOUT, roles={**LAYOUT.roles, **by_dam.roles})
+    reading = open_table(path, layout, roles, MOST_DOCUMENT_BYTES, options.sheet)
     return Opened(reading, {r for r, t in given if not t}, {r: t for r, t in given if "." in r})
 
 
 def give_roles(reading: Reading, off: Collection[str], km_from_fork: bool) -> None:
     """Ids, links and their distances count only where the links' values are the ids'."""
     sheet, told = reading.sheet, reading.headings
-    found = LAYOUT.candidates(sheet, reading.given)
+    found = reading.layout.candidates(sheet, reading.given)
     fits = {role: all_ for role, all_ in found.items() if role not in off}
     if "id" in fits | told and not any(map(LAYOUT.role_of, fits.get("name", ()))):
         fits.pop("name", None)

@@ -60,6 +60,8 @@ class DamTable:
     habitat_unit: str = FISH
     of_species: "dict[SpeciesColumn, Callable[[], DamTable]]" = field(default_factory=dict)
     """What reads the table again with each of these columns in its role."""
+    settings: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """Parameters other than the three rates, each by the ids of its dams."""
     guessed_for: str | None = None
     """The usual fish, if another's habitat had to stand in for its own."""
     account: Account = field(default_factory=lambda: Account("", {}))

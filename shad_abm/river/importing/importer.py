@@ -13,7 +13,7 @@ from shad_abm.river.importing.columns import RATE_WORDS
 from shad_abm.river.importing.course import Course
 from shad_abm.river.importing.dams import DamTable
 from shad_abm.river.importing.habitat import settle_habitat
-from shad_abm.river.importing.options import ImportOptions, again, ask, at, bounded
+from shad_abm.river.importing.options import ByDam, ImportOptions, again, ask, at, bounded
 from shad_abm.river.importing.species_columns import Whose
 from shad_abm.river.importing.species_sections import species_sections
 from shad_abm.river.importing.table import read_dams
@@ -30,12 +30,14 @@ _VALIDATION = (
 )
 
 
-def draft_river(path: Path, options: ImportOptions, whose: Whose) -> tuple[bytes, DamTable]:
+def draft_river(
+    path: Path, options: ImportOptions, whose: Whose, by_dam: ByDam
+) -> tuple[bytes, DamTable]:
     """The river file that a table of dams makes, and the table as it was read."""
     latitude = bounded("latitude_deg", options.latitude_deg, LATITUDES)
     below = bounded("habitat_below", options.habitat_below, (0, MOST_HABITAT))
     entry = whole_in(at("entry_km"), options.entry_km or 0, (0, MOST_REACHES))
-    dams = read_dams(path, options, entry, whose)
+    dams = read_dams(path, options, entry, whose, by_dam)
     name = options.name or path.stem
     latitude, temperature = _climate(latitude, options.normals, dams)
     if options.entry_km is None:
@@ -152,4 +154,4 @@ def _defaults(table: DamTable, course: Course) -> dict[str, Any]:
     for role in RATE_WORDS:
         if given := {dam.id: dam.rates[role] for dam in dams if role in dam.rates}:
             defaults[role] = given
-    return defaults
+    return defaults | {name: given for name, given in table.settings.items() if given}

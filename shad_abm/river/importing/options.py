@@ -1,12 +1,15 @@
 """What a table of dams cannot say, and the question that asks for each such thing."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from shad_abm.common.errors import located
 from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.files.open_points import Question
+from shad_abm.files.sheets.layout import Role
+from shad_abm.files.sheets.sheet import Sheet
 from shad_abm.files.sheets.told import Roles
 from shad_abm.parameters.declare import check_bounds
 from shad_abm.parameters.values import number
@@ -63,6 +66,14 @@ class ImportOptions:
     columns: Mapping[str, str] | None = None
     sheet: str | None = None
     role: Roles = None
+
+
+class ByDam(NamedTuple):
+    """The parameters that a column can set dam by dam, which are declared above this layer."""
+
+    roles: Mapping[str, Role]
+    read: Callable[[Sheet, str, str], Mapping[int, Any]]
+    """A column's values by row, from the table, its heading and the parameter's name."""
 
 
 def ask(

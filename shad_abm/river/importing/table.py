@@ -24,7 +24,7 @@ from shad_abm.river.importing.columns import (
 )
 from shad_abm.river.importing.dams import Dam, DamTable, SpeciesColumn
 from shad_abm.river.importing.links import follow_links
-from shad_abm.river.importing.options import ImportOptions
+from shad_abm.river.importing.options import ByDam, ImportOptions
 from shad_abm.river.importing.rates import note_missing_rates, read_rates
 from shad_abm.river.importing.species_columns import Whose, lend_habitat, species_columns
 from shad_abm.river.schema import MOST_BARRIERS, MOST_HABITAT, MOST_REACHES, Barrier, Channel
@@ -32,8 +32,10 @@ from shad_abm.river.schema import MOST_BARRIERS, MOST_HABITAT, MOST_REACHES, Bar
 _MOST_JUNCTIONS = 20_000
 
 
-def read_dams(path: Path, options: ImportOptions, entry_km: int, whose: Whose) -> DamTable:
-    reading, off, of_species = open_dams(path, options)
+def read_dams(
+    path: Path, options: ImportOptions, entry_km: int, whose: Whose, by_dam: ByDam
+) -> DamTable:
+    reading, off, of_species = open_dams(path, options, by_dam)
     with located(path):
         give_roles(reading, off, options.km_from_fork)
         table = DamTable({})
@@ -53,6 +55,11 @@ def read_dams(path: Path, options: ImportOptions, entry_km: int, whose: Whose) -
         habitats = [table.headings["habitat"], *(c.heading for c in columns if c.role == "habitat")]
         read = partial(_read, sheet, options, entry_km, list(map(sheet.label, habitats)))
         read(table)
+        for name in filter(reading.one, by_dam.roles):
+            values = by_dam.read(sheet, reading.headings[name], name)
+            table.settings[name] = {
+                dam.id: values[dam.row] for dam in table.dams if dam.row in values
+            }
         table.of_species = {c: partial(read, _with_column(sheet, table, c)) for c in columns}
         note_missing_rates(sheet, table, unused, whose.usual)
         each = "one dam or junction each" if "kind" in table.headings else "one dam each"
