@@ -66,7 +66,7 @@ def posed(river, species, counts, capacity_from):
 
 def scores(forecasts):
     """By series and years ahead, and then for all, with each series weighted equally."""
-    errors = np.log1p(forecasts["model"]) - np.log1p(forecasts["observed"])
+    errors = hindcast.log_error(forecasts, "model")
     bias = errors.groupby([forecasts["dam"], forecasts["ahead"]]).mean().rename("log_bias")
     each = hindcast.scores_of(forecasts).join(bias, on=["dam", "ahead"])
     whole = each.drop(columns="dam").groupby("ahead").mean()

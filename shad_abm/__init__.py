@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from shad_abm.questions.reproduce.question import reproduce
     from shad_abm.questions.run.projection import Projection
     from shad_abm.questions.run.question import run
+    from shad_abm.questions.score import score
     from shad_abm.questions.sensitivity.question import sensitivity
     from shad_abm.questions.standard.question import standard
     from shad_abm.questions.sweep import sweep
@@ -73,6 +74,7 @@ _HOMES = {
     "review_import": "scenario.own_river",
     "run": "questions.run.question",
     "salmon": "companions.salmon.question",
+    "score": "questions.score",
     "sensitivity": "questions.sensitivity.question",
     "standard": "questions.standard.question",
     "stocking": "companions.stocking.question",
@@ -112,6 +114,7 @@ __all__ = [
     "review_import",
     "run",
     "salmon",
+    "score",
     "sensitivity",
     "standard",
     "stocking",

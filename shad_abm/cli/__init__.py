@@ -57,6 +57,7 @@ _app.command("gauge")(gauge.gauge)
 _app.command("counts")(counts.counts)
 _app.command("tags")(tags.tags)
 _app.command("fit")(fit.fit)
+_app.command("score")(fit.score)
 
 
 def _show_version(asked: bool) -> None:

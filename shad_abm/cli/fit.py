@@ -6,12 +6,27 @@ from typer import Option
 
 import shad_abm
 from shad_abm.cli import options
-from shad_abm.cli.model_options import with_model_options
+from shad_abm.cli.model_options import with_model_options_and_roles
 from shad_abm.common.errors import InputError
 
 
 def _many(metavar: str, help_: str) -> Any:
     return Option(metavar=metavar, help=f"{help_} Repeatable.")
+
+
+Counts = Annotated[
+    str | None, Option(metavar="FILE", help="Yearly, weekly or daily counts at dams.")
+]
+Dam = Annotated[
+    str | None, Option(metavar="NAME", help="The one to read, or the dam of a table with none.")
+]
+CountsOption = Annotated[
+    list[str] | None, _many("KEY=VALUE", "Its sheet, column, year or date_order, as in counts.")
+]
+LeaveOut = Annotated[list[str] | None, _many("YEARS", "Leave out 2006, 2005-2006 or DAM:2006.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="A Dask scheduler to do the work.")
+]
 
 
 def _pairs(option: str, given: list[str] | None, example: str) -> dict[str, str]:
@@ -26,27 +41,19 @@ def _pairs(option: str, given: list[str] | None, example: str) -> dict[str, str]
     return pairs
 
 
-@with_model_options
+@with_model_options_and_roles
 def fit(
     *,
     river: options.River = None,
-    counts: Annotated[
-        str | None, Option(metavar="FILE", help="Yearly, weekly or daily counts at dams.")
-    ] = None,
+    counts: Counts = None,
     ages: Annotated[str | None, Option(metavar="FILE", help="Ages of sampled fish.")] = None,
-    dam: Annotated[
-        str | None, Option(metavar="NAME", help="The one to read, or the dam of a table with none.")
-    ] = None,
-    counts_option: Annotated[
-        list[str] | None, _many("KEY=VALUE", "Its sheet, column, year or date_order, as in counts.")
-    ] = None,
+    dam: Dam = None,
+    counts_option: CountsOption = None,
     tagged: Annotated[list[str] | None, _many("DAM=K/N", "K of N tagged fish passed.")] = None,
     run_estimate: Annotated[
         list[str] | None, _many("YEAR=FISH", "The run at the mouth, as 2010=900000+-25%.")
     ] = None,
-    leave_out: Annotated[
-        list[str] | None, _many("YEARS", "Leave out 2006, 2005-2006 or DAM:2006.")
-    ] = None,
+    leave_out: LeaveOut = None,
     fix: Annotated[list[str] | None, _many("NAME=VALUE", "An unknown that you know.")] = None,
     prior: Annotated[
         list[str] | None, _many("NAME=PRIOR", 'As "habitat_multiplier=lognormal(1, 0.3)".')
@@ -65,9 +72,7 @@ def fit(
     ] = None,
     seed: options.Seed = None,
     workers: options.Workers = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="A Dask scheduler to do the work.")
-    ] = None,
+    scheduler: Scheduler = None,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
@@ -93,6 +98,49 @@ def fit(
         capacity_from=capacity_from,
         ahead=ahead,
         hindcast=hindcast,
+        scenario=scenario,
+        replicates=replicates,
+        seed=seed,
+        workers=workers,
+        scheduler=scheduler,
+        out=out,
+        overwrite=overwrite,
+        progress=True,
+        **parameters,
+    )
+    options.show_findings(findings, as_json)
+
+
+@with_model_options_and_roles
+def score(
+    *,
+    river: options.River = None,
+    counts: Counts = None,
+    dam: Dam = None,
+    counts_option: CountsOption = None,
+    leave_out: LeaveOut = None,
+    scenario: options.Scenario = None,
+    parameters: dict[str, Any],
+    replicates: Annotated[int | None, Option(metavar="N", help="Runs. Default 400.")] = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    scheduler: Scheduler = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
+) -> None:
+    """Set a projection beside the counts that came later, and score it.
+
+    \b
+    Example:
+      shad-abm score --fit fitted --change 2013:upstream.essex=75% --counts later.csv
+    """
+    findings = shad_abm.score(
+        river,
+        counts=counts,
+        dam=dam,
+        reading=_pairs("counts-option", counts_option, "sheet=Essex"),
+        leave_out=leave_out or (),
         scenario=scenario,
         replicates=replicates,
         seed=seed,

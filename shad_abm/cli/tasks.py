@@ -11,7 +11,7 @@ TASKS = {
     "Describe your river and its fish": ("rivers", "species", "gauge", "counts", "fit"),
     "Set a standard, and test it": ("standard", "sweep", "sensitivity", "tags"),
     "Choose what to build": ("compare", "rank", "plan", "turbine"),
-    "Write up and check": ("report", "repeat", "reproduce", "parameters"),
+    "Write up and check": ("report", "repeat", "score", "reproduce", "parameters"),
     "Ask a companion model": ("stocking", "coast", "salmon", "larvae"),
 }
 

@@ -11,7 +11,7 @@ AHEAD = (1, 5)
 FEWEST_COUNTS = 5
 RULES = ("model", "last_year", "five_year_mean")
 EFFORT = Effort(settling=40, drawing=40)
-_LEVELS = {"model": 0.5, "low_80": 0.1, "high_80": 0.9, "low": 0.025, "high": 0.975}
+LEVELS = {"model": 0.5, "low_80": 0.1, "high_80": 0.9, "low": 0.025, "high": 0.975}
 
 
 def targets(evidence: Evidence) -> dict[int, list[tuple[int, int]]]:
@@ -34,22 +34,32 @@ def forecasts_from(problem: Problem, origin: int, seed: int) -> list[dict[str, o
     for dam, ahead in targets(evidence)[origin]:
         row, counts = origin + ahead - evidence.first_year, past.evidence.counts[:, dam]
         counts = counts[np.isfinite(counts)]
-        levels = np.quantile(draws.counts[dam, :, row], list(_LEVELS.values())).tolist()
+        levels = np.quantile(draws.counts[dam, :, row], list(LEVELS.values())).tolist()
         rows.append(
             {"dam": evidence.dams[dam], "origin": origin, "ahead": ahead, "year": origin + ahead}
-            | {"observed": evidence.counts[row, dam], **dict(zip(_LEVELS, levels, strict=True))}
+            | {"observed": evidence.counts[row, dam], **dict(zip(LEVELS, levels, strict=True))}
             | {"last_year": counts[-1], "five_year_mean": counts[-5:].mean()}
         )
     return rows
 
 
+def log_error(forecasts: pd.DataFrame, rule: str) -> pd.Series:
+    """Above 0 for a forecast that was too high. One fish is added, to allow for zeros."""
+    return pd.Series(np.log1p(forecasts[rule]) - np.log1p(forecasts["observed"]))
+
+
+def held(forecasts: pd.DataFrame) -> dict[str, pd.Series]:
+    """Whether each interval held the count."""
+    seen = forecasts["observed"]
+    return {
+        "held_80": seen.between(forecasts["low_80"].round(), forecasts["high_80"].round()),
+        "held_95": seen.between(forecasts["low"].round(), forecasts["high"].round()),
+    }
+
+
 def scores_of(forecasts: pd.DataFrame) -> pd.DataFrame:
     """By dam and years ahead: each rule's mean absolute log error, and the intervals' coverage."""
-    seen = forecasts["observed"]
-    marks = forecasts[["dam", "ahead"]].assign(
-        **{rule: (np.log1p(forecasts[rule]) - np.log1p(seen)).abs() for rule in RULES},
-        held_80=seen.between(forecasts["low_80"].round(), forecasts["high_80"].round()),
-        held_95=seen.between(forecasts["low"].round(), forecasts["high"].round()),
-    )
+    errors = {rule: log_error(forecasts, rule).abs() for rule in RULES}
+    marks = forecasts[["dam", "ahead"]].assign(**errors, **held(forecasts))
     groups = marks.groupby(["dam", "ahead"], sort=False)
     return groups.size().rename("forecasts").to_frame().join(groups.mean()).reset_index()

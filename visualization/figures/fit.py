@@ -57,13 +57,15 @@ def _years(axes: Axes) -> None:
     axes.grid(axis="y", alpha=0.25)
 
 
-def _one_legend(figure: Figure, panels: Sequence[Axes]) -> Figure:
+def _one_legend(figure: Figure, panels: Sequence[Axes], columns: int = 5) -> Figure:
     found: dict[str, Artist] = {}
     for axes in panels:
         handles, names = axes.get_legend_handles_labels()
         found |= dict(zip(names, handles, strict=True))
     lines, labels = list(found.values()), list(found)
-    figure.legend(lines, labels, loc="outside lower center", ncols=5, frameon=False, fontsize=9)
+    figure.legend(
+        lines, labels, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
+    )
     return figure
 
 
@@ -89,6 +91,37 @@ def plot_counts(
                 axes.plot(some["year"], fish, **_COUNTED, markerfacecolor=face, label=label)
         _counts_by_year(axes, as_text(names[str(dam)], 40))
     return _one_legend(figure, panels)
+
+
+def plot_score(
+    projected: pd.DataFrame,
+    observed: pd.DataFrame,
+    names: Mapping[str, str],
+    changes: Sequence[int],
+    title: str,
+) -> Figure:
+    """`changes` are the years in which something changed. A zero is drawn as 1."""
+    dams = projected.groupby("dam", sort=False)
+    figure, panels = new_panels(dams.ngroups, title, 4.6 if dams.ngroups < 3 else 3.8)
+    for axes, (dam, rows) in zip(panels, dams, strict=True):
+        # Each year is a step, so that a projection of one year can be seen too.
+        edges = np.append(rows["year"], rows["year"].iloc[-1] + 1) - 0.5
+        fish = rows[["low", "high", "low_80", "high_80", "model"]].clip(lower=1)
+        for end, alpha, label in (("", 0.2, "95% range"), ("_80", 0.45, "80% range")):
+            shade = {"fill": True, "color": ORANGE, "alpha": alpha, "label": label}
+            axes.stairs(fish[f"high{end}"], edges, baseline=fish[f"low{end}"], **shade)
+        axes.stairs(fish["model"], edges, baseline=None, color=BLUE, lw=1.5, label="Projected")
+        counts = observed[observed["dam"] == dam]
+        scored = counts["used"] & (counts["year"] > edges[0])
+        for some, label, face in ((scored, "Counted", "black"), (~scored, "Not scored", "white")):
+            if some.any():
+                years, seen = counts.loc[some, "year"], counts.loc[some, "count"].clip(lower=1)
+                axes.plot(years, seen, **_COUNTED, markerfacecolor=face, label=label)
+        for year in (year for year in changes if year < edges[-1]):
+            axes.axvline(year - 0.5, color=GREY, linestyle=":", label="A change")
+        axes.use_sticky_edges = False
+        _counts_by_year(axes, as_text(names[str(dam)], 40))
+    return _one_legend(figure, panels, 6)
 
 
 def plot_ages(ages: pd.DataFrame, title: str) -> Figure:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.common.notes import Note
-from shad_abm.common.plain import counted, fish, listed, percent
+from shad_abm.common.plain import counted, fish, listed, percent, significant
 from shad_abm.findings import labels
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story
 from shad_abm.findings.notes import replaced_rates
@@ -108,6 +108,8 @@ def _figure(name: str, value: float) -> str:
         return fish(value)
     if name.startswith(PASSAGE) or name == "postspawn_survival":
         return percent(value)
+    if name.endswith("_multiplier") and value < 0.1:
+        return significant(value, 2)
     return f"{float(f'{value:.3g}'):,.{2 if abs(value) < 10 else 1 if abs(value) < 100 else 0}f}"
 
 
