@@ -19,8 +19,8 @@ from shad_abm.observations.table import Table
 
 OLDEST = 30
 SEXES = {
-    **dict.fromkeys(("f", "female", "females", "r", "roe"), "female"),
-    **dict.fromkeys(("m", "male", "males", "b", "buck"), "male"),
+    **dict.fromkeys(("f", "female", "females", "r", "roe", "roes"), "female"),
+    **dict.fromkeys(("m", "male", "males", "b", "buck", "bucks"), "male"),
 }
 AN_AGE = re.compile(
     r"(?i)(?:age|a|x)?[\W_]*(?P<age>\d\d?)(?:[.,]0+)?(?:e\+?0+)?(?:[ _-]*(?:years?|yrs?)(?: old)?)?"
@@ -38,7 +38,11 @@ def sex_in(heading: str) -> str | None:
 
 def by_age(headings: Iterable[str]) -> dict[str, int]:
     """The headings that are each an age, if there are several. Bare numbers must go up in ones."""
-    bare = {h: " ".join(w for w in words(h) if w not in (*SEXES, "n", "pct")) for h in headings}
+    bare = {
+        h: " ".join(w for w in words(h) if w not in (*SEXES, "n", "pct"))
+        for h in headings
+        if not re.search("[<>](?!=)", h)
+    }
     found = {heading: AN_AGE.fullmatch(text) for heading, text in bare.items()}
     ages = {h: int(age["age"]) for h, age in found.items() if age and int(age["age"]) <= OLDEST}
     sure = all(says("age|yrs?|years?", heading) for heading in ages)
@@ -52,7 +56,9 @@ def of_ages(sheet: Sheet, headings: list[str]) -> list[str]:
     readers = set(across.values()) in ({1, 2}, {1, 2, 3}) and all(says("age", h) for h in across)
 
     def could(heading: str) -> bool:
-        if not says(r"ages?|age[a-z]|(oto|scale|final)age", heading):
+        if not says(
+            r"ages?|age([a-z]|cap(ture)?)|(oto|scale|final|true)age|^(otoliths?|scales)$", heading
+        ):
             return False
         if is_other_quantity(heading) or says(
             r"conf\w*|qual\w*|code|diff\w*|first|maturity", heading
@@ -61,8 +67,12 @@ def of_ages(sheet: Sheet, headings: list[str]) -> list[str]:
         values = roughly(sheet.cells[heading]).dropna()
         return len(values) > 0 and values.median() <= 15 and (values % 1 == 0).all()
 
-    free = [h for h in headings if readers or not AN_AGE.fullmatch(" ".join(words(h)))]
-    return [h for h in free if is_age(h) or (could(h) and (readers or h not in across))]
+    free = [
+        h
+        for h in headings
+        if readers or not (re.search(r"\d", h) and (across or AN_AGE.fullmatch(h)))
+    ]
+    return [h for h in headings if is_age(h) or (h in free and could(h))]
 
 
 def short_labels(table: Table) -> list[str]:
@@ -81,7 +91,7 @@ def find_ages(table: Table) -> dict[str, int]:
     for heading in table.all("age_count"):
         if len(numbers := re.findall(r"\d+", heading)) != 1 or int(numbers[0]) > OLDEST:
             raise InputError(f"{heading!r} names no one age.", remedy="Head it as in Age 7.")
-        across[heading] = int(numbers[0])
+        across[heading] = int(numbers[0]) + bool(re.search(r"(?i)>(?!=)|(over|than)\W*\d", heading))
     if not table.all("age_count") and ((fits := of_ages(table.sheet, free)) or table.one("age")):
         agreed = [h for h in fits if says("final|consensus|agreed", h)]
         agreed = agreed or [h for h in fits if worded("age ages", allows="y yr yrs years")(h)]
@@ -103,7 +113,7 @@ def find_ages(table: Table) -> dict[str, int]:
         if aged and not known and cells[heading].any() and holds_numbers(cells[heading]):
             fact = f"{heading!r} stands among the ages, and could hold more fish."
             table.doubt(table.ask(fact, {heading: ("age_count", IGNORE)}))
-    for heading in filter(re.compile(r"(?i).*(\+|plus|older|over)").match, across):
+    for heading in filter(re.compile(r"(?i).*(\+|plus|older|over|[<>])").match, across):
         table.notes.append(f"The fish under {heading!r} were read as of age {across[heading]}.")
     return across
 

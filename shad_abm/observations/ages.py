@@ -21,7 +21,7 @@ from shad_abm.observations import layouts, when
 from shad_abm.observations.cells import is_blank, roughly
 from shad_abm.observations.columns import ask_of_numbered
 from shad_abm.observations.dams import rows_on
-from shad_abm.observations.headings import is_whole, read_heading, says, year_in
+from shad_abm.observations.headings import is_whole, read_heading, says, says_fish, year_in
 from shad_abm.observations.names import split_species
 from shad_abm.observations.roles import AGES, COUNTS, holds_dates
 from shad_abm.observations.species import choose_species
@@ -83,8 +83,9 @@ def holds_ages(file: Source, sheet: str | None, role: Roles) -> bool:
         )
         named = {column_named(text, first) for text in told.roles}
         free = [heading for heading in first.cells if heading not in named]
-        if columns.of_ages(first, free):
-            return True
+        if fits := columns.of_ages(first, free):
+            # Beside counts, "Scales" is how many were taken.
+            return any("age" in h.casefold() for h in fits) or not any(map(says_fish, free))
         across = list(columns.by_age(free))
         if not across or any(says("ages?|yrs?", text) for text in (*free, *first.above)):
             return bool(across)
@@ -132,6 +133,7 @@ def read_ages(
             elif in_title := split_species(table.title)[0]:
                 named = choose_species([in_title], species, notes)[0]
             records, each_row = _records(table)
+            table.check_repeats()
             if len(negative := records[records["fish"] < 0]):
                 row = negative.index[0]
                 raise InputError(f"row {row}: a number of fish cannot be negative. Correct it.")

@@ -21,6 +21,7 @@ _MARK = rf"[*\u2020\u2021\u00a7#^]+|[{_RAISED}]+|[(\[](?:\d|[^\W\d][^)\]]*)[)\]]
 _MARKED = re.compile(
     rf"(?P<before>[*~\u2248>\u2265]*) *(?P<number>.*?\d) *(?P<after>\+?(?: *,?(?:{_MARK}))*)"
 )
+_NUMBER = re.compile(r"(?!\d+-\d+-)\W?[\d\s.,'\u2019%eE+-]*\d%?")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ",."}
 
 
@@ -38,7 +39,7 @@ def is_blank(cell: str) -> bool:
 def holds_numbers(cells: pd.Series) -> bool:
     """Whether a column is of numbers rather than of words. A wholly blank one may be."""
     filled = [split_marks(cell)[0] for cell in cells.unique() if not is_blank(cell)]
-    numbers = sum(re.fullmatch(r"\W?[\d\s.,'\u2019%eE+-]*\d%?", c) is not None for c in filled)
+    numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in filled)
     return numbers >= len(filled) / 2
 
 

@@ -2,8 +2,6 @@
 
 import re
 
-import pandas as pd
-
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded, match
 from shad_abm.files.sheets.reading import quoted
@@ -22,6 +20,7 @@ from shad_abm.observations.species import choose_species
 from shad_abm.observations.table import Table
 
 _MEASURED = re.compile(r"-?\d\d?[.,]\d\d?$")
+_NO_RIVAL = r"dead|others?|trucked|stocked|taken|released|jacks?|cum\w*|running|last|previous"
 _UNITS = ("hour_count", "day_count", "week_count", "month_count")
 
 
@@ -33,13 +32,14 @@ def find_fish(table: Table, species: str | None, column: str | None) -> str | No
         columns = [match("column", column, cells.columns)]
     else:
         columns = told or _could_be_fish(table)
-    numbered = [h for h in table.unexplained if "number" in read_heading(h).times]
+    bare = {"number", "date"} if table.one("date") else {"number"}  # Beside a date, 7-8 is none.
+    numbered = [h for h in table.unexplained if bare & set(read_heading(h).times)]
     if unit := next((table.given[h] for h in told if table.given[h] in _UNITS), None):
         table.give(unit, *numbered)  # What is said of one numbered column holds for them all.
     elif len(numbered) > 1 and set(numbered) & set(columns):
         raise ask_of_numbered(table, numbered)
     species, kept = _of_one_species(table, columns, species, bool(told))
-    table.set_aside("another species, or of none", *(h for h in columns if h not in kept))
+    table.set_aside("not that species", *(h for h in columns if h not in kept))
     if not told:
         _settle(table, kept)
     return species
@@ -55,6 +55,8 @@ def ask_of_numbered(table: Table, numbered: list[str]) -> InputError:
 
 
 def _could_be_fish(table: Table) -> list[str]:
+    if table.one("date") and any(says("^night", heading) for heading in table.unexplained):
+        table.roles.pop(table.one("day") or "", None)  # Beside "Night", "Day" is fish too.
     cells, free = table.sheet.cells, table.unexplained
     numeric = [h for h in free if holds_numbers(cells[h])]
     table.set_aside("another quantity", *filter(is_other_quantity, numeric))
@@ -116,7 +118,10 @@ def _settle(table: Table, columns: list[str]) -> None:
     parts = [h for h in others if is_part(h)]
     if timed and (len(timed) > 1 or not (table.one("year") or table.one("date"))):
         kept = timed
-    elif len(parts) > 1 and not set(plain) - set(parts):
+        _check_total(table, timed, totals * ("year" not in said[timed[0]].times))
+    elif len(columns) > 1 and any("month" in said[h].times for h in timed):
+        raise table.ask_which("count", columns)
+    elif len(parts) > 1 and not set(plain) - {*parts, *totals}:
         if not totals:
             fact = f"the fish could be in {quoted(parts, 'or')}, or in all of them together."
             more = "Give the role count to each column that is to be added up."
@@ -124,7 +129,7 @@ def _settle(table: Table, columns: list[str]) -> None:
         kept = totals
     elif table.one("dam") or set(plain) - set(totals) or (totals and len(others) < 2):
         # "Night count" may hold fish that "Count" lacks, where "Visitors" cannot.
-        rivals = [h for h in others if (says_fish(h) or is_part(h)) and said[h].running is not True]
+        rivals = [h for h in others if (says_fish(h) or is_part(h)) and not says(_NO_RIVAL, h)]
         kept = [h for h in columns if h in plain or (h in rivals and not totals)] or columns
         if len(kept) > len(plain) > 0:
             table.doubt(table.ask_which("count", kept, "Columns that are all named are added up."))
@@ -142,20 +147,23 @@ def _settle(table: Table, columns: list[str]) -> None:
         if len(best) > 1:
             raise table.ask_which("count", best, "Columns that are all named are added up.")
         table.set_aside(f"{best[0]!r} is used instead", *group)
-        table.give("dam_count" if said[best[0]].rest and not table.one("dam") else "count", *best)
+        placed = said[best[0]].rest and not table.one("dam") and (len(kept) > 1 or not parts)
+        table.give("dam_count" if placed else "count", *best)
 
 
 def _dams(table: Table, columns: list[str], totals: list[str]) -> list[str]:
     """Headings that are not known may be dams, unless their values say otherwise."""
-    values = pd.DataFrame({h: roughly(table.sheet.cells[h]) for h in (*columns, *totals)})
     measured = [h for h in columns if table.rows_where(h, _MEASURED).mean() > 0.5]
     if len(measured) < len(columns):
         table.set_aside("not whole numbers", *measured)
         columns = [heading for heading in columns if heading not in measured]
-    for total in totals[:1]:
-        gaps = (values[columns].sum(axis="columns") - values[total]).abs() > 0.02 * values[total]
-        if gaps.mean() > 0.5:
-            fact = f"{total!r} is not the sum of {quoted(columns)}, so either could hold the fish."
-            choices = {total: ("count", IGNORE)} | dict.fromkeys(columns, ("dam_count", IGNORE))
-            table.doubt(table.ask(fact, choices))
+    _check_total(table, columns, totals)
     return columns
+
+
+def _check_total(table: Table, columns: list[str], totals: list[str]) -> None:
+    for total in totals[:1]:
+        whole, *parts = (roughly(table.sheet.cells[h]).fillna(0) for h in (total, *columns))
+        if ((sum(parts) - whole).abs() > 0.02 * whole)[whole > 0].mean() > 0.5:
+            fact = f"{total!r} is not the sum of {quoted(columns)}, so either could hold the fish."
+            table.doubt(table.ask(fact, {total: ("count", IGNORE)}))

@@ -15,10 +15,13 @@ _COUNT = re.compile(
     r"|adults?|spawners|annual|yearly|daily|weekly|monthly|season|observed|seen|net|upstream|up"
     r"|per|day|week|year|at|in|the|all|sum|qty|quantity|individuals|freq|frequency|grand|to|date"
     r"|x|x?1|000|x?1000s?|000s|thousands?|millions?|cum|cumul|cumulative|running|ytd|accumulated"
+    r"|anzahl|nombre|effectif|a?antal|cantidad|numero"
 )
 _PART = re.compile(
     r"day(time)?|night(time)?|[ap]m|morning|afternoon|evening|east|west|north|south|left|right"
-    r"|(fe)?males?|wild|hatchery|ladder|lift|bank|shore|side|unknown|unsexed"
+    r"|(fe)?males?|wild|hatchery|ladder|lift|bank|shore|side|unknown|unsexed|video|photo|visual|sonar"
+    r"|electronic|camera|counter|tube|channel|period|shift|pass|\d\d?|[a-d]|raw|expanded|adjusted"
+    r"|corrected|samples?|spring|summer|fall|autumn|q[1-4]|[iv]{2,4}"
 )
 _RUNNING = re.compile(r"\b(cum|cumul|cumulative|running totals?|ytd|accumulated|to date)\b")
 _PERIOD = re.compile(r"\b(daily|weekly|monthly|per (day|week|month))\b")
@@ -36,7 +39,7 @@ _NUMBERED = {
     "time": re.compile(r"(?i)(?:(?:hour|hr|h)\W?_?(?=\d)|(?=\d\d?(?::00| ?[ap]m)))(\d\d?).*"),
     "week": re.compile(r"(?i)(?:week|wk|w)\W?_?(\d\d?)"),
     "day": re.compile(r"(?i)day\W?_?(\d\d?)"),
-    "number": re.compile(r"[Xx]?(\d\d?)(?:\.0)?"),
+    "number": re.compile(r"(?i)(?:x|period ?)?(\d\d?)(?:\.0)?"),
 }
 
 
@@ -73,7 +76,7 @@ def says_fish(heading: str) -> bool:
 
 
 def is_part(heading: str) -> bool:
-    """Whether it names some of one count's fish, such as those of the night."""
+    """Whether it names no dam but a part of a count, such as the night's, or a way of counting."""
     rest = words(read_heading(heading).rest) or ("day",) * says("^day", heading)
     return bool(rest) and all(map(_PART.fullmatch, rest))
 

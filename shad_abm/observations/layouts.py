@@ -22,7 +22,7 @@ from shad_abm.observations.columns import find_fish
 from shad_abm.observations.headings import read_heading
 from shad_abm.observations.records import joined
 from shad_abm.observations.roles import COUNTS, DOWN, FISH, UP, holds_dates
-from shad_abm.observations.samples import minutes_counted
+from shad_abm.observations.samples import time_counted
 from shad_abm.observations.table import Table
 
 _TIMES = ("year", "date", "start", "day", "day_of_year", "week", "month")
@@ -58,10 +58,11 @@ def records(table: Table, asked: Asked) -> pd.DataFrame:
     """A row for each cell of the species' columns, whether or not it holds a count."""
     table.prepare()
     _keep_adults(table)
+    _label_by_values(table)
     species = find_fish(table, asked.species, asked.column)
     columns = [heading for heading in table.sheet.cells if table.roles.get(heading) in FISH]
     _keep_upstream(table, columns)
-    _label_by_values(table, columns)
+    table.check_repeats()
     rows = when.texts(table, asked.year).assign(
         river=table.filled_down("river"), dam=table.filled_down("dam"), species=species
     )
@@ -69,9 +70,9 @@ def records(table: Table, asked: Asked) -> pd.DataFrame:
     found = [_of_column(table, heading, rows, len(columns)) for heading in columns]
     long = pd.concat(found or [rows.assign(heading="", role="count", running=False, count=1.0)])
     long = when.dated(table, long, asked.calendar)
-    long["minutes"] = minutes_counted(table, long)
+    long["minutes"], long["share"] = time_counted(table, long)
     kept = ["river", "dam", "species", "part", "heading", "role", "running", "count", "note"]
-    long = long[[*kept, "year", "start", "date", "period", "opens", "minutes"]]
+    long = long[[*kept, "year", "start", "date", "period", "opens", "minutes", "share"]]
     return _with_years(table, long.reset_index(names="row"))
 
 
@@ -84,7 +85,7 @@ def _of_column(table: Table, heading: str, rows: pd.DataFrame, columns: int) -> 
         table.notes.append(f"Each number was multiplied by {times:,}, as the table says.")
     running = headings.says_running(table.title) if said.running is None else said.running
     unit = role.removesuffix("_count").replace("hour", "time")
-    own = {unit if key == "number" else key: text for key, text in said.times.items()}
+    own = {unit if unit in rows else key: text for key, text in said.times.items()}
     rows = rows.assign(**{key: text for key, text in own.items() if key in rows})
     if role == "dam_count" or (role != "count" and columns > 1 and not table.one("dam")):
         rows["dam"] = said.rest or (heading if role == "dam_count" and not own else "")
@@ -145,15 +146,18 @@ def _keep_adults(table: Table) -> None:
         table.keep(~young)
 
 
-def _label_by_values(table: Table, columns: list[str]) -> None:
+def _label_by_values(table: Table) -> None:
     """Dates under any heading, and dams under an empty corner, where the table needs them."""
-    cells, times = table.sheet.cells, [read_heading(heading).times for heading in columns]
-    dates = [h for h in table.unexplained if cells[h].any() and holds_dates(table.sheet, h)]
-    of_the_file = any(headings.says(when.OF_THE_FILE, heading) for heading in dates)
-    timed = any(map(table.one, (*_TIMES, "log_date"))) or any("date" in each for each in times)
-    if len(dates) == 1 and not (timed or of_the_file):
-        table.give("date", *dates)
-    if "column 1" in table.unexplained and all(times) and not holds_numbers(cells["column 1"]):
+    cells = table.sheet.cells
+    across = any(read_heading(heading).times for heading in table.unexplained)
+    dated = any(map(table.one, ("date", "start", "log_date", "day", "day_of_year")))
+    yearly = table.one("year") or (table.one("dam") and table.text("dam").is_unique)
+    if not dated and (table.one("week") or not yearly):
+        dates = [h for h in table.unexplained if holds_dates(table.sheet, h)]
+        dates = [h for h in dates if not headings.says(when.OF_THE_FILE, h)]
+        if len(dates) == 1 and (not across or dates[0] == cells.columns[0]):
+            table.give("date", *dates)
+    if across and "column 1" in table.unexplained and not holds_numbers(cells["column 1"]):
         table.choose("dam", ["column 1"])
 
 
@@ -176,17 +180,17 @@ def _parts(table: Table, rows: pd.DataFrame, columns: list[str]) -> pd.Series:
     spare = [h for h in cells if table.roles.get(h, "label") == "label" and h not in table.given]
     apart = [h for h in spare if len(twice) and differs(h)]
     apart = [h for h in apart if rivals or not headings.is_other_quantity(h)]
-    apart = [h for h in apart if table.sheet.holds(h) == TEXT] or apart
+    apart = [h for h in apart if table.sheet.holds(h) == TEXT][:3] or apart[:3]
     if apart or (rivals and date):
         which = [h for h in columns if differs(h)] or apart
         first = twice.index[twice[which[0]].groupby(group).transform("nunique") > 1]
         pair = rows_named(twice.index[group == group[first[0]]])
         fact = f"{pair} give {'different ' * rivals}counts for the same place and time."
         fact += f" They differ in {quoted(apart)}." * bool(apart)
-        choices = dict.fromkeys(apart, ("part", "dam", "species", IGNORE))
+        choices = dict.fromkeys(apart, ("part", "dam", IGNORE))
         choices |= {h: ("date", "part") for h in apart if holds_dates(table.sheet, h) and not date}
         more = "Parts, and the entries of a log, are added up. If a row is wrong, delete it."
-        table.doubt(table.ask(fact, choices or {str(date): ("log_date",)}, more))
+        table.doubt(table.ask(fact, choices | ({date: ("log_date",)} if date else {}), more))
     return parts
 
 
@@ -194,14 +198,17 @@ def _is_log(table: Table, keys: pd.DataFrame, columns: list[str], rivals: bool) 
     """Whether rows are entries made as fish passed, and so are no repeats of one another."""
     if (table.sheet.cells[columns] == "1").any(axis="columns").mean() > 0.8:
         return True
-    again = keys[keys.duplicated()]
-    # Counts by the hour or the quarter keep to the clock, and fish do not.
-    stamps = again["date"] + " " + again["time"]
-    regular = stamps.str.contains(r"\d:(?:[0-5]0|[14]5)(?::00)?(?![\d:])|\s\d\d?$").mean() > 0.5
-    timed = table.one("time") or table.one("direction") or stamps.str.contains(":").any()
-    often = rivals and len(again) > 2 and len(again) > len(keys) / 10
-    by_the_minute = stamps.str.contains(":").all() and len(again) < len(keys) / 2
-    return bool(timed and not regular and not table.one("end_time") and (often or by_the_minute))
+    again = keys.duplicated().sum()
+    minutes = (keys["date"] + " " + keys["time"]).str.extract(r"\d:(\d\d)")[0].dropna().astype(int)
+    if table.one("end_time"):
+        return False
+    if len(minutes):  # Counts by the hour or the quarter keep to the clock, and fish do not.
+        return (
+            minutes.nunique() > 2 and (minutes % 5 > 0).any() and (rivals or again < len(keys) / 2)
+        )
+    untimed = table.one("time") and not keys["time"].any()
+    often = rivals and again > max(2, len(keys) / 10)
+    return bool(often and (untimed or (table.one("direction") and not table.one("time"))))
 
 
 def _with_years(table: Table, found: pd.DataFrame) -> pd.DataFrame:

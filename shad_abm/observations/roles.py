@@ -8,7 +8,7 @@ from shad_abm.files.sheets.cells import DATE, kind_of, month_number
 from shad_abm.files.sheets.headings import Named, spelt, worded
 from shad_abm.files.sheets.layout import Layout, Role
 from shad_abm.files.sheets.sheet import Sheet
-from shad_abm.observations.headings import says
+from shad_abm.observations.headings import is_share, says
 from shad_abm.observations.names import split_species
 
 DOWN = re.compile(r"(?i)d|dn|d/?s|down.*|descen.*|out(bound|going)?|emigra.*")
@@ -62,7 +62,7 @@ _SHARED = {
         _named(
             "year",
             "(run|return|calendar|count|sample|passage|survey|capture|collection|obs)?(year|yr)s?"
-            "|year(collected|sampled|caught|counted)|season",
+            "|year(cap|captured?|collected|sampled|caught|counted)|season",
         ),
         lambda sheet, h: not says("season", h) or _mostly(re.compile(r"\d").search)(sheet, h),
         prefer=(lambda heading: not says("season", heading),),
@@ -98,6 +98,7 @@ _SHARED = {
     "label": Role("labels", many=True),
 }
 _DAM = "(dam|project|site|facility|fishway|location|station|barrier|trap|weir)(name|code|id)?"
+_DURATION = "minutes|mins|duration|(effort|time) min|(sample|count) (length|interval)"
 _WATCHED = "counted observed sampled watched monitored"
 is_note = spelt("(foot)?notes?|comments?|remarks?|status|flags?|qualifier")
 
@@ -116,8 +117,9 @@ COUNTS = Layout(
         "log_date": Role("the date of each entry"),
         "start": Role(
             "the first day",
-            spelt(
-                "(week|wk|period)?(start|begin|beginn|commenc)(ing)?(date)?|firstdate|weekof|from"
+            lambda heading: (
+                says(r"start\w*|begin\w*|commenc\w*|first|from|week of|w c|monday", heading)
+                and not says("first (fish|shad)", heading)
             ),
             holds_dates,
         ),
@@ -137,12 +139,21 @@ COUNTS = Layout(
             spelt("(end|stop|finish)(time)?|time(end|ended|stop|stopped|out)|to"),
             _clocks,
         ),
+        "share_counted": Role(
+            "the share of the time that was counted",
+            lambda h: (
+                (is_share(h) or says("fraction|minutes per", h))
+                and says(f"(day|hour|time) ({_WATCHED.replace(' ', '|')})|minutes per hour", h)
+            ),
+        ),
         "minutes": Role(
             "the minutes counted",
-            worded("minutes mins duration", allows=f"{_WATCHED} count sample min"),
-            _days,
+            lambda h: (
+                says(_DURATION, h) and not says(r"\d+|fish|operat\w*|hours|h|hrs?|s|sec\w*|days", h)
+            ),
+            _mostly(re.compile(r"(?i)\d{1,4}([.,]\d+)? ?(min\w*)?").fullmatch),
         ),
-        "hours": Role("the hours counted", worded("hours hrs", f"{_WATCHED} count")),
+        "hours": Role("the hours counted", worded("hours hrs h", f"{_WATCHED} count duration")),
         "dam": Role("the dam", spelt(_DAM), also="site"),
         "direction": Role(
             "the direction",

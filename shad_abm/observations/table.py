@@ -18,13 +18,13 @@ from shad_abm.files.sheets.told import Roles, Told
 from shad_abm.observations.roles import is_note
 
 MOST_BYTES = 50_000_000
-HABITS = {"optional": is_note, "notes_below": True}
+HABITS = {"optional": is_note, "notes_below": True, "repeats": True}
 _BLANK = {"", "na", "n/a", "nan", "nat", "null", "none", "#n/a"}
 _SUMMARY = re.compile(
     r"(?i)\W*(\d+\W*(years?|yrs?)?\W*|grand |season |annual |overall |sub\W?|long.term )?"
     r"(totals?|sum|mean|average|avg|median|min|minimum|max|maximum|ytd|all years)\b"
 )
-_SUBTOTAL = re.compile(r"(?i).*(totals?|\bsum|mean|average)\b")
+_SUBTOTAL = re.compile(r"(?i).*(totals?|\bsum|mean|average)\b|all( ages)?$")
 _TIMES = ("year", "date", "start", "month", "week", "day", "time", "age")
 _NAMES = ("river", "dam", "species", "note")
 
@@ -75,6 +75,7 @@ class Table(Reading):
     def prepare(self) -> None:
         """Give the roles that say where, when and what, and drop footnotes and totals."""
         self._lift_footnotes()
+        self.set_aside("its heading is repeated", *self._repeats())
         fits = self.layout.candidates(self.sheet, [*self.roles, *self.aside])
         for role, headings in fits.items():
             filled = [h for h in headings if self.sheet.holds(h) != BLANK or role == "time"]
@@ -83,9 +84,23 @@ class Table(Reading):
                 self.choose(role, filled[:1] if role in _NAMES else filled)
         self.leave_out_totals(self.sheet.cells.columns[0], *self.roles)
 
+    def _repeats(self) -> dict[str, str]:
+        """Each column that repeats a heading, with that heading."""
+        stems = {h: re.sub(r" column \d+$", "", h) for h in self.sheet.cells}
+        return {h: stem for h, stem in stems.items() if h != stem and stem in stems}
+
+    def check_repeats(self) -> None:
+        """A repeated heading matters only if the first column under it is used."""
+        cells = self.sheet.cells
+        for heading, first in self._repeats().items():
+            role = self.roles.get(first, "note")
+            same = ((cells[heading] == cells[first]) | (cells[heading] == "")).all()
+            if not (same or role in ("note", "label") or self.given.keys() & {heading, first}):
+                raise self.ask_which(role, [first, heading])
+
     def leave_out_totals(self, *headings: str) -> None:
         summary = pd.Series(False, self.sheet.cells.index)
-        for heading in (h for h in headings if self.roles.get(h) != "note"):
+        for heading in (h for h in headings if self.roles.get(h) not in ("note", "minutes")):
             timed = self.roles.get(heading) in _TIMES
             summary |= self.rows_where(heading, _SUMMARY)
             summary |= timed and self.rows_where(heading, _SUBTOTAL)

@@ -13,14 +13,18 @@ from shad_abm.observations.table import Table
 
 _NUMBER = "n no nr num number numbers"
 _is_tally = worded(
-    f"{_NUMBER} count counts catch caught freq frequency tally qty quantity sampled aged total",
+    f"{_NUMBER} count counts catch caught freq frequency tally qty quantity sampled aged total"
+    " abundance anzahl nombre effectif antal aantal cantidad",
     allows="fish shad individuals sample size at age observed",
 )
 _is_vague = worded(f"{_NUMBER} fish total value sample individuals")
 _LABEL = (
     r"id|(fish|sample|specimen|tag|scale|envelope|record|serial) (no|nr|num|number)|specimen|tag"
 )
-_MEASURE = r"size|len|\w*spawn\w*|marks?|repeats?|reader\w*|month|day|week|class|cohort|yc|age\w*"
+_MEASURE = (
+    r"size|len|girth|\w*spawn\w*|marks?|repeats?|reader\w*|month|day|week|class|cohort|yc|age\w*"
+    r"|haul|set|net|mesh|station|site"
+)
 
 
 def _is_label(heading: str) -> bool:
@@ -55,7 +59,7 @@ def _find_tallies(table: Table, rows: pd.DataFrame) -> None:
     said = {heading: read_heading(heading) for heading in numeric}
     split = [h for h in numeric if said[h].rest.casefold() in SEXES or "year" in said[h].times]
     if split := [heading for heading in split if not is_other_quantity(heading)]:
-        table.give("count", *split)
+        table.give("count", *split, *(h for h in numeric if says("^un(k|known|sexed)$", h)))
         return
     repeats = rows.duplicated().any()
     sure, unsure = [], []
@@ -67,14 +71,20 @@ def _find_tallies(table: Table, rows: pd.DataFrame) -> None:
         level = values.groupby(rows["year"].fillna(0)).transform("nunique").max() == 1
         level = level and values.max() > 1 and rows["age"].nunique() > 2
         named = _is_tally(heading) or _is_vague(heading) or bool(said[heading].species)
-        if (_is_label(heading) and (repeats or not named)) or (named and serial and repeats):
+        if (_is_label(heading) and (repeats or not named)) or (
+            named and repeats and (serial or (climbs and not _is_tally(heading)))
+        ):
             table.give("label", heading)
         elif named and not _is_label(heading) and not (level or (climbs and repeats)):
             vague = _is_vague(heading) and not says("n|of", heading)
             (unsure if vague and (not grouped or serial) else sure).append(heading)
         elif named:
             unsure.append(heading)
-        elif is_other_quantity(heading) or says(_MEASURE, heading) or (values % 1 > 0).any():
+        elif (
+            is_other_quantity(heading)
+            or (values % 1 > 0).any()
+            or (says(_MEASURE, heading) and (repeats or not unsure))
+        ):
             table.set_aside("not a number of fish", heading)
         elif grouped and not (serial and repeats):
             unsure.append(heading)

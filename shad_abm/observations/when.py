@@ -85,6 +85,12 @@ def dated(table: Table, rows: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
     """
     notes = table.notes
     has = {role for role in (*_PARTS, "year", "date", "month") if (rows[role] != "").any()}
+    for role in has & {"week", "month"} if "year" not in has else ():
+        # As in 2019-W14 and April 2019.
+        year = rows[role].str.extract(r"(\d{4})")[0].fillna("")
+        rest = rows[role].str.replace(r"\W*\d{4}\W*", "", regex=True)
+        rows = rows.assign(year=year, iso=rows[role].str.contains(r"\d-?W"), **{role: rest})
+        has |= {"year"} if year.str.len().any() else set()
     if "year" in has and not table.one("year"):
         # A table with a column for each year has a row for 29 February, which most years lack.
         day = rows["date"] if "date" in has else rows["month"] + " " + rows["day"]
@@ -110,7 +116,8 @@ def dated(table: Table, rows: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
             rows = rows[rows["count"].notna() | ~rows["day"].isin(["29", "30", "31"])]
         start, date, period = pd.NaT, read_times(rows[["year", *parts]], calendar, notes), ""
     elif "week" in has:
-        date, period = _ends_of_weeks(rows, says("iso", headings), notes), "week"
+        iso = says("iso", headings) or bool(np.any(rows.get("iso")))
+        date, period = _ends_of_weeks(rows, iso, notes), "week"
     elif "month" in has:
         first = read_times(rows[["year", "month"]].assign(day="1"), calendar, notes)
         date, period = first + pd.offsets.MonthEnd(0), "month"

@@ -39,6 +39,8 @@ class Sought(NamedTuple):
     of day are kept apart from dates, and a line of prose among the rows is left to the reader."""
     by_place: bool = False
     """Whether columns were named by number, so that the table may have no headings."""
+    repeats: bool = False
+    """Whether the reader judges columns that repeat a heading, as the user does `by_place`."""
 
 
 class Hidden(NamedTuple):

@@ -86,10 +86,14 @@ def _as_sheet(grid: Grid, sought: Sought) -> Sheet:
             continue
         # Signs stay in the key, because "Pass %" and "Pass #" are different columns.
         key = (folded(heading), *(sign for sign in "%#" if sign in heading))
-        if heading and key in seen and not sought.optional(heading):
+        judged = sought.repeats or sought.by_place or sought.optional(heading)
+        if heading and key in seen and not judged:
             raise InputError(
-                f"row {grid.header_row}: two columns are headed {heading!r}. Give each a heading "
-                "that says what it holds."
+                f"row {grid.header_row}: two columns are headed {heading!r}.",
+                remedy=Phrase(
+                    "Give each a heading that says what it holds, or a role by its number: {}.",
+                    Setting("role", f"{place + 1}=ignore"),
+                ),
             )
         # A weather buoy heads its months MM and its minutes mm.
         if not heading or heading in headings.values():
