@@ -17,6 +17,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """Start with the files that drive a browser or a whole job, so that no core ends alone."""
+    slow = {"test_tutorial.py", "test_examples.py"}
+    slow |= {item.path.name for item in items if "browser" in getattr(item, "fixturenames", ())}
+    items.sort(key=lambda item: item.path.name not in slow)
+
+
 @dataclass
 class Outcome:
     code: int
