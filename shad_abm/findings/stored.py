@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from shad_abm.common.errors import InputError, located
+from shad_abm.common.notes import Gravity, Note
 from shad_abm.common.plain import listed
 from shad_abm.experiment.record import FINDINGS, RUN, Record, record_in
 from shad_abm.experiment.results import IN_BRIEF, PARTS
@@ -59,25 +60,34 @@ class Stored:
         with located(path):
             data = read_bytes(path, MOST_RECORD_BYTES)
             if not (data.startswith(_PNG) and data.endswith(_PNG_END)):
-                raise InputError("is damaged. Restore the original, or run the study again.")
+                raise InputError(
+                    "is damaged.", remedy="Restore the original, or run the study again."
+                )
         return data
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Note]:
         """What a reader must be told before any of its results."""
-        said = []
+        said, name = [], self.folder.resolve().name
         if self.altered:
             said.append(
-                f"The folder “{self.folder.resolve().name}” was altered after its results were "
-                f"computed (see {some(self.altered)}). Do not rely on these results until they "
-                "have been computed again."
+                Note(
+                    f"The folder “{name}” was altered after its results were computed "
+                    f"(see {some(self.altered)}).",
+                    "Do not rely on these results until they have been computed again.",
+                    gravity=Gravity.GRAVE,
+                )
             )
         if misrun := misrun_axes(self.record):
-            cases = {"remove a dam" if name == "remove" else "leave a value out" for name in misrun}
+            cases = {"remove a dam" if axis == "remove" else "leave a value out" for axis in misrun}
             said.append(
-                f"The sweep in “{self.folder.resolve().name}” was made by release 0.1.0, which "
-                f"could run the wrong settings at points that {listed(sorted(cases), 'or')}. Do "
-                "not rely on those points. Giving the sweep's command again corrects them."
+                Note(
+                    f"The sweep in “{name}” was made by release 0.1.0, which could run the wrong "
+                    f"settings at points that {listed(sorted(cases), 'or')}.",
+                    "Do not rely on those points.",
+                    "Giving the sweep's command again corrects them.",
+                    Gravity.GRAVE,
+                )
             )
         return said
 

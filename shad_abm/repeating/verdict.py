@@ -101,7 +101,10 @@ class Verdict:
             )
         used = saved["versions"]
         if changed := [f"{k} {used.get(k)}" for k, v in versions().items() if used.get(k) != v]:
-            return f"It was made with {', '.join(changed)}.", "Install those to repeat it exactly."
+            return (
+                f"It was made with {', '.join(changed)}.",
+                "Install the same to repeat it exactly.",
+            )
         return (
             "The versions are the same. So it was edited, or it was made on another kind of "
             "processor, whose rounding tipped a choice between two random outcomes.",

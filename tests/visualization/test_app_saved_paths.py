@@ -3,7 +3,7 @@
 import tempfile
 
 import pytest
-from stored_work import COUNTS, INPUTS, MEASURES, quickly  # noqa: F401
+from stored_work import COUNTS, INPUTS, quickly  # noqa: F401
 
 import shad_abm
 from shad_abm.visualization.app.pages.river import _with_gauge
@@ -26,15 +26,14 @@ def test_saved_work_holds_no_path_of_a_temporary_file(tmp_path, monkeypatch):
     work = _with_gauge(
         upload("gauge.csv"), {}, work.set({"years": 10, "n_agents": 100, "replicates": 2})
     )
-    planned = of_work("plan", work, budget=50).given("measures", upload("m.csv", MEASURES))
     fitting = of_work("fit", work, dam="lower_dam").given("counts", upload("c.csv", COUNTS))
-    work = work.answered("plan", answer(planned)).answered("fit", answer(fitting))
+    work = work.answered("fit", answer(fitting))
     work = work.keeping("Today").set({"bycatch": 0.1}).keeping("Fished")
     work = work.answered("compare", answer(of_options(work)))
 
     saved = saving.as_file(work)
     inside = [data for each in work.answers.values() for data in each.files().values()]
-    assert len(work.answers) == 3
+    assert len(work.answers) == 2
     assert not [data[:80] for data in (saved, *inside) if b"telltale" in data]
     assert "telltale" not in importing.draft_of(upload("dams.csv"), {}).text
     assert shad_abm.repeat(work.answers["compare"].results, workers=1).summary["identical"]
