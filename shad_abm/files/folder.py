@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from shad_abm.common.errors import InputError, WorkError
-from shad_abm.files.drafts import Draft, flush, flush_folders
+from shad_abm.files.drafts import Draft, files_in, flush, flush_folders
 from shad_abm.files.locks import LOCK, MARKER, locked
 
 REPORT = "report.html"
@@ -72,7 +72,7 @@ class Folder:
         """Put right whatever a command that failed or was killed has left."""
         self.draft.discard()
         self.long_draft.mend()
-        if not (self.long_draft.new.exists() and any(self.long_draft.new.iterdir())):
+        if not files_in(self.long_draft.new):
             self.long_draft.discard()
 
     def clear_earlier_drafts(self) -> None:
