@@ -7,6 +7,7 @@ last year. With --out, each fit is kept too, and `--fit DIR/RIVER` then carries 
 """
 
 import argparse
+import json
 import re
 import tomllib
 from pathlib import Path
@@ -54,10 +55,14 @@ def scenario_of(river, fitted):
             scenario[name][dam] = float(f"{value:.2g}")
         elif not name.startswith("count_"):
             scenario[name] = float(f"{value:.3g}")
+    if unreached := summary["explanation"]["unreached_units"]:
+        scenario["unreached_units"] = unreached
     return scenario
 
 
 def as_toml(value):
+    if isinstance(value, list):
+        return json.dumps(value)
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{key} = {as_toml(each)}" for key, each in value.items()) + " }"
     return f"{value:_.0f}" if value >= 1000 else f"{value:g}"

@@ -40,7 +40,7 @@ class Walk:
 
 
 def holding(run: float, setting: Setting, stock: Stock, period: int, boost: float) -> float | None:
-    """The multiplier of habitat at which a run of this size just replaces itself.
+    """The least multiplier of habitat, in steps of 12%, at which this run replaces itself.
 
     A stock too weak to double from a low level gets the one at which half its young find room.
 
