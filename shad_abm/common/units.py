@@ -41,7 +41,13 @@ UNITS = {
         # Two sizes are the floats that stored runs were converted by, and not the exact ratios.
         (FLOW, "cfs", "ft³/s", 0.3048**3, f"cfs|cusecs?|{_cube_a_second(_FOOT)}"),
         (FLOW, "kcfs", "thousands of ft³/s", 1000 * 0.3048**3, "kcfs"),
-        (FLOW, "l/s", "litres a second", "0.001", "lps|(l|lit(er|re)s?)_(per_|a_)?(s|sec|second)"),
+        (
+            FLOW,
+            "l/s",
+            "litres a second",
+            "0.001",
+            "lps|ls_1|(l|lit(er|re)s?)_(per_|a_)?(s|sec|second)(_1)?",
+        ),
         (AREA, "km2", "km²", 1, _square(_KM)),
         (AREA, "mi2", "square miles", 1.609344**2, _square(_MILE)),
         (AREA, "hectares", "hectares", "0.01", "ha|hectares?"),

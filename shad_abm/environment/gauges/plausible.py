@@ -14,9 +14,31 @@ _LEAST_DAYS = 20
 _WRONG_WAY_C = 3.0
 # From one day to the next, a river's mean moves by about half a degree, and the air's by two.
 _AIRY_STEP_C = 1.5
+_RAINY_STEP_C = 1.0  # Less is enough where the table is one of weather.
 _STRAY_YEARS = 10
 _STRAY_SHARE = 0.05
 _WHERE = "Check where the sensor lay."
+
+
+def _gaps(daily: pd.Series) -> np.ndarray:
+    return np.diff(daily.index.to_numpy()).astype("timedelta64[D]").astype(int)
+
+
+def _usual_step_c(daily_c: pd.Series) -> float:
+    steps_c = np.abs(np.diff(daily_c.to_numpy()))[_gaps(daily_c) == 1]
+    return float(np.median(steps_c)) if len(steps_c) >= _LEAST_DAYS else 0.0
+
+
+def _is_beside(weather: str, track: Track) -> bool:
+    """Whether a column that does not say that it is the water's stands beside one of weather."""
+    of_water = has_word(r"wa[ts]+er\w*|w\w{0,2}te?mp|00010|stream|river", track.label)
+    return not of_water and any(has_word(weather, heading) for heading in track.sheet.cells)
+
+
+def is_the_airs(daily_c: pd.Series, track: Track) -> bool:
+    """A catchment's flow often comes with its rain, and a temperature that is not the river's."""
+    rainy = _is_beside(r"prec|precip\w*|prcp|rain\w*", track)
+    return rainy and _usual_step_c(daily_c) > _RAINY_STEP_C
 
 
 def check_plausible(daily_c: pd.Series, track: Track, name: str, notes: list[str]) -> None:
@@ -33,18 +55,13 @@ def check_plausible(daily_c: pd.Series, track: Track, name: str, notes: list[str
         note = Note(fact, "The dates or the column may be wrong.", "Check both.", Gravity.GRAVE)
         notes.append(note)
         warn(note.led_by(name))
-    gaps = np.diff(daily_c.index.to_numpy()).astype("timedelta64[D]").astype(int)
-    steps_c = np.abs(np.diff(daily_c.to_numpy()))[gaps == 1]
-    if len(steps_c) >= _LEAST_DAYS and np.median(steps_c) > _AIRY_STEP_C:
-        fact = (
-            f"The temperature usually moves {np.median(steps_c):.1f} °C from one day to the next."
-        )
+    if (step_c := _usual_step_c(daily_c)) > _AIRY_STEP_C:
+        fact = f"The temperature usually moves {step_c:.1f} °C from one day to the next."
         notes.append(Note(fact, "That is more like air than water.", _WHERE))
-    humid = any(has_word("rh|hum|humidity", heading) for heading in track.sheet.cells)
-    if humid and not has_word(r"water\w*|w\w{0,2}te?mp|00010|stream|river", track.label):
+    if _is_beside("rh|hum|humidity", track):
         fact = f"{track.label!r} stands beside a column of humidity."
         notes.append(Note(fact, "It may be the air's temperature.", _WHERE))
-    for place in np.flatnonzero(gaps > 365 * _STRAY_YEARS):
+    for place in np.flatnonzero(_gaps(daily_c) > 365 * _STRAY_YEARS):
         strays = min(daily_c.index[: place + 1], daily_c.index[place + 1 :], key=len)
         if len(strays) <= _STRAY_SHARE * len(daily_c):
             fact = (

@@ -9,7 +9,7 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded
-from shad_abm.common.notes import Note, as_note
+from shad_abm.common.notes import Gravity, Note, as_note
 from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted
 from shad_abm.common.units import UNITS, Unit, per
@@ -28,12 +28,13 @@ from shad_abm.environment.gauges.headings import (
     meaning,
     unit_in,
 )
-from shad_abm.environment.gauges.plausible import check_plausible
+from shad_abm.environment.gauges.plausible import check_plausible, is_the_airs
 from shad_abm.environment.gauges.readings import Reader, joined
 from shad_abm.environment.gauges.series import as_sheet
 from shad_abm.environment.gauges.tracks import Track, find_tracks
 from shad_abm.environment.gauges.units import SAY_THE_UNIT, as_celsius, check_unit, infer_unit
 from shad_abm.files.dates.calendar import calendar_of
+from shad_abm.files.inputs import is_unasked
 from shad_abm.files.sheets.reading import Reading, open_tables
 from shad_abm.files.sheets.sheet import Sheet
 from shad_abm.files.sheets.told import IGNORE, Roles, Told, as_told
@@ -117,9 +118,21 @@ def _gauge(
         )
     temperature_c = discharge_m3_s = pd.Series([], pd.DatetimeIndex([]), dtype=float)
     if warm:
+        told = len(reader.notes)
         groups = {"mean": warm} if column is not None else by_statistic(warm)
         temperature_c = _temperature_c(groups, unit if unit in _SCALES else None, reader)
         used = next(iter(groups.values()))
+        if not (column or used[0].is_told or is_unasked()) and is_the_airs(temperature_c, used[0]):
+            fact = (
+                f"{used[0].label!r} stands beside rainfall, and moves from day to day as air does."
+            )
+            question = used[0].reading.ask(fact, {used[0].heading: (TEMPERATURE, IGNORE)})
+            if not flowing:
+                raise question
+            others = [track for track in tracks if track not in warm]
+            notes = [*reader.notes[:told], question.note.but(gravity=Gravity.REMARK)]
+            used[0].reading.set_aside(_LEFT_OUT[AIR], *(track.heading for track in warm))
+            return _gauge(name, readings, others, column, unit, Reader(notes))
         _note_statistic(used[0], groups, reader.notes)
         check_plausible(temperature_c, used[0], name, reader.notes)
     if flowing:
@@ -303,7 +316,7 @@ def _discharge_m3_s(tracks: list[Track], unit: Unit | None, reader: Reader) -> p
         if stated is None:
             raise InputError(
                 f"{track.label!r} has no known unit.",
-                remedy=Phrase("If it is discharge, give {} cfs or m3/s.", Setting("unit")),
+                remedy=Phrase("If it is discharge, give {} cfs, m3/s or l/s.", Setting("unit")),
             )
         parts.append(reader.readings([track]) * per("m3/s", stated))
         if stated.symbol != "m3/s":

@@ -9,6 +9,7 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded, slug
+from shad_abm.common.units import FLOW, Unit, unit_spelt
 from shad_abm.environment.gauges.columns import LAYOUT
 from shad_abm.environment.gauges.flags import NO_READING, Flags, flags_of
 from shad_abm.environment.gauges.headings import (
@@ -214,6 +215,7 @@ def _tracks_in(
         for part, heading in plan.keys.items()
         if part not in ("site", "unit") and len(coded(sheet.cells[heading]).spellings) > 1
     ]
+    titled = _titled_flow(sheet) if len(plan.values) == 1 else None
     for said, rows in _groups(sheet, plan.keys):
         site, part_of_sheet = said.pop("site", ""), sheet.only(rows)
         words = {part: _in_full(part, word, sheet, plan) for part, word in said.items()}
@@ -227,6 +229,11 @@ def _tracks_in(
             else:
                 label = " ".join([label, *(words[part] for part in telling)])
                 found = _completed(found, _described(words, found))
+            if titled and found.unit is None and found.kind in (UNNAMED, DISCHARGE):
+                found = Meaning(DISCHARGE, titled, found.statistic)
+                reading.notes.append(
+                    f"The lines above the headings give {label!r} in {titled.name}."
+                )
             said_to_be = reading.given.get(heading, "")
             by_row = heading in plan.long and words.get("parameter") and found.kind != UNNAMED
             if said_to_be in (TEMPERATURE, DISCHARGE) and said_to_be != found.kind and not by_row:
@@ -240,6 +247,13 @@ def _tracks_in(
             if heading in plan.long and words.get("parameter"):
                 track = replace(track, unit_word=words.get("unit", ""))
             yield from _by_own_units(track)
+
+
+def _titled_flow(sheet: Sheet) -> Unit | None:
+    """The unit of flow in a line such as "Unit of measure: m³/s", if it is the only such line."""
+    lines = (re.split(r"[:=][\s;,]*", line, maxsplit=1) for line in sheet.above)
+    stated = [rest for first, *rest in lines if LAYOUT.role_of(first) == "unit"]
+    return unit_spelt("".join(stated[0]), FLOW) if len(stated) == 1 else None
 
 
 def _in_full(part: str, word: str, sheet: Sheet, plan: _Plan) -> str:

@@ -18,6 +18,7 @@ MOST_TITLE_ROWS = 200
 COMMENT = re.compile(r"\s*#(?!\d|N/A|NV\b|REF!|VALUE!|WERT!|NAME\?|DIV/0!|NUM!|NULL!)")
 _ENOUGH_ROWS = 10
 _FEW_ROWS = 2
+_MOST_BETWEEN = 3  # Rows of units and the like, between headings and their values.
 
 
 @dataclass
@@ -132,12 +133,25 @@ def _displaces(later: Header, earlier: Header) -> bool:
     return len(words) >= len(earlier_words)
 
 
+def after_a_preamble(rows: Sequence[list[str]]) -> int | None:
+    """Where a long run of dated rows starts, if what stands just above cannot be its headings."""
+    dated = [bool(row) and kind_of(row[0]) == DATE and len(row) == len(rows[-1]) for row in rows]
+    start = max((place + 1 for place, is_dated in enumerate(dated) if not is_dated), default=0)
+    above = rows[max(0, start - _MOST_BETWEEN) : start]
+    words = [row for row in above if row and row[0].endswith(":") <= row[-1].endswith(":")]
+    headed = any(len(row) == len(rows[-1]) and not has_values(row) and row[-1] for row in words)
+    is_label = bool(above) and len(_filled(above[-1])) == 1
+    return start if len(rows) - start >= 2 * _ENOUGH_ROWS and is_label and not headed else None
+
+
 def headless(rows: Sequence[list[str]], is_header: IsHeader) -> int | None:
     """The place of a table's first row, if that is a row of values and no heading stands above."""
     widths = [len(row) for row in rows if has_values(row)]
     if not widths:
         return None
     usual = max(widths, key=widths.count)
+    if (start := after_a_preamble(rows)) and not any(map(is_header, rows[:start])):
+        return start
     for place, row in enumerate(rows):
         if heads_a_table(row, is_header):
             return None

@@ -12,6 +12,7 @@ from shad_abm.files.sheets.header import (
     MOST_TITLE_ROWS,
     Header,
     IsHeader,
+    after_a_preamble,
     any_words,
     find_header,
     has_values,
@@ -130,8 +131,12 @@ class _Top:
         doubtful = dialect.aligned or row.start in self.comments
         if doubtful and not (found.is_firm and found.fits):
             return None
-        units = [r.cells for r in rest[:1] if r.start in self.comments and is_row_of_units(r.cells)]
-        return found, Heading(row, dialect, tuple(units[0]) if units else ())
+        under = [r.cells for r in rest[:1] if r.start in self.comments or r.cells[:1] == ["#"]]
+        units = [cell.strip("#") for cells in under if is_row_of_units(cells) for cell in cells]
+        return found, Heading(row, dialect, tuple(units))
+
+    def rows(self, dialect: Dialect) -> list[list[str]]:
+        return [row_at(self.data, start, dialect).cells for start in self.lines]
 
     def without_headings(self, dialects: list[Dialect], is_header: IsHeader) -> Heading | None:
         """Blank headings that take up no room, over a table that starts with its values."""
@@ -162,6 +167,9 @@ def first_heading(data: bytes, sought: Sought) -> Heading:
         return bare
     best = None
     for is_header in [sought.is_header, any_words][: 1 + sought.by_values]:
+        # A preamble has lines of words too, and may hold a small table of its own.
+        if is_header is any_words and any(after_a_preamble(top.rows(d)) for d in delimited):
+            break
         for dialects, commented in tries[: 1 if declared else 2 + bool(top.comments)]:
             found = [top.search(dialect, is_header, commented) for dialect in dialects]
             if is_header is any_words:

@@ -1,5 +1,6 @@
 """A table once read: its text by heading, and its columns as numbers."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
@@ -128,4 +129,8 @@ class Sheet:
         top = self.only(slice(100_000))
         columns = (coded(top.typed(heading)).spellings for heading in self.cells)
         bare = ([amount_and_unit(cell)[0] for cell in column] for column in columns)
-        return {mark for column in bare for mark in decimal_marks(column)}
+        marks = {mark for column in bare for mark in decimal_marks(column)}
+        # Failing those, settings above the table such as "Latitude: 59.9056" show the mark.
+        stated = [re.split(r"[:=;]", line)[-1].strip() for line in self.above]
+        shown = [mark for value in stated for mark in decimal_marks([value])]
+        return marks or (set(shown) if len(shown) > 1 else set())

@@ -3,9 +3,11 @@
 Every parameter that is set dam by dam has a role of its own name, with nothing to declare here.
 """
 
+import re
+
 from shad_abm.common.units import MONEY, MULTIPLES, words_for
 from shad_abm.files.sheets.cells import BLANK, NUMBER
-from shad_abm.files.sheets.headings import Named, has_word, worded
+from shad_abm.files.sheets.headings import Named, has_word, joined, worded
 from shad_abm.files.sheets.layout import Layout, Role
 from shad_abm.files.sheets.sheet import Sheet
 from shad_abm.river.importing.columns import RATE_WORDS, words
@@ -51,7 +53,9 @@ def _rate(name: str, today: bool) -> Role:
         return Role(RATE_WORDS[name], _worded(*needs, allows=f"{_AFTER} {_RATE} {allows}"))
     named = _worded(*needs, _BEFORE, allows=f"{_RATE} {allows} measure project")
     of_optipass = r"pre(_?pass|_t1)" if name == "upstream" else "$^"
-    return Role(f"today's {RATE_WORDS[name]}", lambda h: named(h) or has_word(of_optipass, h))
+    return Role(
+        f"today's {RATE_WORDS[name]}", lambda h: named(h) or re.fullmatch(of_optipass, joined(h))
+    )
 
 
 def _is_word(sheet: Sheet, heading: str) -> bool:

@@ -60,7 +60,10 @@ class Table:
 
 
 def read_table(reading: Reading) -> Table:
-    reading.recognise().need("dam", "cost")
+    reading.recognise(but=TODAY).need("dam", "cost")
+    for role, fits in reading.layout.candidates(reading.sheet, reading.given).items():
+        if role in TODAY and len(fits) == 1:  # Of several, none is used, and a warning names them.
+            reading.choose(role, fits)
     if not (reading.one("turbines") or reading.one("settings") or is_unasked()):
         reading.set_aside("no measure changes it", *reading.all("drainage_km2"))
     sheet, headings = reading.sheet, reading.headings

@@ -79,6 +79,31 @@ def test_a_record_may_be_laid_out_as_a_calendar(read, across):
     assert list(gauge.columns.values()).count("discharge") == len(wide.columns)
 
 
+def test_the_lines_above_a_table_give_its_unit_and_its_decimal_mark(read):
+    above = "# Latitude: 44.8271\n# Area (km2): 1910.0\n# Unit of measure: m³/s\n"
+    gauge = read(above + "date;Value\n2021-04-10;32.800\n2021-04-11;-999.000\n")
+    assert gauge.discharge_m3_s.tolist() == [32.8]
+    assert read("date,Q\n#,l/s\n2021-04-10,500\n2021-04-11,250\n").discharge_m3_s.sum() == 0.75
+
+
+def test_a_record_with_no_headings_may_follow_a_preamble_that_has_some(read):
+    above = "Pegel:;Au\nseit:;Länge:;Breite:\n01.01.1996;16,5;48,1\nEinheit:;m³/s\nWerte:\n"
+    text = above + "".join(f"{day:%d.%m.%Y};{flow:g}\n" for day, flow in FLOW.items())
+    with pytest.raises(InputError, match="give each a role by its number"):
+        read(text)
+    assert read(text, role=["1=date", "2=discharge"]).discharge_m3_s.to_dict() == FLOW.to_dict()
+
+
+def test_a_temperature_that_jumps_beside_rainfall_is_the_airs(read):
+    rows = [f"{day.date()},{10 + 3 * (day.day % 2)},0,5" for day in DAYS[:40]]
+    text = "\n".join(["date,Temp (C),Rain (mm),Flow (cms)", *rows])
+    gauge = read(text)
+    assert gauge.temperature_c.empty and gauge.columns["Temp (C)"] == "ignore"
+    assert len(read(text, role="2=temperature").temperature_c) == 40
+    with pytest.raises(InputError, match="as air does"):
+        read(text, role="4=ignore")
+
+
 def test_a_role_in_a_scenario_file_is_stored_and_repeats(tmp_path):
     rows = (f"{day.date()},{24 - abs(day.day_of_year - 210) / 9:.1f},3" for day in DAYS)
     (tmp_path / "joki.csv").write_text("\n".join(["pvm,vesi,syvyys", *rows]))
