@@ -43,6 +43,7 @@ nav:
       - river-file.md
       - rivers.md
       - species.md
+      - tables.md
       - gauges.md
       - counts.md
       - fitting.md

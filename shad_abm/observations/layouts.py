@@ -20,7 +20,7 @@ from shad_abm.observations import headings, when
 from shad_abm.observations.cells import fish_in, holds_numbers
 from shad_abm.observations.columns import find_fish
 from shad_abm.observations.headings import read_heading
-from shad_abm.observations.records import joined
+from shad_abm.observations.records import with_notes
 from shad_abm.observations.roles import COUNTS, DOWN, FISH, UP, holds_dates
 from shad_abm.observations.samples import time_counted
 from shad_abm.observations.table import Table
@@ -91,8 +91,7 @@ def _of_column(table: Table, heading: str, rows: pd.DataFrame, columns: int) -> 
         rows["dam"] = said.rest or (heading if role == "dam_count" and not own else "")
     if "time" in own or (heading in table.given and role == "count" and not own):
         rows["part"] = f"{heading} " * (columns > 1) + rows["part"]
-    if fish["note"].any():
-        rows["note"] = list(map(joined, zip(rows["note"], fish["note"], strict=True)))
+    rows["note"] = with_notes(rows["note"], fish["note"])
     stated = {"running_total": True, "period_count": False, "daily_mean": False}
     count = (fish["count"] * times).round(6)
     return rows.assign(heading=heading, role=role, running=stated.get(role, running), count=count)
@@ -168,17 +167,19 @@ def _parts(table: Table, rows: pd.DataFrame, columns: list[str]) -> pd.Series:
         parts += cells[heading].str.casefold() + "|"
     keys = rows.drop(columns="note").assign(part=parts)[(cells[columns] != "").any(axis="columns")]
     twice = cells.loc[keys.index[keys.duplicated(keep=False)]]
+    if twice.empty and not table.one("log_date"):
+        return parts
     group = keys.loc[twice.index].groupby(list(keys), dropna=False).ngroup()
 
     def differs(heading: str) -> bool:
         return bool((twice[heading].groupby(group).nunique() > 1).any())
 
     rivals, date = any(map(differs, columns)), table.one("date")
-    if table.one("log_date") or (len(twice) and date and _is_log(table, keys, columns, rivals)):
+    if table.one("log_date") or (date and _is_log(table, keys, columns, rivals)):
         table.give("log_date", *table.all("date"))
         return parts + rows.index.astype(str)
     spare = [h for h in cells if table.roles.get(h, "label") == "label" and h not in table.given]
-    apart = [h for h in spare if len(twice) and differs(h)]
+    apart = [h for h in spare if differs(h)]
     apart = [h for h in apart if rivals or not headings.is_other_quantity(h)]
     apart = [h for h in apart if table.sheet.holds(h) == TEXT][:3] or apart[:3]
     if apart or (rivals and date):

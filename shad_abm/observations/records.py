@@ -88,5 +88,9 @@ def _without_wholes(records: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return records[~parts & ~blank]
 
 
+def with_notes(notes: pd.Series, more: pd.Series) -> pd.Series:
+    return notes.combine(more, lambda *both: joined(both)) if (more != "").any() else notes
+
+
 def joined(remarks: Iterable[str]) -> str:
     return "; ".join(filter(None, dict.fromkeys(remarks)))

@@ -201,9 +201,10 @@ def _check_rising(season: pd.DataFrame) -> None:
 
 def _curve(counts: pd.DataFrame) -> np.ndarray:
     """The fish that had come by the end of each day of the year, from day 0 to day 366."""
-    ends = counts["date"].dt.day_of_year.to_numpy()
-    starts = counts["start"].fillna(counts["date"] - 6 * DAY).dt.day_of_year.to_numpy()
-    totals = counts["count"].clip(lower=0).cumsum().to_numpy()
+    last, first = (counts[name].to_numpy().astype("datetime64[D]") for name in ("date", "start"))
+    first = np.where(np.isnat(first), last - np.timedelta64(6, "D"), first)
+    ends, starts = ((day - day.astype("datetime64[Y]")).astype(int) + 1 for day in (last, first))
+    totals = counts["count"].to_numpy().clip(0).cumsum()
     days = np.column_stack([np.where(starts <= ends, starts, 1) - 1, ends]).ravel()
     fish = np.column_stack([np.r_[0, totals[:-1]], totals]).ravel()
     return np.interp(np.arange(367), days, fish)

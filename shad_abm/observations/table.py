@@ -8,9 +8,7 @@ import pandas as pd
 from shad_abm.common.errors import InputError, located
 from shad_abm.files.sheets.cells import BLANK, VALUES, kind_of
 from shad_abm.files.sheets.footer import is_prose
-from shad_abm.files.sheets.frame import Source as Source
-from shad_abm.files.sheets.frame import frame_as_sheet as frame_as_sheet
-from shad_abm.files.sheets.frame import name_of as name_of
+from shad_abm.files.sheets.frame import Source, name_of
 from shad_abm.files.sheets.header import IsHeader
 from shad_abm.files.sheets.layout import Layout
 from shad_abm.files.sheets.reading import Reading, open_tables, rows_named

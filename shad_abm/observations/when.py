@@ -11,7 +11,7 @@ from shad_abm.files.dates.calendar import YEARS, Calendar, with_centuries
 from shad_abm.files.dates.times import read_times
 from shad_abm.observations.cells import explained, roughly, split_marks
 from shad_abm.observations.headings import says, year_in
-from shad_abm.observations.records import joined
+from shad_abm.observations.records import with_notes
 from shad_abm.observations.table import Table
 
 OF_THE_FILE = r"(export|generat|download|print|creat|revis|retriev|copyright|updat|enter|modif)\w*"
@@ -75,7 +75,7 @@ def texts(table: Table, year: int | None) -> pd.DataFrame:
     as_of = re.search(r"(?i)\bas of [^,;)]+", table.title)
     if as_of and not table.one("year") and (rows.drop(columns="year") == "").all(axis=None):
         years["note"] = as_of[0]
-    return rows.assign(note=list(map(joined, zip(table.text("note"), years["note"], strict=True))))
+    return rows.assign(note=with_notes(table.text("note"), years["note"]))
 
 
 def dated(table: Table, rows: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:

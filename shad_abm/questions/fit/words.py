@@ -51,6 +51,7 @@ def findings_of(results: Results, scenario: str | None) -> Fit:
         [_unknowns_table(results), _forecast_table(results), *_hindcast_table(results)],
         [*limits, *_notes(results)],
         [*cautions, *replaced_rates(study.request)],
+        results.inputs.reading,
     )
     parameters = results.parameters.set_index("name").drop(columns="label")
     hindcast = None
@@ -59,6 +60,7 @@ def findings_of(results: Results, scenario: str | None) -> Fit:
     summary = about(study) | {
         "parameters": parameters.to_dict("index"),
         "fixed": results.fixed,
+        "columns": results.inputs.columns,
         **{name: _rows(tables[name]) for name in ("fitted", "forecast", "run", "timing")},
         "ages": {
             str(age): share for age, share in results.ages[["age", "share"]].itertuples(False)
@@ -97,7 +99,9 @@ def _data(results: Results) -> str:
     if evidence.dams:
         dams = listed(results.inputs.names[dam] for dam in evidence.dams)
         parts.append(f"the counts at {dams} {span(np.isfinite(evidence.counts).any(axis=1))}")
-    if evidence.has_ages:
+    if results.inputs.aged:
+        parts.append(results.inputs.aged)
+    elif evidence.has_ages:
         aged = evidence.aged_fish
         parts.append(f"the ages of {aged.sum():,.0f} fish {span(aged.any(axis=1))}")
     return listed(parts)
