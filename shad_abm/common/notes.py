@@ -61,6 +61,16 @@ class Note(str):
     def but(self, **changed: Any) -> Self:
         return type(self)(**vars(self) | changed)
 
+    def replacing(self, old: str, new: str) -> Self:
+        """As `str.replace`, which would keep only its text."""
+
+        def edited(phrase: Phrase) -> Phrase:
+            return Phrase.of(
+                *(p.replace(old, new) if isinstance(p, str) else p for p in phrase.parts)
+            )
+
+        return self.but(fact=edited(self.fact), risk=edited(self.risk), remedy=edited(self.remedy))
+
     def renamed(self, names: Mapping[str, str]) -> Self:
         """With these settings under other names."""
         phrases = {name: each for name, each in vars(self).items() if isinstance(each, Phrase)}
@@ -99,6 +109,11 @@ def caution(fact: str, risk: str = "", remedy: str = "", about: str = "") -> Not
 def as_note(said: str) -> Note:
     """A bare sentence is a remark."""
     return said if isinstance(said, Note) else Note(said)
+
+
+def as_caution(said: str) -> Note:
+    """Where a bare sentence is known to be a caution."""
+    return said if isinstance(said, Note) else caution(said)
 
 
 def gravest_first(notes: Iterable[str]) -> list[Note]:

@@ -91,22 +91,45 @@ _KNOWN: dict[str, dict[str, Any]] = {
         "unless": ["adults_per_acre"]
     },
     r"(An? (?:hectare|acre) of habitat produces .+)": {"unless": ["adults_per_acre"]},
-    r"(A passage rate is the share that passes in the whole season .+)": {
-        "unless": ["timing_rule"]
+    r"(A passage rate is the share that passes in the whole season) \(timing rule `once`\)(.+)": {
+        "fact": r"\1 (timing rule “once”)\2",
+        "unless": ["timing_rule"],
+    },
+    r"((?:Life|The shad's life) history is .+ room) \(capacity `spill`\)\. A run .+": {
+        "remedy": Phrase(
+            "For a run that starts before March, give {}.", Setting("arrival_first_day")
+        ),
+        "unless": ["species"],
     },
     r"(Life history is the Penobscot's, .+)": {"unless": ["species"]},
-    r"(Eggs that a full unit cannot keep drift down .+)": {"unless": ["capacity"]},
+    r"(Eggs that a full unit cannot keep drift down .+ room) \(capacity `spill`\)\.": {
+        "unless": ["capacity"]
+    },
     r"(Temperatures are the Kennebec's, .+)": {"unless": ["temperature"]},
-    r"(Herring migrate for weeks, .+ in the end\.) For an efficiency from a field study, .+": {
+    r"(Herring migrate for weeks, .+) `published` (.+ in the end\.) For an efficiency .+": {
+        "fact": r"\1 “published” \2",
         "remedy": Phrase(
             "For an efficiency from a field study, give {}.", Setting("timing_rule", "once")
         ),
         "unless": ["timing_rule"],
     },
-    r"(At Pawtucket all fish take the bypass, .+)": {"unless": ["upstream_share.bypass"]},
-    r"(At Turners Falls all fish go up by the spillway .+)": {"unless": ["upstream_share.cabot"]},
-    r"(No fish turns into the Mohawk .+)": {"unless": ["upstream_share.mohawk"]},
-    r"(Scenario today holds the medians of a fit, .+)": {"scenario": "today"},
+    r"(At Pawtucket all fish take the bypass), up and down, unless .+": {
+        "fact": r"\1, and go down it unless another share is set.",
+        "risk": "Values that are set for its main route then have no effect.",
+        "unless": ["upstream_share.bypass"],
+    },
+    r"(At Turners Falls all fish go up by the spillway ladder) unless \S+ is set(.+)": {
+        "fact": r"\1 unless Cabot is given a share\2",
+        "unless": ["upstream_share.cabot"],
+    },
+    r"(No fish turns into the Mohawk) unless \S+ is set(.+)": {
+        "fact": r"\1 unless it is given a share\2",
+        "unless": ["upstream_share.mohawk"],
+    },
+    r"(Scenario today holds the medians of a fit, .+)": {
+        "scenario": "today",
+        "gravity": Gravity.CAUTION,
+    },
 }
 _LONGEST = 5000  # No release wrote a longer one, and these patterns are slow on very long text.
 

@@ -13,6 +13,7 @@ from shad_abm.lifecycle.nutrients import Nutrients
 from shad_abm.lifecycle.sea import SeaEffects
 from shad_abm.parameters.declare import Declared, Names, Numbers, Text, declare
 from shad_abm.parameters.values import mean_of
+from shad_abm.river.assumptions import Assumed
 from shad_abm.river.schema import Id, Name
 from shad_abm.works.parameters import FishAtWorks
 
@@ -114,7 +115,7 @@ class SpeciesFile(Declared):
     fish: Id | None = None
     based_on: Text | None = None
     description: Text = ""
-    cautions: tuple[Text, ...] = ()
+    cautions: tuple[Assumed, ...] = ()
     regions: dict[Name, Region] = declare({}, "Regions, by their codes")
     values: tuple[Group, ...] = ()
     coast: tuple[Group, ...] = ()
