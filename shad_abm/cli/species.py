@@ -40,7 +40,7 @@ def show(
     loaded = shad_abm.load_species() if species is None else shad_abm.load_species(species)
     check_coast_values(loaded)
     code = None if region is None else loaded.region_spelt(region)
-    options.show(description(loaded, code), description_text(loaded, code), as_json)
+    options.show(description(loaded, code), description_text(loaded, code, speaking.get()), as_json)
 
 
 @app.command()

@@ -9,21 +9,8 @@ from typing import Any
 import typer
 
 from shad_abm.common.phrases import PYTHON, Setting, Voice
+from shad_abm.common.typed import FLAGS
 
-# Flags that are not the setting's own name.
-_FLAGS = {
-    "n_agents": "--agents",
-    "changes": "--change",
-    "latitude_deg": "--latitude",
-    "width_m": "--width",
-    "forks": "--fork",
-    "shares": "--share",
-    "passage_words": "--passage-word",
-    "columns": "--column",
-    "roles": "--role",
-    "standards": "--standard",
-    "reading": "--counts-option",
-}
 speaking: ContextVar[Voice] = ContextVar("speaking", default=PYTHON)
 
 
@@ -59,7 +46,7 @@ class Terminal(Voice):
         return declarations(name) if name in COMPANIONS else Settings.model_fields
 
     def _option(self, name: str, commands: Sequence[Any]) -> Any:
-        flags = (f"--{name.replace('_', '-')}", _FLAGS.get(name))
+        flags = (f"--{name.replace('_', '-')}", FLAGS.get(name))
         options = [each for command in commands for each in command.params]
         return next((each for flag in flags for each in options if flag in each.opts), None)
 

@@ -169,7 +169,7 @@ def _cluster(scheduler: object) -> Iterator[Pool]:
     try:
         workers = _Workers(client)
         if not workers.threads():
-            warn("The cluster has no workers yet; waiting.")
+            warn("The cluster has no workers yet; waiting.", lasting=False)
         yield Pool(
             partial(client.submit, pure=False), lambda: max(4, workers.threads()), workers.result_of
         )
@@ -200,7 +200,8 @@ class _Workers:
                     f"At {time.strftime('%H:%M:%S')} the cluster had lost all of its workers.",
                     "The work waits until one joins.",
                     "Start a worker, or stop with Ctrl-C.",
-                )
+                ),
+                lasting=False,
             )
         self._had_any = count > 0
         return count

@@ -5,14 +5,14 @@ import io
 import json
 import re
 import tomllib
-import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from shad_abm.common.errors import InputError, InputWarning, located
+from shad_abm.common.errors import InputError, located, warn
 from shad_abm.common.names import folded
+from shad_abm.common.notes import Note
 from shad_abm.files.inputs import note_read, stand_in
 
 MOST_DOCUMENT_BYTES = 20_000_000
@@ -70,11 +70,11 @@ def as_utf8(data: bytes, name: object) -> bytes:
         if encoding != "utf-8" or 0 in start:
             raise InputError("is damaged, or is not a text file. Save it as UTF-8 text.") from None
     # Code pages agree on digits and plain letters, so a wrong guess can only misspell a name.
-    warnings.warn(
-        f"{name} is not UTF-8, so it was read as Windows-1252. "
-        "If accented names look wrong, save it as UTF-8.",
-        InputWarning,
-        stacklevel=2,
+    warn(
+        Note(
+            f"{name} is not UTF-8, so it was read as Windows-1252.",
+            remedy="If accented names look wrong, save it as UTF-8.",
+        )
     )
     return _recoded(data, "cp1252", "replace")
 

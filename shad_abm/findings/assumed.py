@@ -28,7 +28,7 @@ def pressing_assumptions(river: River, settings: Settings) -> list[Assumption]:
 
 
 def _holds(assumption: Assumption, river: River, settings: Settings) -> bool:
-    if assumption.scenario and not _starts_from(assumption.scenario, river, settings):
+    if assumption.scenario and not starts_from(assumption.scenario, river, settings):
         return False
     usual = river_defaults(river)
     same = [_value(river, settings, n) == _value(river, usual, n) for n in assumption.unless]
@@ -45,7 +45,7 @@ def _value(river: River, settings: Settings, label: str) -> Any:
     return value.get(place, value.get(ALL))
 
 
-def _starts_from(scenario: str, river: River, settings: Settings) -> bool:
+def starts_from(scenario: str, river: River, settings: Settings) -> bool:
     """Judged by its values, since those are all that a stored run or the app keeps of it.
 
     Options replace a scenario's management, so any other value of its own is enough to know it by.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from shad_abm.common.notes import Note, caution
+from shad_abm.common.notes import Note, as_caution, caution
 from shad_abm.common.plain import listed
 from shad_abm.findings import labels
 from shad_abm.lifecycle.sea import LAST_YEAR, USUAL_C
@@ -22,6 +22,16 @@ _RATES = (
     *("upstream", "downstream", "juvenile_downstream"),
     *("upstream_mortality", "indirect_mortality", "latent_mortality"),
 )
+_NOT_CHECKED = (
+    "No published result checks the model on this river. It was imported from a table of dams"
+)
+# What earlier releases wrote in river files, where it points to a command or a page.
+_OLD_CHECKS = {
+    f"{_NOT_CHECKED}, on assumptions that `shad-abm rivers show` lists.": f"{_NOT_CHECKED}.",
+    "Checked against Stich, Sheehan & Zydlewski (2019); see docs/validation.md.": (
+        "Checked against Stich, Sheehan & Zydlewski (2019)."
+    ),
+}
 
 
 def species_notes(river: River, settings: Settings) -> Iterator[str]:
@@ -31,7 +41,7 @@ def species_notes(river: River, settings: Settings) -> Iterator[str]:
         yield from _region(river, settings, species)
         yield from _overridden(river, settings, species)
         yield from _namesake(species)
-        yield from map(caution, species.cautions)
+        yield from map(as_caution, species.cautions)
     if not species.is_usual_fish:
         yield from _borrowed(river, settings, species)
     yield from _sea(settings)
@@ -40,7 +50,7 @@ def species_notes(river: River, settings: Settings) -> Iterator[str]:
 def validation(river: River, settings: Settings) -> str:
     """What the river file says of its checks, which were made with the usual species."""
     if settings.species == USUAL_SPECIES:
-        return river.file.validation
+        return _OLD_CHECKS.get(river.file.validation, river.file.validation)
     return f"No published result checks the model for {labels.species(settings)} on this river."
 
 

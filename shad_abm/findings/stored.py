@@ -130,11 +130,11 @@ def open_result(folder: str | os.PathLike[str]) -> Stored:
         raise _replaced(source)
     is_run = record.kind == RUN
     has_story = not is_run or FINDINGS in record.files
-    story, figures, version = read_story(source / FINDINGS) if has_story else (None, [], 1)
+    story, figures, is_old = read_story(source / FINDINGS) if has_story else (None, [], True)
     summary = read_json(source / IN_BRIEF, None, 1, {"spawners": dict} if is_run else {}, DAMAGED)
     if not record.has_seal:
         altered += _at_odds(record, summary, story)
-    return Stored(source, record, summary, story, figures, hashes, altered, version == 1)
+    return Stored(source, record, summary, story, figures, hashes, altered, is_old)
 
 
 def _at_odds(record: Record, summary: dict[str, Any], story: Story | None) -> list[str]:

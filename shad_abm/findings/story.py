@@ -13,7 +13,7 @@ from shad_abm.common.phrases import PYTHON, Phrase, Voice
 from shad_abm.common.plain import table, wrapped
 from shad_abm.files.documents import write_json
 from shad_abm.files.open_points import OF_A_READING
-from shad_abm.files.reading import DAMAGED, read_json
+from shad_abm.files.reading import DAMAGED, read_any_json, read_json
 
 FINDINGS_FORMAT = "shad-abm findings"
 FORMAT_VERSION = 2  # Version 1 held sentences that were worded for a terminal.
@@ -118,7 +118,6 @@ class _Figure(BaseModel):
 
 
 class _Beside(BaseModel):
-    format_version: int = 1
     figures: list[_Figure]
 
 
@@ -129,8 +128,8 @@ def write_story(path: Path, story: Story, figures: Figures) -> None:
     write_json(path, head | told | {"figures": drawn})
 
 
-def read_story(path: Path) -> tuple[Story, Figures, int]:
-    """The story, its figures, and the version of the format that held them."""
+def read_story(path: Path) -> tuple[Story, Figures, bool]:
+    """The story, its figures, and whether it was stored as sentences for a terminal."""
     stored = read_json(
         path, FINDINGS_FORMAT, FORMAT_VERSION, {"notes": list, "tables": list}, DAMAGED
     )
@@ -140,4 +139,5 @@ def read_story(path: Path) -> tuple[Story, Figures, int]:
         raise InputError(f"{path}: {error.errors()[0]['loc'][0]!r} {DAMAGED}") from None
     if any(len(row) != len(table.headings) for table in story.tables for row in table.rows):
         raise InputError(f"{path}: a row of a table {DAMAGED}")
-    return story, [(each.file, each.caption) for each in beside.figures], beside.format_version
+    figures = [(each.file, each.caption) for each in beside.figures]
+    return story, figures, read_any_json(path).get("format_version") == 1

@@ -82,7 +82,7 @@ class How:
         if not held or (resumes and {STUDY_RECORD, PARTS} <= held):
             return out
         fact = f"The scenario's folder, {out}, is in use, so nothing is saved."
-        warn(Note(fact, remedy=give("out", "DIR")))
+        warn(Note(fact, remedy=give("out", "DIR")), lasting=False)
         return None
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.notes import worded
 from shad_abm.common.phrases import PYTHON, Command, Phrase, Setting, Voice
 from shad_abm.common.plain import setting, table, wrapped
 from shad_abm.findings.labels import capitalized
@@ -36,7 +37,7 @@ def outline(species: Species) -> dict[str, Any]:
         "fish": species.fish,
         "description": species.file.description,
         "regions": {code: r.model_dump(mode="json") for code, r in species.regions.items()},
-        "cautions": list(species.cautions),
+        "cautions": list(map(str, species.cautions)),
     }
 
 
@@ -74,7 +75,7 @@ def description(species: Species, region: str | None = None) -> dict[str, Any]:
     return outline(species) | {"format_version": FORMAT_VERSION, **parts}
 
 
-def description_text(species: Species, region: str | None = None) -> str:
+def description_text(species: Species, region: str | None = None, voice: Voice = PYTHON) -> str:
     groups = list(_groups(species, region))
     counts: Counter[str] = Counter(group.basis for _, group in groups for _ in group.values)
     tally = "; ".join(f"{counts[basis]} {meaning}" for basis, meaning in BASES.items())
@@ -96,7 +97,9 @@ def description_text(species: Species, region: str | None = None) -> str:
     if left := [name for name in Biology.model_fields if name not in given | _no_effect(species)]:
         parts.append(wrapped(f"Left at the defaults of `shad-abm parameters`: {', '.join(left)}."))
     if species.cautions:
-        parts.append("\n".join(["Cautions", *(wrapped(c, "- ") for c in species.cautions)]))
+        parts.append(
+            "\n".join(["Cautions", *(wrapped(worded(c, voice), "- ") for c in species.cautions)])
+        )
     return "\n\n".join(parts)
 
 

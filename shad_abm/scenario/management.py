@@ -2,6 +2,7 @@
 
 from typing import Any, ClassVar
 
+from shad_abm.common.phrases import Command, Phrase
 from shad_abm.lifecycle.life_history import OURS, PAPER, STOCKING_PAPER
 from shad_abm.parameters.declare import (
     ALL,
@@ -27,7 +28,7 @@ BY_UNIT = ("stocked_larvae", "added_habitat")
 BY_DESIGN = ("turbine_designs",)
 BY_PLACE = (*BY_DAM, *BY_CHANNEL, *BY_UNIT, *BY_DESIGN)
 BY_WORKS = "works"  # The value of downstream survival at a dam whose works decide it.
-HOW_TO_LIST = "`shad-abm parameters` lists them all."
+HOW_TO_LIST = Phrase("{} lists them all.", Command("parameters"))
 
 
 def _by_dam(default: float, description: str, label: str, source: str = PAPER) -> ByPlace:

@@ -13,6 +13,7 @@ import numpy as np
 from pydantic import BaseModel, PlainSerializer, PlainValidator
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.phrases import Phrase, Setting
 
 _Settings = TypeVar("_Settings", bound=BaseModel)
 _NUMBER = np.dtype("<f4")
@@ -81,7 +82,9 @@ def _as_posterior(value: object) -> Posterior | None:
     if value is None or isinstance(value, Posterior):
         return value
     if not isinstance(value, Mapping) or set(value) - {"limits"} != _STORED:
-        raise InputError("a fit cannot be named here. Give it with --fit DIR.")
+        raise InputError(
+            "a fit cannot be named here.", remedy=Phrase("Give it with {}.", Setting("fit", "DIR"))
+        )
     try:
         names, cautions, limits = (
             tuple(map(str, value.get(key, ()))) for key in ("names", "cautions", "limits")

@@ -7,6 +7,7 @@ from pydantic import PlainSerializer, PlainValidator
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.environment.climate import Climate
 from shad_abm.environment.discharge import read_discharge
 from shad_abm.environment.record import read_record
@@ -59,8 +60,11 @@ def _changes(given: object) -> tuple[Change, ...]:
             given = [given]
     if not isinstance(given, list | tuple) or not all(isinstance(c, Mapping) for c in given):
         raise InputError(
-            "give each change a year and what changes: --change 10:upstream=0.9, or in a file "
-            "[[changes]] with year = 10 and upstream = 0.9."
+            Phrase(
+                "give each change a year and what changes: {}, or in a file [[changes]] with "
+                "year = 10 and upstream = 0.9.",
+                Setting("changes", "10:upstream=0.9"),
+            )
         )
     if len(given) > MOST_CHANGES:
         raise InputError(f"there are {len(given):,}, and the limit is {MOST_CHANGES:,}.")
@@ -91,7 +95,9 @@ def _change(entry: Mapping[str, Any]) -> Change:
     try:
         year = whole_in("year", years[0], (1, CALENDAR_YEARS[1]))
     except InputError as error:
-        raise InputError(f"{error} Count the years of the projection, from 1.") from None
+        raise InputError(
+            Phrase.of(error.note), remedy="Count the years of the projection, from 1."
+        ) from None
     values = {key: value for key, value in entry.items() if folded(key) != "year"}
     with located(f"year {year}"):
         if not values:

@@ -1,7 +1,7 @@
 """Checks on where a run starts: its calendar, its added habitat, and a fit's draws."""
 
 from shad_abm.common.errors import InputError, located
-from shad_abm.common.phrases import give
+from shad_abm.common.phrases import Phrase, Setting, give
 from shad_abm.lifecycle.adjustments import Adjustments
 from shad_abm.parameters.declare import ALL, check_bounds, declaration
 from shad_abm.parameters.values import Distribution
@@ -42,8 +42,12 @@ def check_start(settings: Settings, river: River) -> None:
                 )
             raise InputError(f"changes: {year} is not among the years from {first}. {mend}")
     if (settings.fit_draw or 0) > (most := 0 if settings.fit is None else len(settings.fit)):
-        mend = f"The fit has {most}, so lower it." if most else "Add --fit DIR."
-        raise InputError(f"fit_draw: there is no draw {settings.fit_draw}. {mend}")
+        mend = (
+            f"The fit has {most}, so lower it."
+            if most
+            else Phrase("Add {}.", Setting("fit", "DIR"))
+        )
+        raise InputError(f"fit_draw: there is no draw {settings.fit_draw}.", remedy=mend)
     if settings.fit is None:
         return
     if len(settings.maturity) != settings.fit.ages:

@@ -1,11 +1,10 @@
 """Several results as one document, which a reader with no terminal can follow."""
 
-import html
 import re
 import shutil
 
-import docx
 import pytest
+from report_text import text_of
 
 import shad_abm
 from shad_abm import InputError
@@ -29,14 +28,6 @@ def folders(tmp_path_factory):
     shad_abm.compare(options, river, out=home / "options", **SMALL)
     shad_abm.standard(river, target=100, out=home / "least", **SMALL)
     return [home / name for name in ("run", "options", "least")]
-
-
-def text_of(path):
-    if path.suffix == ".html":
-        body = path.read_text(encoding="utf-8").partition("<body>")[2]
-        return html.unescape(re.sub(r"<[^>]*>", "", body.replace("</td>", "\n")))
-    paragraphs = docx.Document(path).element.xpath("//w:p")
-    return "\n".join("".join(t.text or "" for t in p.xpath(".//w:t")) for p in paragraphs)
 
 
 @pytest.mark.parametrize("name", ["all.html", "all.docx"])
@@ -107,7 +98,7 @@ def test_a_report_of_two_species_says_which_is_meant(folders, tmp_path):
     path = shad_abm.report([tmp_path / "both", folders[1]], tmp_path / "all.html")
     prose, appendix = text_of(path).split("Appendix A.")
     assert "options compared (American shad). How does the run" in prose.split("2. The river")[0]
-    assert "For American shad: Habitat is in acres, and each produces 100 adults." in prose
+    assert "For American shad: Habitat is in acres, and each produces 101.17 adults." in prose
     assert not re.findall(r"\w+_\w+|growth t0", prose.replace(NASTY[:-1], ""))
     assert re.search(r"adults_per_acre: .*\nFor alewife: 200\nThe species, on this river", appendix)
     assert re.search(r"\ndownstream: .*\nvaried\n", appendix)

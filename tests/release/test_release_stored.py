@@ -93,8 +93,6 @@ def test_a_study_repeats_from_its_folder_alone(release, name, tmp_path):
 def test_a_folder_gives_a_whole_report(release, name, cli, tmp_path):
     folder = unpack(release, name, tmp_path)
     outcome = cli("report", folder, "--json")
-    if "no companion model 'counts'" in outcome.err:
-        pytest.xfail("The report cannot yet take a folder of `counts`.")
     document = outcome.json
     assert set(pinned(release, "interface")["report"]) <= set(document)
     page = html.unescape((folder / "report.html").read_text(encoding="utf-8"))

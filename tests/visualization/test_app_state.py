@@ -2,6 +2,7 @@
 
 import json
 import tomllib
+from dataclasses import asdict
 from itertools import product
 from pathlib import Path
 
@@ -14,12 +15,14 @@ from matplotlib.figure import Figure
 
 import shad_abm
 from shad_abm import InputError
+from shad_abm.common.notes import Note
+from shad_abm.common.phrases import Command, Phrase, give, naming
 from shad_abm.visualization.app.pages import lessons, standard
 from shad_abm.visualization.app.state import dam_table, importing, saving, templates
 from shad_abm.visualization.app.state.answers import encoded
 from shad_abm.visualization.app.state.asking import answer, of_work, scenario_file
 from shad_abm.visualization.app.state.figures import drawing_of
-from shad_abm.visualization.app.state.wording import plainly
+from shad_abm.visualization.app.state.voice import said
 from shad_abm.visualization.app.state.work import Upload, Work
 from shad_abm.visualization.figures.sweep import plot_sweep
 
@@ -35,13 +38,20 @@ def test_a_file_of_the_first_format_opens_whole_and_is_saved_the_same():
     assert work.under("Screen").settings.downstream["lower_mill"] == 0.99
     assert work.answers["reading"].story.answer
     again = json.loads(saving.as_file(work))
-    assert again | {"shad_abm": ""} == json.loads(stored) | {"shad_abm": ""}
+    assert saving.from_document(again) == work
+    # Only its version, and the form in which it holds its stories, may have changed.
+    then = json.loads(stored) | {"shad_abm": again["shad_abm"], "format_version": 2}
+    for key, kept in then["answers"].items():
+        story, now = kept.pop("story"), asdict(work.answers[key].story)
+        assert story == {name: now[name] for name in story}
+        del again["answers"][key]["story"]
+    assert again == then
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 2, "shad_abm": "9.0"}, "Open it with Shad ABM 9.0 or later"),
+        ({"format_version": 9, "shad_abm": "9.0"}, "Open it with Shad ABM 9.0 or later"),
         ({"values": []}, "damaged, in its values"),
         ({"values": {"temperature": "gauge.csv"}}, "no setting called 'temperature'"),
         ({"values": {"species": "./mine.toml"}}, "species"),
@@ -231,11 +241,18 @@ def test_a_large_heat_map_is_read_at_fewer_places_that_are_still_its_own():
 @pytest.mark.parametrize(
     ("message", "shown"),
     [
-        ("Fish enter at km 0 (--entry-km).", "Fish enter at km 0."),
-        ("It has two sites. Give --site ID.", "It has two sites. Give “Site”."),
-        ("Raise n_agents. See `shad-abm parameters`.", "Raise agents a year."),
-        ("n_agents.csv: no column 'n_agents'.", "n_agents.csv: no column 'n_agents'."),
+        (
+            InputError("It has two sites.", remedy=give("site", "ID")),
+            "It has two sites. Give “Site”.",
+        ),
+        (Note("A.", "B.", give("reading.sheet", "May")), "A. B. Give “Worksheet” set to May."),
+        (Note("A.", "B.", give("scheduler")), "A. B."),
+        (
+            Note(naming("{n_agents} is low."), remedy=Phrase("See {}.", Command("parameters"))),
+            "Agents a year is low.",
+        ),
+        ("n_agents --x: no `n_agents`.", "n_agents --x: no `n_agents`."),
     ],
 )
 def test_a_message_names_fields_and_leaves_a_users_words_alone(message, shown):
-    assert plainly(message) == shown
+    assert said(message) == shown

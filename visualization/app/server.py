@@ -9,6 +9,7 @@ import webbrowser
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.extras import optional
+from shad_abm.common.phrases import Phrase, Setting
 
 _SOLARA = {
     "SOLARA_APP": "shad_abm.visualization.app.page",
@@ -33,7 +34,10 @@ def serve(host: str, port: int, open_browser: bool) -> None:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family)
     except (OSError, OverflowError) as error:
-        raise InputError(f"cannot listen on {host}, port {port} ({error}). Try --port 0.") from None
+        raise InputError(
+            f"cannot listen on {host}, port {port} ({error}).",
+            remedy=Phrase("Try {}.", Setting("port", "0")),
+        ) from None
 
     warnings.filterwarnings("ignore", "Cookies with samesite")  # It is about embedding the page.
     print(

@@ -38,6 +38,11 @@ def plot_river(
         InputError: If the river is at fault, or has more rows than a figure can hold.
     """
     river = load_river(river)
+    return schematic_figure(river, river.shares("upstream_share"), ids)
+
+
+def schematic_figure(river: River, shares: Mapping[str, Any], ids: bool) -> Figure:
+    """`shares` gives what each branch takes of the fish. One that it lacks is drawn with none."""
     schematic = lay_out(river.graph)
     sites = schematic.sites
     if len(sites) > MOST_ROWS:
@@ -45,7 +50,7 @@ def plot_river(
             f"{river.origin}: its schematic needs {len(sites):,} rows, and the limit is "
             f"{MOST_ROWS}. Write GraphML instead, and open that in a graph viewer."
         )
-    labels = [_label(river, site) for site in sites]
+    labels = [_label(river, site, shares) for site in sites]
     units = [_short(site.unit or "") * ids for site in sites]
     lanes = 1 + max(x for line in schematic.lines.values() for x, _ in line)
     widths = [_LANE_IN * (lanes + 0.6), _BARS_IN]
@@ -88,10 +93,11 @@ def _short(name: str) -> str:
     return shortened(name, _LONGEST_NAME)
 
 
-def _label(river: River, site: Site) -> str:
+def _label(river: River, site: Site, shares: Mapping[str, Any]) -> str:
     if site.leaving:
-        branch = river.channels[site.leaving]
-        what = f"{_short(branch.name)} takes {share_in_words(branch.upstream_share)} of fish"
+        share = shares.get(site.leaving)
+        does = "leaves" if share is None else f"takes {share_in_words(share)} of fish"
+        what = f"{_short(river.channels[site.leaving].name)} {does}"
     elif site.rejoining:
         what = f"{_short(river.channels[site.rejoining].name)} rejoins"
     elif site.barrier:

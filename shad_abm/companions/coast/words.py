@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from shad_abm.common.notes import Note, caution
+from shad_abm.common.notes import Note, as_caution, caution
 from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted, fish, listed, percent
 from shad_abm.companions.coast.outcomes import Outcomes
@@ -133,7 +133,7 @@ def _answer(total: pd.DataFrame, source: Source) -> Iterator[str]:
         return
     lost = total["habitat_lost_km2"][DAMMED]
     yield (
-        f"Undammed, {_amount(habitat[UNDAMMED])} km2 of habitat could support "
+        f"Undammed, {_amount(habitat[UNDAMMED])} km² of habitat could support "
         f"{fish(run[UNDAMMED])} spawners. Dams cut off {percent(lost / habitat[UNDAMMED])} of "
         f"that habitat. With no passage the run is {fish(run[DAMMED])}"
         f"{_against(run[DAMMED], run[UNDAMMED], 'undammed')}. With current passage it is "
@@ -157,7 +157,7 @@ def _totals(total: pd.DataFrame, year: int, replicates: int) -> Shown:
         ]
         for scenario, row in total.iterrows()
     ]
-    headings = ["Scenario", "Spawners", *["95% of replicates"] * ranged, "Habitat in reach, km2"]
+    headings = ["Scenario", "Spawners", *["95% of replicates"] * ranged, "Habitat in reach, km²"]
     return Shown(f"The run in year {year}", headings, rows)
 
 
@@ -192,7 +192,7 @@ def _species_notes(species: Species) -> Iterator[str]:
             "It may not suit this species, and juvenile survival counts for most.",
             Phrase("Try others with {}.", Setting("juvenile_survival", "VALUE")),
         )
-        yield from map(caution, species.cautions)
+        yield from map(as_caution, species.cautions)
     elif species.id != USUAL_SPECIES:
         yield caution(
             "This model has a published life history for the shad of each region, and uses it in "
@@ -240,7 +240,7 @@ def _notes(
     if source.file is None:
         yield Note(
             "Habitat is that of the river files, which differs from the paper's; where a file "
-            f"gives it in shad, a km2 is {1 / KM2_PER['fish']:,.0f} of them. Dams at which "
+            f"gives it in shad, a km² is {1 / KM2_PER['fish']:,.0f} of them. Dams at which "
             "fish are trucked count like any other.",
             "This is not the model that projects a single river, and their runs should not be "
             "compared.",

@@ -9,6 +9,7 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.notes import Note, as_note
+from shad_abm.common.phrases import Mention, Phrase, joined
 from shad_abm.common.plain import fish, listed, percent
 from shad_abm.companions.salmon import measures, words
 from shad_abm.companions.salmon.cases import Case
@@ -203,7 +204,8 @@ def _notes(job: Job, plan: _Plan, of_shad: list[Note]) -> list[str]:
         said.append(f"Salmon: {'; '.join(changed)}.")
     own = {key: value for key, value in plan.shad_options.items() if key != "replicates"}
     if own:
-        said.append(f"Shad: {'; '.join(f'{key} = {value}' for key, value in own.items())}.")
+        given = (Phrase("{} = {}", Mention(key), value) for key, value in own.items())
+        said.append(Phrase("Shad: {}.", joined("; ", given)))
     return [
         *said,
         *(as_note(n).led_by("Salmon") for n in words.notes(job)),

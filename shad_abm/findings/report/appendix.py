@@ -1,17 +1,17 @@
 """What it takes to check a report: the parameters, the commands and the hashes."""
 
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePosixPath
 from typing import Any
 
-from shad_abm.common.plain import listed, setting
+from shad_abm.common.plain import fish, listed, setting
 from shad_abm.common.version import __version__
 from shad_abm.experiment.results import PARTS
 from shad_abm.findings import labels
+from shad_abm.findings.assumed import starts_from
 from shad_abm.findings.findings import Shown
 from shad_abm.findings.report.document import Document
-from shad_abm.findings.report.prose import Prose
 from shad_abm.findings.report.results import Result
 from shad_abm.findings.report.species import each_species
 from shad_abm.findings.species_notes import life_history_sources
@@ -20,6 +20,7 @@ from shad_abm.parameters.declare import ALL
 from shad_abm.scenario.layers import defaults_beneath, restore, river_defaults
 from shad_abm.scenario.management import BY_PLACE
 from shad_abm.scenario.reference import declarations, groups
+from shad_abm.scenario.request import prepare
 from shad_abm.scenario.settings import Settings
 
 _STATED = {
@@ -32,7 +33,7 @@ _LONGEST_VALUE = 600
 _OF_THE_SPECIES = "The species, on this river"
 
 
-def add_appendices(document: Document, told: Sequence[tuple[Result, Prose]]) -> None:
+def add_appendices(document: Document, told: Sequence[Result]) -> None:
     document.section("Parameters that differ from the defaults", appendix=True)
     document.add(
         "text",
@@ -40,7 +41,7 @@ def add_appendices(document: Document, told: Sequence[tuple[Result, Prose]]) -> 
         "Each result's folder records them all.",
     )
     used: dict[tuple[str, ...], list[str]] = {}
-    for number, (result, _) in enumerate(told, 1):
+    for number, result in enumerate(told, 1):
         for row in _parameters(result):
             used.setdefault(row, []).append(str(number))
     order = list(dict.fromkeys(name for name, *_ in used))
@@ -52,7 +53,7 @@ def add_appendices(document: Document, told: Sequence[tuple[Result, Prose]]) -> 
     ]
     headings = _HEADINGS[: 4 + (len(told) > 1)]
     document.table(Shown("The parameters, by name", headings, rows, len(headings)))
-    species = [settings for result, _ in told for settings in each_species(result)]
+    species = [settings for result in told for settings in each_species(result)]
     sources = dict.fromkeys(said for each in species for said in life_history_sources(each))
     document.add("lead", ["The species' values have these sources."] * bool(sources))
     document.add("bullet", sources)
@@ -65,7 +66,7 @@ def add_appendices(document: Document, told: Sequence[tuple[Result, Prose]]) -> 
         "if anything in the file does, so the hashes below show whether a folder is the one that "
         "this report was made from.",
     )
-    for number, (result, _) in enumerate(told, 1):
+    for number, result in enumerate(told, 1):
         record = result.record
         document.subsection(f"Result {number}. {result.story.title}")
         document.add("warning", result.stored.warnings)
@@ -87,10 +88,6 @@ def add_appendices(document: Document, told: Sequence[tuple[Result, Prose]]) -> 
             *_hashes(result.stored),
         )
         document.table(Shown("Provenance", ["Item", "Value"], facts, 2))
-    if cut := dict.fromkeys(text for _, prose in told for text in prose.cut):
-        document.subsection("Notes that speak of commands")
-        document.add("lead", "The report gives these in part. In full, they read:")
-        document.add("bullet", cut)
 
 
 def _checked(stored: Stored) -> str:
@@ -112,6 +109,8 @@ def _hashes(stored: Stored) -> Iterator[tuple[str, str]]:
 
 def _parameters(result: Result) -> Iterator[tuple[str, ...]]:
     record, asked = result.record, result.record.get("asked", {})
+    if not record["parameters"]:  # It read a table, and ran no model.
+        return
     if result.river is None or "by_species" not in asked:
         yield from _of_a_case(
             result, record["parameters"], result.settings, record.get("varied", ())
@@ -141,6 +140,11 @@ def _of_a_case(
     if result.river and settings:
         beneath = {"The river file": river_defaults(result.river)}
         beneath[_OF_THE_SPECIES] = defaults_beneath(result.river, settings)
+        for name in result.river.file.scenarios:
+            if starts_from(name, result.river, settings) and not settings.fit:
+                beneath[f"The river file's scenario “{name}”"] = prepare(
+                    result.river, name
+                ).settings
         sources = {name: each.model_dump(mode="json") for name, each in beneath.items()}
         usual = (defaults_beneath(result.river, each) for each in each_species(result))
         of_each = [each.model_dump(mode="json") for each in usual]
@@ -154,9 +158,20 @@ def _of_a_case(
             continue
         theirs = (whose for whose, values in sources.items() if values.get(name) == value)
         source = "The author" if name == "species" else next(theirs, "The author")
+        value = _in_calendar(name, value, parameters)
         words = _words(value)
+        if name == "first_year" and result.kind == "fit":
+            source = "The first year that was observed"
+        elif name == "years" and settings and settings.first_year != 1:
+            words += f", to {settings.calendar(settings.years)}"
+        elif name == "target" and (share := _share_of_undammed(result, settings)):
+            words, source = (
+                f"About {fish(value)}",
+                f"The study: {share} of the undammed river's run",
+            )
         if places and result.kind == "compare":
-            values = [each.get(name) for each in record["asked"]["scenarios"].values()]
+            options = record["asked"]["scenarios"].values()
+            values = [_in_calendar(name, each.get(name), each) for each in options]
             own = [each.get(name) for each in of_each]
             differ_by_species = name != "species" and len(own) > 1 and all(v in own for v in values)
             words, source = (
@@ -171,11 +186,36 @@ def _of_a_case(
             source = "The fit" + ", and at other places the river file or the author" * (
                 name in BY_PLACE
             )
-            source += "; a median of its draws" * (not places and name not in ("fit", "first_year"))
+            if not places and name not in ("fit", "first_year"):
+                words, source = _words(_rounded(value)), f"{source}; a median of its draws"
         entry = declared.get(name) or {"description": "", "unit": "", "default": None, "source": ""}
         meaning = entry["description"] + f" ({entry['unit']})" * bool(entry["unit"])
         default = "; ".join(filter(None, [_words(entry["default"]), entry["source"]]))
         yield name, meaning, words, source, default
+
+
+def _in_calendar(name: str, value: Any, parameters: Mapping[str, Any]) -> Any:
+    """A record counts the years of its changes from 1, whatever the year in which it starts."""
+    if name != "changes" or not value:
+        return value
+    before = parameters.get("first_year", 1) - 1
+    return [change | {"year": change["year"] + before} for change in value]
+
+
+def _share_of_undammed(result: Result, settings: Settings | None) -> str:
+    """The share of the undammed run from which a search made its target, if it did."""
+    summary = result.stored.summary
+    if settings and "by_species" in summary:
+        summary = summary["by_species"].get(labels.species_id(settings), {})
+    share = summary.get("share_of_undammed") if summary.get("goal") == "run" else None
+    return f"{100 * share:.4g}%" if share else ""
+
+
+def _rounded(value: Any) -> Any:
+    """An estimate, to the figures that it can bear. The folder's record has them all."""
+    if isinstance(value, dict):
+        return {place: _rounded(each) for place, each in value.items()}
+    return float(f"{value:.3g}") if isinstance(value, float) else value
 
 
 def _by_option(values: Sequence[object]) -> str:

@@ -1,192 +1,158 @@
 """What a report says, from its summary to its references."""
 
-import io
 import json
 import tomllib
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
 from importlib import resources
+from typing import NamedTuple
 
-from shad_abm.common.errors import InputError
-from shad_abm.common.plain import counted, listed
+from shad_abm.common.notes import Gravity, Note, gravest_first
+from shad_abm.common.plain import listed
 from shad_abm.findings import labels
 from shad_abm.findings.assumed import assumptions
-from shad_abm.findings.findings import Shown
 from shad_abm.findings.report.appendix import add_appendices
 from shad_abm.findings.report.document import Document
-from shad_abm.findings.report.prose import Prose
 from shad_abm.findings.report.results import Result
-from shad_abm.findings.report.species import as_its_river, each_species, species_topics
+from shad_abm.findings.report.rivers import Uses, add_river
+from shad_abm.findings.report.species import cases_of, each_species, species_topics
 from shad_abm.findings.species_notes import as_run, life_history_sources, validation
-from shad_abm.river.habitat import FISH
-from shad_abm.river.report import amount, habitat_in_words
-from shad_abm.river.river import River
-from shad_abm.river.schematic import unit_starts
-from shad_abm.scenario.layers import defaults_beneath
-from shad_abm.scenario.settings import Settings
-from shad_abm.scenario.species_layer import potentials
+from shad_abm.river.river import without_words
 
 _WORDS = tomllib.loads((resources.files(__package__) / "words.toml").read_text("utf-8"))
 _QUOTED_PARAGRAPHS = 6
 _OF_OBSERVATIONS = ("counts", "tags")
-_Uses = tuple[River, dict[str, Settings]]  # a river, and settings for each species on it
-_Told = Sequence[tuple[Result, Prose]]
+_ASSUMED = {Gravity.CAUTION: "Cautions", Gravity.REMARK: "Assumptions"}
 
 
 def fill(document: Document, results: Sequence[Result]) -> None:
-    told = [(result, Prose(result)) for result in results]
-    rivers: dict[str, _Uses] = {}
+    rivers: dict[str, Uses] = {}
     for result in results:
         if result.river and result.settings:
-            key = json.dumps(result.river.document(), default=str)
-            _, species = rivers.setdefault(key, (result.river, {}))
-            for settings in each_species(result):
-                species.setdefault(labels.species(settings), settings)
-    notes = [prose.each(result.story.notes) for result, prose in told]
+            key = json.dumps(without_words(result.river.document()), default=str)
+            uses = rivers.setdefault(key, Uses(result.river))
+            uses.varied |= set(result.record.get("varied") or ())
+            for settings in cases_of(result):
+                uses.cases.setdefault(labels.species(settings), []).append(settings)
+    told = list(map(_told, results))
 
     _summary(document, told)
     if rivers:
         document.section("The river" + "s" * (len(rivers) > 1))
-        for river, species in rivers.values():
-            _river(document, river, species)
+        for uses in rivers.values():
+            add_river(document, uses)
     document.section("Methods")
     document.add("text", dict.fromkeys(_said("methods", results)))
     document.section("Results")
     # What is true of several results is said once, among the assumptions.
-    times = Counter(note for each in notes for note in each)
-    shared: dict[str, list[str]] = {}
-    for (result, prose), own in zip(told, notes, strict=True):
-        alone = [note for note in own if times[note] == 1 and len(told) > 1]
-        section = _result(document, result, prose, alone)
-        shared[section] = [note for note in own if note not in alone]
+    times = Counter(note for each in told for note in each.notes)
+    shared: dict[str, list[Note]] = {}
+    for each in told:
+        alone = [note for note in each.notes if times[note] == 1 and len(told) > 1]
+        section = _result(document, each, alone)
+        shared[section] = [note for note in each.notes if note not in alone]
     _assumptions_and_limits(document, told, shared)
     _references(document, results, list(rivers.values()))
-    add_appendices(document, told)
+    add_appendices(document, results)
 
 
-def _summary(document: Document, told: _Told) -> None:
+class _Told(NamedTuple):
+    """A result's notes, in the report's words."""
+
+    result: Result
+    grave: list[Note]
+    notes: list[Note]
+    assumed: dict[Note, list[str]]  # its river's other assumptions, with the species of each
+    checks: list[Note]  # what has been checked of the model on its river
+
+
+def _told(result: Result) -> _Told:
+    def heard(said: str) -> Note:
+        return result.voice.heard_as(result.understood(said))
+
+    own = list(map(result.voice.heard_as, result.story.all_notes))
+    assumed: dict[Note, list[str]] = {}
+    checks = []
+    for settings in cases_of(result):
+        assert result.river is not None
+        checks.append(heard(validation(result.river, settings)))
+        for note in map(heard, assumptions(result.river, settings)):
+            # The result's own notes have the most pressing, unless an earlier release made it.
+            if not any(said.endswith(note) for said in own):
+                assumed.setdefault(note, []).append(labels.species(settings))
+    grave = gravest_first(n for n in (*own, *assumed) if n.gravity is Gravity.GRAVE)
+    notes = gravest_first(note for note in own if note and note not in (*grave, *checks))
+    return _Told(result, grave, notes, {n: s for n, s in assumed.items() if n not in grave}, checks)
+
+
+def _summary(document: Document, told: Sequence[_Told]) -> None:
     document.section("Summary")
-    several = len({result.river.name for result, _ in told if result.river}) > 1
-    mixed = len(_species_names(told)) > 1
-    for result, prose in told:
-        story = result.story
+    results = [each.result for each in told]
+    several = len({result.river.name for result in results if result.river}) > 1
+    mixed = len(_species_names(results)) > 1
+    of_all = [note for note in told[0].grave if all(note in each.grave for each in told)]
+    document.add("warning", of_all)
+    for result, grave, *_ in told:
+        story, voice = result.story, result.voice
         where = [f"{result.river.name}."] if result.river and several else []
         if mixed and result.river:  # A question does not always name its species. A title does.
             where = [f"{story.title}."]
         more = ["The results give the rest."] * (len(story.answer) > _QUOTED_PARAGRAPHS)
-        document.add("lead", " ".join([*where, prose(story.question), *prose.each(story.lead)]))
-        document.add("answer", " ".join([*prose.each(story.answer[:_QUOTED_PARAGRAPHS]), *more]))
-    how_to_read = dict.fromkeys(_said("summary", [result for result, _ in told]))
-    observed = {result.kind in _OF_OBSERVATIONS for result, _ in told}
+        document.add("lead", " ".join([*where, voice(story.question)]))
+        document.add("warning", [note for note in grave if note not in of_all])
+        document.add("answer", " ".join([*voice.each(story.answer[:_QUOTED_PARAGRAPHS]), *more]))
+    how_to_read = dict.fromkeys(_said("summary", results))
+    observed = {result.kind in _OF_OBSERVATIONS for result in results}
     nature = "nature" if True not in observed else "mixed" if False in observed else "observed"
     document.add("text", " ".join([*how_to_read, _WORDS[nature]]))
 
 
-def _species_names(told: _Told) -> set[str]:
-    return {labels.species(settings) for result, _ in told for settings in each_species(result)}
+def _species_names(results: Iterable[Result]) -> set[str]:
+    return {labels.species(settings) for result in results for settings in each_species(result)}
 
 
-def _river(document: Document, river: River, species: dict[str, Settings]) -> None:
-    from shad_abm.visualization.figures.river import plot_river  # matplotlib is slow to load.
-
-    dams = counted(sum(barrier.kind == "dam" for barrier in river.barriers.values()), "dam")
-    document.add(
-        "text",
-        f"{river.name} is modelled as {len(river.graph):,} km of river with {dams}. "
-        f"Its habitat is divided into {counted(len(river.units), 'production unit')}, each a "
-        "stretch of river that can produce a stated number of adults.",
-    )
-    usual = {name: defaults_beneath(river, settings) for name, settings in species.items()}
-    seen = {name: as_its_river(river, settings) for name, settings in usual.items()}
-    figures = []
-    for own in {id(each): each for each in seen.values()}.values():
-        with suppress(InputError):  # A river too large to draw still has its tables.
-            png = io.BytesIO()
-            plot_river(own, ids=False).savefig(png, format="png", dpi=150)
-            whose = listed(name for name, each in seen.items() if each is own)
-            caption = f"{river.name}: its barriers and its habitat for {whose}, from the mouth up."
-            figures.append((caption, png.getvalue()))
-    starts = {unit: km for (_, km), unit in unit_starts(river.graph).items()}
-    columns = {"Starts at km": [f"{starts[id_]:,}" for id_ in river.units]}
-    for name, own in seen.items():
-        if own.file.habitat_unit != FISH:
-            heading = f"Habitat of {name}, {habitat_in_words(own)}"
-            columns[heading] = [amount(unit.habitat) for unit in own.units.values()]
-        adults = potentials(river, usual[name])
-        columns[f"Adults that it can produce: {name}"] = [f"{n:,.0f}" for n in adults]
-    units = list(zip((unit.name for unit in river.units.values()), *columns.values(), strict=True))
-    habitat = Shown(f"{river.name}: habitat", ["Production unit", *columns], units)
-    barriers = [_dams(river, settings) for settings in usual.values()]
-    alike = all(table.rows == barriers[0].rows for table in barriers)
-    barriers = (
-        [
-            replace(t, caption=f"{t.caption} ({name})")
-            for t, name in zip(barriers, usual, strict=True)
-        ]
-        if not alike
-        else barriers[:1]
-    )
-    document.exhibits(figures, [*barriers, habitat])
-
-
-def _dams(river: River, usual: Settings) -> Shown:
-    perfect = Settings()
-    names = ("upstream", "downstream", "juvenile_downstream")
-    at = {name: labels.rates(river, usual, name) for name in names}
-    # Where a river gives no rates, its dams are not perfect: each study states its own.
-    if at == {name: labels.rates(river, perfect, name) for name in names}:
-        at = {}
-    rows = [
-        [barrier.name, labels.capitalized(barrier.kind), f"{barrier.km:,}"]
-        + [labels.amount(name, by[id_]) if id_ in by else "-" for name, by in at.items()]
-        for id_, barrier in river.barriers.items()
-    ]
-    rates = [labels.capitalized(labels.label_of(Settings, name)) for name in at]
-    own = ", with the rates that they have unless a result states others" * bool(at)
-    return Shown(f"{river.name}: barriers{own}", ["Name", "Kind", "River km", *rates], rows, 2)
-
-
-def _result(document: Document, result: Result, prose: Prose, notes: list[str]) -> str:
+def _result(document: Document, told: _Told, notes: list[Note]) -> str:
     """Add a result's section, and give its number."""
-    story = result.story
+    result, story, voice = told.result, told.result.story, told.result.voice
     number = document.subsection(story.title)
     document.add("warning", result.stored.warnings)  # A reader does not know which folder this is.
-    document.add("text", [prose(story.question), *prose.each([*story.reading, *story.lead])])
-    document.add("answer", prose.each(story.answer))
-    document.exhibits([(prose(caption), png) for caption, png in result.figures], story.tables)
+    document.add("text", voice.each([story.question, *story.reading]))
+    document.add("warning", told.grave)
+    document.add("answer", voice.each(story.answer))
+    figures = [(voice(caption), png) for caption, png in result.figures]
+    document.exhibits(figures, [table.in_voice(voice) for table in story.tables])
     document.add("lead", ["These notes apply to this result:"] * bool(notes))
     document.add("bullet", notes)
     return number
 
 
-def _assumptions_and_limits(document: Document, told: _Told, shared: dict[str, list[str]]) -> None:
+def _assumptions_and_limits(
+    document: Document, told: Sequence[_Told], shared: dict[str, list[Note]]
+) -> None:
     """`shared` holds each result's section number, with the notes that it left to be said here."""
-    limits = _said("limits", [result for result, _ in told])
-    holds_in: dict[str, dict[str, None]] = {}
-    holds_for: dict[str, dict[str, None]] = {}
-    checks = set()
-    for (result, prose), (section, notes) in zip(told, shared.items(), strict=True):
-        limits += prose.each(result.record.get("limits", ()))
-        for settings in each_species(result):
-            assert result.river is not None
-            for note in prose.each(assumptions(result.river, settings)):
-                holds_for.setdefault(note, {})[labels.species(settings)] = None
-                notes = [*notes, note]
-            checks.add(checked := prose(validation(result.river, settings)))
-            limits += [f"{result.river.name}: {checked}"] * bool(checked)
-        for note in notes:
+    results = [each.result for each in told]
+    limits = _said("limits", results)
+    holds_in: dict[Note, dict[str, None]] = {}
+    holds_for: dict[Note, dict[str, None]] = {}
+    for each, (section, notes) in zip(told, shared.items(), strict=True):
+        result = each.result
+        limits += result.voice.each(map(result.understood, result.record.get("limits", ())))
+        limits += [f"{result.river.name}: {c}" for c in each.checks if c] if result.river else []
+        for note, species in each.assumed.items():
+            holds_for.setdefault(note, {}).update(dict.fromkeys(species))
+        for note in (*notes, *each.assumed):
             holds_in.setdefault(note, {})[section] = None
-    assumed, everyone = [], _species_names(told)
+    parts: dict[str, list[str]] = {heading: [] for heading in _ASSUMED.values()}
+    everyone = _species_names(results)
     for note, at in sorted(holds_in.items(), key=lambda each: -len(each[1])):
         whose = holds_for.get(note, everyone)
         scope = [f"in section{'s' * (len(at) > 1)} {listed(at)}"] * (len(at) < len(told))
         scope += [f"for {listed(whose)}"] * (len(whose) < len(everyone))
-        if note not in checks:
-            assumed.append(f"{labels.capitalized(', '.join(scope))}: {note}" if scope else note)
+        if note not in limits:
+            said = f"{labels.capitalized(', '.join(scope))}: {note}" if scope else note
+            parts[_ASSUMED[note.gravity]].append(said)
     document.section("Assumptions and limits")
-    for heading, sentences in (("Assumptions", assumed), ("Limits", limits)):
+    for heading, sentences in (parts | {"Limits": limits}).items():
         if sentences:
             document.subsection(heading)
             document.add("bullet", dict.fromkeys(sentences))
@@ -215,14 +181,14 @@ def _said(part: str, results: Sequence[Result]) -> list[str]:
     ]
 
 
-def _references(document: Document, results: Sequence[Result], rivers: list[_Uses]) -> None:
+def _references(document: Document, results: Sequence[Result], rivers: list[Uses]) -> None:
     cited = sorted({_WORDS["references"][key] for key in _said("cites", results)})
     if cited:
         document.section("References")
         document.add("text", cited)
-    for river, species in rivers:
-        sources = []
-        for settings in species.values():
+    for uses in rivers:
+        river, sources = uses.river, []
+        for settings, *_ in uses.cases.values():
             in_appendix = life_history_sources(settings)  # They speak of parameters by name.
             sources += [s for s in as_run(river, settings).sources if s not in in_appendix]
         document.add("lead", [f"{river.name}: its description has these sources."] * bool(sources))

@@ -12,8 +12,8 @@ from shad_abm.scenario.species import USUAL_SPECIES, load_species
 from shad_abm.scenario.species_layer import on_river, potentials
 
 
-def each_species(result: Result) -> list[Settings]:
-    """The settings of the first case of each species, of those on the result's own river."""
+def cases_of(result: Result) -> list[Settings]:
+    """The settings of each option or species, of those on the result's own river."""
     river, asked = result.river, result.record.get("asked", {})
     if river is None or result.settings is None:
         return []
@@ -25,8 +25,13 @@ def each_species(result: Result) -> list[Settings]:
     for axis in asked.get("axes", ()):
         if axis["name"] == "species":
             cases += [prepare(river, None, {"species": each}).settings for each in axis["values"]]
+    return cases or [result.settings]
+
+
+def each_species(result: Result) -> list[Settings]:
+    """The settings of the first case of each species."""
     first: dict[object, Settings] = {}
-    for settings in cases or [result.settings]:
+    for settings in cases_of(result):
         first.setdefault(settings.species, settings)
     return list(first.values())
 
@@ -40,7 +45,7 @@ def species_topics(result: Result) -> Iterator[str]:
 
 
 def as_its_river(river: River, usual: Settings) -> River:
-    """For drawing: the river with this species' habitat, and its shares at forks."""
+    """For drawing: the river with this species' habitat."""
     species = load_species(usual.species)
     own = on_river(river, species)
     if species.is_usual_fish and own.habitat is None:
@@ -56,7 +61,4 @@ def as_its_river(river: River, usual: Settings) -> River:
     document.update(habitat_unit=unit, fish_per_habitat_unit=density)
     for entry, amount in zip(document["units"], amounts, strict=True):
         entry["habitat"] = amount
-    shares = usual.model_dump(mode="json")["upstream_share"]
-    for channel in document["channels"]:
-        channel["upstream_share"] = shares.get(channel["id"])
     return River(document, river.origin)

@@ -3,14 +3,13 @@
 import base64
 import datetime
 import os
-import warnings
 from collections.abc import Sequence
 from importlib import resources
 from pathlib import Path
 
 import jinja2
 
-from shad_abm.common.errors import InputError, InputWarning
+from shad_abm.common.errors import InputError, warn
 from shad_abm.common.plain import listed
 from shad_abm.files.folder import REPORT, folder_path
 from shad_abm.files.output import free_path, write_file
@@ -90,7 +89,7 @@ def report(
         data = _as_page(document)
     write_file(target, data, overwrite, checks=[each.stored.check_unchanged for each in results])
     for doubt in doubts:
-        warnings.warn(doubt, InputWarning, stacklevel=2)
+        warn(doubt)
     return target
 
 

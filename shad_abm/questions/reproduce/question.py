@@ -1,5 +1,6 @@
 """`reproduce`: the study of Stich, Sheehan & Zydlewski (2019), run again."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -124,9 +125,11 @@ def _findings(
     for number, (response, rows) in enumerate(effects.items(), 3):
         rows["paper"] = rows["input"].map(PAPER["coefficients"].get(response, {})).astype(float)
         figures = [
-            [n, *("-" if np.isnan(x) else f"{x:.3f}" for x in xs)] for n, *xs in rows.to_numpy()
+            [re.sub("[_.]", " ", n), *("-" if np.isnan(x) else f"{x:.3f}" for x in xs)]
+            for n, *xs in rows.to_numpy()
         ]
-        caption = f"Its Table {number}: standardized effects on {response_in_words(response)}"
+        on = response_in_words(response, study.river)
+        caption = f"Its Table {number}: standardized effects on {on}"
         shown.append(Shown(caption, ["Input", "Ours", "SE", "Paper"], figures))
     first = claimed.iloc[0]
     story = Story(

@@ -158,9 +158,12 @@ def top_unit(river: River) -> str:
     return str(river.graph.nodes[stem.id, stem.last_km]["unit"])
 
 
-def response_in_words(response: str) -> str:
+def response_in_words(response: str, river: River) -> str:
     words = {"target": "meeting the target", "run": "the run at the mouth"}
-    return words.get(response, response.replace("unit_", "spawners in unit ", 1))
+    return (
+        words.get(response)
+        or f"spawners in unit {river.units[response.removeprefix('unit_')].name}"
+    )
 
 
 def _findings(
@@ -181,7 +184,7 @@ def _findings(
     }
     answer, shown, cautions = [], [], varied.cautions()
     for response, rows in named.items():
-        words = response_in_words(response)
+        words = response_in_words(response, study.river)
         top = ", ".join(
             f"{row['input']} ({row[key]:{digits}})" for _, row in rows.head(3).iterrows()
         )
@@ -212,7 +215,7 @@ def _findings(
         from shad_abm.visualization.figures.comparison import plot_effects
 
         panels = {
-            f"On {response_in_words(name)}": pd.DataFrame(
+            f"On {response_in_words(name, study.river)}": pd.DataFrame(
                 {
                     "input": rows["input"],
                     "effect": rows[key],

@@ -7,7 +7,7 @@ import solara
 from shad_abm import InputError
 from shad_abm.visualization.app.state.asking import of_options
 from shad_abm.visualization.app.state.desk import Desk
-from shad_abm.visualization.app.state.wording import plainly
+from shad_abm.visualization.app.state.voice import said
 from shad_abm.visualization.app.state.work import Work
 from shad_abm.visualization.app.widgets.elements import Button, heading, link, tag
 from shad_abm.visualization.app.widgets.projection import KeepOption
@@ -29,7 +29,7 @@ def _in_words(work: Work, name: str) -> str:
     try:
         return work.under(name).as_sentences()
     except InputError as error:  # It was kept before a fit or a species that it does not suit.
-        return f"This cannot be run now: {plainly(str(error))}"
+        return f"This cannot be run now: {said(error)}"
 
 
 def _option(desk: Desk, number: int, name: str) -> None:

@@ -11,7 +11,7 @@ from shad_abm.visualization.app.state.answers import Answer
 from shad_abm.visualization.app.state.asking import Ask, File, answer, of_work, river_argument
 from shad_abm.visualization.app.state.desk import Desk
 from shad_abm.visualization.app.state.uploads import file_name
-from shad_abm.visualization.app.state.wording import plainly
+from shad_abm.visualization.app.state.voice import said
 from shad_abm.visualization.app.state.work import Work
 from shad_abm.visualization.app.widgets.elements import Button, heading, tag
 from shad_abm.visualization.app.widgets.fields import READING, Control, entered, form, upload_slot
@@ -76,7 +76,7 @@ def AsRead(desk: Desk, role: str) -> None:
     status = job.status
     with tag("div", css="as-read"):
         if status.problem:
-            tag("p", plainly(status.problem), css="problem", role="alert")
+            tag("p", said(status.problem), css="problem", role="alert")
         elif status.result is None or status.result.asked != asked.fingerprint:
             tag("p", f"Reading the {role}…", css="soft")
         else:

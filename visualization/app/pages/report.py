@@ -11,7 +11,7 @@ from shad_abm.visualization.app.pages import companions, compare, fit, plan, sta
 from shad_abm.visualization.app.state.asking import Ask, of_work
 from shad_abm.visualization.app.state.desk import Desk
 from shad_abm.visualization.app.state.reporting import report_files
-from shad_abm.visualization.app.state.wording import plainly
+from shad_abm.visualization.app.state.voice import said
 from shad_abm.visualization.app.state.work import Work
 from shad_abm.visualization.app.widgets.elements import Button, heading, tag
 from shad_abm.visualization.app.widgets.fields import Control, entered, form
@@ -52,7 +52,7 @@ def _sections(work: Work) -> dict[str, Control]:
             if key.partition(" ")[0] == kind:
                 asked = partial(standard.ask, key=key) if kind == "standard" else ask
                 earlier = "Run with earlier settings. " * (not is_current(each, asked, work))
-                about = earlier + capitalized(plainly(" ".join(each.story.answer[:1])))
+                about = earlier + capitalized(" ".join(map(said, each.story.answer[:1])))
                 found[key] = Control(key, each.story.title, "/" not in key, about)
     return found
 
@@ -116,7 +116,7 @@ def Report(desk: Desk) -> None:
                     Progress(job)
                     Button("Cancel", job.cancel, css="quiet")
                 elif status.problem:
-                    tag("span", plainly(status.problem), css="problem", role="alert")
+                    tag("span", said(status.problem), css="problem", role="alert")
         with tag("div", css="bar"):
             told = "Started afresh. Undo brings your work back."
             Button("Clear all my work", lambda: desk.change(lambda _: Work(), told), css="quiet")

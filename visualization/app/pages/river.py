@@ -9,15 +9,24 @@ import solara
 
 import shad_abm
 from shad_abm import InputError
+from shad_abm.common.notes import Gravity, as_note
 from shad_abm.common.plain import counted
 from shad_abm.visualization.app.state import importing, templates
 from shad_abm.visualization.app.state.charts import BLUE, Axis, Chart, Mark, Reading, line
 from shad_abm.visualization.app.state.desk import Desk
 from shad_abm.visualization.app.state.importing import ANSWERS, TABLE, Draft
 from shad_abm.visualization.app.state.uploads import read_upload
-from shad_abm.visualization.app.state.wording import plainly
+from shad_abm.visualization.app.state.voice import said
 from shad_abm.visualization.app.state.work import Upload, Work
-from shad_abm.visualization.app.widgets.elements import Button, heading, link, notes, table, tag
+from shad_abm.visualization.app.widgets.elements import (
+    Button,
+    grave_notes,
+    heading,
+    link,
+    notes,
+    table,
+    tag,
+)
 from shad_abm.visualization.app.widgets.fields import READING, Control, chooser, form
 from shad_abm.visualization.app.widgets.results import ChartView
 from shad_abm.visualization.app.widgets.settings import (
@@ -57,6 +66,7 @@ def RiverPage(desk: Desk) -> None:
                 link("Set the rates at its dams", "dams"),
                 ".",
             )
+            grave_notes(river.assumptions)
             notes(river.assumptions, "What its description assumes")
         OwnRiver(desk)
         Gauge(desk)
@@ -73,8 +83,10 @@ def OwnRiver(desk: Desk) -> None:
     def take(upload: Upload) -> None:
         if upload.name.lower().endswith(".toml"):
             text, warnings = importing.river_file(upload)
-            told = " ".join([f"Opened {upload.name}.", *warnings, left_behind(desk.work)])
-            desk.change(lambda now: importing.moved_to(now, text), plainly(told))
+            told = " ".join(
+                [f"Opened {upload.name}.", *map(said, warnings), left_behind(desk.work)]
+            )
+            desk.change(lambda now: importing.moved_to(now, text), told)
             return
         first = importing.draft_of(upload, {})
         if first.refusal and not first.questions:
@@ -98,12 +110,12 @@ def OwnRiver(desk: Desk) -> None:
 
 def _settle(desk: Desk, upload: Upload, draft: Draft) -> None:
     tag("h3", f"Check what {upload.name} leaves open")
-    tag("p", plainly(draft.refusal), css="problem", role="alert", hidden=not draft.refusal)
+    tag("p", said(draft.refusal), css="problem", role="alert", hidden=not draft.refusal)
     with tag("div", css="fields"):
         form(desk, ANSWERS, [Control(**field) for field in draft.fields])
     with tag("div").key("what was read"):
-        for warning in draft.warnings:
-            tag("p", plainly(warning), css="caution")
+        assumed = draft.river.assumptions if draft.river else ()
+        grave_notes([*assumed, *(as_note(w).but(gravity=Gravity.GRAVE) for w in draft.warnings)])
         if draft.river is not None:
             table(importing.as_read(draft.river))
             notes(draft.river.assumptions, "All that is assumed")

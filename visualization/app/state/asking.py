@@ -8,7 +8,7 @@ import hashlib
 import math
 import tempfile
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -19,7 +19,8 @@ import tomli_w
 
 import shad_abm
 from shad_abm import InputError
-from shad_abm.common.typed import typing_in
+from shad_abm.common.notes import Note
+from shad_abm.common.typed import as_typed, typing_in
 from shad_abm.files.inputs import copies_of, standing_in
 from shad_abm.visualization.app.state.answers import RESULTS, Answer, encoded, write_files, zipped
 from shad_abm.visualization.app.state.figures import drawing_of
@@ -28,7 +29,6 @@ from shad_abm.visualization.app.state.work import Upload, Work
 
 SCENARIO, _RIVER, _FIT = "scenario.toml", "river.toml", "fit"
 _PARALLEL = ("run", "compare", "standard", "sweep", "fit", "plan")
-_FLAGS = {"reading": "--counts-option"}
 _ALL_CORES = threading.Lock()
 
 
@@ -43,7 +43,7 @@ class Ask:
         command: The name of both the function and the command.
         first: The function's first argument, which the command takes with no flag.
         arguments: Those that the command takes as flags of the same names.
-        parameters: Those that it takes with `--set`.
+        parameters: Those of its model, which have no flags of their own.
     """
 
     command: str
@@ -64,18 +64,7 @@ class Ask:
     def words(self) -> list[str]:
         """What follows `shad-abm` on the command line."""
         found = [self.command, *([self.first] if isinstance(self.first, str) else self.first or ())]
-        for name, value in self.arguments.items():
-            flag = _FLAGS.get(name) or f"--{name.replace('_', '-')}"
-            if isinstance(value, bool):
-                found += [flag] * value
-            elif isinstance(value, Mapping):
-                found += [word for key, each in value.items() for word in (flag, f"{key}={each}")]
-            else:
-                found += [flag, str(value)]
-        for name, value in self.parameters.items():
-            at = value.items() if isinstance(value, Mapping) else [("", value)]
-            found += [w for dam, v in at for w in ("--set", f"{name}{'.' * bool(dam)}{dam}={v}")]
-        return found
+        return found + as_typed(self.arguments, self.parameters)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -117,26 +106,24 @@ def _cores(command: str) -> Iterator[dict[str, int]]:
 
 
 def answer(ask: Ask) -> Answer:
-    with tempfile.TemporaryDirectory() as folder, listening() as heard:
+    with tempfile.TemporaryDirectory() as folder, listening():
 
-        def here(text: object) -> str:
-            said = str(text)
+        def here(note: Note) -> Note:
             for name in ask.files:  # People know an upload by its own name.
-                said = said.replace(str(Path(name)), Path(name).name)
-            return said
+                note = note.replacing(str(Path(name)), Path(name).name)
+            return note
 
         try:
             findings = ask.call(Path(folder))
         except InputError as error:
-            raise InputError(here(error)) from None
-        story = findings.story
-        story = replace(story, notes=list(dict.fromkeys(map(here, [*heard, *story.notes]))))
+            raise InputError(here(error.note)) from None
+        story = replace(findings.story, lead=[], notes=list(map(here, findings.notes)))
         drawings = [drawing_of(figure, caption) for caption, figure in findings.draw().values()]
         return Answer(ask.fingerprint, ask.words, story, drawings, encoded(zipped(Path(folder))))
 
 
 def scenario_file(work: Work, name: str = "") -> bytes:
-    """A file for `--scenario`. An uploaded river or gauge record is inside it."""
+    """A scenario file. An uploaded river or gauge record is inside it."""
     document = {"format_version": 1, **({"name": name} if name else {}), **work.parameters}
     document |= {"fit": _FIT} if work.fit else {}
     document["river"] = work.river.document() if work.river_file else work.river_name

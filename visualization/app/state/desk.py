@@ -11,6 +11,7 @@ from shad_abm import InputError
 from shad_abm.visualization.app.state.answers import encoded
 from shad_abm.visualization.app.state.jobs import Job
 from shad_abm.visualization.app.state.saving import check_size
+from shad_abm.visualization.app.state.voice import said
 from shad_abm.visualization.app.state.work import Work
 
 _MOST_UNDONE = 50
@@ -59,8 +60,8 @@ class Desk:
     def tell(self, text: str) -> None:
         self.notice.set(Notice(text))
 
-    def refuse(self, why: object) -> None:
-        self.notice.set(Notice(str(why), is_problem=True))
+    def refuse(self, why: str | InputError) -> None:
+        self.notice.set(Notice(said(why), is_problem=True))
 
     def restore(self, work: Work) -> None:
         """Start from what the browser remembers."""

@@ -8,10 +8,11 @@ import tomli_w
 
 import shad_abm
 from shad_abm import InputError, River
+from shad_abm.common.notes import as_note
 from shad_abm.findings import labels
 from shad_abm.findings.findings import Shown
 from shad_abm.visualization.app.state.uploads import read_upload
-from shad_abm.visualization.app.state.wording import plainly
+from shad_abm.visualization.app.state.voice import said
 from shad_abm.visualization.app.state.work import Upload, Values, Work
 
 TABLE, ANSWERS = "import/table", "import/answers"  # The slash lets them outlast a change of river.
@@ -41,7 +42,7 @@ def _choices(question: Any) -> dict[str, Any]:
 
 
 def _field(question: Any) -> dict[str, Any]:
-    field = {"name": _name_of(question), "label": question.label, "help": plainly(question.why)}
+    field = {"name": _name_of(question), "label": question.label, "help": said(question.why)}
     if not question.choices:
         assumed = question.assumed
         return field | {"instead": "" if assumed is None else f"{assumed:.3g}, assumed"}
@@ -76,7 +77,7 @@ def draft_of(upload: Upload, answers: Values) -> Draft:
                     if question.key is not None:
                         value = options.get(question.option, {}) | {question.key: value}
                     options[question.option] = value
-        refusal = review.refusal.replace(str(path), upload.name)
+        refusal = as_note(review.refusal).replacing(str(path), upload.name)
         if review.river is not None and (too_large := _too_large(review.river)):
             raise InputError(f"{path}: {too_large}")
         fields = [{"name": "name", "label": "Name of the river", "instead": usual}]

@@ -93,7 +93,7 @@ class Job:
                         then(result)
                 tell(running=False)
             except (InputError, WorkError) as error:
-                tell(running=False, problem=str(error))
+                tell(running=False, problem=error.note)
             except Exception as error:
                 logging.getLogger(__name__).exception("A job failed.")
                 tell(running=False, problem=f"This failed, through a fault of ours: {error!r}")

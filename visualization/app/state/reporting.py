@@ -8,6 +8,7 @@ from typing import Any
 
 import shad_abm
 from shad_abm.common.names import slug
+from shad_abm.common.typed import as_typed
 from shad_abm.visualization.app.state.answers import RESULTS, Answer, write_files, zipped
 from shad_abm.visualization.app.state.asking import Ask
 
@@ -37,15 +38,14 @@ def report_files(
             else:
                 write_files(root / name, study.files())
             placed = [f"{name}/{w}" if _is_in(root / name, w) else w for w in words[1:]]
-            lines.append([words[0], *placed, "--out", f"{name}/{_AGAIN}"])
+            lines.append([words[0], *placed, *as_typed({"out": f"{name}/{_AGAIN}"})])
         folders = [root / name / RESULTS for name in names]
         for each in [suffix] if suffix else ["html", "docx"]:
             shad_abm.report(folders, out=root / f"report.{each}", **heading)
         if suffix:
             return (root / f"report.{suffix}").read_bytes()
-        flags = [word for key, text in heading.items() for word in (f"--{key}", text)]
         again = [f"{name}/{_AGAIN}" for name in names]
-        lines.append(["report", *again, *flags, "--out", f"report-{_AGAIN}.html"])
+        lines.append(["report", *again, *as_typed({**heading, "out": f"report-{_AGAIN}.html"})])
         commands = "".join(f"shad-abm {shlex.join(line)}\n" for line in lines)
         (root / COMMANDS).write_text(_PREFACE + commands, encoding="utf-8", newline="\n")
         return zipped(root)

@@ -10,9 +10,11 @@ from pydantic import TypeAdapter, ValidationError
 
 from shad_abm import InputError
 from shad_abm.common.version import __version__
+from shad_abm.findings.report.prose import Prose, names_in
+from shad_abm.findings.report.voice import Reader
 from shad_abm.visualization.app.state.work import Value, Values, Work
 
-FORMAT, FORMAT_VERSION = "shad-abm work", 1
+FORMAT, FORMAT_VERSION = "shad-abm work", 2  # In version 1, notes were sentences.
 MOST_WORK_BYTES = 60_000_000
 # These are large and seldom change, so the browser is sent them apart from the rest.
 BULKY = ("river_file", "gauge", "uploads", "answers")
@@ -40,7 +42,7 @@ def from_file(content: bytes) -> Work:
 def from_document(saved: object) -> Work:
     if not isinstance(saved, Mapping) or saved.get("format") != FORMAT:
         raise InputError("is not a file that Save made.")
-    if str(saved.get("format_version")) != str(FORMAT_VERSION):
+    if (version := str(saved.get("format_version"))) not in ("1", str(FORMAT_VERSION)):
         raise InputError(
             f"has format version {saved.get('format_version')}, and this app reads version "
             f"{FORMAT_VERSION}. Open it with Shad ABM {saved.get('shad_abm')} or later."
@@ -55,7 +57,16 @@ def from_document(saved: object) -> Work:
         raise InputError("its gauge record is damaged. Restore the original.")
     for upload in work.uploads.values():
         _ = upload.content
-    return work.check_all()
+    return (_with_notes(work) if version == "1" else work).check_all()
+
+
+def _with_notes(work: Work) -> Work:
+    answers = {}
+    for key, answer in work.answers.items():
+        known = Reader(answer.command[0] if answer.command else "").parameters.model_fields
+        story = Prose(known, names_in(answer.story.tables)).story(answer.story)
+        answers[key] = replace(answer, story=story)
+    return replace(work, answers=answers)
 
 
 def check_size(work: Work) -> None:

@@ -6,17 +6,16 @@ import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, TypeVar
 
 from shad_abm import InputError, InputWarning
+from shad_abm.common.errors import hearing
+from shad_abm.common.notes import Note
 from shad_abm.visualization.app.state.work import Upload
 
 MOST_UPLOAD_BYTES = 20_000_000
 _Read = TypeVar("_Read")
-_HEARD: ContextVar[list[str] | None] = ContextVar("heard", default=None)
-_show_as_usual = warnings.showwarning
 
 
 def received(sent: Mapping[str, Any], most_bytes: int = MOST_UPLOAD_BYTES) -> Upload:
@@ -36,23 +35,12 @@ def file_name(upload: Upload) -> str:
     return f"{stem or 'upload'}.{re.sub('[^a-z0-9]', '', suffix.lower())[:8] or 'txt'}"
 
 
-def _show(message: Any, category: type[Warning], *place: Any) -> None:
-    if (heard := _HEARD.get()) is not None and issubclass(category, InputWarning):
-        heard.append(str(message))
-    else:
-        _show_as_usual(message, category, *place)
-
-
 @contextmanager
-def listening() -> Iterator[list[str]]:
-    """Gather this thread's warnings about input. `catch_warnings` would mix up two people's."""
-    warnings.simplefilter("always", InputWarning)
-    warnings.showwarning = _show  # type: ignore[assignment]
-    token = _HEARD.set(heard := list[str]())
-    try:
-        yield heard
-    finally:
-        _HEARD.reset(token)
+def listening() -> Iterator[list[Note]]:
+    """Gather this thread's warnings for the page, and keep them out of the server's terminal."""
+    warnings.simplefilter("ignore", InputWarning)  # `catch_warnings` would mix up two threads'.
+    with hearing() as found:
+        yield found
 
 
 def read_upload(upload: Upload, read: Callable[[Path], _Read]) -> tuple[_Read, list[str]]:
@@ -63,6 +51,6 @@ def read_upload(upload: Upload, read: Callable[[Path], _Read]) -> tuple[_Read, l
         try:
             result = read(path)
         except InputError as error:
-            told = str(error).replace(str(path), upload.name).replace(folder + os.sep, "")
-            raise InputError(told) from None
-    return result, [each.replace(str(path), upload.name) for each in heard]
+            told = error.note.replacing(str(path), upload.name)
+            raise InputError(told.replacing(folder + os.sep, "")) from None
+    return result, [each.replacing(str(path), upload.name) for each in heard]

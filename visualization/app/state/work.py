@@ -227,7 +227,9 @@ def _own_river(text: str) -> River:
     try:
         return shad_abm.load_river(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"Its river is damaged ({error}). Restore the original.") from None
+        raise InputError(
+            f"Its river is damaged ({error}).", remedy="Restore the original."
+        ) from None
 
 
 def own_rates(river: River, scenario: str | None = None) -> list[str]:

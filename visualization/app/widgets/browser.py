@@ -11,7 +11,6 @@ from shad_abm.common.names import slug
 from shad_abm.findings import labels
 from shad_abm.visualization.app.state import saving
 from shad_abm.visualization.app.state.desk import Desk
-from shad_abm.visualization.app.state.wording import plainly
 from shad_abm.visualization.app.state.work import Upload, Work
 from shad_abm.visualization.app.widgets.elements import Button, link, tag
 from shad_abm.visualization.app.widgets.fields import chooser
@@ -54,7 +53,7 @@ def _arrive(desk: Desk, page: str, sent: Mapping[str, Any]) -> None:
         try:
             desk.restore(saving.from_document(sent["saved"]))
         except InputError as error:
-            desk.refuse(f"The work that this browser kept could not be opened: {error}")
+            desk.refuse(error.note.led_by("The work that this browser kept could not be opened"))
 
     def follow(work: Work) -> Work:
         with located("This link cannot be followed"):
@@ -100,7 +99,7 @@ def Notice(desk: Desk) -> None:
     notice = desk.notice.value
     with tag("div", css="notice" + " wrong" * notice.is_problem + " unseen" * (not notice.text)):
         # Both stay in the page, since a screen reader speaks only of changes within them.
-        tag("p", plainly(notice.text) * notice.is_problem, role="alert")
+        tag("p", notice.text * notice.is_problem, role="alert")
         tag("p", notice.text * (not notice.is_problem), role="status")
         if notice.text:
             Button("Close", lambda: desk.tell(""), css="quiet")

@@ -7,8 +7,10 @@ from typing import Any
 import ipyvuetify
 import solara
 
+from shad_abm.common.notes import Gravity, gravest_first
+from shad_abm.common.plain import counted
 from shad_abm.findings.findings import Shown
-from shad_abm.visualization.app.state.wording import plainly
+from shad_abm.visualization.app.state.voice import said
 
 
 @cache
@@ -55,13 +57,23 @@ def _Table(caption: str, headings: list[str], rows: list[list[str]], left: int) 
 
 def table(shown: Shown) -> Any:
     return _Table(
-        caption=plainly(shown.caption),
-        headings=[plainly(" ".join(each.split())) for each in shown.headings],
-        rows=[[plainly(cell) if "_" in cell else cell for cell in row] for row in shown.rows],
+        caption=said(shown.caption),
+        headings=[" ".join(said(each).split()) for each in shown.headings],
+        rows=[list(map(said, row)) for row in shown.rows],
         left=shown.left,
     )
 
 
+def grave_notes(sentences: Sequence[str]) -> Any:
+    """What must be read before a result. It is never folded away."""
+    told = [note for note in gravest_first(sentences) if note.gravity is Gravity.GRAVE]
+    return tag("div", *(tag("p", said(note), css="caution") for note in told), hidden=not told)
+
+
 def notes(sentences: Sequence[str], title: str = "Notes and assumptions") -> Any:
-    items = [tag("li", plainly(sentence)) for sentence in sentences if sentence]
+    """The others, under a title that says how many of them are cautions."""
+    told = [note for note in gravest_first(sentences) if note and note.gravity is not Gravity.GRAVE]
+    cautions = sum(note.gravity is Gravity.CAUTION for note in told)
+    title += f" ({counted(cautions, 'caution')})" * bool(cautions)
+    items = [tag("li", said(note)) for note in told]
     return tag("details", tag("summary", title), tag("ul", *items), hidden=not items)

@@ -16,9 +16,9 @@ from shad_abm.visualization.app.state.projecting import (
     projections,
     run_chart,
 )
-from shad_abm.visualization.app.state.wording import plainly
+from shad_abm.visualization.app.state.voice import said
 from shad_abm.visualization.app.state.work import Work
-from shad_abm.visualization.app.widgets.elements import Button, notes, table, tag
+from shad_abm.visualization.app.widgets.elements import Button, grave_notes, notes, table, tag
 from shad_abm.visualization.app.widgets.fields import Field
 from shad_abm.visualization.app.widgets.results import ChartView, Progress
 
@@ -77,7 +77,7 @@ def Working(job: Job) -> None:
             Progress(job)
             Button("Cancel", job.cancel, css="quiet")
         elif status.problem:
-            tag("span", plainly(status.problem), css="problem", role="alert")
+            tag("span", said(status.problem), css="problem", role="alert")
         elif status.asked and (shown is None or key_of(shown.work) != status.asked[0][0]):
             tag("span", "Stopped before it had finished with your settings.", role="status")
             Button("Finish", lambda: job.start(status.asked, status.asked[1]), css="quiet")
@@ -97,6 +97,7 @@ def LiveRun(job: Job, tall: int = 300) -> None:
     shown: Projected | None = job.status.result
     chart = solara.use_memo(lambda: shown and run_chart(shown), [shown])
     with tag("section", css="card live"):
+        grave_notes(shown.projection.notes if shown else ())
         with tag("div", css="tiles", aria_live="polite"):
             if shown is not None:
                 headline(shown)
@@ -116,7 +117,7 @@ def Details(job: Job) -> None:
                     ChartView(chart)
             if (at_the_dams := shown.projection.at_the_dams).rows:
                 table(at_the_dams)
-            notes(shown.projection.summary["notes"])
+            notes(shown.projection.notes)
 
 
 @solara.component

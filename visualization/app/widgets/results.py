@@ -13,9 +13,17 @@ from shad_abm.visualization.app.state.asking import Ask, answer
 from shad_abm.visualization.app.state.charts import Chart
 from shad_abm.visualization.app.state.desk import Desk
 from shad_abm.visualization.app.state.jobs import Job
-from shad_abm.visualization.app.state.wording import plainly
+from shad_abm.visualization.app.state.voice import said
 from shad_abm.visualization.app.state.work import Work
-from shad_abm.visualization.app.widgets.elements import Button, Picture, link, notes, table, tag
+from shad_abm.visualization.app.widgets.elements import (
+    Button,
+    Picture,
+    grave_notes,
+    link,
+    notes,
+    table,
+    tag,
+)
 
 _ROWS_SHOWN, _PANELS_SHOWN = 12, 6
 
@@ -50,7 +58,7 @@ def JobBar(
                 Button(words, start, css=css, disabled=not ready)
                 tag("p", about, css="soft", hidden=not about)
         if status.problem:
-            tag("p", plainly(status.problem), css="problem", role="alert")
+            tag("p", said(status.problem), css="problem", role="alert")
 
 
 def start_study(desk: Desk, job: Job, key: str, ask: Callable[[Work], Ask]) -> None:
@@ -115,29 +123,28 @@ def AnswerView(found: Answer, css: str = "card result") -> None:
     with tag("section", css=css):
         tag("h2", story.title)
         for sentence in (story.question, *story.reading):
-            tag("p", plainly(sentence), css="soft")
-        for sentence in story.lead:
-            tag("p", plainly(sentence), css="caution")
+            tag("p", said(sentence), css="soft")
+        grave_notes(story.lead)
         main = next((each for each in story.answer if any(map(str.isdigit, each))), None)
         for sentence in story.answer:
-            tag("p", plainly(sentence), css="answer" + " first" * (sentence is main))
+            tag("p", said(sentence), css="answer" + " first" * (sentence is main))
         for drawing in found.drawings:
             with tag("details" if len(drawing.charts) > _PANELS_SHOWN else "figure"):
                 if len(drawing.charts) > _PANELS_SHOWN:
-                    tag("summary", plainly(drawing.caption))
+                    tag("summary", said(drawing.caption))
                 with tag("div", css="panels"):
                     for chart in drawing.charts:
-                        ChartView(chart, drawing.caption)
+                        ChartView(chart, said(drawing.caption))
                     if drawing.picture:
                         with tag("div", css="scrolls picture", tabindex=0):
                             Picture(drawing.picture, drawing.caption)
                 if len(drawing.charts) <= _PANELS_SHOWN:
-                    tag("figcaption", plainly(drawing.caption))
+                    tag("figcaption", said(drawing.caption))
         for shown in story.tables:
             if len(shown.rows) > _ROWS_SHOWN:
                 tag(
                     "details",
-                    tag("summary", plainly(shown.caption)),
+                    tag("summary", said(shown.caption)),
                     table(replace(shown, caption="")),
                 )
             elif shown.rows:

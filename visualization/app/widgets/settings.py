@@ -12,7 +12,6 @@ from shad_abm.parameters.values import mean_of, number
 from shad_abm.scenario.management import BY_WORKS
 from shad_abm.scenario.settings import Settings
 from shad_abm.visualization.app.state.desk import Desk
-from shad_abm.visualization.app.state.wording import plainly
 from shad_abm.visualization.app.state.work import AT_DAMS, LIMITS, Value, Work, own_rates
 from shad_abm.visualization.app.widgets.elements import Button, link, tag
 from shad_abm.visualization.app.widgets.fields import Field, select
@@ -54,7 +53,7 @@ def dials_of(desk: Desk) -> Dials:
 def _help(name: str) -> str:
     if name == "habitat_multiplier":
         return "At 2, every part of the river can rear twice as many fish."
-    return plainly(str(Settings.model_fields[name].description).partition(";")[0]) + "."
+    return str(Settings.model_fields[name].description).partition(";")[0] + "."
 
 
 def control(dials: Dials, label: str) -> Any:
