@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.phrases import naming
 from shad_abm.lifecycle.adjustments import Adjustments
 from shad_abm.parameters.declare import SHARE, Number, Numbers, Uncertain, Whole, declare
 from shad_abm.parameters.values import extremes, mean_of, uncertain
@@ -259,28 +260,43 @@ class LifeHistory(Adjustments):
         first, last = self.arrival_first_day, self.arrival_last_day
         if last < first and last + 365 - first > _LONGEST_WINTER_WINDOW_DAYS:
             raise InputError(
-                f"arrival_last_day ({last}) is before arrival_first_day ({first}). A window may "
-                f"span New Year, but then lasts at most {_LONGEST_WINTER_WINDOW_DAYS} days. "
-                "Move one of them."
+                naming(
+                    "{arrival_last_day} ({}) is before {arrival_first_day} ({}). A window may "
+                    "span New Year, but then lasts at most {} days.",
+                    last,
+                    first,
+                    _LONGEST_WINTER_WINDOW_DAYS,
+                ),
+                remedy="Move one of them.",
             )
         start = mean_of(self.spawn_start_degree_days)
         if mean_of(self.spawn_end_degree_days) <= start:
             raise InputError(
-                "spawning would end before it starts. Raise spawn_end_degree_days above "
-                f"spawn_start_degree_days ({start:g})."
+                "spawning would end before it starts.",
+                remedy=naming(
+                    "Raise {spawn_end_degree_days} above {spawn_start_degree_days} ({}).",
+                    f"{start:g}",
+                ),
             )
 
     def _check_sizes(self) -> None:
         if not 1 <= self.total_length[0] <= 2:
-            raise InputError("total_length: the slope must lie from 1 to 2, as in [1.13, 0.3].")
+            raise InputError(
+                naming("{total_length}: the slope must lie from 1 to 2, as in [1.13, 0.3].")
+            )
         if self.fecundity == "yearly":
             if not 1 <= len(self.yearly_eggs_multiples) <= 100:
-                raise InputError("yearly_eggs_multiples: give from 1 to 100 values, such as [1].")
+                raise InputError(
+                    naming("{yearly_eggs_multiples}: give from 1 to 100 values, such as [1].")
+                )
             a, b = self.yearly_eggs
             if b > 10 or a * extremes(self.growth_max_mm_female)[1] ** b > _EGGS[1]:
                 raise InputError(
-                    f"yearly_eggs: the largest female would lay over {_EGGS[1]:,.0f} eggs. Give a, "
-                    "then b, for a length in mm."
+                    naming(
+                        "{yearly_eggs}: the largest female would lay over {} eggs.",
+                        f"{_EGGS[1]:,.0f}",
+                    ),
+                    remedy="Give a, then b, for a length in mm.",
                 )
 
     def survival_by_age(self, marine_survival: np.ndarray) -> np.ndarray:

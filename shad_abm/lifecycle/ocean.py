@@ -6,6 +6,7 @@ import numpy as np
 
 from shad_abm.common.compiling import bare_kernel
 from shad_abm.common.errors import InputError
+from shad_abm.common.phrases import naming
 from shad_abm.common.sums import total
 from shad_abm.lifecycle.life_history import LifeHistory
 from shad_abm.lifecycle.this_year import Year
@@ -43,8 +44,8 @@ def starting_cohorts(life: LifeHistory, start_run: float | None, key: int) -> np
         return cohorts
     if start_run > 0 and spawners.sum() == 0:
         raise InputError(
-            "start_run: no fish lives to spawn, so there is no run to scale. "
-            "Raise marine_survival, maturity or start_age_1 above 0."
+            naming("{start_run}: no fish lives to spawn, so there is no run to scale."),
+            remedy=naming("Raise {marine_survival}, maturity or {start_age_1} above 0."),
         )
     return cohorts * (start_run / spawners.sum() if start_run > 0 else 0.0)
 

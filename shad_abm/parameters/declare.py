@@ -217,7 +217,7 @@ def _out_of_bounds(value: float | Distribution, bounds: tuple[float, float]) -> 
 
 def whole_in(name: str, value: object, bounds: tuple[float, float]) -> int:
     """Check a count that is an argument of a function rather than a declared parameter."""
-    with located(name):
+    with located(Mention(name)):
         result = whole_number(value)
         check_bounds(result, bounds)
     return result

@@ -13,7 +13,7 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded
-from shad_abm.common.phrases import give
+from shad_abm.common.phrases import give, naming
 from shad_abm.common.plain import fish, listed, percent, setting
 from shad_abm.experiment.controls import Luck, luck_of
 from shad_abm.experiment.estimates import Estimate, estimate, estimate_share
@@ -125,8 +125,8 @@ def _options(
         )
     if len(firsts := {each.request.settings.first_year for each in options.values()}) > 1:
         raise InputError(
-            f"the scenarios start in different years: {sorted(firsts)}. Give all the same fit, or "
-            "set first_year for those without one."
+            naming("the scenarios start in different years: {}.", sorted(firsts)),
+            remedy=naming("Give all the same fit, or set {first_year} for those without one."),
         )
     return options
 

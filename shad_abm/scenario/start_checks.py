@@ -1,7 +1,7 @@
 """Checks on where a run starts: its calendar, its added habitat, and a fit's draws."""
 
 from shad_abm.common.errors import InputError, located
-from shad_abm.common.phrases import Phrase, Setting, give
+from shad_abm.common.phrases import Phrase, Setting, give, naming
 from shad_abm.lifecycle.adjustments import Adjustments
 from shad_abm.parameters.declare import ALL, check_bounds, declaration
 from shad_abm.parameters.values import Distribution
@@ -16,7 +16,9 @@ def check_habitat(settings: Settings, river: River, when: str) -> None:
     for id_, fish in settings.added_habitat.items():
         if id_ == ALL or isinstance(fish, Distribution):
             example = f"added_habitat.{next(iter(river.units))}=1000"
-            raise InputError(f"{when}added_habitat: give one number for a unit, as in {example}.")
+            raise InputError(
+                naming("{}{added_habitat}: give one number for a unit, as in {}.", when, example)
+            )
     if ALL in settings.unreached_units:
         raise InputError(
             "unreached_units: that would be the whole river.",
@@ -27,12 +29,19 @@ def check_habitat(settings: Settings, river: River, when: str) -> None:
 def check_start(settings: Settings, river: River) -> None:
     first = settings.first_year
     if 1 < first < CALENDAR_YEARS[0]:
-        raise InputError(f"first_year: {first} is not a calendar year. Write it in full, as 2025.")
+        raise InputError(
+            naming("{first_year}: {} is not a calendar year.", first),
+            remedy="Write it in full, as 2025.",
+        )
     for year, _ in settings.changes:
         if year > MOST_YEARS and first == 1:
             raise InputError(
-                f"changes: year: {year} is out of range. Count the years of the projection, from "
-                f"1 to {MOST_YEARS:,}, or set first_year to use calendar years."
+                naming("changes: year: {} is out of range.", year),
+                remedy=naming(
+                    "Count the years of the projection, from 1 to {}, or set {first_year} to use "
+                    "calendar years.",
+                    f"{MOST_YEARS:,}",
+                ),
             )
         if year > MOST_YEARS:
             mend = "Move it, or give what held by then as an ordinary value."

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.phrases import naming
 from shad_abm.lifecycle.hatchery import STOCKING_RULE
 from shad_abm.parameters.declare import ALL
 from shad_abm.parameters.luck import draw_yearly, process
@@ -49,13 +50,21 @@ def check_stocking(river: River, settings: Settings, when: str) -> None:
     given = settings.stocked_larvae
     if extremes(given.get(ALL, 0.0))[1] > 0 and not _reach_of(ALL, river, settings).any():
         raise InputError(
-            f"{when}stocked_larvae: the number for the whole river is shared among the units that "
-            "are not named, and none of those has habitat. Give the larvae unit by unit."
+            naming(
+                "{}{stocked_larvae}: the number for the whole river is shared among the units"
+                " that are not named, and none of those has habitat.",
+                when,
+            ),
+            remedy="Give the larvae unit by unit.",
         )
     best = extremes(settings.egg_survival)[1] * extremes(settings.stocked_survival)[1]
     if best > settings.hatch_share:
         raise InputError(
-            f"{when}a stocked larva would yield up to {best / settings.hatch_share:.3g} juveniles "
-            "(egg_survival / hatch_share * stocked_survival). Raise hatch_share, or lower one of "
-            "the others."
+            naming(
+                "{}a stocked larva would yield up to {} juveniles ({egg_survival} / "
+                "{hatch_share} * {stocked_survival}).",
+                when,
+                f"{best / settings.hatch_share:.3g}",
+            ),
+            remedy=naming("Raise {hatch_share}, or lower one of the others."),
         )

@@ -12,7 +12,7 @@ from pydantic import AfterValidator, ValidationInfo, field_validator, model_vali
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded
-from shad_abm.common.phrases import Command, Phrase, Setting
+from shad_abm.common.phrases import Command, Phrase, Setting, naming
 from shad_abm.lifecycle.life_history import MOST_AGES, OURS
 from shad_abm.lifecycle.nutrients import Nutrients
 from shad_abm.parameters.declare import (
@@ -296,8 +296,12 @@ class Parameters(Nutrients):
         for region, values in self.growth_correlations.items():
             if len(values) != 3 or np.linalg.eigvalsh(self.growth_matrix(region))[0] < 1e-9:
                 raise InputError(
-                    f"growth_correlations: {region}: give three that can hold together, with "
-                    "none of them 1 or -1."
+                    naming(
+                        "{growth_correlations}: {}: give three that can hold together, with "
+                        "none of "
+                        "them 1 or -1.",
+                        region,
+                    )
                 )
         return self
 

@@ -31,7 +31,7 @@ class Passage:
             _check_kinds(self._removed, "natural", "is a natural barrier, not a dam. Leave it out.")
         self._own: dict[str, dict[_Place, float]] = {}
         for name in RATES:
-            with located(name):
+            with located(Mention(name)):
                 self._own[name] = _by_place(getattr(given, name), systems)
                 self._check(name)
         self.scenarios = [UNDAMMED, DAMMED, CURRENT]

@@ -6,6 +6,7 @@ import numpy as np
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import match
+from shad_abm.common.phrases import naming
 from shad_abm.companions.larvae.parameters import Parameters
 from shad_abm.lifecycle.larval.water import km_above_a_dam
 from shad_abm.river.graph import Reach
@@ -46,8 +47,16 @@ def course_of(river: River, channel: str | None, parameters: Parameters) -> Cour
         first = min((km for km in dams if km < last), default=mouth_km)
     if not mouth_km <= first < last <= top_km:
         raise InputError(
-            f"the reach from km {first} to {last} is not on the {river.name}, which runs from km "
-            f"{mouth_km} to {top_km} by this channel. Set first_km below last_km, within those."
+            naming(
+                "the reach from km {} to {} is not on the {}, which runs from km {} to {} by "
+                "this channel.",
+                first,
+                last,
+                river.name,
+                mouth_km,
+                top_km,
+            ),
+            remedy=naming("Set {first_km} below {last_km}, within those."),
         )
     cells = route[first - mouth_km : last - mouth_km]
     return Course(

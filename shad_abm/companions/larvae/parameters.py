@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import model_validator
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.phrases import naming
 from shad_abm.environment.temperature import DAYS
 from shad_abm.lifecycle.larval.constants import ASSUMED, PAPER, LarvalConstants
 from shad_abm.parameters.declare import Number, Numbers, Whole, declare
@@ -63,17 +64,26 @@ class Parameters(LarvalConstants):
     @model_validator(mode="after")
     def _season_and_channel(self) -> Self:
         if not self.cross_section_m2:
-            raise InputError("cross_section_m2: give at least one value.")
+            raise InputError(naming("{cross_section_m2}: give at least one value."))
         length = self.days().size
         if self.last_day < self.first_day and length > _LONGEST_WINTER_SEASON_DAYS:
             raise InputError(
-                f"last_day ({self.last_day}) is before first_day ({self.first_day}). A season may "
-                f"span New Year, but then lasts at most {_LONGEST_WINTER_SEASON_DAYS} days."
+                naming(
+                    "{last_day} ({}) is before {first_day} ({}). A season may span New Year, but "
+                    "then lasts at most {} days.",
+                    self.last_day,
+                    self.first_day,
+                    _LONGEST_WINTER_SEASON_DAYS,
+                )
             )
         if length < _SHORTEST_SEASON_DAYS:
             raise InputError(
-                f"the season from first_day to last_day has {length} day(s), too few for a larva "
-                f"to grow. Give at least {_SHORTEST_SEASON_DAYS}."
+                naming(
+                    "the season from {first_day} to {last_day} has {} day(s), too few for a larva"
+                    " to grow.",
+                    length,
+                ),
+                remedy=naming("Give at least {}.", _SHORTEST_SEASON_DAYS),
             )
         return self
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.phrases import naming
 from shad_abm.common.progress import progress_bar
 from shad_abm.companions.larvae.course import course_of
 from shad_abm.companions.larvae.juvenile_index import read_index
@@ -75,7 +76,10 @@ def larvae(
         map_year = whole_in("map_year", map_year, (1, 9999))
         if map_year not in water.years:
             held = years_in_words(np.array(water.years))
-            raise InputError(f"map_year: {map_year} is not modelled. Choose from {held}.")
+            raise InputError(
+                naming("{map_year}: {} is not modelled.", map_year),
+                remedy=naming("Choose from {}.", held),
+            )
 
     with saving("larvae", out, overwrite, FILES) as keep:
         with progress_bar("Years", len(water.years), progress) as advance:

@@ -9,6 +9,7 @@ import numpy as np
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import match
+from shad_abm.common.phrases import Mention, naming
 from shad_abm.companions.salmon.parameters import (
     BY_DAM,
     BY_SIDE_ROUTE,
@@ -90,7 +91,9 @@ def spelt(layer: Mapping[str, Any]) -> dict[str, Any]:
     values = dict(layer)
     increased = values.pop("increased_survival", False)
     if not isinstance(increased, bool):
-        raise InputError(f"increased_survival: expected true or false, not {increased!r}.")
+        raise InputError(
+            naming("{increased_survival}: expected true or false, not {}.", f"{increased!r}")
+        )
     named = {field_name(Parameters, key): value for key, value in values.items()}
     if len(named) < len(values):
         Parameters.parse(values)  # It names the one that is given twice.
@@ -121,7 +124,7 @@ def _overlay(base: Parameters, values: Mapping[str, Any], watershed: Watershed) 
         **dict.fromkeys(BY_UNIT, ("unit", watershed.units.values())),
     }
     for name, (what, parts) in places.items():
-        with located(name):
+        with located(Mention(name)):
             given = by_id(update.get(name, {}), parts, what)
             if name in BY_DAM and (idle := [id_ for id_ in given if id_ in gone]):
                 raise InputError(f"{idle[0]} is removed, so it has no rate. Leave one out.")
@@ -156,7 +159,10 @@ def _check_in_time(plan: str | Releases, p: Parameters) -> None:
 
 def _check_life_history(p: Parameters) -> None:
     if not p.eggs_least <= p.eggs_mean <= p.eggs_most:
-        raise InputError("eggs_mean must lie from eggs_least to eggs_most. Move one of them.")
+        raise InputError(
+            naming("{eggs_mean} must lie from {eggs_least} to {eggs_most}."),
+            remedy="Move one of them.",
+        )
     for mean, multiplier, most in (
         ("egg_to_smolt_mean", "egg_to_smolt_multiplier", "egg_to_smolt_most"),
         ("marine_wild_mean", "marine_multiplier", "marine_most"),
@@ -177,8 +183,13 @@ def _check_routes(case: Case) -> None:
         latent[unit] = max(sums, default=0.0)
         if latent[unit] > 1 + 1e-9:
             raise InputError(
-                f"latent_mortality: it sums to {latent[unit]:.3g} over the dams below unit "
-                f"{unit}, which is more than all of the fish. Lower it."
+                naming(
+                    "{latent_mortality}: it sums to {} over the dams below unit {}, which is more"
+                    " than all of the fish.",
+                    f"{latent[unit]:.3g}",
+                    unit,
+                ),
+                remedy="Lower it.",
             )
         for name in BY_SIDE_ROUTE:
             shares = [(case.at_dam(name, d), d.side_route) for d in exits if d.side_route]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.phrases import naming
 from shad_abm.companions.stocking import ricker
 from shad_abm.companions.stocking.parameters import Parameters
 
@@ -33,19 +34,23 @@ def calibrated(p: Parameters) -> tuple[Parameters, list[str]]:
         log_alpha = ricker.log_alpha_for(ricker.lifetime(p), p.growth_rate)
         if log_alpha > 0:
             raise InputError(
-                f"growth_rate: this life history cannot grow at {p.growth_rate:g} a year, even if "
-                "every larva lives. Give a lower rate."
+                naming(
+                    "{growth_rate}: this life history cannot grow at {} a year, even if every "
+                    "larva lives.",
+                    f"{p.growth_rate:g}",
+                ),
+                remedy="Give a lower rate.",
             )
         solved["alpha"] = math.exp(log_alpha)
         if p.alpha != _PAPERS.alpha and not math.isclose(p.alpha, solved["alpha"]):
-            raise InputError("growth_rate decides alpha, so give only one of the two.")
+            raise InputError(naming("{growth_rate} decides alpha, so give only one of the two."))
     if (p.growth_rate is not None or p.target is not None) and p.beta == _PAPERS.beta:
         # The unstocked plateau is in proportion to 1 / beta.
         at_one = ricker.plateau(p.model_copy(update=solved | {"beta": 1.0, "larvae": 0.0}))
         if at_one == 0:
             raise InputError(
-                "target: without stocking this run does not grow, so it levels off at no target. "
-                "Give a growth_rate as well, or raise alpha."
+                "target: without stocking this run does not grow, so it levels off at no target.",
+                remedy=naming("Give a {growth_rate} as well, or raise alpha."),
             )
         solved["beta"] = at_one / p.goal
     return p.model_copy(update=solved), list(solved)

@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from shad_abm.common.errors import InputError
-from shad_abm.common.phrases import Command, Phrase
+from shad_abm.common.phrases import Command, Phrase, naming
 from shad_abm.lifecycle.life_history import MOST_AGES, OURS, STOCKING_PAPER
 from shad_abm.parameters.declare import SHARE, Declared, Number, Numbers, Whole, declare
 
@@ -95,13 +95,19 @@ class Parameters(Declared):
                 "above 0."
             )
         if len(self.length_mm) != ages:
-            raise InputError(f"length_mm: give {ages} values, one for each age of maturity.")
+            raise InputError(
+                naming("{length_mm}: give {} values, one for each age of maturity.", ages)
+            )
         first = int(np.flatnonzero(self.maturity)[0])
         if 0 in self.length_mm[first:]:
             age = self.length_mm.index(0, first) + 1
-            raise InputError(f"length_mm: fish of age {age} spawn, so give their length.")
+            raise InputError(
+                naming("{length_mm}: fish of age {} spawn, so give their length.", age)
+            )
         if self.fecundity_slope * max(self.length_mm) + self.fecundity_intercept > _MOST_EGGS_LOG10:
             raise InputError(
-                f"a female would lay more than {10**_MOST_EGGS_LOG10:,} eggs. Lower "
-                "fecundity_slope, which is per mm, or fecundity_intercept."
+                naming("a female would lay more than {} eggs.", f"{10**_MOST_EGGS_LOG10:,}"),
+                remedy=naming(
+                    "Lower {fecundity_slope}, which is per mm, or {fecundity_intercept}."
+                ),
             )

@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.notes import Note
-from shad_abm.common.phrases import Command, Mention, Phrase, joined
+from shad_abm.common.phrases import Command, Mention, Phrase, joined, naming
 from shad_abm.common.plain import setting
 from shad_abm.parameters.declare import SHARE, Declared, Number, Numbers, Whole, declare
 
@@ -185,7 +185,10 @@ class LarvalConstants(Declared):
             if getattr(self, name)[0] <= 0:
                 raise InputError(f"{name}: the first value must be above 0. Raise it.")
         if self.stage_days[1] > 10:
-            raise InputError("stage_days: the second value is a power. Give one from -10 to 10.")
+            raise InputError(
+                naming("{stage_days}: the second value is a power."),
+                remedy="Give one from -10 to 10.",
+            )
         return self
 
     def standing(self, prefix: str = "") -> Note:

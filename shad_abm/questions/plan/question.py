@@ -6,6 +6,7 @@ from typing import Any
 
 from shad_abm.common.errors import located, renaming, warn
 from shad_abm.common.names import folded
+from shad_abm.common.phrases import Mention
 from shad_abm.experiment.goal import RUN, goal_of
 from shad_abm.experiment.manifest import manifest_of
 from shad_abm.experiment.runs import MOST_RUNS, runs_a_task
@@ -57,9 +58,9 @@ def plan(
         energy_price: What losing 1 MWh every year adds to a plan's cost. By default, nothing.
         **parameters: The river as it is today.
     """
-    with located("energy_cap_mwh"):
+    with located(Mention("energy_cap_mwh")):
         cap = math.inf if energy_cap_mwh is None else sum_of_money(energy_cap_mwh)
-    with located("energy_price"):
+    with located(Mention("energy_price")):
         price = 0.0 if energy_price is None else sum_of_money(energy_price)
     request = prepare(river, how.scenario, parameters)
     with renaming(sheet="measures_sheet"):

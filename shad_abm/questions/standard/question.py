@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from shad_abm.common.errors import InputError, located
+from shad_abm.common.phrases import naming
 from shad_abm.experiment.axes import split
 from shad_abm.experiment.goal import RUN
 from shad_abm.experiment.manifest import manifest_of
@@ -72,7 +73,7 @@ def standard(
     if others := [axis.label for axis in varied if axis is not species]:
         raise InputError(f"{others[0]}: give one value. To try several, use sweep.")
     if by_year is not None and "years" in fixed:
-        raise InputError("by_year sets how long the runs are. Drop years.")
+        raise InputError(naming("{by_year} sets how long the runs are."), remedy="Drop years.")
     chosen = [{"species": each} for each in species.values] if species else [{}]
     if by_year is not None:
         fixed["years"] = _years_until(by_year, prepare(river, how.scenario, fixed | chosen[0]))
