@@ -65,11 +65,16 @@ class Spawner(mesa.Agent):
             ahead = self.next_reach()  # At a fork, this asks choose_route.
             if ahead is None:
                 return  # It is at the top of its route.
-            if ahead.dam and not checked_passage(self, self.attempt_passage(ahead.dam)):
-                self.wait_below(ahead.dam)
-                return
+            if dam := ahead.dam:
+                fishway = self._spring.fishway_at(dam)
+                if fishway.traps(self._row):
+                    fishway.truck(self._row)
+                    return
+                if not (fishway.has_room() and checked_passage(self, self.attempt_passage(dam))):
+                    self.wait_below(dam)
+                    return
             self.move_to(ahead)
-            if not self.alive:
+            if not self.alive or self._has_fallen_back():
                 return
         if km_willing < km_able:
             self._stop_short()
@@ -86,7 +91,8 @@ class Spawner(mesa.Agent):
         """Return whether the fish passes `dam` today.
 
         Called at most once a day for each standing dam, and for other barriers whose passage is
-        set by name. It is not called on a day when the fish lacks the motivation to try.
+        set by name. It is not called on a day when the fish lacks the motivation to try, or the
+        fishway is shut or full.
         """
         return self._spring.fishway_at(dam).passes_by_chance(self._row)
 
@@ -122,14 +128,17 @@ class Spawner(mesa.Agent):
         return ways[fish.heading.item(row) - ways[0].link]
 
     def move_to(self, ahead: Ahead) -> None:
-        """Gain that km. If a barrier lies in it, the fish is counted there, and may die of it."""
+        """Gain that km. At a barrier the fish is counted, and may die or fall back."""
         if ahead.fishway is None or ahead.fishway.let_up(self._row):
             self._spring.fish.reach[self._row] = ahead.reach
             self._spring.fish.heading[self._row] = NONE
 
     def wait_below(self, dam: Barrier) -> None:
-        """Spend the rest of the day below the dam."""
+        """Spend the rest of the day below the dam, where it may give up or die."""
         self._spring.fishway_at(dam).hold(self._row)
+
+    def _has_fallen_back(self) -> bool:
+        return bool(self._spring.fish.falls.item(self._row))
 
     def _stop_short(self) -> None:
         """Its motivation has failed with daylight to spare, perhaps just below a dam."""

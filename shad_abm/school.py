@@ -74,12 +74,20 @@ class School:
             self._read(self._own_traits & _EACH_EVENING, rows.tolist())
 
     def get_ready_to_spawn(self) -> None:
+        eggs_left = self._spring.fish.batch_eggs.copy() if "batch_eggs" in self._own_traits else 1.0
         self._read(self._own_traits & _AT_SPAWNING, range(len(self.spawners)))
+        self._spring.fish.batch_eggs[:] *= eggs_left
+        if self.spawners:
+            self._spring.count_the_removed()
 
     def _take_up(self, names: set[str]) -> None:
         """Set aside what was dealt, for `super()` to give. The model takes the subclass's."""
         for name in names:
             self._spring.traits[name] = self._spring.traits[name].copy()
+        if (
+            "batch_eggs" in names
+        ):  # Until spawning, it is the share of her eggs that delay has left.
+            self._spring.fish.batch_eggs[:] = 1.0
         self._own_traits |= names
         self._read(names & _BEFORE_THE_SWIM, range(len(self.spawners)))
 

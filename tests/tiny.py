@@ -61,6 +61,12 @@ def braided(up=0.3, down=0.2):
     return river
 
 
+def flow_record(daily_m3_s):
+    """A gauge's record from 1 January 2001, in its stored form."""
+    daily = " ".join(str(float(flow)) for flow in daily_m3_s)
+    return {"name": "a gauge", "first_date": "2001-01-01", "daily_m3_s": daily, "notes": []}
+
+
 def finished(*arguments, **parameters):
     model = ShadModel(*arguments, **{"rng": 1, **parameters})
     model.run_model()

@@ -21,6 +21,7 @@ _ALSO_COMPILED_IN = (
     "common/callbacks.py",
     "common/compiling.py",
     "common/packing.py",
+    "lifecycle/ascent.py",
     "lifecycle/this_year.py",
     "parameters/values.py",
     "river/network.py",

@@ -14,10 +14,9 @@ from shad_abm.common.plain import setting
 from shad_abm.files.inputs import is_file
 from shad_abm.parameters.declare import ALL, choices_of, declaration, field_name
 from shad_abm.parameters.values import number
-from shad_abm.scenario.management import BY_PLACE
+from shad_abm.scenario.management import BY_PLACE, IN_WORDS
 from shad_abm.scenario.settings import RECORDS, Settings
 from shad_abm.scenario.species import load_species
-from shad_abm.works.parameters import WORKS_IN_WORDS
 
 MOST_POINTS = 1_000_000
 MOST_VALUES = 10_000
@@ -106,7 +105,7 @@ def _alternatives(name: str, given: Any) -> tuple[list[Any] | None, bool]:
         if name == "species":  # A file's path may hold a colon.
             several = not is_file(given) and re.search("[,;]", given)
             return ([each.strip() for each in re.split("[,;]", given)] if several else None), False
-        if takes_a_list or name in (*RECORDS, "temperature_years", *WORKS_IN_WORDS):
+        if takes_a_list or name in (*RECORDS, "temperature_years", *IN_WORDS):
             return (given.split(";") if ";" in given else None), False
         return _from_text(name, given)
     if name in RECORDS and isinstance(given, Mapping) and ";" in str(given.get("file")):

@@ -14,6 +14,7 @@ from shad_abm.experiment.axes import MOST_POINTS, Axis, split
 from shad_abm.experiment.replicates import Point, Study
 from shad_abm.experiment.runs import MOST_RUNS, Case
 from shad_abm.parameters.declare import ALL
+from shad_abm.scenario.fishway_settings import FISHWAY_BY_DAM
 from shad_abm.scenario.layers import periods, places_by_id, replaced_in
 from shad_abm.scenario.management import BY_DAM, BY_DESIGN, GOING_DOWN
 from shad_abm.scenario.request import Request, RiverLike, prepare
@@ -74,7 +75,10 @@ def prepare_space(river: RiverLike, scenario: object, parameters: Mapping[str, A
     """What varies, about the request that the fixed parameters make."""
     fixed, axes = split(parameters)
     # Some fixed values make sense only beside those that vary, so one of each stands in.
-    whole = [axis for axis in axes if axis.place in (None, ALL) or axis.name in _OF_WORKS]
+    linked = {*_OF_WORKS, *FISHWAY_BY_DAM}
+    if "eventual_passage" in {*fixed, *(axis.name for axis in axes)}:
+        linked.add("upstream")
+    whole = [axis for axis in axes if axis.place in (None, ALL) or axis.name in linked]
     first = point_of(whole, [axis.values[0] for axis in whole])[0]
     space = Space(request := prepare(river, scenario, fixed, first), axes)
     dams = request.river.barriers.values()

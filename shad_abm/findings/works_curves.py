@@ -11,13 +11,14 @@ from shad_abm.findings import labels
 from shad_abm.findings.findings import Drawings
 from shad_abm.findings.works_tables import measures
 from shad_abm.lifecycle.ocean import IMMATURE
+from shad_abm.lifecycle.routes import RULE, fate
 from shad_abm.river.river import River
 from shad_abm.scenario.plants import stages_by_works
 from shad_abm.scenario.settings import Settings
 from shad_abm.scenario.works_plan import rule_at, schedule
 from shad_abm.simulation.year import new_world
 from shad_abm.works.dates import on_days
-from shad_abm.works.descent import ROUTES, RULE, STAGES, fate
+from shad_abm.works.descent import ROUTES, STAGES
 from shad_abm.works.plant import Plant, route_table, shifts
 
 FIGURES = ("works_by_flow.png", "works_by_year.png")

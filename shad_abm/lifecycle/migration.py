@@ -11,57 +11,19 @@ import numpy as np
 from shad_abm.common.callbacks import NOBODY, ask
 from shad_abm.common.compiling import bare_kernel, kernel, unsigned
 from shad_abm.environment.temperature import DAYS
-from shad_abm.lifecycle.passage import (
-    DAILY,
-    DAILY_IF_MOTIVATED,
-    can_pass,
-    dies_passing,
-    passes,
-    route_luck,
-    willing_km,
-)
-from shad_abm.lifecycle.traits import ALIVE, KILLED_GOING_UP, Fish
+from shad_abm.lifecycle.ascent import Ascent, Leg
+from shad_abm.lifecycle.meeting import Meeting, meet_barrier
+from shad_abm.lifecycle.passage import can_pass, route_luck, willing_km
+from shad_abm.lifecycle.traits import ALIVE
 from shad_abm.parameters.luck import branch
-from shad_abm.river.network import NONE, Network
+from shad_abm.river.network import NONE
 
-# Counts of agents, not of fish: integers add up to the same total in any order of stepping.
-# `dates` is the sum of the days on which they passed.
-TALLY = np.dtype(
-    [
-        (name, np.int64)
-        for name in ("arrived", "passed", "in_time", "delay_days", "killed", "dates")
-    ],
-    align=True,
-)
 _KM_A_DAY_PER_MM_A_SECOND = 86_400 / 1e6
 # A fish may have weeks in which to swim, and have stopped for good within the first few days.
 _SPELL_DAYS = 12
 _DAYS_AHEAD = 8  # Counting through so many days at once is quicker than stopping at the right one.
 _NEVER = 2**62
-
-
-class Ascent(NamedTuple):
-    """A year's fish, and all that they meet on their way up."""
-
-    fish: Fish
-    river: Network
-    drive_km: np.ndarray  # these two are the Season's
-    daylight: float
-    fishways: np.ndarray  # by barrier
-    route_shares: np.ndarray  # by link
-    tallies: np.ndarray  # by barrier
-    key: int
-
-
-class Leg(NamedTuple):
-    """Which fish to move, through which days, and who decides for them."""
-
-    rows: np.ndarray
-    first_day: int
-    last_day: int  # inclusive
-    # The ids of Python functions to ask instead of chance.
-    route_chooser: int = NOBODY  # (row, stretch) -> link
-    passage_judge: int = NOBODY  # (row, barrier) -> whether it passes
+WILLING_DAYS = DAYS + 1 + _DAYS_AHEAD
 
 
 class _Swimmer(NamedTuple):
@@ -75,27 +37,46 @@ class _Swimmer(NamedTuple):
 @kernel
 def migrate(ascent: Ascent, leg: Leg) -> None:
     """Move one fish after another."""
-    fish, willing_by = ascent.fish, np.empty(DAYS + 1 + _DAYS_AHEAD, np.int64)
-    for signed_row in leg.rows:
-        row = unsigned(signed_row)
-        length_mm, speed_bl_s = fish.length_mm[row], fish.speed_bl_s[row]
-        own_km = daily_km(length_mm, speed_bl_s, fish.tortuosity[row], ascent.daylight)
-        day = max(leg.first_day, fish.arrival_day[row])
-        last_day = min(leg.last_day, fish.spawn_start_day[row])
-        while day <= last_day and fish.fate[row] == ALIVE:
-            swimmer = _Swimmer(
-                row=row,
-                key=branch(ascent.key, signed_row),
-                allowance_km=own_km,
-                first_day=day,
-                last_day=min(last_day, day + _SPELL_DAYS - 1),
-            )
-            _draw_motivation(swimmer, ascent.drive_km, willing_by)
-            if _swim(ascent, leg, swimmer, willing_by):
-                break
-            day = swimmer.last_day + 1
-            if day <= last_day and _waits_out(ascent, leg, swimmer, last_day - swimmer.last_day):
-                break
+    willing_by = np.empty(WILLING_DAYS, np.int64)
+    for row in leg.rows:
+        move(ascent, leg, row, willing_by)
+
+
+@bare_kernel
+def move(ascent: Ascent, leg: Leg, signed_row: int, willing_by: np.ndarray) -> bool:
+    """Take one fish through the leg's days. Returns whether its journey is over."""
+    fish, row, own_km = ascent.fish, unsigned(signed_row), allowance_km(ascent, signed_row)
+    day = max(leg.first_day, fish.arrival_day[row])
+    last_day = min(leg.last_day, fish.spawn_start_day[row])
+    if _has_stopped(ascent, row):
+        return True
+    while day <= last_day:
+        swimmer = _Swimmer(
+            row=row,
+            key=branch(ascent.key, signed_row),
+            allowance_km=own_km,
+            first_day=day,
+            last_day=min(last_day, day + _SPELL_DAYS - 1),
+        )
+        _draw_motivation(swimmer, ascent.drive_km, willing_by)
+        if _swim(ascent, leg, swimmer, willing_by):
+            return True
+        day = swimmer.last_day + 1
+        if day <= last_day and _waits_out(ascent, leg, swimmer, last_day - swimmer.last_day):
+            break
+    return False
+
+
+@bare_kernel
+def _has_stopped(ascent: Ascent, row: int) -> bool:
+    return (ascent.fish.fate[row] != ALIVE) | ascent.fish.settled[row]  # type: ignore[no-any-return]
+
+
+@bare_kernel
+def allowance_km(ascent: Ascent, signed_row: int) -> int:
+    fish, row = ascent.fish, unsigned(signed_row)
+    length_mm, speed_bl_s = fish.length_mm[row], fish.speed_bl_s[row]
+    return daily_km(length_mm, speed_bl_s, fish.tortuosity[row], ascent.daylight)
 
 
 @bare_kernel
@@ -159,7 +140,8 @@ def _swim(ascent: Ascent, leg: Leg, swimmer: _Swimmer, willing_by: np.ndarray) -
             link = river.links[unsigned(_heading(ascent, leg, swimmer, here))]
             crosses, km_paid = willing > 0, False
             if link.barrier != NONE:
-                crosses, km_paid = _meet_barrier(ascent, leg, swimmer, (link.barrier, day), willing)
+                met = Meeting(row, swimmer.key, link.barrier, day)
+                crosses, km_paid = meet_barrier(ascent, leg.passage_judge, met, willing)
             if crosses:
                 here, left = link.above, left - 1
                 fish.reach[row], fish.heading[row] = river.stretches[unsigned(here)].foot, NONE
@@ -167,6 +149,9 @@ def _swim(ascent: Ascent, leg: Leg, swimmer: _Swimmer, willing_by: np.ndarray) -
                     return True
                 spent = by_evening - min(left, willing - (not km_paid))
                 continue
+            if _has_stopped(ascent, row):
+                return True
+            here = river.stretch_of[unsigned(fish.reach[row])]  # A truck may have taken it.
         day, spent, left = day + 1, by_evening, swimmer.allowance_km
     return False
 
@@ -188,7 +173,8 @@ def _waits_out(ascent: Ascent, leg: Leg, swimmer: _Swimmer, days_left: int) -> b
         return False
     barrier = ascent.river.links[unsigned(fish.heading[row])].barrier
     way = ascent.fishways[unsigned(barrier)]
-    if can_pass(swimmer.key, barrier, way.rule, way.chance):
+    eventful = ascent.operations.site_of[ascent.year, unsigned(barrier)] != NONE
+    if eventful or can_pass(swimmer.key, barrier, 0, way.rule, way.chance):
         return False
     ascent.tallies[unsigned(barrier)].delay_days += days_left
     fish.days_at_dam[row] += days_left
@@ -216,39 +202,3 @@ def pick(shares: np.ndarray, first: int, count: int, luck: float) -> int:
         chosen = link if (share > 0) & (luck >= 0) else chosen
         luck -= max(share, 0.0)
     return chosen
-
-
-@bare_kernel
-def _meet_barrier(
-    ascent: Ascent, leg: Leg, swimmer: _Swimmer, meeting: tuple[int, int], willing: int
-) -> tuple[bool, bool]:
-    """At this barrier on this day: whether it passes, and whether it swam that km before today."""
-    fish, row, (barrier, day) = ascent.fish, swimmer.row, meeting
-    way, waited = ascent.fishways[unsigned(barrier)], fish.days_at_dam[row]
-    # Where attempts need no motivation, the km that brings a fish to the dam still does.
-    # Otherwise a perfect fishway would do better than no dam.
-    km_paid = (way.rule >= DAILY) & (waited > 0)
-    if not (km_paid | (willing > 0)):
-        if (waited == 0) & (way.rule != DAILY_IF_MOTIVATED):
-            return False, False  # It has stopped short of the barrier.
-        passed = False
-    elif leg.passage_judge != NOBODY:  # Which may also take the fish out of the run.
-        passed = ask(leg.passage_judge, row, barrier) != 0
-    else:
-        passed = passes(swimmer.key, barrier, day, waited, (way.rule, way.chance, way.days_allowed))
-
-    tally = ascent.tallies[unsigned(barrier)]
-    tally.arrived += waited == 0
-    if not passed or fish.fate[row] != ALIVE:
-        tally.delay_days += 1
-        fish.days_at_dam[row] += 1
-        fish.delay_days[row] += 1
-        return False, km_paid
-    tally.passed += 1
-    tally.dates += day
-    tally.in_time += waited < way.days_allowed
-    fish.days_at_dam[row] = 0
-    if dies_passing(swimmer.key, barrier, way.mortality):
-        tally.killed += 1
-        fish.fate[row] = KILLED_GOING_UP
-    return True, km_paid

@@ -22,7 +22,7 @@ FISHWAY = np.dtype(
 
 # Parts of the address of a fish's draws on its way up.
 _MIGRATION = process("migration")
-_SWIM, _ROUTE, _ATTEMPT, _EVER, _WHEN, _INJURY = range(6)
+_SWIM, _ROUTE, _ATTEMPT, _EVER, _WHEN, _INJURY, _EVENT = range(7)
 _EXPONENTIAL = -np.log(LEVELS)
 
 
@@ -42,6 +42,17 @@ def passage_chance(rule: str, share: np.ndarray | float, hours: np.ndarray | flo
     else:
         chance = share
     return np.clip(chance, 0, 1)
+
+
+def daily_chances(share: float, hours: float, eventual: float) -> tuple[float, float]:
+    """A waiting fish's chance of passing in a day and, if it does not, of giving up.
+
+    They are such that `share` pass within `hours`, and `eventual` pass in the end.
+    """
+    eventual = max(eventual, share)
+    still_waiting = (1 - share / eventual) ** (1 / (hours / 24)) if eventual else 0.0  # after a day
+    chance = eventual * (1 - still_waiting)
+    return chance, (1 - eventual) * (1 - still_waiting) / (1 - chance) if chance < 1 else 0.0
 
 
 def share_in_time(rule: str, share: float, hours: float) -> float:
@@ -84,21 +95,29 @@ def route_luck(fish_key: int, fork: int) -> float:
 
 
 @bare_kernel
-def can_pass(fish_key: int, barrier: int, rule: int, chance: float) -> bool:
-    """Whether any number of attempts could succeed."""
-    return _draw(fish_key, _EVER, barrier, 0) < chance if rule == ONCE else chance > 0
+def event_luck(fish_key: int, event: int, barrier: int, day: int) -> float:
+    """For the events of `lifecycle/operation.py`."""
+    return uniform(branch(_address(fish_key, _EVENT, barrier, day), event))
 
 
 @bare_kernel
-def passes(fish_key: int, barrier: int, day: int, waited: int, way: tuple[int, float, int]) -> bool:
-    """Whether today's attempt succeeds, after `waited` failed ones."""
-    rule, chance, allowed = way
+def can_pass(fish_key: int, barrier: int, falls: int, rule: int, chance: float) -> bool:
+    """Whether any number of attempts could succeed."""
+    return _draw(fish_key, _EVER, barrier, falls) < chance if rule == ONCE else chance > 0
+
+
+@bare_kernel
+def passes(
+    fish_key: int, barrier: int, day: int, tries: tuple[int, int], way: tuple[int, float, int]
+) -> bool:
+    """Whether today's attempt succeeds, after so many days' wait and so many falls back."""
+    (waited, falls), (rule, chance, allowed) = tries, way
     if rule == ONCE:
-        ever = can_pass(fish_key, barrier, rule, chance)
-        return ever and waited >= int(_draw(fish_key, _WHEN, barrier, 0) * allowed)
+        ever = can_pass(fish_key, barrier, falls, rule, chance)
+        return ever and waited >= int(_draw(fish_key, _WHEN, barrier, falls) * allowed)
     return chance >= 1 or _draw(fish_key, _ATTEMPT, barrier, day) < chance
 
 
 @bare_kernel
-def dies_passing(fish_key: int, barrier: int, mortality: float) -> bool:
-    return mortality > 0 and _draw(fish_key, _INJURY, barrier, 0) < mortality
+def dies_passing(fish_key: int, barrier: int, falls: int, mortality: float) -> bool:
+    return mortality > 0 and _draw(fish_key, _INJURY, barrier, falls) < mortality

@@ -44,11 +44,13 @@ class Fish(NamedTuple):
     days_at_dam: np.ndarray  # failed attempts at the barrier in front of it
     delay_days: np.ndarray  # failed attempts at all barriers
     fate: np.ndarray
+    falls: np.ndarray  # how often it has fallen back at the barrier in front of it
+    settled: np.ndarray  # whether it has given up, and will swim no further
 
 
 def blank_fish(n_agents: int) -> Fish:
     types: dict[str, type] = dict.fromkeys(Fish._fields, np.int32)
-    types |= dict.fromkeys(("repeat_spawner", "female"), np.bool_)
+    types |= dict.fromkeys(("repeat_spawner", "female", "settled"), np.bool_)
     reals = ("length_mm", "speed_bl_s", "tortuosity", "batch_eggs", "batch_interval_days")
     types |= dict.fromkeys(reals, np.float64)
     return Fish(*(np.zeros(n_agents, kind) for kind in types.values()))
@@ -123,6 +125,8 @@ def line_up(fish: Fish, entry: int) -> None:
     fish.days_at_dam[:] = 0
     fish.delay_days[:] = 0
     fish.fate[:] = ALIVE
+    fish.falls[:] = 0
+    fish.settled[:] = False
 
 
 @bare_kernel

@@ -9,14 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from shad_abm.common.errors import InputError, located
-from shad_abm.common.phrases import Command, Phrase
-from shad_abm.common.plain import listed
+from shad_abm.common.phrases import Command, Phrase, Setting
+from shad_abm.common.plain import percent
 from shad_abm.files.documents import as_json
 from shad_abm.files.hashes import seal_is_broken, sealed
 from shad_abm.files.inputs import is_file
 from shad_abm.files.reading import read_json
+from shad_abm.parameters.values import extremes
 from shad_abm.river.river import River, without_words
-from shad_abm.scenario.layers import Layer, named, restore
+from shad_abm.river.schema import Barrier
+from shad_abm.scenario.layers import Layer, named, periods, restore
 from shad_abm.scenario.settings import Settings
 
 FIT = "fit.json"
@@ -57,13 +59,12 @@ class FittedRiver:
 
     def check_rule_of(self, settings: Settings) -> None:
         """A share of the season's fish is no daily chance, nor is one daily rule's another's."""
-        rule, drawn = self.settings.timing_rule, settings.fit.names if settings.fit else ()
-        if settings.timing_rule != rule and (dams := [name for name in drawn if "." in name]):
-            raise InputError(
-                f"timing_rule: the fit found {listed(dams)} under `{rule}`, and that would mean "
-                f"something else under `{settings.timing_rule}`. Leave the rule out, give that "
-                "passage yourself, or fit again."
-            )
+        fitted = periods(self.river, self.settings)[0][1]
+        for _, then in periods(self.river, settings):
+            labels = then.fit.names if then.fit else ()
+            for column, (name, _, id_) in enumerate(label.partition(".") for label in labels):
+                if name == "upstream" and id_:
+                    _check_fitted_passage(fitted, then, self.river.barriers[id_], column)
 
     def was_under(self, layer: Layer) -> bool:
         """Whether this is the layer of the river's scenario with which it was made."""
@@ -85,6 +86,34 @@ class FittedRiver:
                 f"fit: the river file has changed since the fit, under {', '.join(changed)}. Fit "
                 "again, or leave the river out and give any new values as options."
             )
+
+
+def _check_fitted_passage(fitted: Settings, now: Settings, dam: Barrier, column: int) -> None:
+    """`column` of the draws holds the dam's upstream passage."""
+    was, ever = (each.fishway_at(dam).get("eventual_passage") for each in (fitted, now))
+    then_rule, rule = (
+        f"under `{each.timing_rule}`" if eventual is None else "beside an eventual passage"
+        for each, eventual in ((fitted, was), (now, ever))
+    )
+    own = Setting(f"upstream.{dam.id}")
+    if then_rule != rule:
+        raise InputError(
+            f"{'timing_rule' if was is ever is None else 'eventual_passage'}: the fit found "
+            f"upstream.{dam.id} {then_rule}, and that would mean something else {rule}.",
+            remedy=Phrase("Leave that out, give {} yourself, or fit again.", own),
+        )
+    assert now.fit is not None
+    drawn = f"eventual_passage.{dam.id}" in now.fit.names
+    if (
+        ever is not None
+        and not drawn
+        and (most := now.fit.table[:, column].max()) > extremes(ever)[1] + 1e-6
+    ):
+        raise InputError(
+            f"eventual_passage: the fit's draws of upstream.{dam.id} reach {percent(most)}, and "
+            "more fish cannot pass in time than ever pass.",
+            remedy=Phrase("Raise it, or give {} yourself.", own),
+        )
 
 
 def read_fit(source: Any, folder: Path = Path()) -> FittedRiver:

@@ -10,6 +10,8 @@ from shad_abm.environment.climate import Weather, weather_for
 from shad_abm.parameters.declare import ALL, field_name
 from shad_abm.river.network import check_shares
 from shad_abm.river.river import River
+from shad_abm.scenario.fishway_checks import check_fishways
+from shad_abm.scenario.fishway_settings import FISHWAY_BY_DAM
 from shad_abm.scenario.management import (
     BY_CHANNEL,
     BY_DAM,
@@ -33,6 +35,7 @@ from shad_abm.scenario.species_layer import (
 )
 from shad_abm.scenario.start_checks import check_habitat, check_start
 from shad_abm.scenario.stocking_plan import check_stocking
+from shad_abm.works.dates import NONE
 from shad_abm.works.turbines import NO_TURBINES, design_place
 
 Layer = dict[str, Any]  # parameters under their declared names, and places under their ids
@@ -261,10 +264,23 @@ def places_by_id(name: str, values: Mapping[str, Any], river: River) -> dict[str
             raise InputError(f"name the channel that it is for: {', '.join(shares) or 'none'}.")
         return given
     given = by_id(values, river.barriers.values(), "dam")
-    for id_ in given.keys() - {ALL} if name in (*GOING_UP, "upstream_mortality") else ():
+    going_up = name in (*GOING_UP, "upstream_mortality", *FISHWAY_BY_DAM)
+    for id_ in given.keys() - {ALL} if going_up else ():
         if river.barriers[id_].kind == "intake":
             raise InputError(f"{id_} is a water intake, which acts only going down.")
+    if name == "truck_to":
+        return {id_: _destination(id_, unit, river) for id_, unit in given.items()}
     return given
+
+
+def _destination(dam: str, unit: str, river: River) -> str:
+    if unit == NONE:
+        return unit
+    with located(dam):
+        (id_,) = by_id({unit: None}, river.units.values(), "unit")
+        if id_ == ALL:
+            raise InputError("a truck goes to one unit.", remedy="Name it.")
+    return id_
 
 
 def by_id(values: Mapping[str, Any], parts: Iterable[Any], what: str) -> dict[str, Any]:
@@ -303,6 +319,7 @@ def check(settings: Settings, river: River) -> None:
     check_start(settings, river)
     settings.check_life_history()
     by_year = periods(river, settings)
+    check_fishways(river, by_year)
     check_works(river, by_year, weather_of(river, settings).days_before)
     for year, then in by_year:
         when = f"changes: year {year}: " if year > 1 else ""

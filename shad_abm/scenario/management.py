@@ -15,18 +15,27 @@ from shad_abm.parameters.declare import (
     declare,
 )
 from shad_abm.river.schema import Barrier
-from shad_abm.works.parameters import AS_ADULTS, WORKS_BY_DAM, DamWorks
+from shad_abm.scenario.fishway_settings import (
+    BY_FLOW,
+    FISHWAY_BY_DAM,
+    FISHWAYS_IN_WORDS,
+    OF_A_DAMS_FLOW,
+    Fishways,
+)
+from shad_abm.works.dates import NONE
+from shad_abm.works.parameters import AS_ADULTS, WORKS_BY_DAM, WORKS_IN_WORDS, DamWorks
 from shad_abm.works.turbines import NO_TURBINES
 
 MOST_YEARS = 1_000
 GOING_UP = ("upstream", "hours")
 GOING_DOWN = ("downstream", "juvenile_downstream")
 RATES = (*GOING_UP, "upstream_mortality", *GOING_DOWN, "indirect_mortality", "latent_mortality")
-BY_DAM = (*RATES, *WORKS_BY_DAM)
+BY_DAM = (*RATES, *FISHWAY_BY_DAM, *WORKS_BY_DAM)
 BY_CHANNEL = ("upstream_share", "downstream_share")
 BY_UNIT = ("stocked_larvae", "added_habitat")
 BY_DESIGN = ("turbine_designs",)
 BY_PLACE = (*BY_DAM, *BY_CHANNEL, *BY_UNIT, *BY_DESIGN)
+IN_WORDS = (*FISHWAYS_IN_WORDS, *WORKS_IN_WORDS)  # Their values are text.
 BY_WORKS = "works"  # The value of downstream survival at a dam whose works decide it.
 HOW_TO_LIST = Phrase("{} lists them all.", Command("parameters"))
 
@@ -39,8 +48,8 @@ def _catch(description: str, label: str = "") -> Uncertain:
     return declare(0.0, description, bounds=SHARE, source=PAPER, label=label)
 
 
-class Management(DamWorks):
-    """Standards and works at the dams, fishing and stocking."""
+class Management(Fishways, DamWorks):
+    """Standards, fishways and works at the dams, fishing and stocking."""
 
     _noun: ClassVar[str] = "parameter"
     _hint: ClassVar[str] = HOW_TO_LIST
@@ -144,8 +153,9 @@ class Management(DamWorks):
     def covers(self, name: str, barrier: Barrier) -> bool:
         """Whether the catchment's value of `name` reaches this barrier."""
         if name in _OF_WORKS:
-            return self.has_works(barrier)
-        trucked = barrier.trucked and name in GOING_UP
+            by_flow = name in OF_A_DAMS_FLOW and self.needs_flow(barrier)
+            return by_flow or self.has_works(barrier)
+        trucked = barrier.trucked and name in _OF_THE_WAY_UP
         by_works = name in GOING_DOWN and self.has_works(barrier)
         return self.stands(barrier) and not trucked and not by_works
 
@@ -161,9 +171,24 @@ class Management(DamWorks):
         return BY_WORKS if name == "downstream" and self.has_works(barrier) else _HARMLESS[name]
 
     def holds_fish(self, barrier: Barrier) -> bool:
-        """Whether the timing rule applies there. If not, fish pass as in open river."""
-        return any(self.applies(name, barrier) for name in GOING_UP)
+        """Whether a rule of passage applies there. If not, fish pass as in open river."""
+        by_rate = any(self.applies(name, barrier) for name in GOING_UP)
+        return by_rate or bool(self.fishway_at(barrier))
+
+    def fishway_at(self, barrier: Barrier) -> dict[str, Any]:
+        """The fishway's settings that are on at this barrier, by name.
+
+        A removed dam has no fishway to run. Passage that is set by name still acts at its site.
+        """
+        names = ("eventual_passage",) if barrier.id in self.remove else FISHWAY_BY_DAM
+        given = {name: self.value_at(name, barrier) for name in names if getattr(self, name)}
+        return {name: value for name, value in given.items() if value not in (None, NONE)}
+
+    def needs_flow(self, barrier: Barrier) -> bool:
+        """Whether its fishway responds to the river's flow."""
+        return not self.fishway_at(barrier).keys().isdisjoint(BY_FLOW)
 
 
 _OF_WORKS = frozenset(WORKS_BY_DAM) - {"turbines"}
+_OF_THE_WAY_UP = frozenset((*GOING_UP, *FISHWAY_BY_DAM))
 _HARMLESS = {name: Management.model_fields[name].default.get(ALL) for name in BY_DAM}

@@ -13,6 +13,7 @@ from shad_abm.environment.temperature import DAYS
 from shad_abm.parameters.declare import ALL
 from shad_abm.river.river import River
 from shad_abm.river.schema import Barrier
+from shad_abm.scenario.fishway_settings import OF_A_DAMS_FLOW
 from shad_abm.scenario.management import BY_WORKS, GOING_DOWN
 from shad_abm.scenario.settings import Settings
 from shad_abm.works.dates import NONE, dates_of, days_of
@@ -23,7 +24,8 @@ from shad_abm.works.turbines import Design, listed_turbines, values_by_design
 # Each plant's routes are worked out for each day of the record: about 70 kB a year.
 MOST_PLANT_YEARS = 5_000
 PREFIXES = ("", "juvenile_")  # of the parameters for adults and for juveniles
-_BY_WAY_DOWN = (*GOING_DOWN, *WORKS_BY_DAM)
+_NEED_TURBINES = tuple(name for name in WORKS_BY_DAM if name not in OF_A_DAMS_FLOW)
+_BY_WAY_DOWN = (*GOING_DOWN, *_NEED_TURBINES)
 Periods = Sequence[tuple[int, Settings]]
 
 
@@ -194,7 +196,7 @@ def check_works(river: River, periods: Periods, days_before: int) -> None:
 def _check_places(river: River, settings: Settings, listed: set[str]) -> None:
     if settings.turbines.get(ALL, NONE) != NONE:
         raise InputError("turbines: name the dam that has them, as in turbines.DAM.")
-    for name in WORKS_BY_DAM:
+    for name in _NEED_TURBINES:
         for id_ in getattr(settings, name):
             if id_ == ALL or id_ in settings.remove:
                 continue

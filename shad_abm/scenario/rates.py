@@ -5,11 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from shad_abm.common.memo import by_identity
-from shad_abm.lifecycle.passage import FISHWAY, OPEN, RULE_OF, days_allowed, passage_chance
+from shad_abm.lifecycle.passage import (
+    DAILY,
+    FISHWAY,
+    OPEN,
+    RULE_OF,
+    daily_chances,
+    days_allowed,
+    passage_chance,
+)
 from shad_abm.parameters.luck import draw_yearly, process
 from shad_abm.parameters.values import Distribution
 from shad_abm.river.network import draw_shares
 from shad_abm.river.river import River
+from shad_abm.river.schema import Barrier
 from shad_abm.scenario.layers import periods
 from shad_abm.scenario.management import BY_CHANNEL, BY_WORKS
 from shad_abm.scenario.settings import Settings
@@ -43,6 +52,17 @@ def draw_rates(river: River, settings: Settings, key: int) -> Rates:
     return rates
 
 
+def drawn_at(value: float | Distribution, name: str, barrier: Barrier, key: int) -> float:
+    """One draw a replicate: how well a dam works does not average out over the years.
+
+    Juveniles share the adults' luck, and eventual passage that of passage in time.
+    """
+    if not isinstance(value, Distribution):
+        return value
+    luck = "upstream" if name == "eventual_passage" else name.removeprefix("juvenile_")
+    return float(draw_yearly(value, key, luck, 1, process(barrier.id))[0])
+
+
 def _unchanging(river: River, settings: Settings, key: int) -> Rates:
     years, barriers = settings.years, list(river.barriers.values())
 
@@ -50,22 +70,22 @@ def _unchanging(river: River, settings: Settings, key: int) -> Rates:
         values = np.empty(len(barriers))
         for i, barrier in enumerate(barriers):
             value = settings.value_at(name, barrier)
-            if isinstance(value, Distribution):
-                # One draw a replicate: what is uncertain is how well the dam works, and that
-                # does not average out over the years. Juveniles share the adults' luck.
-                luck = name.removeprefix("juvenile_")
-                value = draw_yearly(value, key, luck, 1, process(barrier.id))[0]
-            values[i] = np.nan if value == BY_WORKS else value
+            values[i] = np.nan if value == BY_WORKS else drawn_at(value, name, barrier, key)
         return values
 
-    hours = at_dams("hours")
+    shares, hours = at_dams("upstream"), at_dams("hours")
     holds = np.array([settings.holds_fish(barrier) for barrier in barriers], bool)
-    chance = passage_chance(settings.timing_rule, at_dams("upstream"), hours)
+    chance = passage_chance(settings.timing_rule, shares, hours)
     fishways = np.empty((years, len(barriers)), FISHWAY)
     fishways["rule"] = np.where(holds, RULE_OF[settings.timing_rule], OPEN)
     fishways["chance"] = np.where(holds, chance, 1.0)
     fishways["days_allowed"] = days_allowed(hours)
     fishways["mortality"] = at_dams("upstream_mortality")
+    for i, barrier in enumerate(barriers if settings.eventual_passage else ()):
+        if (given := settings.fishway_at(barrier).get("eventual_passage")) is not None:
+            eventual = drawn_at(given, "eventual_passage", barrier, key)
+            fishways["rule"][:, i] = DAILY
+            fishways["chance"][:, i], _ = daily_chances(shares[i], hours[i], eventual)
 
     later = [1 - at_dams("indirect_mortality"), 1 - at_dams("latent_mortality")]
     adult, juvenile = (

@@ -12,6 +12,7 @@ from shad_abm.lifecycle.life_history import LifeHistory
 from shad_abm.lifecycle.nutrients import Nutrients
 from shad_abm.lifecycle.sea import Sea
 from shad_abm.parameters.declare import ALL, Declared, choices_of, declaration
+from shad_abm.scenario.fishway_settings import Fishways
 from shad_abm.scenario.management import BY_CHANNEL, BY_DAM, BY_UNIT, Management
 from shad_abm.scenario.settings import Options
 from shad_abm.works.parameters import DamWorks, WorksOptions
@@ -26,6 +27,7 @@ _GROUPS: dict[str, type[Declared]] = {
     "Sea temperature": Sea,
     "Biomass and nutrients": Nutrients,
     "Larval survival": LarvalOptions,
+    "A fishway": Fishways,
     "A dam's works": DamWorks,
     "All dams with works": WorksOptions,
 }

@@ -9,6 +9,7 @@ import numpy as np
 from shad_abm.common.memo import by_identity
 from shad_abm.environment.discharge import Discharge, flow_years
 from shad_abm.environment.temperature import DAYS
+from shad_abm.lifecycle.routes import RULE
 from shad_abm.parameters.luck import draw_yearly, process
 from shad_abm.parameters.values import Distribution, mean_of
 from shad_abm.river.network import NONE
@@ -17,7 +18,8 @@ from shad_abm.river.schema import Barrier
 from shad_abm.scenario.layers import periods, weather_of
 from shad_abm.scenario.plants import PREFIXES, given_at, plants_of, stages_by_works
 from shad_abm.scenario.settings import Settings
-from shad_abm.works.descent import ENERGY, RULE, SITE_YEAR, STAGES, Works
+from shad_abm.scenario.water import Water
+from shad_abm.works.descent import ENERGY, SITE_YEAR, STAGES, Works
 from shad_abm.works.exits import juveniles_by_day
 from shad_abm.works.parameters import WORKS_BY_DAM
 from shad_abm.works.plant import Plant, energy_mwh, route_table, shifts
@@ -98,15 +100,13 @@ def _sites(river: River, settings: Settings) -> _Sites:
 
 
 def draw_works(
-    river: River, settings: Settings, key: int, temperature_c: np.ndarray
+    river: River, settings: Settings, key: int, water: Water
 ) -> tuple[Works | None, np.ndarray]:
     """One replicate's works, if it has any, and SITE_YEAR by year and site."""
     if settings.discharge is None or not (sites := _sites(river, settings)).plants:
         return None, np.zeros((settings.years, 0), SITE_YEAR)
-    weather = weather_of(river, settings)
-    record = flow_years(settings.discharge, weather.days_before)
-    flow_rows = record.draw_rows(weather, key, settings.years).astype(np.int64)
-    tables, *energy = _worked_out(sites.plants, settings.discharge, weather.days_before)
+    record, flow_rows = flow_years(settings.discharge, water.days_before), water.flow_rows
+    tables, *energy = _worked_out(sites.plants, settings.discharge, water.days_before)
 
     by_year = np.zeros(sites.plant_of.shape, SITE_YEAR)
     by_year["barrier"] = np.flatnonzero(sites.site_of != NONE)
@@ -123,7 +123,7 @@ def draw_works(
         rules=rules,
         tables=tables,
         flow_rows=flow_rows,
-        juveniles_by_day=juveniles_by_day(settings, temperature_c, weather.days_before),
+        juveniles_by_day=juveniles_by_day(settings, water.temperature_c, water.days_before),
         deaths_by_day=np.zeros((*rules.shape[1:], DAYS)),
         juvenile_length_m=settings.juvenile_length_mm / 1000,
         total_m_per_fork_mm=settings.total_length_ratio / 1000,

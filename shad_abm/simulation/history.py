@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from shad_abm.lifecycle.ascent import DEATHS, TALLY
 from shad_abm.lifecycle.descent import CAUSES
 from shad_abm.lifecycle.hatchery import HATCHERY_YEAR
-from shad_abm.lifecycle.migration import TALLY
 from shad_abm.lifecycle.nutrients import Flows, Nutrients, biomass_flows, by_substance
 from shad_abm.lifecycle.ocean import FIRST_TIME, OCEAN_YEAR, REPEAT
 from shad_abm.lifecycle.spawning import UNIT_CARGO, UNIT_YEAR
@@ -18,6 +18,12 @@ from shad_abm.works.descent import ENERGY, PASSED, ROUTES, SITE_YEAR, STAGES
 LAST_YEARS = 10  # Results describe this many years at the end of a run.
 REPEAT_AGES = slice(4, 7)  # The paper's ages for the share of repeat spawners: 5 to 7.
 _UNIT_DEATHS = ("prespawn", "inriver_harvest", "postspawn", "removed")
+_DEATHS_GOING_UP = (
+    "upstream_mortality",
+    "delay_mortality",
+    "fallback_mortality",
+    "truck_mortality",
+)
 _NUTRIENTS = tuple(Nutrients.model_fields)
 _NUTRIENT_YEAR = np.dtype([(name, float) for name in _NUTRIENTS])
 
@@ -81,6 +87,27 @@ class History(NamedTuple):
         """A count of agents by year and barrier, as fish."""
         return self.tallies[tally] * self.fish_per_agent[:, None]
 
+    def counted(self) -> np.ndarray:
+        """By year and barrier, what its counter sees: every ascent, and every fish trucked."""
+        agents = sum(self.tallies[name] for name in ("passed", "passed_again", "trucked"))
+        return agents * self.fish_per_agent[:, None]
+
+    def fates_at_dams(self) -> dict[str, np.ndarray]:
+        """What became of the fish that arrived, by year and barrier. Each has one fate."""
+        tallies = self.tallies
+        agents = {
+            "passed_in_time": tallies["above_in_time"],
+            "passed_late": tallies["above"] - tallies["above_in_time"],
+            "trucked": tallies["trucked"] - tallies["died_in_truck"],
+            "gave_up": tallies["gave_up"],
+            "stopped_to_spawn": 0,
+            "fell_back": tallies["fell_back"],
+            "died": sum(tallies[name] for name in DEATHS),
+            "removed": tallies["removed"],
+        }
+        agents["stopped_to_spawn"] = tallies["arrived"] - sum(agents.values())
+        return {fate: count * self.fish_per_agent[:, None] for fate, count in agents.items()}
+
     def flows_kg(self) -> dict[str, Flows]:
         """Of each substance, by year and unit."""
         nutrients: Any = self.nutrients[:, None].view(np.recarray)
@@ -142,21 +169,27 @@ def _units(history: History, river: River) -> pd.DataFrame:
 
 
 def _dams(history: History, river: River) -> pd.DataFrame:
+    fates = history.fates_at_dams()
     values = {
         "arrived": history.fish_at_dams("arrived"),
         "passed": history.fish_at_dams("passed"),
         "within_standard": history.fish_at_dams("in_time"),
         "delay_days": ratio(history.tallies["delay_days"], history.tallies["arrived"]),
-        "deaths_going_up": history.fish_at_dams("killed"),
+        "deaths_going_up": fates["died"],
         "adult_deaths_going_down": history.adult_deaths.sum(axis=2),
         "juvenile_deaths_going_down": history.juvenile_deaths.sum(axis=2),
+        "counted": history.counted(),
+        **fates,
     }
     return _long(history, {"dam": list(river.barriers)}, values)
 
 
 def _ledger(history: History, river: River) -> pd.DataFrame:
     entries: list[tuple[str, Iterable[str], np.ndarray]]
-    entries = [("upstream_mortality", river.barriers, history.fish_at_dams("killed"))]
+    entries = [
+        (fate, river.barriers, history.fish_at_dams(tally))
+        for fate, tally in zip(_DEATHS_GOING_UP, DEATHS, strict=True)
+    ]
     entries += [(fate, river.units, history.units[fate]) for fate in _UNIT_DEATHS]
     for i, cause in enumerate(CAUSES):
         entries.append((f"downstream_{cause}", river.barriers, history.adult_deaths[:, :, i]))

@@ -9,16 +9,18 @@ import numpy as np
 
 from shad_abm.common.callbacks import NOBODY
 from shad_abm.common.packing import packed
-from shad_abm.lifecycle.migration import Leg, pick
+from shad_abm.lifecycle.ascent import Leg
+from shad_abm.lifecycle.migration import pick
+from shad_abm.lifecycle.operation import in_turn
 from shad_abm.lifecycle.passage import migration_key, route_luck
-from shad_abm.lifecycle.traits import ALIVE
+from shad_abm.lifecycle.traits import ALIVE, REMOVED
 from shad_abm.parameters.luck import branches
 from shad_abm.river.network import NONE
 from shad_abm.river.river import River
 from shad_abm.river.schema import Barrier
 from shad_abm.scenario.settings import Settings
 from shad_abm.simulation.fishway import Fishway
-from shad_abm.simulation.year import World, gather, spawn_and_return, swim_up
+from shad_abm.simulation.year import World, gather, spawn_and_return, swim_in_order, swim_up
 
 Decision = Callable[[int, int], int]
 
@@ -43,7 +45,7 @@ class Spring:
         self.packed: World = last.packed if last and last.world is world else packed(world)
         year = self.year
         self.season = gather(self.packed, year)
-        self._key = migration_key(world.key, year)
+        self.key = migration_key(world.key, year)
         self.fish, self.tallies = world.fish, world.log.tallies[year]
         self.traits = world.fish._asdict()  # as agents read and set them
         self.fish_per_agent: float = world.log.fish_per_agent.item(year)
@@ -60,17 +62,19 @@ class Spring:
         return self.fish.age.size if self.fish_per_agent > 0 else 0
 
     def migrating(self) -> np.ndarray:
-        """The rows of the fish that may move today."""
+        """The rows of the fish that may move today, in the order in which they do."""
         fish = self.fish
         in_season = (fish.arrival_day <= self.day) & (self.day <= fish.spawn_start_day)
-        return (in_season & (fish.fate == ALIVE))[: self.n_agents].nonzero()[0]
+        rows = (in_season & (fish.fate == ALIVE))[: self.n_agents].nonzero()[0]
+        limited = self.world.operations.is_limited[self.year]
+        return in_turn(rows, self.key, self.day) if limited else rows
 
     def is_migrating(self, row: int) -> bool:
         if self._deciders is None:
             raise RuntimeError("The model steps its own spawners. Call model.step() instead.")
         fish = self.fish
         in_season = fish.arrival_day.item(row) <= self.day <= fish.spawn_start_day.item(row)
-        return bool(in_season and fish.fate.item(row) == ALIVE)
+        return bool(in_season and fish.fate.item(row) == ALIVE and not fish.settled.item(row))
 
     def days_of_swimming(self, last_day: int) -> Iterator[np.ndarray]:
         """Move `day` on to this one, stopping to yield `migrating` whenever there are any."""
@@ -84,8 +88,15 @@ class Spring:
 
     def swim_until(self, last_day: int) -> None:
         """Move all fish, with every decision left to chance."""
-        swim_up(self.packed, self.year, self.season, Leg(self._rows, self.day + 1, last_day))
+        leg = Leg(self._rows, self.day + 1, last_day)
+        swim_up(self.world, self.packed, self.year, self.season, leg)
         self.day = last_day
+
+    def count_the_removed(self) -> None:
+        """Tally the fish that were taken out of the run as they waited at a dam."""
+        for row in np.flatnonzero((self.fish.fate == REMOVED) & (self.fish.falls == 0)).tolist():
+            if fishway := self.fishway_holding(row):
+                self.tallies["removed"][fishway.number] += 1
 
     def spawn_and_return(self) -> None:
         """Finish the year."""
@@ -103,12 +114,13 @@ class Spring:
     def swim_rows(self, rows: np.ndarray) -> None:
         """Move these fish for today, one after another."""
         assert self._deciders is not None
-        swim_up(self.packed, self.year, self.season, Leg(rows, self.day, self.day, *self._deciders))
+        leg = Leg(rows, self.day, self.day, *self._deciders)
+        swim_in_order(self.packed, self.year, self.season, leg)
 
     @cached_property
     def keys(self) -> list[int]:
         """By row, the address of each fish's random draws on its way up."""
-        return branches(self._key, self.n_agents).tolist()
+        return branches(self.key, self.n_agents).tolist()
 
     @cached_property
     def fishways(self) -> list[Fishway]:

@@ -11,7 +11,7 @@ from shad_abm.simulation.spring import Spring
 MOST_TRACKED_AGENT_YEARS = 500_000
 _FATES = np.array(["alive", "killed_going_up", "removed"])
 _DAYS = ("arrival_day", "spawn_start_day", "spawn_end_day")
-_WORKING_STATE = ("reach", "heading", "days_at_dam", "fate")
+_WORKING_STATE = ("reach", "heading", "days_at_dam", "fate", "falls", "settled")
 
 
 def check_trackable(settings: Settings) -> None:

@@ -9,24 +9,28 @@ from shad_abm.common.compiling import bare_kernel, kernel
 from shad_abm.common.packing import packed
 from shad_abm.environment.daylight import day_lengths_h
 from shad_abm.environment.temperature import DAYS
+from shad_abm.lifecycle.ascent import Ascent, Leg
 from shad_abm.lifecycle.cargo import record_cargo
 from shad_abm.lifecycle.conditions import Conditions
 from shad_abm.lifecycle.descent import AtSea, WayDown, descend
 from shad_abm.lifecycle.hatchery import hatchery_part, release
-from shad_abm.lifecycle.migration import Ascent, Leg, migrate
+from shad_abm.lifecycle.migration import migrate
 from shad_abm.lifecycle.ocean import IMMATURE, record_ocean, year_at_sea
+from shad_abm.lifecycle.operation import Operations
 from shad_abm.lifecycle.passage import migration_key
 from shad_abm.lifecycle.rearing import rear
 from shad_abm.lifecycle.season import Season, Timing, season_of, timing_of
 from shad_abm.lifecycle.spawning import Breeding, breeding_of, spawn
 from shad_abm.lifecycle.this_year import Year
 from shad_abm.lifecycle.traits import Fish, TraitTables, blank_fish, deal, line_up, trait_tables
+from shad_abm.lifecycle.turns import migrate_in_turn
 from shad_abm.parameters.luck import branch
 from shad_abm.river.network import Network
 from shad_abm.river.river import River
-from shad_abm.scenario.layers import weather_of
+from shad_abm.scenario.fishway_plan import Drawn, draw_operations
 from shad_abm.scenario.rates import Rates, draw_rates
 from shad_abm.scenario.settings import Settings
+from shad_abm.scenario.water import draw_water
 from shad_abm.scenario.works_plan import draw_works
 from shad_abm.simulation.history import History
 from shad_abm.simulation.start import conditions_of, potential_of, start_of
@@ -40,9 +44,11 @@ class World(NamedTuple):
     river: Network
     potential: np.ndarray  # year, unit: the adults that its habitat can produce
     temperature_c: np.ndarray  # year, day
+    flow_m3_s: np.ndarray  # year, day: at the gauge, if there is one
     conditions: Conditions
     rates: Rates
     works: Works | None  # None spares a river with no works the wait for compiling them
+    operations: Operations
     timing: Timing
     traits: TraitTables
     maturity: np.ndarray
@@ -57,21 +63,22 @@ class World(NamedTuple):
 def new_world(river: River, settings: Settings, key: int) -> World:
     start = start_of(settings, key)
     settings, cohorts = start.settings, start.cohorts
-    weather = weather_of(river, settings)
-    daylight_h = day_lengths_h(river.file.latitude_deg, weather.days_before)
-    temperature_c = weather.draw_c(key, settings.years)
-    works, sites = draw_works(river, settings, key, temperature_c)
+    water, rates = draw_water(river, settings, key), draw_rates(river, settings, key)
+    daylight_h = day_lengths_h(river.file.latitude_deg, water.days_before)
+    works, sites = draw_works(river, settings, key, water)
     log = History.blank(river, settings.years, len(settings.maturity), sites, settings.first_year)
     log.note_nutrients(settings)
     return World(
         key=key,
         river=river.layout.network,
         potential=potential_of(river, settings, key),
-        temperature_c=temperature_c,
+        temperature_c=water.temperature_c,
+        flow_m3_s=water.flow_m3_s,
         conditions=conditions_of(river, start, key),
-        rates=draw_rates(river, settings, key),
+        rates=rates,
         works=works,
-        timing=timing_of(settings, weather.days_before, daylight_h),
+        operations=draw_operations(river, settings, Drawn(key, water, rates, works)),
+        timing=timing_of(settings, water.days_before, daylight_h),
         traits=trait_tables(settings),
         maturity=np.array(settings.maturity, float),
         breeding=breeding_of(settings),
@@ -89,7 +96,7 @@ def live_all_years(world: World, after_swim: Callable[[World, int], None] | None
     for_kernels = packed(world)
     for number in range(world.log.year.size):
         season = gather(for_kernels, number)
-        swim_up(for_kernels, number, season, whole_season)
+        swim_up(world, for_kernels, number, season, whole_season)
         if after_swim:
             after_swim(world, number)
         spawn_and_return(for_kernels, number)
@@ -104,13 +111,31 @@ def gather(world: World, number: int) -> Season:
     if year.fish_per_agent > 0:
         deal(world.fish, world.traits, season, year)
         line_up(world.fish, world.river.entry)
+        world.operations.taken[:] = 0
     return season
 
 
-@kernel
-def swim_up(world: World, number: int, season: Season, leg: Leg) -> None:
+def swim_up(world: World, for_kernels: World, number: int, season: Season, leg: Leg) -> None:
     """They choose routes and try dams, day by day, until they start to spawn."""
-    ascent = Ascent(
+    swim = _swim_in_turn if world.operations.is_limited[number] else swim_in_order
+    swim(for_kernels, number, season, leg)
+
+
+@kernel
+def swim_in_order(world: World, number: int, season: Season, leg: Leg) -> None:
+    if world.log.fish_per_agent[number] > 0:
+        migrate(_ascent(world, number, season), leg)
+
+
+@kernel
+def _swim_in_turn(world: World, number: int, season: Season, leg: Leg) -> None:
+    if world.log.fish_per_agent[number] > 0:
+        migrate_in_turn(_ascent(world, number, season), leg)
+
+
+@kernel
+def _ascent(world: World, number: int, season: Season) -> Ascent:
+    return Ascent(
         fish=world.fish,
         river=world.river,
         drive_km=season.drive_km,
@@ -119,9 +144,10 @@ def swim_up(world: World, number: int, season: Season, leg: Leg) -> None:
         route_shares=world.rates.upstream_share[number],
         tallies=world.log.tallies[number],
         key=migration_key(world.key, number),
+        operations=world.operations,
+        year=number,
+        fish_per_agent=world.log.fish_per_agent[number],
     )
-    if world.log.fish_per_agent[number] > 0:
-        migrate(ascent, leg)
 
 
 @kernel

@@ -26,7 +26,7 @@ _FLOW, _AREA = (0, 100_000), (0.1, 10_000_000)
 _USER, _OURS = "the user", "this model"
 
 
-def _each_dam(read: Callable[[Any], Any], or_none: bool = False) -> PlainValidator:
+def each_dam(read: Callable[[Any], Any], or_none: bool = False) -> PlainValidator:
     """Read one value for all dams, or a table by dam. `or_none` lets a value be taken away."""
 
     def one(value: object) -> Any:
@@ -47,10 +47,10 @@ def _each_dam(read: Callable[[Any], Any], or_none: bool = False) -> PlainValidat
 
 
 _ByDam = dict[str, Any]
-_Numbers = Annotated[_ByDam, _each_dam(number)]
-_NumbersOrNone = Annotated[_ByDam, _each_dam(number, or_none=True)]
-_Flows = Annotated[_ByDam, _each_dam(partial(quantity, wanted="m3/s"))]
-_Dates = Annotated[_ByDam, _each_dam(dates)]
+_Numbers = Annotated[_ByDam, each_dam(number)]
+_NumbersOrNone = Annotated[_ByDam, each_dam(number, or_none=True)]
+_Flows = Annotated[_ByDam, each_dam(partial(quantity, wanted="m3/s"))]
+_Dates = Annotated[_ByDam, each_dam(dates)]
 
 
 def _share(default: float | None, description: str, source: str = _OURS, label: str = "") -> Any:
@@ -65,12 +65,12 @@ def _flow(description: str, label: str) -> Any:
 class DamWorks(Declared):
     """A dam has works if it has turbines. Each of these is set by dam, and can change by year."""
 
-    turbines: Annotated[_ByDam, _each_dam(turbine_list)] = declare(
+    turbines: Annotated[_ByDam, each_dam(turbine_list)] = declare(
         {},
         'Turbines in the order in which they take water, such as "2 old_unit + 1 new_unit"',
         source=_USER,
     )
-    head_m: Annotated[_ByDam, _each_dam(partial(quantity, wanted="m"))] = declare(
+    head_m: Annotated[_ByDam, each_dam(partial(quantity, wanted="m"))] = declare(
         {},
         "Net head on the turbines",
         unit="m",
@@ -78,7 +78,7 @@ class DamWorks(Declared):
         source=_USER,
         label="net head",
     )
-    drainage_km2: Annotated[_ByDam, _each_dam(partial(quantity, wanted="km2"))] = declare(
+    drainage_km2: Annotated[_ByDam, each_dam(partial(quantity, wanted="km2"))] = declare(
         {},
         "Area that drains to the dam",
         unit="km²",
@@ -112,7 +112,7 @@ class DamWorks(Declared):
         "Share of juveniles guided to the bypass; where not given, that of adults",
         label="guidance of juveniles to the bypass",
     )
-    rack_gap_mm: Annotated[_ByDam, _each_dam(partial(quantity, wanted="mm"), or_none=True)] = (
+    rack_gap_mm: Annotated[_ByDam, each_dam(partial(quantity, wanted="mm"), or_none=True)] = (
         declare(
             {},
             "Clear gap between the bars of the rack",
@@ -160,7 +160,7 @@ class DamWorks(Declared):
     shutdown_dates: _Dates = declare(
         {}, 'Dates on which turbines are stopped, such as "1 Sep to 31 Oct"', source=_USER
     )
-    shutdown_days: Annotated[_ByDam, _each_dam(whole_number, or_none=True)] = declare(
+    shutdown_days: Annotated[_ByDam, each_dam(whole_number, or_none=True)] = declare(
         {},
         "Days of shutdown, counted from the first of shutdown_dates; where not given, all of them",
         unit="days",
@@ -168,7 +168,7 @@ class DamWorks(Declared):
         source=_USER,
         label="length of the shutdown",
     )
-    shutdown_turbines: Annotated[_ByDam, _each_dam(turbine_choice)] = declare(
+    shutdown_turbines: Annotated[_ByDam, each_dam(turbine_choice)] = declare(
         {ALL: ALL},
         "Turbines that a shutdown stops, by design or by number",
         source=_USER,

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from shad_abm.lifecycle.routes import STRUCK
 from shad_abm.works.dates import ALL_YEAR, NONE, on_days
-from shad_abm.works.descent import STRUCK
 from shad_abm.works.strike import GRAVITY_M_S2, strike_per_m
 from shad_abm.works.turbines import Design
 

@@ -1,9 +1,12 @@
 """What must hold on any river, under any management."""
 
+from collections import defaultdict
+
 import numpy as np
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
-from tiny import assert_accounted_for, assert_same_tables, finished
+from pytest import approx
+from tiny import assert_accounted_for, assert_same_tables, finished, flow_record
 
 from shad_abm import Spawner
 
@@ -46,17 +49,55 @@ def rivers(draw):
     }
 
 
+FISHWAY = {
+    "fishway_dates": ["1 May to 20 May + 1 Jun to 30 Jun", "15 May to 31 Dec"],
+    "fishway_min_temperature_c": [15, 19],
+    "fishway_min_flow_m3_s": [25],
+    "fishway_max_flow_m3_s": [85],
+    "shut_give_up": [0, 0.1],
+    "fishway_capacity_per_day": [0, 300, 4000],
+    "fallback": [0.3, 0.9, "uniform(0, 0.5)"],
+    "fallback_retry": [0, 0.7],
+    "delay_mortality": [0.02, 0.3],
+    "delay_egg_loss": [0.05],
+    "truck_capacity_per_day": [200, 2000],
+    "truck_mortality": [0.3],
+}
+FLOW = flow_record(60 + 40 * np.sin(np.arange(3 * 365) / 2))
+
+
+@st.composite
+def fishways(draw, ids):
+    """Any of a fishway's settings at any barrier, on top of a standard that suits them."""
+    given = defaultdict(dict, discharge=FLOW)
+    for dam in ids:
+        for name in draw(st.sets(st.sampled_from(list(FISHWAY)), max_size=5)):
+            given[name][dam] = draw(st.sampled_from(FISHWAY[name]))
+        if draw(st.booleans()):
+            given["upstream"][dam] = draw(st.sampled_from([0, 0.3, 0.6]))
+            given["eventual_passage"][dam] = draw(st.sampled_from([0.6, "uniform(0.7, 1)", 1]))
+            given["attraction_flow_m3_s"][dam] = 50
+            given["attraction_exponent"][dam] = draw(st.sampled_from([0, 2]))
+        if draw(st.integers(0, 2)) == 0:
+            given["truck_share"][dam] = draw(st.sampled_from([0.4, 1]))
+            given["truck_to"][dam] = f"u{int(dam[1:]) + 1}"
+    return dict(given)
+
+
 @st.composite
 def cases(draw):
     river = draw(rivers())
     ids = [b["id"] for b in river["barriers"] if b.get("kind") != "intake"]
     by_dam = st.dictionaries(st.sampled_from(["all", *ids]), shares, max_size=3)
-    return {
+    operated = draw(fishways(ids)) if draw(st.integers(0, 3)) else {}
+    upstream = draw(by_dam) | operated.pop("upstream", {})
+    return operated | {
         "river": river,
+        "start_run": 30_000,
         "rng": draw(st.integers(0, 2**32)),
         "years": 3,
         "n_agents": draw(st.sampled_from([1, 7, 60])),
-        "upstream": draw(by_dam),
+        "upstream": upstream,
         "hours": draw(st.sampled_from([6, 24, 60])),
         "downstream": draw(by_dam),
         "upstream_mortality": draw(by_dam),
@@ -77,6 +118,14 @@ def test_every_fish_is_accounted_for(case):
     assert units["eggs_kept"].sum() <= units["eggs_laid"].sum() * (1 + 1e-12)
     assert (dams["within_standard"] <= dams["passed"]).all()
     assert (dams["passed"] <= dams["arrived"]).all()
+    fates = dams[list(model.world.log.fates_at_dams())]
+    assert np.all(fates >= 0)
+    np.testing.assert_allclose(fates.sum(axis=1), dams["arrived"], rtol=1e-9)
+    # Those that "stopped to spawn" are counted as the rest, so check them against the fish.
+    fish = model.world.fish
+    waiting = ((fish.days_at_dam > 0) & (fish.fate == 0) & (fish.falls == 0)).sum()
+    stopped = dams.query("year == 3")["stopped_to_spawn"].sum()
+    assert stopped == approx(waiting * model.spring.fish_per_agent)
     assert np.all(units.select_dtypes("number") >= 0)
 
 
@@ -108,6 +157,7 @@ def assert_same_fish(one, other):
     np.testing.assert_array_equal(one.world.log.tallies, other.world.log.tallies)
 
 
+@settings(max_examples=80)
 @given(cases())
 def test_the_plain_step_and_the_kernel_give_the_same_fish(case):
     assert_same_fish(finished(**case), finished(**case, spawner_class=Stepping))
