@@ -47,6 +47,7 @@ nav:
       - gauges.md
       - counts.md
       - fitting.md
+      - fishways.md
       - works.md
   - Answering questions:
       - standard.md

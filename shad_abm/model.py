@@ -6,7 +6,7 @@
 import itertools
 from collections.abc import Mapping
 from numbers import Integral
-from typing import Any
+from typing import Any, Literal
 
 import mesa
 import numpy as np
@@ -16,6 +16,7 @@ from shad_abm.agents import Spawner
 from shad_abm.common.compiling import COMPILING
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import match
+from shad_abm.common.phrases import give
 from shad_abm.environment.temperature import DAYS
 from shad_abm.lifecycle.traits import blank_fish
 from shad_abm.parameters.declare import whole_in
@@ -24,10 +25,12 @@ from shad_abm.scenario.request import RiverLike, prepare
 from shad_abm.school import School, check_spawner_class
 from shad_abm.simulation.batches import check_batch
 from shad_abm.simulation.collector import YearlyCollector
+from shad_abm.simulation.dam_days import DamDays
 from shad_abm.simulation.history import TABLES, tidy
 from shad_abm.simulation.larval_index import LarvalIndex
 from shad_abm.simulation.spring import Spring
 from shad_abm.simulation.tracks import Tracker
+from shad_abm.simulation.triggering import Triggers
 from shad_abm.simulation.year import new_world
 
 __all__ = ["ShadModel"]
@@ -52,7 +55,7 @@ class ShadModel(mesa.Model):
         replicate: Which replicate of that seed this is, from 0.
         time_step: Whether `step()` is a "year" or a "day".
         spawner_class: A subclass of `Spawner`, whose own decisions are then used.
-        track: Record the `agents` and `tracks` tables.
+        track: Record the `agents` and `tracks` tables or, if it is "dams", the `dam_days` table.
         **kwargs: Any other name in `docs/parameters.md`.
 
     Attributes:
@@ -81,7 +84,7 @@ class ShadModel(mesa.Model):
         replicate: int = 0,
         time_step: str = "year",
         spawner_class: type[Spawner] = Spawner,
-        track: bool = False,
+        track: bool | Literal["dams"] = False,
         **kwargs: Any,  # Mesa 3.3's SolaraViz takes any other name for a required argument.
     ) -> None:
         parameters = kwargs
@@ -98,7 +101,9 @@ class ShadModel(mesa.Model):
         steps = self.settings.years * DAYS // self._days_a_step
         check_batch(steps, by_day=self._days_a_step == 1, seeded=isinstance(given, Integral))
         self._spawner_class = spawner_class
-        self._tracker = Tracker(self.river, self.settings) if track else None
+        self._tracker = Tracker(self.river, self.settings) if track and track != "dams" else None
+        self._dam_days = DamDays(self.river, self.settings) if track == "dams" else None
+        self._triggers = Triggers(self.river, self.settings)
         key = replicate_key(self.seed, self.replicate)
         super().__init__(rng=key)
 
@@ -126,7 +131,7 @@ class ShadModel(mesa.Model):
 
     def _swim_up(self, last_day: int) -> None:
         spring, plain = self.spring, self._spawner_class is Spawner and COMPILING
-        if plain and self._tracker is None:
+        if plain and self._tracker is None and self._dam_days is None:
             spring.swim_until(last_day)
             return
         school = School(spring, ()) if plain else self._year_school()
@@ -135,6 +140,8 @@ class ShadModel(mesa.Model):
                 school.swim(rows)
                 if self._tracker is not None:
                     self._tracker.note_day(spring, rows)
+                if self._dam_days is not None:
+                    self._dam_days.note_day(spring)
 
     def _finish_year(self) -> None:
         if self._school is not None:
@@ -146,6 +153,11 @@ class ShadModel(mesa.Model):
         self._yearly.note_year(self.world.log, self.spring.year)
         if self._tracker is not None:
             self._tracker.note_year(self.spring)
+        if self._dam_days is not None:
+            self._dam_days.note_year(self.spring, self._triggers.settings)
+        before, self.world = self.world, self._triggers.after_year(self.world, self.spring.year)
+        if self._larval_index is not None and self.world is not before:
+            self._larval_index = LarvalIndex(self.river, self._triggers.settings)
         self.running = self.years_done < self.settings.years
 
     def _year_school(self) -> School:
@@ -216,12 +228,18 @@ class ShadModel(mesa.Model):
         """A tidy table of the years finished so far; see `docs/outputs.md`.
 
         Args:
-            name: "years", "ages", "units", "dams", "ledger" or "nutrients"; with `track=True`,
-                also "agents" or "tracks".
+            name: "years", "ages", "units", "dams", "ledger", "nutrients", "works" or "triggers";
+                with `track=True`, "agents" or "tracks"; and with `track="dams"`, "dam_days".
         """
-        name = match("table", name, [*TABLES, "agents", "tracks"])
+        name = match("table", name, [*TABLES, "agents", "tracks", "dam_days"])
         if name in TABLES:
             return tidy(name, self.world.log.rows(slice(self.years_done)), self.river)
+        if name == "dam_days":
+            if self._dam_days is None:
+                raise InputError(
+                    f"the table {name!r} was not recorded.", remedy=give("track", "dams")
+                )
+            return self._dam_days.table()
         if self._tracker is None:
             raise InputError(f"the table {name!r} was not recorded. Run with track=True.")
         return self._tracker.agents() if name == "agents" else self._tracker.tracks()

@@ -54,6 +54,15 @@ Change = Annotated[
         help="Management from that year on: 10:upstream.milford=0.9, 15:remove=weldon. Repeatable.",
     ),
 ]
+Trigger = Annotated[
+    list[str] | None,
+    Option(
+        "--trigger",
+        metavar="WHEN:KEY=VALUE",
+        help="A change that waits for a count: '20000 at milford for 2 years after 3 years:"
+        "upstream.howland=0.9'. 'for' and 'after' may be left out. Repeatable.",
+    ),
+]
 Temperature = Annotated[
     str | None, Option(metavar="FILE", help="A gauge record, in place of the river's normals.")
 ]
@@ -101,6 +110,7 @@ def _parameters(
     years: Years = None,
     agents: Agents = None,
     changes: Change = None,
+    triggers: Trigger = None,
     warming: Warming = None,
     sea_temperature: SeaTemperature = None,
     temperature: Temperature = None,
@@ -167,8 +177,9 @@ def gather(assignments: list[str] | None, **named: list[str] | str | None) -> di
 
     parameters: dict[str, Any] = {}
     for name, value in given:
-        if name == "changes":
-            parameters.setdefault(name, []).append(_change(value))
+        if name in ("changes", "triggers") and (name, folded(value)) != ("triggers", "none"):
+            entry = _change(value) if name == "changes" else _trigger(value)
+            parameters.setdefault(name, []).append(entry)
             continue
         if name == "remove":
             parameters.setdefault(name, []).extend(value.split(","))
@@ -186,6 +197,21 @@ def gather(assignments: list[str] | None, **named: list[str] | str | None) -> di
             raise InputError(f"{name} is given twice{where}. Keep one.")
         home[key] = value
     return parameters
+
+
+def _trigger(text: str) -> dict[str, Any]:
+    when, _, assignment = text.partition(":")
+    parts = re.fullmatch(
+        r"\s*(?P<count>\S+) at (?P<dam>.+?)(?: for (?P<years_running>\d+)(?: years?)?)?"
+        r"(?: after (?P<after_years>\d+)(?: years?)?)?\s*",
+        when,
+    )
+    if not parts or "=" not in assignment:
+        raise InputError(
+            f"--trigger {text}: write 'COUNT at DAM:KEY=VALUE'. Before the colon may come 'for 2 "
+            "years' running, and then 'after 3 years'."
+        )
+    return {key: value for key, value in parts.groupdict().items() if value} | gather([assignment])
 
 
 def _change(text: str) -> dict[str, Any]:

@@ -15,6 +15,7 @@ _ALONE = ("--overwrite", "--json")
 FLAGS = {
     "n_agents": "--agents",
     "changes": "--change",
+    "triggers": "--trigger",
     "latitude_deg": "--latitude",
     "width_m": "--width",
     "forks": "--fork",

@@ -23,7 +23,7 @@ from shad_abm.works.turbines import listed_turbines
 
 _SPREAD_POINTS = 500
 _OF_WORKS = (*WORKS_BY_DAM, *BY_DESIGN)
-_ADD_UP = ("changes", "remove")
+_ADD_UP = ("changes", "triggers", "remove")
 
 
 def point_of(axes: Sequence[Axis], values: Sequence[Any]) -> Point:

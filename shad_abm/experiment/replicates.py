@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from shad_abm.experiment.pool import Pool
 from shad_abm.parameters.luck import replicate_key
@@ -72,7 +72,7 @@ class Study:
         small = self.settings.model_copy(update={"years": 1, "n_agents": 1, "start_run": None})
         live(self.river, small, 0)
 
-    def simulate(self, replicate: int, track: bool = False) -> "ShadModel":
+    def simulate(self, replicate: int, track: bool | Literal["dams"] = False) -> "ShadModel":
         from shad_abm.model import ShadModel
 
         model = ShadModel(
@@ -88,7 +88,7 @@ class Study:
 
     @property
     def final_settings(self) -> Settings:
-        """The management in force in the last year."""
+        """The management in force in the last year, unless a trigger has changed it."""
         return periods(self.river, self.settings)[-1][1]
 
     @property
@@ -121,6 +121,6 @@ def _run_batch(study: Study, replicates: range, with_csv: bool) -> Batch:
             index=False, header=replicates.start == 0, lineterminator="\n"
         )
         for name in (TABLES if with_csv else ())
-        if name != "works" or history.sites.size
+        if {"works": history.sites.size, "triggers": history.triggers.size}.get(name, True)
     }
     return Batch(replicates, history, csv)

@@ -11,7 +11,7 @@ from shad_abm.experiment.replicates import Study
 from shad_abm.findings import labels
 from shad_abm.findings.fit_notes import changed_since_fit
 from shad_abm.findings.notes import REMOVED, notes, replaced_rates
-from shad_abm.scenario.layers import replaced_in
+from shad_abm.scenario.layers import replaced_by_trigger, replaced_in
 
 _MOST_ALIKE = 3
 
@@ -70,6 +70,8 @@ def held_fixed(study: Study, varied: Collection[str] = ()) -> list[str]:
             found.append(
                 caution(f"{what} is varied only until year {year}, when a change replaces it.")
             )
+        if replaced_by_trigger(study.settings, label):
+            found.append(caution(f"{what} is varied only until a trigger replaces it."))
         if name == "remove":
             found.append("Where a dam is removed, nothing that was set for it applies.")
         values = getattr(study.settings, name)

@@ -46,7 +46,8 @@ class DyingOut:
         log = history.rows(alive.ravel())
         at_sea = sum(log.ocean[name] for name in ("immature", "adults_to_sea", "juveniles_to_sea"))
         figures = {name: log.units[name] for name in ("spawners", "eggs_laid", "eggs_kept")}
-        figures |= {name: log.fish_at_dams(name) for name in ("arrived", "passed", "killed")}
+        figures |= {name: log.fish_at_dams(name) for name in ("arrived", "above")}
+        figures |= {name: log.fates_at_dams()[name] for name in ("died", "trucked")}
         figures |= {
             "run": log.spawners,
             "ages": log.run.sum(axis=1) @ np.arange(1, log.run.shape[2] + 1),
@@ -79,7 +80,7 @@ class DyingOut:
         sums, settings = self._sums, self._study.settings
         run, laid, kept = sums["run"], sums["eggs_laid"].sum(), sums["eggs_kept"].sum()
         age, usual = sums["ages"] / run, defaults_beneath(self._study.river, settings)
-        for name, fate in (("harvested", "is caught in the river"), ("killed", "dies going up")):
+        for name, fate in (("harvested", "is caught in the river"), ("died", "dies going up")):
             lost = min(float(np.sum(sums[name]) / run), 1.0)
             yield 1 - lost, f"{percent(lost)} of the run {fate}"
         if (spawning := sums["spawners"].sum() / run) > 0 and laid == 0:
@@ -104,7 +105,7 @@ class DyingOut:
     def _no_room(self, kept: float) -> str:
         sums, river = self._sums, self._study.river
         said = f"{percent(1 - kept)} of the eggs are laid where there is no habitat with room"
-        held = (sums["arrived"] - sums["passed"] - sums["killed"]) / sums["run"]
+        held = (sums["arrived"] - sums["above"] - sums["trucked"] - sums["died"]) / sums["run"]
         ids = list(river.barriers)
         worst = [ids[i] for i in np.argsort(-held)[:_MOST_DAMS_NAMED] if held[i] > 0.02]
         if not worst:

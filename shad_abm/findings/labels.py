@@ -15,6 +15,7 @@ from shad_abm.parameters.values import as_written, mean_of
 from shad_abm.parameters.words import by_place, in_units
 from shad_abm.river.river import River
 from shad_abm.river.schema import Barrier
+from shad_abm.scenario.fishway_settings import FISHWAY_BY_DAM, OF_A_DAMS_FLOW
 from shad_abm.scenario.layers import defaults_beneath, periods
 from shad_abm.scenario.management import (
     BY_DAM,
@@ -28,6 +29,7 @@ from shad_abm.scenario.management import (
 )
 from shad_abm.scenario.settings import RECORDS, Settings
 from shad_abm.scenario.species import USUAL_SPECIES, load_species
+from shad_abm.scenario.triggers import Condition, Trigger
 from shad_abm.simulation.history import LAST_YEARS
 from shad_abm.works.parameters import OPERATIONS, WORKS_BY_DAM
 from shad_abm.works.turbines import Design
@@ -80,8 +82,10 @@ def amount(name: str, value: Any) -> str:
     return in_units(Settings, name, value)
 
 
-def passage(share: Any, hours: Any, timing_rule: str) -> str:
-    """An upstream standard, as its timing rule reads it."""
+def passage(share: Any, hours: Any, timing_rule: str, eventual: Any = None) -> str:
+    """An upstream standard, as its timing rule reads it. With an eventual passage none does."""
+    if eventual is not None:
+        return f"{passage(share, hours, 'exact')}, {amount('eventual_passage', eventual)} ever"
     if timing_rule == "once":
         return f"{amount('upstream', share)} of the season's fish"
     return f"{amount('upstream', share)} in {setting(as_written(hours))} h"
@@ -110,6 +114,9 @@ def value_in_words(river: River, name: str, value: Any) -> str:
         return (dam_names(river, value) if known else listed(value)) or "none"
     if name == "changes":
         return "; ".join(change_in_words(river, dict(each)) for each in value) or "none"
+    if name == "triggers":
+        written = (each.written() if isinstance(each, Trigger) else each for each in value)
+        return "; ".join(trigger_in_words(river, each) for each in written) or "none"
     if name not in BY_PLACE or not isinstance(value, Mapping):
         return amount(name, value)
     amounts = {id_: amount(name, each) for id_, each in value.items()}
@@ -125,6 +132,22 @@ def _place_or_id(river: River, name: str, id_: str) -> str:
 
 def change_in_words(river: River, change: dict[str, Any], then: Settings | None = None) -> str:
     """A change as a file writes it. `then` is what is in force after it."""
+    return f"from year {change['year']}, {_what_changes(river, change, then)}"
+
+
+def trigger_in_words(river: River, trigger: Mapping[str, Any]) -> str:
+    """A trigger as a file writes it."""
+    when = Condition(*(trigger[name] for name in Condition._fields))
+    values = {name: value for name, value in trigger.items() if name not in Condition._fields}
+    running = f" for {when.years_running} years running" * (when.years_running > 1)
+    start = "the spring" if when.after_years == 1 else f"{when.after_years} years"
+    return (
+        f"from {start} after the count at {_place_or_id(river, 'upstream', when.dam)} has reached "
+        f"{when.count:,.15g}{running}, {_what_changes(river, values, None)}"
+    )
+
+
+def _what_changes(river: River, change: Mapping[str, Any], then: Settings | None) -> str:
     parts = []
     for name, value in change.items():
         if name == "remove":
@@ -133,7 +156,7 @@ def change_in_words(river: River, change: dict[str, Any], then: Settings | None 
             places = value if name == "downstream" and ALL not in value else [ALL]
             what = noun(river, then or _PERFECT, name, places)
             parts.append(f"{what} {value_in_words(river, name, value)}")
-    return f"from year {change['year']}, {listed(parts)}"
+    return listed(parts)
 
 
 def noun(river: River, settings: Settings, name: str, places: Collection[str] = (ALL,)) -> str:
@@ -162,7 +185,11 @@ def _holding(river: River, settings: Settings, name: str) -> list[Barrier]:
     if name in GOING_UP:
         return list(filter(settings.holds_fish, river.barriers.values()))
     if name in _OF_WORKS:
-        return list(filter(settings.has_works, river.barriers.values()))
+        return [
+            dam
+            for dam in river.barriers.values()
+            if settings.has_works(dam) or (name in OF_A_DAMS_FLOW and settings.needs_flow(dam))
+        ]
     names = ("downstream", _JUVENILE) if name == _JUVENILE else (name,)
     return [
         b
@@ -212,7 +239,9 @@ def standards(
 ) -> list[str]:
     """How fish fare at the dams. `brief` gives ranges in place of dams' names."""
     at = {name: rates(river, settings, name, varied) for name in STANDARDS}
-    words = {}
+    words, found = {}, []
+    if settings.timing_rule == "once" and "timing_rule" not in varied:
+        found += _with_eventual_passage(river, settings, at)
     for name, by_dam in at.items():
         among = len(_holding(river, settings, name))
         if by_dam and brief and len(by_dam) == among:
@@ -220,7 +249,7 @@ def standards(
         elif by_dam:
             words[name] = rates_in_words(river, name, by_dam, among)
 
-    found, rule = [], None if "timing_rule" in varied else settings.timing_rule
+    rule = None if "timing_rule" in varied else settings.timing_rule
     if "upstream" in words and rule == "once":
         found.append(f"upstream passage, as a share of the season's fish, {words['upstream']}")
         if set(at["hours"].values()) == {_PERFECT.hours[ALL]}:
@@ -239,6 +268,20 @@ def standards(
     return found + [f"{label_of(Settings, name)} {words[name]}" for name in rest]
 
 
+def _with_eventual_passage(river: River, settings: Settings, at: dict[str, dict]) -> list[str]:
+    """Take out of `at` the dams whose passage is no share of the season's fish, and word it."""
+    dams = defaultdict(list)
+    for id_ in list(at["upstream"]):
+        if "eventual_passage" in settings.fishway_at(river.barriers[id_]):
+            hours = at["hours"].pop(id_, None)
+            within = "in time" if hours is None else f"within {amount('hours', hours)}"
+            dams[within, amount("upstream", at["upstream"].pop(id_))].append(id_)
+    return [
+        f"upstream passage {within} {share} at {dam_names(river, ids)}"
+        for (within, share), ids in dams.items()
+    ]
+
+
 def others(river: River, settings: Settings, varied: Collection[str] = ()) -> Iterator[str]:
     """The settings beside the standards that a reader would not assume."""
     usual = defaults_beneath(river, settings)
@@ -253,7 +296,7 @@ def others(river: River, settings: Settings, varied: Collection[str] = ()) -> It
         yield f"{'every dam' if every else dam_names(river, settings.remove)} removed"
     for name, value in settings:
         # What is done at dams is told even where the river file gave it. Their build is not.
-        done = name in RATES or name in OPERATIONS
+        done = name in (*RATES, *FISHWAY_BY_DAM, *OPERATIONS, "triggers")
         assumed = getattr(_PERFECT if done else usual, name)
         if name in (*STANDARDS, "remove", "changes") or value == assumed:
             continue
@@ -266,7 +309,8 @@ def others(river: River, settings: Settings, varied: Collection[str] = ()) -> It
             }
         if value != {} and (name in BY_PLACE or name not in varied):
             label = "the model fitted to" if name == "fit" else label_of(Settings, name)
-            yield f"{label}{' from' * (name in RECORDS)} {value_in_words(river, name, value)}"
+            label += ":" if name == "triggers" else " from" * (name in RECORDS)
+            yield f"{label} {value_in_words(river, name, value)}"
 
 
 def described(river: River, settings: Settings, varied: Collection[str] = ()) -> str:

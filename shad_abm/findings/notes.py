@@ -10,6 +10,7 @@ from shad_abm.common.plain import counted, listed, percent
 from shad_abm.environment.temperature import DAYS
 from shad_abm.findings import labels
 from shad_abm.findings.assumed import pressing_assumptions
+from shad_abm.findings.fishway_notes import fishway_notes, rates_reread
 from shad_abm.findings.fit_notes import fit_notes, undone_by_scenario
 from shad_abm.findings.larval_notes import larval_notes
 from shad_abm.findings.species_notes import species_notes, validation
@@ -19,7 +20,8 @@ from shad_abm.parameters.declare import ALL
 from shad_abm.parameters.values import mean_of
 from shad_abm.river.river import River
 from shad_abm.river.schema import Barrier
-from shad_abm.scenario.layers import defaults_beneath, periods, weather_of
+from shad_abm.scenario.fishway_settings import FISHWAY_BY_DAM
+from shad_abm.scenario.layers import defaults_beneath, periods, weather_of, with_triggers
 from shad_abm.scenario.management import BY_DAM, BY_WORKS, RATES
 from shad_abm.scenario.request import Request
 from shad_abm.scenario.settings import Settings
@@ -39,12 +41,12 @@ def _listed(barriers: Iterable[Barrier]) -> str:
 
 
 def _set_by_name(settings: Settings, barrier: Barrier) -> bool:
-    return any(barrier.id in getattr(settings, name) for name in RATES)
+    return any(barrier.id in getattr(settings, name) for name in (*RATES, *FISHWAY_BY_DAM))
 
 
 def reported_barriers(river: River, settings: Settings) -> list[Barrier]:
     """Every dam, and any other barrier that has been given an effect."""
-    all_years = [in_force for _, in_force in periods(river, settings)]
+    all_years = [in_force for _, in_force in periods(river, with_triggers(settings))]
     return [
         barrier
         for barrier in river.barriers.values()
@@ -62,8 +64,11 @@ def not_covered(river: River, settings: Settings) -> dict[str, list[str]]:
 
 
 def replaced_rates(request: Request) -> list[Note]:
-    """Where a value for all dams has replaced dams' own rates, or a scenario a fit's."""
-    river, found = request.river, undone_by_scenario(request)
+    """Where a value for all dams has replaced dams' own rates, or a scenario a fit's.
+
+    Also where another rule has changed what a dam's own rate means.
+    """
+    river, found = request.river, [*undone_by_scenario(request), *rates_reread(request)]
     by_year = periods(river, request.settings)
     earlier = (defaults_beneath(river, request.settings), *request.beneath, request.settings)
     steps = [(1, earlier, by_year[0][1])]
@@ -100,6 +105,7 @@ def notes(river: River, settings: Settings) -> list[Note]:
     ]
     found += dict.fromkeys(note for each in all_years for note in _timing(river, each))
     found += dict.fromkeys(_stocking(all_years))
+    found += fishway_notes(river, settings)
     found += _weather(river, settings)
     found += larval_notes(settings)
     found += works_notes(river, settings)
@@ -218,24 +224,29 @@ def _coverage(river: River, settings: Settings) -> Iterable[str]:
         yield caution("This river has no dam, so the catchment's standards have no effect.")
     if removed:
         yield Note(f"Removed: {_listed(removed)}.", about=REMOVED)
-    if lingering := [b for b in removed if _set_by_name(settings, b)]:
+    if lingering := [b for b in removed if any(b.id in getattr(settings, n) for n in RATES)]:
         yield caution(f"What was set by name still acts at the site of {_listed(lingering)}.")
 
 
 def _timing(river: River, settings: Settings) -> Iterable[str]:
     rule = settings.timing_rule
     standards = defaultdict(list)
-    for barrier in filter(settings.holds_fish, river.barriers.values()):
+    ruled = [
+        barrier
+        for barrier in filter(settings.holds_fish, river.barriers.values())
+        if "eventual_passage" not in settings.fishway_at(barrier)
+    ]
+    for barrier in ruled:
         share, hours = (mean_of(settings.value_at(n, barrier)) for n in ("upstream", "hours"))
         if hours != 24 and share > 0:
             standards[share, hours].append(barrier)
-    if rule == "once" and any(map(settings.holds_fish, river.barriers.values())):
+    if rule == "once" and ruled:
         yield (
             "Under the “once” timing rule, upstream passage is the share of the season's fish that "
             "ever pass a dam, of those that try it. They pass within the time allowed."
         )
     discounted = rule in ("published", "power")
-    if discounted and not standards and any(map(settings.holds_fish, river.barriers.values())):
+    if discounted and not standards and ruled:
         yield Note(
             f"Under the “{rule}” timing rule, waning motivation holds fish back at dams as in open "
             "river.",

@@ -19,6 +19,16 @@ from shad_abm.scenario.management import BY_WORKS, GOING_DOWN
 from shad_abm.scenario.settings import Settings
 
 _Table = tuple[str, list[str], list[list[str]], int]  # caption, headings, rows, columns of words
+_FATES = {
+    "passed_in_time": "Passed\nin time",
+    "passed_late": "Passed\nlate",
+    "trucked": "Trucked",
+    "gave_up": "Gave\nup",
+    "stopped_to_spawn": "Stopped\nto spawn",
+    "fell_back": "Fell\nback",
+    "died": "Died",
+    "removed": "Taken\nout",
+}
 _SHOWN_ELSEWHERE = ("years", "n_agents", "target", "temperature", "temperature_use")
 
 
@@ -49,6 +59,8 @@ def describe(study: Study, summary: dict[str, Any], told: Sequence[Note], voice:
             for caption, headings, rows, left in (
                 units_table(study.river, summary),
                 dams_table(summary),
+                fates_table(summary),
+                triggers_table(summary),
                 nutrients_table(summary),
             )
             if rows
@@ -82,6 +94,7 @@ def story(river: River, settings: Settings, summary: dict[str, Any], notes: Sequ
         [
             Shown(*units_table(river, summary, ids=False)),
             Shown(*dams_table(summary)),
+            *(Shown(*each) for each in (fates_table(summary), triggers_table(summary)) if each[2]),
             *run_tables(summary),
             Shown(*nutrients_table(summary)),
         ],
@@ -154,7 +167,8 @@ def dams_table(summary: dict[str, Any]) -> _Table:
         if standard["upstream"] is None:
             up = "removed" if dam["removed"] else "all pass"
         else:
-            up = labels.passage(standard["upstream"], standard["hours"], summary["timing_rule"])
+            rule, eventual = summary["timing_rule"], standard.get("eventual_passage")
+            up = labels.passage(standard["upstream"], standard["hours"], rule, eventual)
         both = [labels.amount(name, standard[name]) for name in GOING_DOWN]
         down = both[0] if standard["juvenile_downstream"] == BY_WORKS else "/".join(both)
         results = [
@@ -167,4 +181,33 @@ def dams_table(summary: dict[str, Any]) -> _Table:
         )
     headings = ["Dam", "Upstream\nstandard", "Survival down\nadult/juvenile", "Fish that\nreach it"]
     headings += ["Passed", "In\ntime", "Delay,\ndays"]
-    return f"At the dams, with the standards of year {summary['last_year']}", headings, rows, 3
+    caption = f"At the dams, with the standards of year {summary['last_year']}"
+    return caption + " before any trigger" * bool(summary.get("triggers")), headings, rows, 3
+
+
+def fates_table(summary: dict[str, Any]) -> _Table:
+    """It has no rows unless a fishway has settings. Summaries before release 0.3.0 have none."""
+    dams = list(summary["dams"].values())
+    if not (summary.get("triggers") or any(dam.get("fishway") for dam in dams)):
+        dams = []
+    dams = [dam for dam in dams if dam["arrived"] and not dam["removed"]]
+    fates = [f for f in _FATES if f != "removed" or any(dam["fates"][f] for dam in dams)]
+    rows = [
+        [dam["name"], *(percent(dam["fates"][fate]) for fate in fates), fish(dam["counted"])]
+        for dam in dams
+    ]
+    caption = f"What became of the fish that reached each dam, {labels.late_years(summary)}"
+    return caption, ["Dam", *(_FATES[fate] for fate in fates), "Count\na year"], rows, 1
+
+
+def triggers_table(summary: dict[str, Any]) -> _Table:
+    """Triggers are numbered in the order in which the settings give them."""
+    rows = []
+    for number, trigger in enumerate(summary.get("triggers", ()), 1):
+        dam = summary["dams"].get(trigger["dam"], {"name": trigger["dam"]})["name"]
+        start = trigger["start_year"]
+        years = [f"{start['median']}", f"{start['low']} to {start['high']}"] if start else "--"
+        what = f"{number}. {trigger['count']:,.15g} at {dam}"
+        rows.append([what, percent(trigger["p_started"]), *years])
+    headings = ["Trigger", "Replicates in\nwhich it starts", "Median year\namong those"]
+    return "When each trigger's change starts", [*headings, "95% of\nthose"], rows, 1

@@ -13,7 +13,7 @@ from shad_abm.environment.gauges.years import years_in_words
 from shad_abm.parameters.declare import ALL, label_of
 from shad_abm.river.river import River
 from shad_abm.river.schema import Barrier
-from shad_abm.scenario.layers import weather_of
+from shad_abm.scenario.layers import periods, weather_of, with_triggers
 from shad_abm.scenario.plants import given_at, stages_by_works
 from shad_abm.scenario.settings import Settings
 from shad_abm.scenario.works_plan import schedule, sites_of
@@ -45,6 +45,9 @@ def works_notes(river: River, settings: Settings) -> list[str]:
         if id_ in getattr(era.settings, name)
     ]
     if not any(era.plants for era in eras):
+        all_years = (then for _, then in periods(river, with_triggers(settings)))
+        if any(then.needs_flow(dam) for then in all_years for dam in river.barriers.values()):
+            return [*dict.fromkeys(found), *_flow_years(river, settings)]
         unused = caution(
             f"No dam has works, so the record {settings.discharge.name} has no effect."
         )
@@ -56,7 +59,8 @@ def works_notes(river: River, settings: Settings) -> list[str]:
             "In a turbine only blade strike is counted, unless a measured survival is given.",
         ),
         WHAT_ENERGY_MEANS,
-        *_record(river, settings),
+        *_flow_years(river, settings),
+        *_late_juveniles(river, settings),
     ]
     days_before = weather_of(river, settings).days_before
     flow_m3_s = flow_years(settings.discharge, days_before).flow_m3_s
@@ -96,7 +100,7 @@ def _for_some_years(river: River, settings: Settings) -> Iterator[str]:
             )
 
 
-def _record(river: River, settings: Settings) -> Iterator[str]:
+def _flow_years(river: River, settings: Settings) -> Iterator[str]:
     assert settings.discharge is not None
     weather = weather_of(river, settings)
     record = flow_years(settings.discharge, weather.days_before)
@@ -109,8 +113,12 @@ def _record(river: River, settings: Settings) -> Iterator[str]:
         f"{counted(len(years), 'whole year')}: {years_in_words(pd.Index(years))}."
     )
     yield from settings.discharge.told(n for n in record.notes if n not in settings.discharge.notes)
+
+
+def _late_juveniles(river: River, settings: Settings) -> Iterator[str]:
     if settings.juvenile_exit_dates != NONE:
         return
+    weather = weather_of(river, settings)
     usual_c = weather.usual_c()[None] + weather.warming_c_per_decade * (settings.years - 1) / 10
     if (late := juveniles_by_day(settings, usual_c, weather.days_before)[0, -1]) > _NOTABLE_SHARE:
         yield Note(

@@ -129,6 +129,12 @@ def reduce(
         counted: For each count, the barriers whose passed fish add up to it.
         advance: Is told each further share of the work that is done.
     """
+    for name in ("triggers", "fishway_capacity_per_day", "truck_capacity_per_day"):
+        if any(getattr(then, name) for _, then in periods(river, settings)):
+            raise InputError(
+                f"{name}: its effect depends on the size of the run, which the fit cannot follow.",
+                remedy="Fit without it, and give it when you project from the fit.",
+            )
     plain: dict[str, Any] = dict.fromkeys(MULTIPLIERS, 1.0)
     plain |= {"recruitment_sd": 0.0, "habitat_drift_sd": 0.0, "start_run": 1e4}
     if any(unknown.name == "postspawn_survival" for unknown in unknowns):

@@ -10,6 +10,7 @@ from shad_abm.lifecycle.traits import Fish
 from shad_abm.river.network import Network
 
 DEATHS = ("killed", "died_waiting", "died_falling", "died_in_truck")  # `killed` is by passing
+COUNTED = ("passed", "passed_again", "trucked")  # what a dam's counter sees
 # Counts of agents, not of fish: integers add up to the same total in any order of stepping.
 _TALLIES = (
     *("arrived", "delay_days"),

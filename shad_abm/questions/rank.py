@@ -21,14 +21,15 @@ from shad_abm.findings.differences import with_interval
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story
 from shad_abm.findings.labels import amount, capitalized, late_years, noun, varied_noun
 from shad_abm.parameters.declare import ALL, label_of
-from shad_abm.parameters.values import Distribution, as_written, mean_of, quantiles
+from shad_abm.parameters.values import Distribution, as_written, extremes, mean_of, quantiles
 from shad_abm.questions.setup import How, about, question, title
 from shad_abm.river.schema import Barrier
-from shad_abm.scenario.layers import periods
+from shad_abm.scenario.layers import periods, with_triggers
 from shad_abm.scenario.management import BY_WORKS, GOING_UP, RATES, Management
 from shad_abm.scenario.posterior import with_values
 from shad_abm.scenario.request import RiverLike, prepare
 from shad_abm.scenario.settings import Settings
+from shad_abm.works.dates import NONE
 
 _ACTIONS = {"improve": "Improving", "remove": "Removing"}
 _PERFECT = {"upstream": 1.0, "hours": 24.0, "downstream": 1.0}
@@ -53,7 +54,8 @@ def rank(
     Args:
         action: "improve", "remove" or "both".
         improve: What an improved dam achieves, where it does worse. By default
-            `{"upstream": 1, "hours": 24, "downstream": 1}`.
+            `{"upstream": 1, "hours": 24, "downstream": 1}`. Eventual passage rises with `upstream`,
+            and at 1 a fishway loses its season, its capacity and its other settings.
         goal: "run", "repeat_share", or the id of a unit whose spawners count.
         **parameters: The river as it is today.
     """
@@ -102,18 +104,44 @@ def _improved(study: Study, dams: Sequence[Barrier], better: dict[str, float]) -
     """As changes, so that none that is already planned can undo the improvement."""
     if "downstream" in better:
         better = {"juvenile_downstream": better["downstream"]} | better
-    changes, touched = [], set()
-    for year, settings in periods(study.river, study.settings):
+    changes, triggers, touched = [], [], set[tuple[str, str]]()
+
+    def raised(settings: Settings) -> dict[str, dict[str, Any]]:
         values: dict[str, dict[str, Any]] = {}
-        for (name, value), dam in product(better.items(), dams):
-            if _is_worse(settings, dam, name, value):
+        for dam in dams:
+            wanted = {n: v for n, v in better.items() if _is_worse(settings, dam, n, v)}
+            wanted |= _fishway_improved(settings, dam, better)
+            for name, value in wanted.items():
                 touched.add((name, dam.id))
                 values.setdefault(name, {})[dam.id] = value
-            elif (name, dam.id) in touched:  # Nor may the improvement hold back a better plan.
-                values.setdefault(name, {})[dam.id] = as_written(settings.value_at(name, dam))
+        return values
+
+    for year, settings in periods(study.river, study.settings):
+        values = raised(settings)
+        for name, id_ in sorted(touched):  # Nor may the improvement hold back a better plan.
+            planned = settings.value_at(name, study.river.barriers[id_])
+            planned = NONE if planned is None else as_written(planned)
+            values.setdefault(name, {}).setdefault(id_, planned)
         if values:
             changes.append({"year": year, **values})
-    return {"changes": changes} if changes else {}
+    for count, (when, own) in enumerate(study.settings.triggers, 1):
+        last = study.settings.years
+        fired = with_triggers(study.settings, [(number, last) for number in range(count)])
+        values = raised(periods(study.river, fired)[-1][1])
+        if values := {name: by_dam for name, by_dam in values.items() if name in own}:
+            triggers.append(when._asdict() | values)
+    return {name: some for name, some in (("changes", changes), ("triggers", triggers)) if some}
+
+
+def _fishway_improved(settings: Settings, dam: Barrier, better: dict[str, float]) -> dict[str, Any]:
+    """No fewer pass in the end than in time, and a perfect fishway has no limits or costs."""
+    given, share = settings.fishway_at(dam), better.get("upstream", 0)
+    found: dict[str, Any] = dict.fromkeys(given if share == 1 else (), NONE)
+    if "eventual_passage" in given:
+        found.pop("eventual_passage", None)
+        if extremes(given["eventual_passage"])[0] < share:
+            found["eventual_passage"] = max(share, mean_of(given["eventual_passage"]))
+    return found
 
 
 def _is_worse(settings: Settings, dam: Barrier, name: str, than: float) -> bool:

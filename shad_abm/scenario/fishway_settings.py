@@ -63,7 +63,7 @@ class Fishways(Declared):
     )
     fishway_dates: Annotated[_ByDam, each_dam(dates)] = declare(
         {},
-        'Dates on which the fishway is open, such as "1 Apr to 3 Jun"',
+        'Dates on which the fishway is open, such as "1 Apr to 3 Jun"; if none, it has no season',
         source=_USER,
         label="fishway season",
     )

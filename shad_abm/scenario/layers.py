@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
+from itertools import accumulate
 from typing import Any
 
 from shad_abm.common.errors import InputError, located
@@ -22,7 +23,7 @@ from shad_abm.scenario.management import (
     GOING_UP,
     MOST_YEARS,
 )
-from shad_abm.scenario.plants import check_works
+from shad_abm.scenario.plants import check_works, plants_of
 from shad_abm.scenario.relative import most_of, parted, resolved
 from shad_abm.scenario.settings import Change, Settings
 from shad_abm.scenario.species import USUAL_SPECIES, Species, load_species
@@ -35,6 +36,7 @@ from shad_abm.scenario.species_layer import (
 )
 from shad_abm.scenario.start_checks import check_habitat, check_start
 from shad_abm.scenario.stocking_plan import check_stocking
+from shad_abm.scenario.triggers import Trigger
 from shad_abm.works.dates import NONE
 from shad_abm.works.turbines import NO_TURBINES, design_place
 
@@ -83,6 +85,43 @@ def _changed(before: Settings, change: Layer, river: River) -> Settings:
         if label in steps:
             table[:, column] = steps[label].of(table[:, column], most_of(Settings, label))
     return after.model_copy(update={"fit": fit.holding(table)})
+
+
+def with_triggers(settings: Settings, starts: Iterable[tuple[int, int]] | None = None) -> Settings:
+    """With triggers, by number, as changes in these years. They lie over any planned for then.
+
+    By default each starts, in the order given, as early as it can.
+    """
+    if not settings.triggers:
+        return settings
+    if starts is None:
+        starts = enumerate(accumulate((when.earliest_year for when, _ in settings.triggers), max))
+    started = [Change(y, settings.triggers[n].values) for n, y in starts if y <= settings.years]
+    changes = sorted([*settings.changes, *started], key=lambda change: change.year)
+    return settings.model_copy(update={"changes": tuple(changes)})
+
+
+def checked_with_triggers(
+    river: River, settings: Settings, starts: Iterable[tuple[int, int]] | None = None
+) -> Settings:
+    def with_works(each: Settings) -> set[str]:
+        return {id_ for _, then in periods(river, each) for id_ in plants_of(river, then)}
+
+    with located("triggers, once they fire"):
+        _check_periods(started := with_triggers(settings, starts), river)
+        for id_ in sorted(with_works(started) ^ with_works(settings)):
+            raise InputError(
+                f"they would decide whether {river.barriers[id_].name} ever has works.",
+                remedy="Give it turbines from the first year, or change it in a fixed year.",
+            )
+    return started
+
+
+def replaced_by_trigger(settings: Settings, label: str) -> bool:
+    """Whether a trigger can override a parameter, such as `upstream.milford`."""
+    return (
+        replaced_in(with_triggers(settings.model_copy(update={"changes": ()})), label) is not None
+    )
 
 
 def replaced_in(settings: Settings, label: str) -> int | None:
@@ -196,6 +235,8 @@ def laid(below: Layer, above: Layer, replaces: Callable[[str, str], bool]) -> La
             years = dict(own)
             years |= {year: laid(years.get(year, {}), new, replaces) for year, new in value}
             value = _changes(years)
+        elif own and value and name == "triggers":
+            value = _triggers([*own, *value], replaces)
         elif own and name in BY_PLACE:
             cleared = [id_ for id_ in own if ALL in value and id_ != ALL and replaces(name, id_)]
             value = {id_: rate for id_, rate in own.items() if id_ not in cleared} | value
@@ -209,7 +250,20 @@ def _without(dams: set[str], layer: Layer) -> Layer:
         kept[name] = {id_: value for id_, value in kept[name].items() if id_ not in dams}
     if dams and "changes" in kept:
         kept["changes"] = _changes({year: _without(dams, then) for year, then in kept["changes"]})
+    if dams and kept.get("triggers"):
+        kept["triggers"] = _triggers(Trigger(w, _without(dams, v)) for w, v in kept["triggers"])
     return kept
+
+
+def _triggers(
+    given: Iterable[Trigger], replaces: Callable[[str, str], bool] = lambda *_: False
+) -> tuple[Trigger, ...]:
+    """Those that wait for the same thing are one, whose later values lie over its earlier."""
+    merged: dict[Any, Layer] = {}
+    for when, values in given:
+        merged[when] = laid(merged.get(when, {}), values, replaces)
+    left = {when: {n: v for n, v in then.items() if v != {}} for when, then in merged.items()}
+    return tuple(Trigger(when, values) for when, values in left.items() if values)
 
 
 def _changes(years: Mapping[int, Layer]) -> tuple[Change, ...]:
@@ -248,7 +302,16 @@ def _under_ids(values: Layer, river: River) -> Layer:
                     with located(f"year {year}"):
                         years[year] = _under_ids(then, river)
                 layer[name] = _changes(years)
+            elif name == "triggers":
+                layer[name] = _triggers(_trigger_by_id(each, river) for each in value)
     return layer
+
+
+def _trigger_by_id(trigger: Trigger, river: River) -> Trigger:
+    (dam,) = by_id({trigger.when.dam: None}, river.barriers.values(), "dam")
+    if dam == ALL or river.barriers[dam].kind == "intake":
+        raise InputError(f"{dam} has no count.", remedy="Name the one dam where fish are counted.")
+    return Trigger(trigger.when._replace(dam=dam), _under_ids(trigger.values, river))
 
 
 def places_by_id(name: str, values: Mapping[str, Any], river: River) -> dict[str, Any]:
@@ -318,6 +381,12 @@ def check(settings: Settings, river: River) -> None:
     check_species(settings)
     check_start(settings, river)
     settings.check_life_history()
+    _check_periods(settings, river)
+    if settings.triggers:
+        checked_with_triggers(river, settings)
+
+
+def _check_periods(settings: Settings, river: River) -> None:
     by_year = periods(river, settings)
     check_fishways(river, by_year)
     check_works(river, by_year, weather_of(river, settings).days_before)

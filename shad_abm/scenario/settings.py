@@ -30,6 +30,7 @@ from shad_abm.scenario.management import HOW_TO_LIST, MOST_YEARS, Management
 from shad_abm.scenario.posterior import FitSetting
 from shad_abm.scenario.relative import joined, parted
 from shad_abm.scenario.species import USUAL_SPECIES, SpeciesSetting
+from shad_abm.scenario.triggers import Trigger, read_triggers
 from shad_abm.works.parameters import WORKS_BY_DAM, WorksOptions
 
 CALENDAR_YEARS = (MOST_YEARS + 1, 3_000)
@@ -100,24 +101,33 @@ def _change(entry: Mapping[str, Any]) -> Change:
         ) from None
     values = {key: value for key, value in entry.items() if folded(key) != "year"}
     with located(f"year {year}"):
-        if not values:
-            raise InputError("nothing changes. Add a value such as upstream = 0.9, or drop it.")
-        for name in (field_name(Settings, key) for key in values):
-            if name not in _CHANGEABLE:
-                can = (each for each in _CHANGEABLE if each not in WORKS_BY_DAM)
-                raise InputError(
-                    f"{name} holds for the whole run, so move it out of this change. These can "
-                    f"change: a dam's works, {', '.join(can)}."
-                )
-        plain, moved = parted(Settings, values)
-        plain = Settings.parse(plain).model_dump(mode="json", exclude_unset=True)
-        return Change(year, joined(plain, moved))
+        return Change(year, _changed_values(values))
+
+
+def _changed_values(values: Mapping[str, Any]) -> dict[str, Any]:
+    if not values:
+        raise InputError("nothing changes. Add a value such as upstream = 0.9, or drop it.")
+    for name in (field_name(Settings, key) for key in values):
+        if name not in _CHANGEABLE:
+            can = (each for each in _CHANGEABLE if each not in WORKS_BY_DAM)
+            raise InputError(
+                f"{name} holds for the whole run, so move it out of this change. These can "
+                f"change: a dam's works, {', '.join(can)}."
+            )
+    plain, moved = parted(Settings, values)
+    plain = Settings.parse(plain).model_dump(mode="json", exclude_unset=True)
+    return joined(plain, moved)
 
 
 Changes = Annotated[
     tuple[Change, ...],
     PlainValidator(_changes),
     PlainSerializer(lambda changes: [{"year": year, **values} for year, values in changes]),
+]
+Triggers = Annotated[
+    tuple[Trigger, ...],
+    PlainValidator(lambda given: read_triggers(given, _changed_values)),
+    PlainSerializer(lambda triggers: [trigger.written() for trigger in triggers]),
 ]
 
 
@@ -194,6 +204,9 @@ class Options(Declared):
     )
     changes: Changes = declare(
         (), "What changes in a later year; see docs/scenarios.md", source=OURS
+    )
+    triggers: Triggers = declare(
+        (), "What changes once a dam's count is reached; see docs/fishways.md", source=OURS
     )
 
     def calendar(self, year: int) -> int:

@@ -30,6 +30,7 @@ OF_ONE_FISH = {
     *("target", "start_run", "inriver_harvest", "commercial_harvest", "bycatch"),
     *("fit", "fit_draw"),
     "added_habitat",
+    "triggers",  # They count that fish.
     *("stocked_larvae", "stocked_survival", "stocking_stop_run", "stocking_stop_years"),
 } - {"capacity"}
 _NOTHING = SpeciesOnRiver()

@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from shad_abm.lifecycle.ascent import DEATHS, TALLY
+from shad_abm.lifecycle.ascent import COUNTED, DEATHS, TALLY
 from shad_abm.lifecycle.descent import CAUSES
 from shad_abm.lifecycle.hatchery import HATCHERY_YEAR
 from shad_abm.lifecycle.nutrients import Flows, Nutrients, biomass_flows, by_substance
 from shad_abm.lifecycle.ocean import FIRST_TIME, OCEAN_YEAR, REPEAT
 from shad_abm.lifecycle.spawning import UNIT_CARGO, UNIT_YEAR
 from shad_abm.river.river import River
-from shad_abm.works.descent import ENERGY, PASSED, ROUTES, SITE_YEAR, STAGES
+from shad_abm.scenario.settings import Settings
+from shad_abm.works.descent import ENERGY, PASSED, ROUTES, STAGES
 
 LAST_YEARS = 10  # Results describe this many years at the end of a run.
 REPEAT_AGES = slice(4, 7)  # The paper's ages for the share of repeat spawners: 5 to 7.
@@ -23,6 +24,10 @@ _DEATHS_GOING_UP = (
     "delay_mortality",
     "fallback_mortality",
     "truck_mortality",
+)
+# `start_year` is 0 until the trigger has fired.
+_TRIGGER_YEAR = np.dtype(
+    [("counted", float), ("years_running", np.int64), ("start_year", np.int64)]
 )
 _NUTRIENTS = tuple(Nutrients.model_fields)
 _NUTRIENT_YEAR = np.dtype([(name, float) for name in _NUTRIENTS])
@@ -44,20 +49,14 @@ class History(NamedTuple):
     nutrients: np.ndarray  # those parameters, so that tables need nothing but the history
     sites: np.ndarray  # year, dam with works: its record's year and its energy
     passed: np.ndarray  # year, stage, dam with works: its fish by route
+    triggers: np.ndarray  # year, trigger
 
     @classmethod
-    def blank(
-        cls,
-        river: River,
-        years: int,
-        n_ages: int,
-        sites: np.ndarray | None = None,
-        first_year: int = 1,
-    ) -> "History":
-        sites = np.zeros((years, 0), SITE_YEAR) if sites is None else sites
+    def blank(cls, river: River, settings: Settings, sites: np.ndarray) -> "History":
+        years, n_ages = settings.years, len(settings.maturity)
         deaths = (years, len(river.barriers), len(CAUSES))
         return cls(
-            year=np.arange(years) + first_year,
+            year=np.arange(years) + settings.first_year,
             spawners=np.zeros(years),
             run=np.zeros((years, 2, n_ages)),
             fish_per_agent=np.zeros(years),
@@ -70,6 +69,7 @@ class History(NamedTuple):
             nutrients=np.zeros(years, _NUTRIENT_YEAR),
             sites=sites,
             passed=np.zeros((years, len(STAGES), sites.shape[1]), PASSED),
+            triggers=np.zeros((years, len(settings.triggers)), _TRIGGER_YEAR),
         )
 
     def note_nutrients(self, nutrients: Nutrients) -> None:
@@ -87,10 +87,10 @@ class History(NamedTuple):
         """A count of agents by year and barrier, as fish."""
         return self.tallies[tally] * self.fish_per_agent[:, None]
 
-    def counted(self) -> np.ndarray:
+    def counted(self, years: int | slice = slice(None)) -> np.ndarray:
         """By year and barrier, what its counter sees: every ascent, and every fish trucked."""
-        agents = sum(self.tallies[name] for name in ("passed", "passed_again", "trucked"))
-        return agents * self.fish_per_agent[:, None]
+        agents = sum(self.tallies[name][years] for name in COUNTED)
+        return agents * self.fish_per_agent[years, None]
 
     def fates_at_dams(self) -> dict[str, np.ndarray]:
         """What became of the fish that arrived, by year and barrier. Each has one fate."""
@@ -229,6 +229,14 @@ def _works(history: History, river: River) -> pd.DataFrame:
     return _long(history, {"dam": dams}, values | by_route(history.passed.swapaxes(0, 1)))
 
 
+def _triggers(history: History, river: River) -> pd.DataFrame:
+    records = history.triggers
+    values = {name: records[name] for name in ("counted", "years_running")}
+    start = records["start_year"]
+    values |= {"fired": start > 0, "in_force": (start > 0) & (start <= history.year[:, None])}
+    return _long(history, {"trigger": range(1, records.shape[1] + 1)}, values)
+
+
 TABLES: dict[str, Callable[[History, River], pd.DataFrame]] = {
     "years": _years,
     "ages": _ages,
@@ -237,6 +245,7 @@ TABLES: dict[str, Callable[[History, River], pd.DataFrame]] = {
     "ledger": _ledger,
     "nutrients": _nutrients,
     "works": _works,
+    "triggers": _triggers,
 }
 
 

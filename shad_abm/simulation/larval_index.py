@@ -26,6 +26,7 @@ from shad_abm.river.river import River
 from shad_abm.scenario.layers import periods, river_defaults, weather_of
 from shad_abm.scenario.management import BY_CHANNEL, Management
 from shad_abm.scenario.settings import Settings
+from shad_abm.simulation.triggering import Triggers
 from shad_abm.simulation.year import World, live_all_years, new_world, this_year
 
 REFERENCE_YEARS = 4000
@@ -59,7 +60,7 @@ class LarvalIndex:
         world.larval_index[:] = np.minimum(survival / self._reference, most)
 
 
-_index_for = by_identity(LarvalIndex)
+index_for = by_identity(LarvalIndex)
 
 
 def live(river: River, settings: Settings, key: int) -> World:
@@ -69,8 +70,12 @@ def live(river: River, settings: Settings, key: int) -> World:
 
 def live_through(river: River, settings: Settings, world: World) -> World:
     with_larvae = settings.larval_survival == "on"
-    live_all_years(world, _index_for(river, settings).set_for if with_larvae else None)
-    return world
+    triggers = Triggers(river, settings)
+
+    def set_index(world: World, year: int) -> None:
+        index_for(river, triggers.settings).set_for(world, year)
+
+    return live_all_years(world, set_index if with_larvae else None, triggers.after_year)
 
 
 def _survival(nursery: Nursery, pools: np.ndarray, world: World, year: int) -> np.ndarray:

@@ -66,7 +66,7 @@ def new_world(river: River, settings: Settings, key: int) -> World:
     water, rates = draw_water(river, settings, key), draw_rates(river, settings, key)
     daylight_h = day_lengths_h(river.file.latitude_deg, water.days_before)
     works, sites = draw_works(river, settings, key, water)
-    log = History.blank(river, settings.years, len(settings.maturity), sites, settings.first_year)
+    log = History.blank(river, settings, sites)
     log.note_nutrients(settings)
     return World(
         key=key,
@@ -90,8 +90,15 @@ def new_world(river: River, settings: Settings, key: int) -> World:
     )
 
 
-def live_all_years(world: World, after_swim: Callable[[World, int], None] | None = None) -> None:
-    """The three stages of a year are kernels, which take the world `packed`."""
+def live_all_years(
+    world: World,
+    after_swim: Callable[[World, int], None] | None = None,
+    after_year: Callable[[World, int], World] | None = None,
+) -> World:
+    """The three stages of a year are kernels, which take the world `packed`.
+
+    `after_year` may give another world to go on in, and the last is returned.
+    """
     whole_season = Leg(np.arange(world.fish.age.size), 0, DAYS - 1)
     for_kernels = packed(world)
     for number in range(world.log.year.size):
@@ -100,6 +107,9 @@ def live_all_years(world: World, after_swim: Callable[[World, int], None] | None
         if after_swim:
             after_swim(world, number)
         spawn_and_return(for_kernels, number)
+        if after_year and (changed := after_year(world, number)) is not world:
+            world, for_kernels = changed, packed(changed)
+    return world
 
 
 @kernel

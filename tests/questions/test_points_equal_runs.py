@@ -10,6 +10,7 @@ import warnings
 from pathlib import Path
 
 import pandas as pd
+import pytest
 import tomli_w
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -203,3 +204,57 @@ def test_standard(situation, solve, dam):
             ]
             follow = [apart[0][d]["standard"]["juvenile_downstream"] == 0.1 for d in DAMS]
             assert ("juveniles" in found.story.title) == any(follow)
+
+
+LIFT = {
+    "upstream": {"d1": 0.3, "d2": 0.2},
+    "eventual_passage": {"d1": 0.7},
+    "fishway_dates": {"d1": "1 Jan to 20 Jun"},
+    "fishway_capacity_per_day": {"d1": 150},
+    "delay_mortality": {"all": 0.02},
+    "truck_to": {"d1": "u3"},
+    "start_run": 9000,
+}
+TRIGGER = {"dam": "d1", "count": 100, "after_years": 2, "upstream": {"d2": 0.6}}
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("upstream", [0.1, 0.7]),
+        ("eventual_passage", [0.4, 1]),
+        ("fishway_dates", ["1 May to 20 May", "1 Jan to 1 Jul"]),
+        ("fishway_capacity_per_day", [50, 500, "none"]),
+        ("truck_share", [0, 0.5]),
+        ("fallback", [0, 0.4]),
+    ],
+)
+def test_sweep_of_a_fishway(name, values):
+    options = {key: value for key, value in LIFT.items() if key != name}
+    with Folder(straight(3, habitat=5000), {"triggers": [TRIGGER]}) as folder:
+        table = shad_abm.sweep(scenario=folder.file, **SMALL, **options, **{name: {"d1": values}})
+        means = [folder.mean(options | {name: {"d1": value}}) for value in values]
+        assert list(table.table["spawners_mean"]) == approx(means, rel=1e-12)
+        assert len(set(means)) == len(means)
+
+
+def test_sweep_and_comparison_of_triggers():
+    each = [[TRIGGER], [TRIGGER | {"count": 1e9}]]
+    with Folder(straight(3, habitat=5000), LIFT) as folder:
+        means = [folder.mean({"triggers": triggers}) for triggers in each]
+        assert means[0] != means[1] == folder.mean({})
+        swept = shad_abm.sweep(scenario=folder.file, **SMALL, triggers=each).table
+        assert list(swept["spawners_mean"]) == approx(means, rel=1e-12)
+        other = {"scenario": folder.file, "triggers": each[0]}
+        found = shad_abm.compare([folder.file, other], **SMALL)
+        compared = [row["spawners"] for row in found.summary["scenarios"].values()]
+        assert compared == approx(means[::-1], rel=1e-12)
+        assert "after the count at d1 has reached 100" in " ".join(str(found).split())
+
+
+def test_rank_makes_a_lift_as_good_as_no_dam_and_no_trigger_undoes_that():
+    with Folder(straight(3, habitat=5000), LIFT | {"triggers": [TRIGGER]}) as folder:
+        found = shad_abm.rank(scenario=folder.file, **SMALL)
+        for row in found.summary["dams"]:
+            gain = folder.mean({"remove": [row["dam"]]}) - folder.mean({})
+            assert row["alone"] == approx(gain, rel=1e-9, abs=1e-9)

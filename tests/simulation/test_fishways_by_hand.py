@@ -142,7 +142,11 @@ def test_a_lift_passes_its_capacity_each_day():
 
 def test_a_capacity_of_part_of_an_agent_is_right_on_average():
     """Each agent is 1,000 fish, and 20 days at 250 a day lift 5,000."""
-    given = swims_for(20) | {"n_agents": 10, "fishway_capacity_per_day": 250, "timing_rule": "exact"}
+    given = swims_for(20) | {
+        "n_agents": 10,
+        "fishway_capacity_per_day": 250,
+        "timing_rule": "exact",
+    }
     lifted = [by(solved(straight(1), **given, rng=seed), "dams", "passed") for seed in range(100)]
     assert np.mean([each["d1"] for each in lifted]) == approx(5000, abs=600)  # 3 standard errors
 

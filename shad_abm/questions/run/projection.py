@@ -38,6 +38,8 @@ class Projection:
         spawners: The run at the mouth, with a row a replicate and a column a year.
         years, ages, units, dams, ledger, nutrients: Tidy DataFrames; see `docs/outputs.md`.
         works, works_by_flow: Routes, survival and energy at dams with works; see `docs/works.md`.
+        triggers: Each trigger's count, by year; see `docs/fishways.md`.
+        dam_days: The queue and the count at each dam by day in replicate 0, made on first use.
         agents, tracks: Each agent's traits and daily positions in replicate 0, made on first use.
     """
 
@@ -142,6 +144,14 @@ class Projection:
     @cached_property
     def works(self) -> pd.DataFrame:
         return self._table("works")
+
+    @cached_property
+    def triggers(self) -> pd.DataFrame:
+        return self._table("triggers")
+
+    @cached_property
+    def dam_days(self) -> pd.DataFrame:
+        return self.study.simulate(0, track="dams").table("dam_days")
 
     @cached_property
     def works_by_flow(self) -> pd.DataFrame:

@@ -11,8 +11,9 @@ from shad_abm.common.plain import fish
 from shad_abm.experiment.goal import run_figures
 from shad_abm.experiment.replicates import Batch, Study
 from shad_abm.findings.dying_out import DyingOut
+from shad_abm.findings.fishway_notes import coarse_capacity
 from shad_abm.findings.fit_notes import changed_since_fit
-from shad_abm.findings.labels import species, species_id
+from shad_abm.findings.labels import species, species_id, trigger_in_words
 from shad_abm.findings.notes import not_covered, notes, replaced_rates, reported_barriers
 from shad_abm.lifecycle.nutrients import SUBSTANCES, Flows
 from shad_abm.lifecycle.ocean import REPEAT
@@ -30,10 +31,13 @@ class Summarizer:
         self._sums: dict[str, Any] = defaultdict(float)
         self.spawners = np.zeros((study.replicates, study.settings.years))
         self._stop_years: list[int] = []
+        self._fates: dict[str, Any] = defaultdict(float)
+        self._start_years: list[np.ndarray] = []  # by replicate and trigger
         self._works, self._dying = WorksSummarizer(study), DyingOut(study)
 
     def add(self, batch: Batch) -> None:
         self.spawners[batch.replicates] = batch.history.spawners.reshape(len(batch.replicates), -1)
+        years = self._study.settings.years
         self._works.add(batch)
         self._dying.add(batch.history)
         late = batch.history.rows(batch.history.year >= self._first_year)
@@ -42,6 +46,10 @@ class Summarizer:
         self._sums["adult_deaths"] += late.adult_deaths.sum(axis=(0, 2))
         for tally in ("arrived", "passed", "in_time", "delay_days"):
             self._sums[tally] += late.fish_at_dams(tally).sum(axis=0)
+        self._sums["counted"] += late.counted().sum(axis=0)
+        for fate, at_dams in late.fates_at_dams().items():
+            self._fates[fate] += at_dams.sum(axis=0)
+        self._start_years.append(batch.history.triggers["start_year"][years - 1 :: years])
         for substance, flows in late.flows_kg().items():
             self._sums[substance] += np.sum(flows, axis=(1, 2))
         self._sums["hatchery"] += late.hatchery["spawners"].sum()
@@ -74,6 +82,7 @@ class Summarizer:
             ),
             "dams": self._dams(late.size),
             "works": self._works.summary(),
+            "triggers": self._triggers(),
             "hatchery_share": min(1.0, float(ratio(sums["hatchery"], late.sum()))),
             "stocking": {
                 "total_larvae": float(sums["larvae"] / study.replicates),
@@ -93,6 +102,7 @@ class Summarizer:
                 *replaced_rates(study.request),
                 *changed_since_fit(study.request),
                 *([caution(dies_out)] if dies_out else self._drift()),
+                *coarse_capacity(study.river, study.settings, spread["mean"]),
                 *notes(study.river, study.settings),
             ],
         }
@@ -115,6 +125,26 @@ class Summarizer:
             )
         ]
 
+    def _triggers(self) -> list[dict[str, Any]]:
+        """When each one's change starts, among the replicates in which that is within the run."""
+        settings, found = self._study.settings, []
+        for trigger, starts in zip(settings.triggers, np.vstack(self._start_years).T, strict=True):
+            within = starts[(starts > 0) & (starts <= settings.calendar(settings.years))]
+            spread = None
+            if within.size:
+                years = np.quantile(within, (0.025, 0.5, 0.975), method="inverted_cdf").tolist()
+                spread = dict(zip(("low", "median", "high"), years, strict=True))
+            found.append(
+                trigger.when._asdict()
+                | {
+                    "change": trigger.values,
+                    "words": trigger_in_words(self._study.river, trigger.written()),
+                }
+                | {"p_fired": float((starts > 0).mean()), "p_started": within.size / starts.size}
+                | {"start_year": spread}
+            )
+        return found
+
     def _dams(self, n_years: int) -> dict[str, dict[str, Any]]:
         river, settings, sums = self._study.river, self._study.final_settings, self._sums
         dams = {}
@@ -127,10 +157,15 @@ class Summarizer:
             }
             if not settings.holds_fish(barrier):
                 standard |= {"upstream": None, "hours": None}
+            fishway = {name: as_written(v) for name, v in settings.fishway_at(barrier).items()}
+            standard["eventual_passage"] = fishway.get("eventual_passage")
             dams[barrier.id] = {
                 "name": barrier.name,
                 "removed": barrier.id in settings.remove,
                 "standard": standard,
+                "fishway": fishway,
+                "counted": float(sums["counted"][i] / n_years),
+                "fates": {fate: float(ratio(n[i], arrived)) for fate, n in self._fates.items()},
                 "arrived": float(arrived / n_years),
                 "passed": float(ratio(sums["passed"][i], arrived)),
                 "within_standard": float(ratio(sums["in_time"][i], arrived)),
