@@ -166,6 +166,18 @@ def test_a_column_of_dams_sets_any_parameter_but_only_by_its_role(table):
     assert river.file.defaults["latent_mortality"] == {"mill": 0.05}
 
 
+def test_a_role_may_give_the_unit_too(table):
+    role = {"Matka": "river_mile", "Alue": "habitat_ha", "Nousu": "passage_percent"}
+    river = shad_abm.import_river(table("Dam,Matka,Alue,Nousu", "Mill,10,40,60"), role=role)
+    assert (river.barriers["mill"].km, river.file.habitat_unit) == (16, "hectares")
+    assert river.file.defaults["upstream"] == {"mill": 0.6}
+    role = ["a=temperature_f", "b=discharge_cfs"]
+    record = shad_abm.read_gauge(table("date,a,b", "2021-01-13,32,1000"), role=role)
+    assert [*record.temperature_c, *record.discharge_m3_s] == pytest.approx([0, 28.316846592])
+    path = table("river,region,lat,dam_order,Alue", "Elm,NI,44,0,250")
+    assert read_habitat(path, Parameters(), "5=area_ha").systems[0].area_km2 == [2.5]
+
+
 def test_a_position_in_two_units_is_asked_of_only_if_they_differ(table):
     head = "Dam,River km,River mile,Habitat (ha)"
     river = shad_abm.import_river(table(head, "Mill,16.1,10,40", "Pond,40.2,25,5"))

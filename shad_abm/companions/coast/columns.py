@@ -14,7 +14,6 @@ from shad_abm.files.sheets.cells import NUMBER
 from shad_abm.files.sheets.headings import units_named, worded
 from shad_abm.files.sheets.layout import Layout, Role
 from shad_abm.files.sheets.reading import Reading
-from shad_abm.files.sheets.told import column_named
 from shad_abm.river.habitat import KM2_PER
 from shad_abm.river.importing.columns import LAYOUT as DAMS
 from shad_abm.river.importing.columns import RATE_WORDS, words
@@ -106,14 +105,7 @@ def assign(reading: Reading) -> dict[str, Column]:
     for name, heading in reading.headings.items():
         if name in ("discharge", "length") and len(by_reach) < 2:
             continue
-        # A role such as area_acres gives the unit that a heading lacks.
-        told = (
-            role
-            for text, role in reading.told.roles.items()
-            if column_named(text, sheet) == heading
-        )
-        scale = _scale(name, next(told, "")) or _scale(name, sheet.label(heading))
-        if scale is None:
+        if (scale := _scale(name, sheet.label(heading))) is None:
             example = Setting("role", f"{heading}={_ROLES[name].example}")
             remedy = Phrase("Put it in the heading, or in its role, as in {}.", example)
             raise InputError(f"column {heading!r} does not name one unit.", remedy=remedy)

@@ -107,8 +107,16 @@ LAYOUT = Layout(
         "sensor": Role("sensors", also="depth"),
         "medium": Role("whether a reading is of air or water"),
         "remark": Role("remarks", many=True, also="notes"),
-        TEMPERATURE: Role("water temperature", many=True, also="water_temperature temp"),
-        DISCHARGE: Role("discharge", many=True, also="flow streamflow"),
+        TEMPERATURE: Role(
+            "water temperature",
+            many=True,
+            also="water_temperature temp temperature_c temperature_f",
+        ),
+        DISCHARGE: Role(
+            "discharge",
+            many=True,
+            also="flow streamflow discharge_cfs discharge_m3_s flow_cfs flow_m3_s",
+        ),
     }
 )
 

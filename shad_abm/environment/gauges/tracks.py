@@ -229,6 +229,8 @@ def _tracks_in(
             else:
                 label = " ".join([label, *(words[part] for part in telling)])
                 found = _completed(found, _described(words, found))
+            if heading in reading.given and found.unit is None:
+                found = found._replace(unit=unit_in(sheet.units.get(heading, "")))
             if titled and found.unit is None and found.kind in (UNNAMED, DISCHARGE):
                 found = Meaning(DISCHARGE, titled, found.statistic)
                 reading.notes.append(

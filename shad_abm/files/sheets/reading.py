@@ -5,7 +5,7 @@ A reader opens its table with `open_table`, settles what only it can judge with 
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -76,6 +76,8 @@ class Reading:
 
     def __post_init__(self) -> None:
         self.given = self.told.on(self.sheet, self.layout)
+        if units := self.told.units_on(self.sheet, self.layout):
+            self.sheet = replace(self.sheet, units={**self.sheet.units, **units})
         self.roles = {h: role for h, role in self.given.items() if role != IGNORE}
         self.aside = {h: "as asked" for h, role in self.given.items() if role == IGNORE}
         for name, role in self.layout.roles.items():

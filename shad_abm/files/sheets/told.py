@@ -8,6 +8,8 @@ from typing import Any, TypeAlias
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded, match, unknown
+from shad_abm.common.units import AREA, FLOW, LENGTH, SHARE, TEMPERATURE, unit_spelt
+from shad_abm.files.sheets.headings import units_named, words
 from shad_abm.files.sheets.layout import Layout
 from shad_abm.files.sheets.sheet import Sheet
 
@@ -93,6 +95,17 @@ class Told:
                 if found.setdefault(heading, role) != role:
                     raise InputError(f"{heading!r} is given two roles.", remedy="Keep one.")
             self.met.add(text)
+        return found
+
+    def units_on(self, sheet: Sheet, layout: Layout) -> dict[str, str]:
+        """By heading, the units that roles such as `river_mile` and `discharge_cfs` also give."""
+        found = {}
+        for text, name in self.roles.items():
+            scale = unit_spelt("".join(words(name)[-1:]), TEMPERATURE)
+            units = [scale] if scale else list(units_named(name, AREA, FLOW, LENGTH, SHARE))
+            own_name = folded(name) in map(folded, layout.roles)
+            if len(units) == 1 and not own_name and (heading := column_named(text, sheet)):
+                found[heading] = units[0].symbol
         return found
 
 
