@@ -91,6 +91,10 @@ def is_unasked() -> bool:
     return _unasked.get()
 
 
+def reads_the_disk() -> bool:
+    return _standing_in.get() is None
+
+
 def is_file(path: str | os.PathLike[str]) -> bool:
     """Whether there is such a file to read. Unlike `Path.is_file`, this never raises."""
     copies = _standing_in.get()

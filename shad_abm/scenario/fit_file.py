@@ -12,8 +12,9 @@ from shad_abm.common.errors import InputError, located
 from shad_abm.common.phrases import Command, Phrase, Setting
 from shad_abm.common.plain import percent
 from shad_abm.files.documents import as_json
+from shad_abm.files.folder import mend
 from shad_abm.files.hashes import seal_is_broken, sealed
-from shad_abm.files.inputs import is_file
+from shad_abm.files.inputs import is_file, reads_the_disk
 from shad_abm.files.reading import read_json
 from shad_abm.parameters.values import extremes
 from shad_abm.river.river import River, without_words
@@ -127,6 +128,8 @@ def read_fit(source: Any, folder: Path = Path()) -> FittedRiver:
     if not isinstance(source, str | os.PathLike) or not os.fspath(source).strip():
         raise InputError("fit: give the folder of a fit, or what shad_abm.fit returned.")
     path = folder / Path(source).expanduser()
+    if reads_the_disk():
+        mend(path.parent if path.name == FIT else path)
     if not is_file(path) and not is_file(path / FIT):
         raise InputError(
             f"fit: {path} holds no fit.",

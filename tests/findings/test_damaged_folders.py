@@ -149,6 +149,15 @@ def test_a_damaged_sweep_of_the_first_release_is_refused_or_repaired(home, tmp_p
             ), (name, done)
 
 
+def test_a_fit_whose_replacement_was_killed_half_way_still_starts_a_run(home, tmp_path):
+    folder = shutil.copytree(home / "fit", tmp_path / "out")
+    (aside := folder / ".unfinished-shad-abm" / "old").mkdir(parents=True)
+    for name in ("manifest.json", "fit.json"):
+        (folder / name).rename(aside / name)
+    assert shad_abm.prepare(None, None, {"fit": folder}).settings.fit
+    assert not open_result(folder).altered
+
+
 def test_a_damaged_fit_starts_no_run(home, tmp_path):
     for _ in damaged(home / "fit", tmp_path / "out", "fit.json"):
         with pytest.raises(InputError, match="fit"):
