@@ -26,7 +26,7 @@ def test_the_tutorial_ends_in_a_report(cli, tmp_path, monkeypatch):
     assert "could not tell passage at Tannery" in text
     # A fit's last bits differ between processors, so its draws and these figures do too.
     least = re.search(r"in years 2046-2055 is ([\d.]+)% \(95% confidence", text)
-    assert 84 <= float(least[1]) <= 94
+    assert 75 <= float(least[1]) <= 85
     gains = dict(
         re.findall(r"option \d \(([\w ]+)\), it is [\d,]+: a difference of \+([\d,]+)", text)
     )

@@ -28,7 +28,8 @@ def pressing_assumptions(river: River, settings: Settings) -> list[Assumption]:
 
 
 def _holds(assumption: Assumption, river: River, settings: Settings) -> bool:
-    if assumption.scenario and not starts_from(assumption.scenario, river, settings):
+    names = [name.strip() for name in assumption.scenario.split(",") if name]
+    if names and not any(starts_from(name, river, settings) for name in names):
         return False
     usual = river_defaults(river)
     same = [_value(river, settings, n) == _value(river, usual, n) for n in assumption.unless]

@@ -12,6 +12,8 @@ from shad_abm.findings import labels
 from shad_abm.findings.fit_notes import changed_since_fit
 from shad_abm.findings.notes import REMOVED, notes, replaced_rates
 from shad_abm.scenario.layers import replaced_by_trigger, replaced_in
+from shad_abm.scenario.relative import parted
+from shad_abm.scenario.settings import Settings
 
 _MOST_ALIKE = 3
 
@@ -66,10 +68,10 @@ def held_fixed(study: Study, varied: Collection[str] = ()) -> list[str]:
         what = labels.capitalized(labels.varied_noun(study.river, study.settings, label))
         name, _, place = label.partition(".")
         if year := replaced_in(study.settings, label):
-            year = study.settings.calendar(year)
-            found.append(
-                caution(f"{what} is varied only until year {year}, when a change replaces it.")
-            )
+            moved = name in parted(Settings, dict(study.settings.changes)[year])[1]
+            year, verb = study.settings.calendar(year), "multiplies" if moved else "replaces"
+            until = f"varied {'as it stands' if moved else 'only'} until year {year}"
+            found.append(caution(f"{what} is {until}, when a change {verb} it."))
         if replaced_by_trigger(study.settings, label):
             found.append(caution(f"{what} is varied only until a trigger replaces it."))
         if name == "remove":

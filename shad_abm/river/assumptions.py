@@ -21,7 +21,8 @@ class Assumption(Note):
     Attributes:
         unless: Parameters, such as `temperature` or `upstream.essex`. It no longer holds once a
             run sets all of them otherwise than the river does.
-        scenario: It holds only for runs that start from this scenario of the river's.
+        scenario: It holds only for runs that start from this scenario of the river's. Commas
+            part several.
     """
 
     unless: tuple[str, ...]

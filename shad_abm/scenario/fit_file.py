@@ -54,7 +54,7 @@ class FittedRiver:
         self._check_is_of(river)
         for layer, name in itertools.product(layers, ("species", "region", "first_year")):
             own = getattr(self.settings, name)
-            if layer.get(name, own) != own and not self.was_under(layer):
+            if layer.get(name, own) != own and not self.was_under(layer, river):
                 raise InputError(f"{name}: the fit has its own. Leave it out, or fit again.")
         return self.settings
 
@@ -67,9 +67,15 @@ class FittedRiver:
                 if name == "upstream" and id_:
                     _check_fitted_passage(fitted, then, self.river.barriers[id_], column)
 
-    def was_under(self, layer: Layer) -> bool:
-        """Whether this is the layer of the river's scenario with which it was made."""
-        return self.scenario is not None and layer == named(self.river, self.scenario)
+    def was_under(self, layer: Layer, river: River) -> bool:
+        """Whether this is the layer of the river's scenario with which it was made.
+
+        `river` is the one in use, whose scenario of that name may since have been remade.
+        """
+        if self.scenario is None:
+            return False
+        remade = self.scenario in river.file.scenarios and layer == named(river, self.scenario)
+        return remade or layer == named(self.river, self.scenario)
 
     def _check_is_of(self, river: River) -> None:
         if river is self.river:

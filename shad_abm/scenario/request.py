@@ -69,7 +69,8 @@ class Request:
         else:
             found = [fitted.beneath(self.river, layers)]
             # The scenario that it was fitted under would only undo the fit.
-            scenarios = ({} if fitted.was_under(scenarios[0]) else scenarios[0], *scenarios[1:])
+            if fitted.was_under(scenarios[0], self.river):
+                scenarios = ({}, *scenarios[1:])
         check_scenario_suits(scenarios[0], found[0])
         for layer in scenarios:
             found.append(self._under(found[-1], layer))
