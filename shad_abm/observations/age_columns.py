@@ -101,7 +101,7 @@ def find_ages(table: Table) -> dict[str, int]:
         unused = (h for h in own if table.roles.get(h) != "age")
         table.set_aside(f"{table.one('age')!r} is used instead", *unused)
         return {}
-    if not across:
+    if not across or table.one("count"):
         table.need("age")
     table.give("age_count", *across)
     table.choose("sample_size", list(filter(_SAMPLE, table.unexplained))[:1] or [])

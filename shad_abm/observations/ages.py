@@ -86,7 +86,8 @@ def holds_ages(file: Source, sheet: str | None, role: Roles) -> bool:
         if fits := columns.of_ages(first, free):
             # Beside counts, "Scales" is how many were taken.
             return any("age" in h.casefold() for h in fits) or not any(map(says_fish, free))
-        across = list(columns.by_age(free))
+        tallied = any(role_named(AGES, name) == "count" for name in told.roles.values())
+        across = [] if tallied else list(columns.by_age(free))
         if not across or any(says("ages?|yrs?", text) for text in (*free, *first.above)):
             return bool(across)
         fish = sum(roughly(first.cells[heading]).median() for heading in across)

@@ -33,7 +33,7 @@ def choose_species(
     if not chosen:
         blank = [heading for heading in empty or () if species_name(heading) == wanted]
         why = f" Its column {blank[0]!r} is blank, and a blank is not a zero." if blank else ""
-        others = f" It has {few(held, 20)}." if held else ""
+        others = f" It has {few([name or 'blanks' for name in held], 20)}." if held else ""
         remedy = Phrase("Name one with {}.", Setting("species")) if held else ""
         raise InputError(f"has no {wanted}.{why}{others}", remedy=remedy)
     if others_held := [name for name in held if folded(name) != folded(wanted)]:

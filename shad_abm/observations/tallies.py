@@ -62,7 +62,7 @@ def _find_tallies(table: Table, rows: pd.DataFrame) -> None:
         table.give("count", *split, *(h for h in numeric if says("^un(k|known|sexed)$", h)))
         return
     repeats = rows.duplicated().any()
-    sure, unsure = [], []
+    sure, unsure = list[str](), list[str]()
     for heading in numeric:
         values, grouped = roughly(cells[heading]), _one_row_a_group(table, rows, heading)
         serial = is_serial(cells[heading], rows["year"])

@@ -185,6 +185,7 @@ def _findings(study: Study, inputs: Inputs, passed: np.ndarray) -> Findings:
             )
         ],
         list(_notes(study, inputs, tables["scores"])),
+        reading=inputs.reading,
     )
 
     def draw() -> Drawings:
@@ -197,4 +198,6 @@ def _findings(study: Study, inputs: Inputs, passed: np.ndarray) -> Findings:
     plain = {
         n: t.astype(object).where(t.notna(), None).to_dict("records") for n, t in tables.items()
     }
-    return Findings(story, about(study) | plain | {"columns": inputs.columns}, lambda: tables, draw)
+    summary = about(study) | plain
+    summary["columns"] = summary.get("columns", {}) | inputs.columns
+    return Findings(story, summary, lambda: tables, draw)

@@ -129,6 +129,10 @@ def test_each_week_lands_on_its_own_days(read, table):
     assert (year["dam"], year["count"], year["half_by"]) == (None, 1000, "2018-05-06")
 
 
+def test_a_named_count_outweighs_columns_of_ages(read):
+    assert fish(read("Year,w,x4,x5\n2001,900,3,1\n", role="w=count")) == {2001: 900}
+
+
 def test_months_are_no_dams(read):
     (year,) = read("Year,Apr,May,Jun,Total\n2001,5,700,20,725\n")["counts"]
     assert (year["dam"], year["count"]) == (None, 725)

@@ -60,7 +60,7 @@ def findings_of(results: Results, scenario: str | None) -> Fit:
     summary = about(study) | {
         "parameters": parameters.to_dict("index"),
         "fixed": results.fixed,
-        "columns": results.inputs.columns,
+        "columns": about(study).get("columns", {}) | results.inputs.columns,
         **{name: _rows(tables[name]) for name in ("fitted", "forecast", "run", "timing")},
         "ages": {
             str(age): share for age, share in results.ages[["age", "share"]].itertuples(False)
