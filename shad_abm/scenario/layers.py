@@ -7,6 +7,7 @@ from typing import Any
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded, match, unknown
+from shad_abm.common.phrases import Mention
 from shad_abm.environment.climate import Weather, weather_for
 from shad_abm.parameters.declare import ALL, field_name
 from shad_abm.river.network import check_shares
@@ -289,7 +290,7 @@ def layer_of(values: Mapping[str, Any], river: River) -> Layer:
 def _under_ids(values: Layer, river: River) -> Layer:
     layer = dict(values)
     for name, value in values.items():
-        with located(name):
+        with located(Mention(name)):
             if name == "remove":
                 layer[name] = sorted(_dams_to_remove(value, river))
             elif name == "unreached_units":

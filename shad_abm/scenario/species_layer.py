@@ -8,7 +8,7 @@ import numpy as np
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.memo import by_identity
 from shad_abm.common.names import folded
-from shad_abm.common.phrases import Command, Phrase
+from shad_abm.common.phrases import Command, Phrase, naming
 from shad_abm.lifecycle.larval.options import LarvalOptions
 from shad_abm.lifecycle.life_history import ADULTS_PER_ACRE, USED_BY_FECUNDITY
 from shad_abm.lifecycle.sea import EFFECTS
@@ -94,16 +94,23 @@ def check_species(settings: Settings) -> None:
     species = load_species(settings.species)
     if settings.larval_survival == "on" and not species.is_usual_fish:
         raise InputError(
-            f"larval_survival: the larval model is of {load_species().name}, and says nothing of "
-            f"{species.name}. Turn it off."
+            naming(
+                "{larval_survival}: the larval model is of {}, and says nothing of {}.",
+                load_species().name,
+                species.name,
+            ),
+            remedy="Turn it off.",
         )
     if settings.larval_survival == "on" and settings.fecundity != "batches":
-        raise InputError("larval_survival: it follows daily batches. Set fecundity to batches.")
+        raise InputError(
+            naming("{larval_survival}: it follows daily batches."),
+            remedy="Set fecundity to batches.",
+        )
     if settings.sea_temperature != "off":
         if all(extremes(getattr(settings, name)) == (0, 0) for name in EFFECTS):
             raise InputError(
-                f"sea_temperature: no effect of it on {species.name} is known. Turn it off, or "
-                f"give your own, such as {EFFECTS[-1]}."
+                naming("{sea_temperature}: no effect of it on {} is known.", species.name),
+                remedy=naming("Turn it off, or give your own, such as {}.", EFFECTS[-1]),
             )
         for name in ("sea_effect_correlation_female", "sea_effect_correlation_male"):
             if len(getattr(settings, name)) != 1:

@@ -14,6 +14,7 @@ from shad_abm.common.compiling import kernel
 from shad_abm.common.errors import InputError
 from shad_abm.common.memo import by_identity
 from shad_abm.common.packing import packed
+from shad_abm.common.phrases import naming
 from shad_abm.environment.climate import Climate, Weather, weather_for
 from shad_abm.lifecycle.adjustments import Adjustments
 from shad_abm.lifecycle.larval.constants import LarvalConstants
@@ -97,9 +98,13 @@ def reference_survival(river: River, settings: Settings) -> float:
     survival = _reference(document, habits, climate, settings.constants_of_larvae())
     if survival < _LEAST_SURVIVAL:
         raise InputError(
-            "larval_survival: under present temperatures, and with every dam passable, the larval "
-            f"model leaves next to no recruits ({survival:.2g} an egg), so it cannot be scaled to "
-            "egg_survival. Check the temperatures and the spawning dates, or turn it off."
+            naming(
+                "{larval_survival}: under present temperatures, and with every dam passable, "
+                "the larval model leaves next to no recruits ({} an egg), so it cannot be "
+                "scaled to {egg_survival}.",
+                f"{survival:.2g}",
+            ),
+            remedy="Check the temperatures and the spawning dates, or turn it off.",
         )
     return survival
 

@@ -238,6 +238,7 @@ def test_the_river_is_shown_as_it_was_run(scenarios, shares, says_today, tmp_pat
         shad_abm.run("merrimack", scenario=name, upstream=0.8, out=tmp_path / name, **SMALL)
     body = body_of(shad_abm.report([tmp_path / name for name in scenarios], tmp_path / "r.html"))
     assert drawn[-1] == shares
+    assert set(re.findall("file's scenario “(.+)”", text_of(tmp_path / "r.html"))) <= set(scenarios)
     assert ("holds the medians of a fit" in body) == says_today
     assert ("all fish go up by the bypass" in body) == (scenarios != ["today"])
     assert ("Adults, as it was run" in body) == (scenarios == ["today"])

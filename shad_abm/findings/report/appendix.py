@@ -1,5 +1,6 @@
 """What it takes to check a report: the parameters, the commands and the hashes."""
 
+import re
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePosixPath
@@ -141,7 +142,9 @@ def _of_a_case(
         beneath = {"The river file": river_defaults(result.river)}
         beneath[_OF_THE_SPECIES] = defaults_beneath(result.river, settings)
         for name in result.river.file.scenarios:
-            if starts_from(name, result.river, settings) and not settings.fit:
+            # A value that was typed may happen to be a scenario's, so the command must name it.
+            named = re.search(rf"(?<![\w-]){re.escape(name)}(?![\w-])", record.get("command") or "")
+            if named and starts_from(name, result.river, settings) and not settings.fit:
                 beneath[f"The river file's scenario “{name}”"] = prepare(
                     result.river, name
                 ).settings

@@ -57,7 +57,8 @@ def read_result(folder: Path) -> Result:
         story, figures = replace(story, lead=lead), run_words.figures(stored.summary, folder)
     voice = Reader(stored.kind, river)
     names = [*voice.places.values(), *([river.name] if river else [])]
-    names += [*names_in(story.tables), *stored.summary.get("names", {}).values()]
+    names += names_in(story.tables) if stored.kind == "plan" else []
+    names += stored.summary.get("names", {}).values()
     prose = Prose({*voice.parameters.model_fields, *voice.places}, names)
     if stored.in_sentences:
         story = prose.story(story)
