@@ -60,10 +60,16 @@ def only_days(stored: Any) -> Any:
     return {k: v for k, v in stored.items() if k not in ("notes", "reading", "columns")}
 
 
-def columns_of(*records: Daily | None) -> dict[str, Any]:
-    """The key `columns` of a summary, if a record was read. A role outweighs `ignore`."""
-    pairs = [pair for record in filter(None, records) for pair in record.columns]
-    return {"columns": dict(pairs) | {h: r for h, r in pairs if r != "ignore"}} if pairs else {}
+def columns_of(settings: Any, **others: Mapping[str, str]) -> dict[str, Any]:
+    """The key `columns` of a summary, if any table was read. Several are told apart by name."""
+    records = {kind: getattr(settings, kind) for kind in ("temperature", "discharge")}
+    tables = others | {kind: dict(r.columns) for kind, r in records.items() if r and r.columns}
+    columns = {
+        f"{name}:" * (len(tables) > 1) + heading: role
+        for name, table in tables.items()
+        for heading, role in table.items()
+    }
+    return {"columns": columns} if columns else {}
 
 
 def about_gauge(gauge: "Gauge", daily: pd.Series) -> dict[str, Any]:

@@ -90,6 +90,7 @@ KINDS = {
 }
 SPARE = {
     "OBJECTID": [101, 102, 103],
+    "#": [1, 2, 3],
     "Year built": [1910, 1925, 1987],
     "Height (ft)": [12, 31, 8],
     "Owner": ["Town", "Acme Power", "State"],

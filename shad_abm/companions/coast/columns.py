@@ -49,7 +49,9 @@ _ROLES = {
     "area": _Role(
         "area habitat hab hectares acres", "segment spawning", "area_km2", "habitat", "km2"
     ),
-    "discharge": _Role("discharge flow q", "mean annual", "discharge_m3s", "discharge", "m3/s"),
+    "discharge": _Role(
+        "discharge flow q", "mean annual m3 ft3", "discharge_m3s", "discharge", "m3/s"
+    ),
     "length": _Role("length", "reach segment", "length_km", "length", "m"),
     "segment": _Role("segment reach dam", "name", "segment", "the segment's name"),
 }
@@ -64,7 +66,8 @@ class Column(NamedTuple):
 def _scale(name: str, label: str) -> float | None:
     if not (wanted := _ROLES[name].unit):
         return 1.0
-    units = units_named(label, UNITS[wanted].kind)
+    kind = UNITS[wanted].kind
+    units = units_named(label, kind) or units_named(f"{label}/s", kind)  # "Discharge (m3)"
     # The paper's own acre, so that a table in acres keeps its figures.
     scales = {KM2_PER.get(unit.symbol) or per(wanted, unit) for unit in units}
     return scales.pop() if len(scales) == 1 else None

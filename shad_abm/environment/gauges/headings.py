@@ -32,7 +32,7 @@ _STATISTICS = {
 _NO_LEVEL = "0000[69]|0001[03]|sum|total|std\\w*|sd|standard_deviation|variance|skewness"
 _NO_MEAN = r"\d{5}|mode|tidal\w*|\w*percentile|quantile|[pq]\d+|\d+th"
 _AT_A_MOMENT = "000(00|11|12)|inst\\w*|points?|continuous|raw|sample|unit|none|na"
-_AIR = r"l?air|airt\w*|tair|atemp|atmp|atmospheric|ambient|dew\w*|soil|luft\w*|lucht\w*|aire|aria"
+_AIR = r"l?air|airt\w*|tair|a_?temp|atmp|atmospheric|ambient|dew\w*|soil|luft\w*|lucht\w*|aire|aria"
 _AIR_UNLESS_WATER = r"tmax|tmin|tavg|tas"
 _OTHER = (
     r"0(?!000)\d{4}|cond\w*|sp_?cond\w*|oxygen|ph|turb\w*|salinity|stage|height|level|pressure"

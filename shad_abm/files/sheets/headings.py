@@ -13,6 +13,7 @@ _FILLER = frozenset({"of", "the", "in", "at"})
 _JOINTS = re.compile(
     r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{2})(?=[A-Z][a-z]{2})"
     r"|(?<=[A-Za-z]{3})(?=\d)|(?<=[A-Za-z]{2})(?=\d\d)|(?<=\d)(?=[A-Za-z]{4})"
+    r"|(?<=[a-z])(?<![A-Za-z]{2})(?=[A-Z][A-Za-z]{2})"
 )
 
 

@@ -88,6 +88,8 @@ class Told:
             with located("role"):
                 if heading is None:
                     hint = "A column can also be named by its number, from 1."
+                    if self.prefix:
+                        hint += " Put the name of its table in front, as in temperature:Tag=date."
                     raise unknown("one column headed", text, sheet.cells, hint)
                 if (role := role_named(layout, name)) is None:
                     choices = ", ".join([*layout.roles, IGNORE])

@@ -3,11 +3,10 @@
 Every parameter that is set dam by dam has a role of its own name, with nothing to declare here.
 """
 
-import re
-
+from shad_abm.common.names import folded
 from shad_abm.common.units import MONEY, MULTIPLES, words_for
 from shad_abm.files.sheets.cells import BLANK, NUMBER
-from shad_abm.files.sheets.headings import Named, has_word, joined, worded
+from shad_abm.files.sheets.headings import Named, has_word, worded
 from shad_abm.files.sheets.layout import Layout, Role
 from shad_abm.files.sheets.sheet import Sheet
 from shad_abm.river.importing.columns import RATE_WORDS, words
@@ -28,6 +27,7 @@ _OF_A_WHOLE_COST += f" value net {words_for(MONEY)} {' '.join(MULTIPLES)}"
 _NOT_THE_COST = (
     r"per|annual\w*|year\w*|yr|unit|o_?m|maintenance|operat\w*|energy|power|generation|benefit\w*"
     r"|ratio|share|low\w*|high\w*|min\w*|max\w*|cumulative|effective\w*|rank|score|class|source"
+    r"|notes?|comments?|basis|type"
 )
 
 
@@ -52,10 +52,8 @@ def _rate(name: str, today: bool) -> Role:
     if not today:
         return Role(RATE_WORDS[name], _worded(*needs, allows=f"{_AFTER} {_RATE} {allows}"))
     named = _worded(*needs, _BEFORE, allows=f"{_RATE} {allows} measure project")
-    of_optipass = r"pre(_?pass|_t1)" if name == "upstream" else "$^"
-    return Role(
-        f"today's {RATE_WORDS[name]}", lambda h: named(h) or re.fullmatch(of_optipass, joined(h))
-    )
+    optipass = ("prepass", "pret1") * (name == "upstream")
+    return Role(f"today's {RATE_WORDS[name]}", lambda h: named(h) or folded(h) in optipass)
 
 
 def _is_word(sheet: Sheet, heading: str) -> bool:

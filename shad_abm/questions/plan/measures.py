@@ -14,7 +14,7 @@ from shad_abm.files.inputs import is_unasked
 from shad_abm.files.sheets.frame import Source, name_of
 from shad_abm.files.sheets.headings import has_word
 from shad_abm.files.sheets.reading import Account, Reading, few, open_table
-from shad_abm.files.sheets.told import Roles
+from shad_abm.files.sheets.told import Roles, Told, pairs
 from shad_abm.findings.differences import differences
 from shad_abm.parameters.values import Distribution, mean_of
 from shad_abm.questions.plan.columns import LAYOUT, TODAY
@@ -77,7 +77,10 @@ def read_measures(
     source: Source, request: Request, sheet: str | None = None, role: Roles = None
 ) -> Offer:
     name = name_of(source, "measures")
-    reading = open_table(source, LAYOUT, role, MOST_BYTES, sheet)
+    # Beside a gauge's record, a question about this table names it.
+    prefix = "measures:" * bool(request.settings.temperature or request.settings.discharge)
+    told = Told({h.removeprefix("measures:"): r for h, r in pairs(role).items()}, prefix)
+    reading = open_table(source, LAYOUT, told, MOST_BYTES, sheet)
     with located(name):
         table = read_table(reading)
         _check_whose(table, request)

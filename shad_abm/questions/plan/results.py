@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from shad_abm.environment.record import columns_of
 from shad_abm.experiment.estimates import Estimate
 from shad_abm.findings.findings import Drawings, Findings
 from shad_abm.findings.labels import capitalized
@@ -20,7 +21,7 @@ def findings_of(found: Outcome) -> Findings:
     story, menu = story_of(found), found.menu
     summary = about(found.study) | {
         "goal": HABITAT if found.for_habitat else found.goal.quantity,
-        "columns": about(found.study).get("columns", {}) | found.offer.account.columns,
+        **columns_of(found.study.settings, measures=found.offer.account.columns),
         "habitat_unit": found.habitat_unit,
         "energy_cap_mwh": menu.energy_cap_mwh if menu.energy_cap_mwh < math.inf else None,
         "energy_price": menu.energy_price,
