@@ -42,7 +42,8 @@ def _choices(question: Any) -> dict[str, Any]:
 
 
 def _field(question: Any) -> dict[str, Any]:
-    field = {"name": _name_of(question), "label": question.label, "help": said(question.why)}
+    why = as_note(question.why).but(remedy="")  # The box itself is the remedy.
+    field = {"name": _name_of(question), "label": question.label, "help": said(why)}
     if not question.choices:
         assumed = question.assumed
         return field | {"instead": "" if assumed is None else f"{assumed:.3g}, assumed"}
