@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -79,7 +80,9 @@ class _Reader:
             raise InputError(fact, remedy=remedy)
 
     def text(self, role: str) -> pd.Series:
-        return self.sheet.cells[self.columns[role].heading].map(lambda cell: " ".join(cell.split()))
+        return self.sheet.cells[self.columns[role].heading].map(
+            lambda cell: normalize("NFC", " ".join(cell.split()))
+        )
 
     def numbers(self, role: str) -> pd.Series:
         if role not in self.columns:

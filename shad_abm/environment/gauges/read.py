@@ -35,12 +35,11 @@ from shad_abm.environment.gauges.tracks import Track, find_tracks
 from shad_abm.environment.gauges.units import SAY_THE_UNIT, as_celsius, check_unit, infer_unit
 from shad_abm.files.dates.calendar import calendar_of
 from shad_abm.files.inputs import is_unasked
-from shad_abm.files.sheets.reading import Reading, open_tables
+from shad_abm.files.sheets.reading import Reading, as_one, open_tables
 from shad_abm.files.sheets.sheet import Sheet
 from shad_abm.files.sheets.told import IGNORE, Roles, Told, as_told
 
 MOST_GAUGE_BYTES = 200_000_000
-LEFT_OUT = "Discharge was left out"
 _SCALES = (CELSIUS, FAHRENHEIT)
 _LEFT_OUT = {AIR: "air temperature", OTHER: "another quantity", UNNAMED: "not needed"}
 
@@ -144,7 +143,9 @@ def _gauge(
             if temperature_c.empty or flowing[0].is_told:
                 raise
             reader.used = [track for track in reader.used if track not in flowing]
-            reader.notes.append(Note(f"{LEFT_OUT}: " + error.note.fact, remedy=error.note.remedy))
+            reader.notes.append(
+                Note("Discharge was left out: " + error.note.fact, remedy=error.note.remedy)
+            )
     if temperature_c.empty and discharge_m3_s.empty:
         said = " ".join(as_note(note).fact for note in reader.notes)
         raise InputError(f"holds no usable value. {said}", remedy="Choose another record.")
@@ -161,14 +162,15 @@ def _gauge(
         )
         for reading in readings
     ]
+    account = as_one(accounts)
     return Gauge(
         name,
         _named(temperature_c, "temperature_c"),
         _named(discharge_m3_s, "discharge_m3_s"),
         list(dict.fromkeys(reader.notes)),
         tracks[0].site or None,
-        " Then ".join(account.said for account in accounts[:-1][:2] + accounts[-1:]),
-        {heading: role for account in accounts for heading, role in account.columns.items()},
+        account.said,
+        account.columns,
     )
 
 

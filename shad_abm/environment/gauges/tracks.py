@@ -9,8 +9,8 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded, slug
-from shad_abm.common.units import FLOW, Unit, unit_spelt
 from shad_abm.environment.gauges.columns import LAYOUT
+from shad_abm.environment.gauges.described import as_told, completed, described, titled_flow
 from shad_abm.environment.gauges.flags import NO_READING, Flags, flags_of
 from shad_abm.environment.gauges.headings import (
     AIR,
@@ -20,8 +20,6 @@ from shad_abm.environment.gauges.headings import (
     UNNAMED,
     Meaning,
     meaning,
-    statistic_in,
-    unit_in,
 )
 from shad_abm.environment.gauges.wide import lengthened
 from shad_abm.files.dates.calendar import Calendar
@@ -36,18 +34,9 @@ from shad_abm.files.sheets.sheet import Sheet
 _MOST_SERIES = 2000
 _MOST_KINDS = 500
 _MOST_SENSORS = 50
-_DESCRIBING = (
-    "site",
-    "series",
-    "scenario",
-    "model",
-    "member",
-    "statistic",
-    "unit",
-    "sensor",
-    "medium",
-)
-_ORDER = (*_DESCRIBING[:5], "parameter", "medium", "sensor", "statistic", "unit")
+_OF_SERIES = ("site", "series", "scenario", "model", "member")
+_ORDER = (*_OF_SERIES, "parameter", "medium", "sensor", "statistic", "unit")
+_DESCRIBING = (*_OF_SERIES, "statistic", "unit", "sensor", "medium")
 _PROSE = r"notes?|comments?|remarks?|text|method\w*|basis|equipment\w*|project|weather|units?"
 # "Temperature basis" is what a conductance was corrected to.
 _ASIDE = r"basis|notes?|comments?|remarks?|description|method"
@@ -201,9 +190,8 @@ def _tracks_in(
     plan = _plan(sheet, roles)
     flags = {h: flags_of(h, sheet, roles.get("flag", []), plan.values) for h in plan.values}
     for own in flags.values():
-        own.remarks[:] = [h for h in own.remarks if h not in reading.given] + roles.get(
-            "remark", []
-        )
+        guessed = [heading for heading in own.remarks if heading not in reading.given]
+        own.remarks[:] = guessed + roles.get("remark", [])
     if "sensor" not in roles and (sensor := _tells_repeats_apart(sheet, times, plan)):
         plan.keys["sensor"] = sensor
         plan.values = [heading for heading in plan.values if heading != sensor]
@@ -215,7 +203,7 @@ def _tracks_in(
         for part, heading in plan.keys.items()
         if part not in ("site", "unit") and len(coded(sheet.cells[heading]).spellings) > 1
     ]
-    titled = _titled_flow(sheet) if len(plan.values) == 1 else None
+    titled = titled_flow(sheet) if len(plan.values) == 1 else None
     for said, rows in _groups(sheet, plan.keys):
         site, part_of_sheet = said.pop("site", ""), sheet.only(rows)
         words = {part: _in_full(part, word, sheet, plan) for part, word in said.items()}
@@ -225,37 +213,23 @@ def _tracks_in(
             if heading in plan.long and any(words.values()):
                 shown = [words[part] for part in sorted(words, key=_ORDER.index)]
                 label = " ".join(dict.fromkeys(filter(None, [*shown, found.statistic])))
-                found = _described(words, found)
+                found = described(words, found)
             else:
                 label = " ".join([label, *(words[part] for part in telling)])
-                found = _completed(found, _described(words, found))
-            if heading in reading.given and found.unit is None:
-                found = found._replace(unit=unit_in(sheet.units.get(heading, "")))
+                found = completed(found, described(words, found))
+            by_row = heading in plan.long and bool(words.get("parameter"))
             if titled and found.unit is None and found.kind in (UNNAMED, DISCHARGE):
                 found = Meaning(DISCHARGE, titled, found.statistic)
-                reading.notes.append(
-                    f"The lines above the headings give {label!r} in {titled.name}."
-                )
-            said_to_be = reading.given.get(heading, "")
-            by_row = heading in plan.long and words.get("parameter") and found.kind != UNNAMED
-            if said_to_be in (TEMPERATURE, DISCHARGE) and said_to_be != found.kind and not by_row:
-                suits = found.unit and (found.unit.kind == TEMPERATURE) == (
-                    said_to_be == TEMPERATURE
-                )
-                found = Meaning(said_to_be, found.unit if suits else None, found.statistic)
+                said_above = f"The lines above the headings give {label!r} in {titled.name}."
+                reading.notes.append(said_above)
+            if heading in reading.given and not (by_row and found.kind != UNNAMED):
+                found = as_told(found, reading.given[heading], sheet.units.get(heading, ""))
             track = Track(
                 label, found, site, part_of_sheet, heading, times[rows], flags[heading], reading
             )
-            if heading in plan.long and words.get("parameter"):
+            if by_row:
                 track = replace(track, unit_word=words.get("unit", ""))
             yield from _by_own_units(track)
-
-
-def _titled_flow(sheet: Sheet) -> Unit | None:
-    """The unit of flow in a line such as "Unit of measure: m³/s", if it is the only such line."""
-    lines = (re.split(r"[:=][\s;,]*", line, maxsplit=1) for line in sheet.above)
-    stated = [rest for first, *rest in lines if LAYOUT.role_of(first) == "unit"]
-    return unit_spelt("".join(stated[0]), FLOW) if len(stated) == 1 else None
 
 
 def _in_full(part: str, word: str, sheet: Sheet, plan: _Plan) -> str:
@@ -284,34 +258,6 @@ def _by_own_units(track: Track) -> Iterator[Track]:
             agrees = told.unit and track.meaning.kind in (UNNAMED, told.kind)
             found = found._replace(kind=told.kind if agrees else OTHER)
         yield replace(track, meaning=found, sheet=bare.only(rows), times=track.times[rows])
-
-
-def _described(words: dict[str, str], headed: Meaning) -> Meaning:
-    """What a row's own cells say of its value.
-
-    The statistic is read apart, since 00011 is both "instantaneous" and the parameter for °F.
-    """
-    parameter, unit = words.get("parameter", ""), words.get("unit", "")
-    told = meaning(f"{parameter} ({unit})")
-    statistic = statistic_in(words.get("statistic", "")) or told.statistic or headed.statistic
-    if parameter.isdecimal():
-        foreign = meaning(parameter).kind == UNNAMED
-    else:
-        foreign = bool(unit) and told.kind == UNNAMED
-    if unit and told.kind == DISCHARGE:
-        told = told._replace(unit=unit_in(unit))
-    kind = OTHER if foreign or statistic == OTHER else told.kind
-    in_air = meaning(words.get("medium", "")).kind == AIR and kind in (TEMPERATURE, UNNAMED)
-    return Meaning(AIR if in_air else kind, told.unit, statistic)
-
-
-def _completed(headed: Meaning, told: Meaning) -> Meaning:
-    """A heading's meaning, with what it leaves open taken from the row."""
-    unit = headed.unit or (told.unit if told.kind == headed.kind else None)
-    kind = AIR if (told.kind, headed.kind) == (AIR, TEMPERATURE) else headed.kind
-    return Meaning(
-        OTHER if told.statistic == OTHER else kind, unit, headed.statistic or told.statistic
-    )
 
 
 def _group_numbers(sheet: Sheet, headings: list[str]) -> np.ndarray | None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from shad_abm.common.errors import InputError
 from shad_abm.environment.gauges.flags import NO_READING
 from shad_abm.files.dates.calendar import as_days
 from shad_abm.files.sheets.cells import month_number
@@ -18,6 +19,7 @@ _HEADED = {
     "year": (r"(?P<stem>\D*?)[ _]?(?P<part>(18|19|20|21)\d\d)", 2),
 }
 _LEAP_YEAR = 2000
+_MOST_DAYS = 1_000_000
 
 
 def _across(reading: Reading, roles: dict[str, list[str]], part: str) -> tuple[str, dict[str, int]]:
@@ -43,6 +45,9 @@ def lengthened(reading: Reading, roles: dict[str, list[str]]) -> Reading | None:
     stem, run = _across(reading, roles, part)
     if not run:
         return None
+    if len(run) * len(sheet.cells) > _MOST_DAYS:
+        fact = f"has a column for each {part}, and over the limit of {_MOST_DAYS:,} such values."
+        raise InputError(fact, remedy="Keep one site.")
     headings, value = list(sheet.cells), stem or "value"
     after = {h: later for h in run for later in headings[headings.index(h) + 1 :][:1]}
     flags = {h: later for h, later in after.items() if later in roles.get("flag", ())}

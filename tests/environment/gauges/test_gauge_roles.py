@@ -79,6 +79,19 @@ def test_a_record_may_be_laid_out_as_a_calendar(read, across):
     assert list(gauge.columns.values()).count("discharge") == len(wide.columns)
 
 
+def test_a_calendar_in_a_workbook_keeps_each_month_with_its_flags(tmp_path):
+    months = ["Jan", "SYM", "Feb", "SYM", "Mar", "SYM"]
+    rows = [[2019, 28, 1.234, "", 2.5, "bad", 3, ""], [2019, 30, 4, "", -9999, "", 6, ""]]
+    pd.DataFrame(rows, columns=["Year", "Day", *months]).to_excel(tmp_path / "q.xlsx", index=False)
+    flow = read_gauge(tmp_path / "q.xlsx", unit="cms").discharge_m3_s
+    assert flow.rename("{:%m-%d}".format).to_dict() == {
+        "01-28": 1.234,
+        "01-30": 4,
+        "03-28": 3,
+        "03-30": 6,
+    }
+
+
 def test_the_lines_above_a_table_give_its_unit_and_its_decimal_mark(read):
     above = "# Latitude: 44.8271\n# Area (km2): 1910.0\n# Unit of measure: m³/s\n"
     gauge = read(above + "date;Value\n2021-04-10;32.800\n2021-04-11;-999.000\n")
