@@ -64,6 +64,10 @@ def columns_of(settings: Any, **others: Mapping[str, str]) -> dict[str, Any]:
     """The key `columns` of a summary, if any table was read. Several are told apart by name."""
     records = {kind: getattr(settings, kind) for kind in ("temperature", "discharge")}
     tables = others | {kind: dict(r.columns) for kind, r in records.items() if r and r.columns}
+    return columns_by_table(tables)
+
+
+def columns_by_table(tables: Mapping[str, Mapping[str, str]]) -> dict[str, Any]:
     columns = {
         f"{name}:" * (len(tables) > 1) + heading: role
         for name, table in tables.items()

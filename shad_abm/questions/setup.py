@@ -12,6 +12,7 @@ from shad_abm.common.notes import Note
 from shad_abm.common.phrases import give
 from shad_abm.common.progress import progress_bar
 from shad_abm.common.splice import spliced
+from shad_abm.environment.record import columns_of
 from shad_abm.experiment.call import recorded, with_call
 from shad_abm.experiment.identity import layers_of
 from shad_abm.experiment.pool import count_workers, once_worth_it, open_pool
@@ -137,7 +138,7 @@ def about(study: Study, *cases: Study) -> dict[str, Any]:
     """The keys that start every study's summary. Give `cases` if they may differ in species."""
     species = labels.species_id(*(each.settings for each in cases or [study]))
     counts = {"seed": study.seed, "replicates": study.replicates}
-    return {"river": study.river.name, "species": species, **counts}
+    return {"river": study.river.name, "species": species, **counts, **columns_of(study.settings)}
 
 
 def title(study: Study, what: str, *cases: Study) -> str:

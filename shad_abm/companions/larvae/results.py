@@ -82,6 +82,7 @@ class Results:
             "first_km": int(self.course.km[0]),
             "last_km": int(self.course.km[-1]) + 1,
             "seed": self.water.seed,
+            **self.water.columns(),
             "years": self.years,
             "map_year": self.map_year,
             **self._scenario_summary(self.chosen),

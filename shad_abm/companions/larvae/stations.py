@@ -34,6 +34,7 @@ class Station(NamedTuple):
     km: float | None
     seasons: pd.DataFrame  # a row for each usable year, and a column for each day of the season
     notes: list[str]
+    columns: dict[str, str]
 
 
 def read_stations(kind: str, given: Any, course: Course, parameters: Parameters) -> list[Station]:
@@ -75,9 +76,8 @@ def _station(kind: str, km: float | None, source: Any, parameters: Parameters) -
         seasons, notes = _seasons(daily, parameters)
     where = "" if km is None else f" at km {km:g}"
     name = f"{kind.capitalize()}{where}, {gauge.name}"
-    return Station(
-        gauge.name, km, seasons, [*gauge_notes(name, gauge.reading, [*gauge.notes, *notes])]
-    )
+    told = gauge_notes(name, gauge.reading, [*gauge.notes, *notes])
+    return Station(gauge.name, km, seasons, [*told], gauge.columns)
 
 
 def _seasons(daily: pd.Series, parameters: Parameters) -> tuple[pd.DataFrame, list[str]]:

@@ -14,6 +14,7 @@ from shad_abm.companions.larvae.parameters import Parameters
 from shad_abm.companions.larvae.stations import Station, between, read_stations
 from shad_abm.environment.climate import span_of_years
 from shad_abm.environment.gauges.years import years_in_words
+from shad_abm.environment.record import columns_by_table
 from shad_abm.environment.temperature import DAYS, generate_c
 from shad_abm.lifecycle.larval.water import (
     discharges_along_m3_s,
@@ -132,13 +133,16 @@ class Water:
             )
         yield from (note for station in self._stations for note in station.notes)
 
+    def columns(self) -> dict[str, Any]:
+        return columns_by_table({station.name: station.columns for station in self._stations})
+
     def stored(self) -> dict[str, list[dict[str, Any]]]:
         """The gauges' seasons as they were used, for the record of a run."""
         kinds = {"temperature_c": self.thermometers, "discharge_m3_s": self.flow_gauges}
         return {
             kind: [
                 {"name": name, "km": km, "seasons": seasons.loc[self.years].to_numpy().tolist()}
-                for name, km, seasons, _ in stations
+                for name, km, seasons, *_ in stations
             ]
             for kind, stations in kinds.items()
         }

@@ -8,6 +8,7 @@ import numpy as np
 from shad_abm.common.notes import Note, caution
 from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import fish
+from shad_abm.environment.record import columns_of
 from shad_abm.experiment.goal import run_figures
 from shad_abm.experiment.replicates import Batch, Study
 from shad_abm.findings.dying_out import DyingOut
@@ -72,6 +73,7 @@ class Summarizer:
             "timing_rule": study.settings.timing_rule,
             "first_year": self._first_year,
             "last_year": self._last_year,
+            **columns_of(study.settings),
             "spawners": spread,
             "dies_out": dies_out,
             "target": study.settings.target,

@@ -125,8 +125,9 @@ def test_a_role_in_a_scenario_file_is_stored_and_repeats(tmp_path):
     )
     small = {"years": 2, "n_agents": 50, "replicates": 1, "seed": 1, "workers": 1}
     run = shad_abm.run(scenario=scenario, out=tmp_path / "out", **small)
-    assert "water temperature from 'vesi'" in " ".join(str(run).split())
+    assert "water temperature from 'vesi'" in " ".join(str(run).split("\n\n")[1].split())
     stored = json.loads((tmp_path / "out" / "run.json").read_text())["parameters"]["temperature"]
+    assert stored["columns"] == run.summary["columns"]
     assert stored["columns"] == {"pvm": "date", "vesi": "temperature", "syvyys": "ignore"}
     with pytest.raises(InputError, match="temperature:vesi=temperature"):
         shad_abm.run(temperature=tmp_path / "joki.csv", **small)

@@ -84,7 +84,7 @@ def test_two_digit_years_are_read_rightly_or_asked_about(path, record, spelling)
 def test_an_unstated_scale_is_read_rightly_or_asked_about(path, record, scale):
     values = record * 1.8 + 32 if scale == "F" else record
     values.to_csv(path, header=["temperature"], index_label="date")
-    assert_same(read_or_settle(path, "--unit", unit=scale), record)
+    assert_same(read_or_settle(path, "`unit`", unit=scale), record)
 
 
 @given(records())
