@@ -1,6 +1,7 @@
 """Studies solved by hand, in each layout, and the ways in which a file can be wrong."""
 
 import io
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -346,6 +347,11 @@ def test_a_folder_is_repeated_without_its_file_and_enters_a_report(judge, tmp_pa
     assert "'=A" in (folders[0] / "fish.csv").read_text()
     for folder in folders:
         assert "identical" in cli("repeat", folder).out
+    with warnings.catch_warnings(action="error"):
+        shad_abm.report(folders, out=tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text()
+    assert all(words in page for words in ("Aalen", "Cormack", "37.5% of the 6", "&lt;b&gt;Mill"))
+    assert "results of a model" not in page
 
 
 def test_many_numbered_tags_stay_apart(tmp_path):
