@@ -1,5 +1,6 @@
 """`shad-abm fit`."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
@@ -8,6 +9,7 @@ import shad_abm
 from shad_abm.cli import options
 from shad_abm.cli.model_options import with_model_options_and_roles
 from shad_abm.common.errors import InputError
+from shad_abm.common.names import folded
 
 
 def _many(metavar: str, help_: str) -> Any:
@@ -41,6 +43,34 @@ def _pairs(option: str, given: list[str] | None, example: str) -> dict[str, str]
     return pairs
 
 
+def _lists(option: str, given: list[str] | None, example: str) -> dict[str, Any]:
+    """As `_pairs`, but a key that is given again has a list."""
+    lists: dict[str, list[str]] = {}
+    for text in given or ():
+        ((key, value),) = _pairs(option, [text], example).items()
+        lists.setdefault(key, []).append(value)
+    return {key: values if len(values) > 1 else values[0] for key, values in lists.items()}
+
+
+def _studies(given: list[str] | None, options_: list[str] | None) -> dict[str, Any] | None:
+    studies = [next(iter(_pairs("tags", [t], "essex=tags.csv").items())) for t in given or ()]
+    own: list[list[str]] = [[] for _ in studies]
+    for text in options_ or ():
+        key, equals, value = text.partition("=")
+        whose, _, key = key.rpartition(":")
+        named = ({"", folded(dam), folded(file), folded(Path(file).name)} for dam, file in studies)
+        meant = [each for each, names in zip(own, named, strict=True) if folded(whose) in names]
+        if not meant:
+            raise InputError(f"--tags-option {text}: no --tags names such a study.")
+        for each in meant:
+            each.append(key + equals + value)
+    found: dict[str, list[dict[str, Any]]] = {}
+    for (dam, file), texts in zip(studies, own, strict=True):
+        how = _lists("tags-option", texts, "end=2025-06-30")
+        found.setdefault(dam, []).append({"file": file} | how)
+    return found or None
+
+
 @with_model_options_and_roles
 def fit(
     *,
@@ -49,7 +79,14 @@ def fit(
     ages: Annotated[str | None, Option(metavar="FILE", help="Ages of sampled fish.")] = None,
     dam: Dam = None,
     counts_option: CountsOption = None,
-    tagged: Annotated[list[str] | None, _many("DAM=K/N", "K of N tagged fish passed.")] = None,
+    tagged: Annotated[
+        list[str] | None, _many("DAM=K/N@YEAR", "K of N tagged fish passed, in that year.")
+    ] = None,
+    tags: Annotated[list[str] | None, _many("DAM=FILE", "A tagging study, as in tags.")] = None,
+    tags_option: Annotated[
+        list[str] | None,
+        _many("KEY=VALUE", "As station=IR4=approach. For some studies, put DAM: or FILE: first."),
+    ] = None,
     run_estimate: Annotated[
         list[str] | None, _many("YEAR=FISH", "The run at the mouth, as 2010=900000+-25%.")
     ] = None,
@@ -90,7 +127,8 @@ def fit(
         ages=ages,
         dam=dam,
         reading=_pairs("counts-option", counts_option, "sheet=Essex"),
-        tagged=_pairs("tagged", tagged, "holyoke=9/18"),
+        tagged=_lists("tagged", tagged, "holyoke=9/18@1980"),
+        tags=_studies(tags, tags_option),
         run_estimate=_pairs("run-estimate", run_estimate, "2010=900000+-25%"),
         leave_out=leave_out or (),
         fix=_pairs("fix", fix, "upstream.essex=0.5"),

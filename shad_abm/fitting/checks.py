@@ -59,7 +59,7 @@ def replay(river: River, draws: Draws, replicates: int) -> Replay:
     boost = np.exp(boost - past.guess.sd[:, None] ** 2 / 2)
     reared, found = [], []
     for draw, row in enumerate(rows):
-        values = {n: float(v[row]) for n, v in draws.values.items() if n not in OF_COUNTING}
+        values = {n: float(v[row]) for n, v in draws.parameters.items()}
         values |= {"years": years, "recruitment_sd": 0.0, "habitat_drift_sd": 0.0}
         drawn = with_values(settings, values)
         world = new_world(river, drawn, key := replicate_key(0, draw))

@@ -23,7 +23,7 @@ from shad_abm.fitting.cohorts import (
 from shad_abm.fitting.evidence import MOST_AGED_FISH, Evidence
 from shad_abm.fitting.probes import Ascent, ReducedForm
 from shad_abm.fitting.sampler import Walkers
-from shad_abm.fitting.unknowns import PASSAGE, SCORES, Unknown
+from shad_abm.fitting.unknowns import SCORES, Unknown
 from shad_abm.lifecycle.adjustments import shifted_maturity
 from shad_abm.lifecycle.ocean import IMMATURE
 from shad_abm.lifecycle.recruitment import autoregress, habitat_drift, surprises_of
@@ -260,9 +260,7 @@ class Density:
         for year in np.flatnonzero(np.isfinite(evidence.run)):
             error = np.log(past.run[:, year].sum(axis=1) / evidence.run[year] + _TINY)
             total -= (error / evidence.run_sd[year]) ** 2 / 2
-        for id_, (passed, tagged) in evidence.tagged.items():
-            share = np.clip(values[PASSAGE + id_], _TINY, 1 - _TINY)
-            total += passed * np.log(share) + (tagged - passed) * np.log1p(-share)
+        evidence.tagging.add_log_likelihood(total, values)
         return total
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError
+from shad_abm.fitting.tagging import Tagging
 
 MOST_YEARS = 150
 # Fish that are sampled together are not independent, so a year's sample counts as at most this.
@@ -23,7 +24,7 @@ class Evidence:
     aged_fish: np.ndarray  # year, age from 1
     run: np.ndarray  # year: an estimate of the fish at the mouth
     run_sd: np.ndarray  # year: of its logarithm
-    tagged: dict[str, tuple[int, int]] = field(default_factory=dict)  # dam: passed, of so many
+    tagging: Tagging = field(default_factory=Tagging)
 
     @property
     def dams(self) -> tuple[str, ...]:
@@ -50,7 +51,8 @@ class Evidence:
         """What was known at the end of that year."""
         known = slice(year - self.first_year + 1)
         yearly = ("counts", "mean_day", "aged_fish", "run", "run_sd")
-        return replace(self, **{name: getattr(self, name)[known] for name in yearly})
+        so_far = {name: getattr(self, name)[known] for name in yearly}
+        return replace(self, tagging=self.tagging.until(year), **so_far)
 
 
 def evidence_of(

@@ -16,7 +16,8 @@ import numpy as np
 from shad_abm.common import phrases
 from shad_abm.common.errors import InputError
 from shad_abm.fitting.cohorts import SPILL, Setting
-from shad_abm.fitting.unknowns import PASSAGE, Unknown
+from shad_abm.fitting.tagging import EVENTUAL, PASSAGE, as_parameters, parts_of
+from shad_abm.fitting.unknowns import Unknown
 from shad_abm.lifecycle.ocean import FIRST_TIME, REPEAT
 from shad_abm.parameters.luck import replicate_key
 from shad_abm.river.network import Network
@@ -98,7 +99,11 @@ def axes_of(settings: Settings, unknowns: Sequence[Unknown]) -> tuple[Axis, ...]
         for unknown in unknowns
         if unknown.name in _SCORES
     ]
-    dams = [unknown for unknown in unknowns if unknown.name.startswith(PASSAGE)]
+    last = settings.calendar(settings.years)
+    in_sight = [unknown for unknown in unknowns if (parts_of(unknown.name)[2] or last) <= last]
+    dams = [unknown for unknown in in_sight if unknown.name.startswith(PASSAGE)]
+    # With the share on time held, all is linear in eventual passage under any timing rule.
+    axes += [Axis(u, np.array([0.0, 1.0])) for u in in_sight if u.name.startswith(EVENTUAL)]
     others = math.prod(axis.values.size for axis in axes)
     # A relative change stops at 0 or 1, and so bends the line between two nodes.
     bent = any("upstream" in parted(Settings, values)[1] for _, values in settings.changes)
@@ -122,12 +127,14 @@ def reduce(
     unknowns: Sequence[Unknown],
     counted: Sequence[Sequence[str]],
     advance: Callable[[float], None] = lambda _: None,
+    held: Mapping[str, float] | None = None,
 ) -> ReducedForm:
     """The reduced form for `settings.years` years. Its luck is fixed, so no seed changes it.
 
     Args:
         counted: For each count, the barriers whose passed fish add up to it.
         advance: Is told each further share of the work that is done.
+        held: The values of a dam's unknowns that have no axis.
     """
     for name in ("triggers", "fishway_capacity_per_day", "truck_capacity_per_day"):
         if any(getattr(then, name) for _, then in periods(river, settings)):
@@ -152,6 +159,7 @@ def reduce(
     table, reared = [], np.zeros((2, len(starts), order.size))
     for node in nodes:
         values = {axis.unknown.name: value for axis, value in zip(axes, node, strict=True)}
+        values = as_parameters({**(held or {}), **values})
         for period, (_, then) in enumerate(periods(river, with_values(base, values))):
             brief = with_values(then, {"years": _YEARS, "n_agents": 1000})
             worlds = [live(river, brief, replicate_key(0, run)) for run in range(runs)]
@@ -190,7 +198,8 @@ def _in_force(settings: Settings, name: str, starts: np.ndarray) -> np.ndarray:
 
 def unreached_units(river: River, settings: Settings, fitted: Collection[str]) -> tuple[str, ...]:
     """Those that fish do not get to in year 1, however well they swim and pass `fitted` dams."""
-    best: dict[str, Any] = {name: 1.0 for name in fitted if name.startswith(PASSAGE)}
+    best: dict[str, Any] = {name: 1.0 for name in fitted if name.startswith((PASSAGE, EVENTUAL))}
+    best |= {name.replace(EVENTUAL, PASSAGE): 1.0 for name in best}
     best |= {"swim_multiplier": 1e4, "years": 1, "start_run": 1.0, "n_agents": 2000}
     (_, first), *_ = periods(river, with_values(settings, best))
     logs = [live(river, first, replicate_key(0, run)).log for run in range(_MOST_RUNS_A_NODE)]

@@ -9,11 +9,13 @@ from threadpoolctl import threadpool_limits
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.phrases import Phrase, Setting
+from shad_abm.common.plain import listed
 from shad_abm.fitting.capacity import CENTRING_COUNTS, holding
 from shad_abm.fitting.density import Density
 from shad_abm.fitting.evidence import Evidence
 from shad_abm.fitting.probes import MULTIPLIERS, ReducedForm, reduce, unreached_units
 from shad_abm.fitting.sampler import Ensemble, disagreement
+from shad_abm.fitting.tagging import EVENTUAL, OF_A_DAM, ON_TIME, as_parameters, parts_of
 from shad_abm.fitting.unknowns import (
     LABELS,
     OF_COUNTING,
@@ -106,6 +108,11 @@ def pose(
     """
     from_counts = capacity_from == "counts"
     priors = usual_priors(river, settings, evidence, from_counts)
+    _check_own(own, priors)
+    studied = evidence.tagging.held() | {n: v for n, v in own.items() if isinstance(v, float)}
+    # A dam's first passage rate is always an axis of the quick form, or else fixed.
+    held = {n: studied[n] for n in evidence.tagging.priors if "@" in n or not n.startswith(PASSAGE)}
+    settings = with_values(settings, {**evidence.tagging.settings, **as_parameters(held)})
     # What the user says of habitat is said of all of it, and a value that is known does not drift.
     centred = from_counts and evidence.has_numbers and "habitat_multiplier" not in own
     centred &= settings.habitat_multiplier > 0
@@ -113,7 +120,7 @@ def pose(
         priors.pop("habitat_drift_sd", None)
     if centred or (from_counts and _UNREACHED in own):
         fitted = [n for n, p in (priors | dict(own)).items() if isinstance(p, Distribution)]
-        known = {n: v for n, v in own.items() if n not in (*fitted, *OF_COUNTING)}
+        known = {n: v for n, v in own.items() if n not in (*fitted, *OF_COUNTING, *held)}
         units = {*unreached_units(river, with_values(settings, known), fitted)}
         if units := units | {*settings.unreached_units}:
             priors[_UNREACHED] = unreached_prior(settings)
@@ -135,7 +142,8 @@ def pose(
         if isinstance(prior, Distribution)
     )
     given = {name: value for name, value in priors.items() if not isinstance(value, Distribution)}
-    settings = with_values(settings, {n: v for n, v in given.items() if n not in OF_COUNTING})
+    stated = {n: v for n, v in given.items() if n not in (*OF_COUNTING, *held)}
+    settings = with_values(settings, stated)
     usual = [name for name in LABELS if name not in (*priors, *OF_COUNTING, "postspawn_survival")]
     fixed = {name: getattr(settings, name) or 0.0 for name in usual} | given
     for name in priors:
@@ -147,7 +155,7 @@ def pose(
                 ),
             )
     counted = [evidence.barriers[dam] for dam in evidence.dams]
-    form = reduce(river, settings, unknowns, counted, advance)
+    form = reduce(river, settings, unknowns, counted, advance, held)
     from_evidence = evidence.has_numbers and not settings.start_run and "start_run" not in own
     problem = Problem(form, unknowns, fixed, evidence, from_evidence, centred).given(evidence)
     if "start_run" not in priors:
@@ -155,8 +163,26 @@ def pose(
     return problem
 
 
+def _check_own(own: Mapping[str, object], usual: Mapping[str, object]) -> None:
+    """Of a dam's rates, only its first passage can be an unknown without a study."""
+    for name in own.keys() - usual.keys():
+        first_passage = name.startswith(PASSAGE) and "@" not in name
+        if name.startswith(OF_A_DAM) and (
+            not first_passage or EVENTUAL + parts_of(name)[1] in usual
+        ):
+            dams = listed(each for each in usual if each.startswith(OF_A_DAM)) or "none"
+            raise InputError(
+                f"{name} is not among this fit's unknowns. Those of its dams are {dams}.",
+                remedy="Name one of those, or give the value as an ordinary setting.",
+            )
+
+
 def _until_changed(settings: Settings, name: str) -> str:
-    year = replaced_in(settings, name) if name.startswith((PASSAGE, *MULTIPLIERS)) else None
+    if not name.startswith((*OF_A_DAM, *MULTIPLIERS)):
+        return ""
+    label, since = name.replace(ON_TIME, PASSAGE).partition("@")[0], parts_of(name)[2]
+    later = tuple(each for each in settings.changes if settings.calendar(each.year) > (since or 0))
+    year = replaced_in(with_values(settings, {"changes": later}), label)
     return f" before {settings.calendar(year)}" if year else ""
 
 
@@ -179,11 +205,10 @@ def _habitat_holding_the_run(problem: Problem) -> float:
     """
     evidence, density, setting = problem.evidence, problem.density(), problem.form.setting
     scores = np.zeros((1, density.size))
+    tagged = evidence.tagging.means()
     for i, unknown in enumerate(problem.unknowns):
-        if tagged := evidence.tagged.get(unknown.name.removeprefix(PASSAGE)):
-            scores[0, i] = np.clip(
-                unknown.score(np.array((tagged[0] + 1) / (tagged[1] + 2))), -3, 3
-            )
+        if unknown.name in tagged:
+            scores[0, i] = np.clip(unknown.score(np.array(tagged[unknown.name])), -3, 3)
     guess, period = density.guess(scores), setting.period[: density.years]
     runs = np.log(evidence.run)
     if evidence.dams:

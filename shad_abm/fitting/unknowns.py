@@ -10,14 +10,22 @@ from scipy import special
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import match
 from shad_abm.fitting.evidence import Evidence
+from shad_abm.fitting.tagging import EVENTUAL, OF_A_DAM, parts_of
+from shad_abm.fitting.tagging import PASSAGE as PASSAGE
 from shad_abm.parameters.declare import check_bounds, declaration
-from shad_abm.parameters.values import LEVELS, Distribution, mean_of, quantiles, uncertain
+from shad_abm.parameters.values import (
+    LEVELS,
+    Distribution,
+    mean_of,
+    quantiles,
+    uncertain,
+    whole_number,
+)
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import places_by_id
 from shad_abm.scenario.settings import Settings
 
 SCORES = special.ndtri(LEVELS)
-PASSAGE = "upstream."
 # These describe the counts, and are no parameters of the model.
 OF_COUNTING = ("count_sd", "count_drift_sd")
 LABELS = {
@@ -34,6 +42,13 @@ LABELS = {
     "arrival_shift_c": "Shift in the temperature of arrival, °C",
     "count_sd": "Error of one year's count",
     "count_drift_sd": "Lasting error of the counts",
+}
+_AT_A_DAM = {
+    "upstream": "Passage at {}",
+    "eventual_passage": "Eventual passage at {}",
+    "on_time": "Share on time among fish that pass {}",
+    "downstream": "Survival going down at {}",
+    "juvenile_downstream": "Survival of juveniles going down at {}",
 }
 _OF_COUNTING_BOUNDS = (0.0, 100.0)
 CAPACITY_FROM = ("counts", "habitat")
@@ -70,8 +85,9 @@ class Unknown:
 
 
 def label_of(name: str, river: River) -> str:
-    if name.startswith(PASSAGE):
-        return f"Passage at {river.barriers[name.removeprefix(PASSAGE)].name}"
+    if name.startswith(OF_A_DAM):
+        setting, dam, since = parts_of(name)
+        return _AT_A_DAM[setting].format(river.barriers[dam].name) + f" from {since}" * bool(since)
     return LABELS[name]
 
 
@@ -90,8 +106,9 @@ def usual_priors(
     """
     priors: dict[str, Distribution | float] = {}
     counted = [id_ for ids in evidence.barriers.values() for id_ in ids]
-    for dam in dict.fromkeys([*counted, *evidence.tagged]):
-        priors[PASSAGE + dam] = _passage_prior(settings.value_at("upstream", river.barriers[dam]))
+    for dam in (dam for dam in counted if EVENTUAL + dam not in evidence.tagging.priors):
+        priors[PASSAGE + dam] = passage_prior(settings.value_at("upstream", river.barriers[dam]))
+    priors |= evidence.tagging.priors
     if evidence.has_numbers:
         priors["productivity_multiplier"] = _about(settings.productivity_multiplier, 1.0)
         priors["habitat_multiplier"] = _about(settings.habitat_multiplier, 1.5)
@@ -139,7 +156,7 @@ def _peaked_at(share: float) -> Distribution:
     return Distribution("beta", (round(1 + 3 * share, 2), round(4 - 3 * share, 2)))
 
 
-def _passage_prior(given: float | Distribution) -> Distribution:
+def passage_prior(given: float | Distribution) -> Distribution:
     if isinstance(given, Distribution):
         return given
     # Perfect passage is what a river has when nobody has said, so it is no belief.
@@ -151,18 +168,24 @@ def own_priors(given: Mapping[str, Any], river: River) -> dict[str, Distribution
     priors: dict[str, Distribution | float] = {}
     for key, value in given.items():
         head, _, place = str(key).partition(".")
-        name = match("unknown", head, ["upstream", *LABELS], "docs/fitting.md lists them.")
+        place, at, since = place.partition("@")
+        name = match("unknown", head, [*_AT_A_DAM, *LABELS], "docs/fitting.md lists them.")
         if name == "upstream" and not place and isinstance(value, Mapping):
             priors |= own_priors({PASSAGE + str(dam): v for dam, v in value.items()}, river)
             continue
         with located(key):
-            if (name == "upstream") != bool(place) or place == "all":
-                raise InputError("passage, and nothing else, names one dam: upstream.DAM.")
+            if (name in _AT_A_DAM) != bool(place) or place == "all":
+                raise InputError("a dam's rate, and nothing else, names one dam: upstream.DAM.")
             prior = uncertain(value)
-            declared = None if name in OF_COUNTING else declaration(Settings, name)
+            declared = (
+                None
+                if name in OF_COUNTING
+                else declaration(Settings, "upstream" if place else name)
+            )
             check_bounds(prior, declared.bounds if declared else _OF_COUNTING_BOUNDS)
             if place:
-                name = PASSAGE + next(iter(places_by_id(name, {place: prior}, river)))
+                (dam,) = places_by_id("upstream", {place: prior}, river)
+                name = f"{name}.{dam}{at and f'@{whole_number(since)}'}"
             if name in priors:
                 raise InputError("is given twice. Keep one.")
             table = quantiles(prior)

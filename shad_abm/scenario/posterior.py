@@ -59,6 +59,12 @@ class Posterior:
         fewer = replace(self, names=tuple(filter(kept, self.names)))
         return fewer.holding(np.delete(self.table, dropped, axis=1))
 
+    def adding(self, name: str, draws: np.ndarray) -> "Posterior":
+        """With this parameter drawn too, in place of any draws that it had."""
+        others = self.keeping(name.__ne__)
+        more = replace(self, names=(name, *others.names))
+        return more.holding(np.column_stack([draws, others.table]))
+
     def is_of_one_fit_with(self, other: "Posterior | None") -> bool:
         """Whether they differ only in parameters that an option has since fixed or moved."""
         return other is not None and self.keeping(lambda _: False) == other.keeping(lambda _: False)
@@ -109,11 +115,27 @@ FitSetting = Annotated[
 
 
 def with_values(settings: _Settings, values: Mapping[str, Any]) -> _Settings:
-    """A draw in force. Unlike a layer it is not checked, and clears nothing."""
+    """A draw in force. Unlike a layer it is not checked, and clears nothing.
+
+    A dam's value in one of the changes has that change's year added: `upstream.essex@1999`.
+    """
     update: dict[str, Any] = {}
     for key, value in values.items():
         name, _, place = key.partition(".")
-        if place:
+        if "@" in place:
+            name, value = "changes", _in_change(settings, update.get("changes"), key, value)
+        elif place:
             value = update.get(name, getattr(settings, name)) | {place: value}
         update[name] = value
     return settings.model_copy(update=update)
+
+
+def _in_change(settings: Any, changes: Any, key: str, value: Any) -> tuple[Any, ...]:
+    label, _, year = key.partition("@")
+    name, _, place = label.partition(".")
+    return tuple(
+        each._replace(values=each.values | {name: each.values.get(name, {}) | {place: value}})
+        if settings.calendar(each.year) == int(year)
+        else each
+        for each in changes or settings.changes
+    )

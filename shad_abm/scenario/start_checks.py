@@ -9,6 +9,7 @@ from shad_abm.river.river import River
 from shad_abm.scenario.management import MOST_YEARS
 from shad_abm.scenario.settings import CALENDAR_YEARS, Settings
 
+_FITTED_BY_DAM = ("upstream", "eventual_passage", "downstream", "juvenile_downstream")
 _FITTED = {*Adjustments.model_fields, "postspawn_survival"}
 
 
@@ -63,7 +64,7 @@ def check_start(settings: Settings, river: River) -> None:
         raise InputError(f"maturity: the fit has {settings.fit.ages} ages. Give as many values.")
     for label, draws in zip(settings.fit.names, settings.fit.table.T, strict=False):
         name, _, dam = label.partition(".")
-        known = name == "upstream" and dam in river.barriers if dam else name in _FITTED
+        known = name in _FITTED_BY_DAM and dam in river.barriers if dam else name in _FITTED
         with located(f"fit: {label}"):
             if not (known and (declared := declaration(Settings, name))):
                 raise InputError("is not of this river. Give the river that was fitted.")

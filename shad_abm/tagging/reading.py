@@ -47,15 +47,17 @@ def read_study(
     told = as_told(role)
     # A station is a column in one layout and a cell in another, so `role` may name either.
     either = {h: r for h, r in told.roles.items() if role_named(TAGS, r) in OF_A_STATION}
-    told = replace(told, loose=told.loose | set(either))
+    shared, met = told.met, set[str]()  # Other tables may have been given the same roles.
+    told = replace(told, loose=told.loose | set(either), met=met)
     if study is None:
         reading = _opened(source, told, sheet)
         with located(origin):
             study = _of_table(reading, origin, stations, calendar_of(date_order))
-    elif other := set(told.roles) - set(either):
+    elif other := set(told.roles) - told.loose:
         raise InputError(f"{origin}: has no columns, so {min(other)!r} can have no role.")
     with located(origin):
-        unmet = station_roles({h: r for h, r in either.items() if h not in told.met})
+        unmet = station_roles({h: r for h, r in either.items() if h not in met})
+        shared.update(met, unmet)
         return with_roles(study, stations | unmet).of_species(species)
 
 

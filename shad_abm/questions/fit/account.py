@@ -149,6 +149,7 @@ def habitat_notes(results: Results) -> Iterator[Note]:
 def cautions_of(results: Results) -> list[Note]:
     """The fit's warnings, which every result that starts from it repeats."""
     found = [*_unsettled(results), *_implausible(results), *_departing(results)]
+    found += results.inputs.cautions
     return [note.but(gravity=Gravity.GRAVE) for note in found]
 
 

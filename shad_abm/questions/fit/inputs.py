@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -12,11 +12,10 @@ import pandas as pd
 from shad_abm.common.errors import InputError, located, renaming
 from shad_abm.common.names import match
 from shad_abm.common.notes import Note
-from shad_abm.common.phrases import Phrase, Setting, give
-from shad_abm.common.plain import listed
+from shad_abm.common.phrases import Command, Phrase, Setting, give
 from shad_abm.environment.temperature import DAYS
 from shad_abm.files.inputs import is_unasked
-from shad_abm.files.sheets.told import Roles, shared_roles
+from shad_abm.files.sheets.told import Roles, Told, shared_roles
 from shad_abm.fitting.evidence import MOST_AGED_FISH, Evidence, evidence_of
 from shad_abm.observations.ages import Ages, read_ages
 from shad_abm.observations.counts import Counts, read_counts
@@ -24,11 +23,13 @@ from shad_abm.observations.names import dam_name
 from shad_abm.observations.roles import AGES, COUNTS
 from shad_abm.observations.seasons import spans
 from shad_abm.parameters.declare import whole_in
-from shad_abm.parameters.values import number, whole_number
+from shad_abm.parameters.values import number
+from shad_abm.questions.fit.tagged import Measured, Studies, studies_of, tallies_of
 from shad_abm.river.river import River
-from shad_abm.scenario.layers import places_by_id, weather_of
+from shad_abm.scenario.layers import weather_of
 from shad_abm.scenario.settings import CALENDAR_YEARS, Settings
 from shad_abm.scenario.species import load_species
+from shad_abm.tagging.layout import TAGS
 
 _NOMINAL_YEARS = range(2001, 2011)  # for ages with no year, and nothing else
 _USUAL_ERROR = 0.2
@@ -47,6 +48,8 @@ class Observed:
     run_estimate: Mapping[Any, Any] | None = None
     leave_out: Any = ()
     role: Roles = None
+    tags: Mapping[str, Any] | None = None
+    tags_option: Mapping[str, Any] | None = None
 
 
 class Inputs(NamedTuple):
@@ -58,16 +61,21 @@ class Inputs(NamedTuple):
     reading: list[str]  # how each table was read
     columns: dict[str, str]  # each heading's role, after the table's name if there are two
     aged: str  # the sample of ages in words, if some of it has no year
+    studies: list[Measured]  # They join the evidence once the years of the dams' changes are known.
+    cautions: tuple[Note, ...] = ()  # about those studies, which results from the fit repeat
 
 
 def gather(observed: Observed, river: River, settings: Settings) -> Inputs:
     if observed.counts is None and observed.ages is None:
         remedy = Phrase("Give {}, {} or both.", Setting("counts"), Setting("ages"))
+        if observed.tags:
+            alone = " Without them, {} gives the settings that state a dam as it was measured."
+            remedy += Phrase(alone, Command("tags"))
         raise InputError("there is nothing to fit to.", remedy=remedy)
     species, notes, sources = load_species(settings.species).fish, list[str](), list[str]()
     counts = pd.DataFrame(columns=["dam", "year", "count", "mean_day", "partial"])
     ages, barriers = pd.DataFrame(columns=["year", "age", "fish"]), dict[str, tuple[str, ...]]()
-    read, sample = _read(observed, species, river)
+    read, sample, tags = _read(observed, species, river)
     if read is not None:
         counts = _with_mean_days(read, weather_of(river, settings).days_before)
         barriers = _from_the_mouth(river, read.barriers)
@@ -102,7 +110,8 @@ def gather(observed: Observed, river: River, settings: Settings) -> Inputs:
         raise InputError("every count is 0, so there is no run to fit. Check the species and dam.")
     ages, aged_in_words = _dated(ages, counts if is_unasked() else used, runs, notes)
     evidence = evidence_of(used, ages, runs, barriers, len(settings.maturity))
-    evidence = replace(evidence, tagged=_tagged(observed.tagged or {}, river, settings))
+    studies = [*tallies_of(observed.tagged or {}, river), *tags.measured]
+    sources, notes = [*sources, *tags.sources], [*notes, *tags.notes]
     tables = {name: table for name, table in (("counts", read), ("ages", sample)) if table}
     said = [f"The {name} were read as {table.account.said}" for name, table in tables.items()]
     columns = {
@@ -110,17 +119,22 @@ def gather(observed: Observed, river: River, settings: Settings) -> Inputs:
         for name, table in tables.items()
         for heading, role in table.account.columns.items()
     }
+    said, columns = [*said, *tags.reading], columns | tags.columns
     counts = counts.drop(columns="partial")
-    return Inputs(evidence, names, counts, sources, notes, said, columns, aged_in_words)
+    return Inputs(evidence, names, counts, sources, notes, said, columns, aged_in_words, studies)
 
 
-def _read(observed: Observed, species: str, river: River) -> tuple[Counts | None, Ages | None]:
+def _read(
+    observed: Observed, species: str, river: River
+) -> tuple[Counts | None, Ages | None, Studies]:
     keys = ("sheet", "column", "year", "date_order")
     how = {match("key of reading", k, keys): v for k, v in (observed.reading or {}).items()}
-    layouts = {"counts": COUNTS, "ages": AGES}
+    layouts = {"counts": COUNTS, "ages": AGES, "tags": TAGS}
     given = {
         name: layout for name, layout in layouts.items() if getattr(observed, name) is not None
     }
+    if observed.tags_option and not observed.tags:
+        raise InputError("tags_option: there is no study for it.", remedy=give("tags"))
     counts = ages = None
     with shared_roles(observed.role, given, layouts) as told:
         if "counts" in told:
@@ -130,7 +144,9 @@ def _read(observed: Observed, species: str, river: River) -> tuple[Counts | None
                 )
         if "ages" in told:
             ages = read_ages(observed.ages, species, role=told["ages"])
-    return counts and counts.on(river), ages and ages.on(river)
+        for_all = {"species": species, **(observed.tags_option or {})}
+        tags = studies_of(observed.tags or {}, for_all, river, told.get("tags", Told()))
+    return counts and counts.on(river), ages and ages.on(river), tags
 
 
 def _from_the_mouth(river: River, barriers: Mapping[str, tuple[str, ...]]) -> dict:
@@ -212,23 +228,3 @@ def _run_estimates(given: Mapping[Any, Any]) -> pd.DataFrame:
                 raise InputError("write the fish and their standard error, as in 900000+-25%.")
             rows.append((whole_in("year", year, CALENDAR_YEARS), fish, np.log1p(error**2) ** 0.5))
     return pd.DataFrame(rows, columns=["year", "fish", "sd"])
-
-
-def _tagged(given: Mapping[str, Any], river: River, settings: Settings) -> dict:
-    found = {}
-    with located("tagged"):
-        for dam, value in places_by_id("upstream", given, river).items():
-            parts = (
-                re.split(r"/|\bof\b", value) if isinstance(value, str) else np.ravel(value).tolist()
-            )
-            numbers = tuple(map(whole_number, parts))
-            if dam not in river.barriers or len(numbers) != 2 or not 0 <= numbers[0] <= numbers[1]:
-                raise InputError("name a dam, and how many passed of how many: holyoke=9/18.")
-            found[dam] = numbers
-        if found and settings.timing_rule != "once":
-            raise InputError(
-                f"the share that passed {listed(river.barriers[dam].name for dam in found)} is of "
-                "a whole season, and passage here is a daily chance.",
-                remedy=give("timing_rule", "once"),
-            )
-    return found

@@ -1,6 +1,7 @@
 """`fit`: from observations to a fitted river, its forecast and its folder."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError, warn
 from shad_abm.common.names import match
+from shad_abm.common.notes import Gravity
 from shad_abm.common.progress import progress_bar
 from shad_abm.common.splice import spliced
 from shad_abm.experiment.manifest import manifest_of
@@ -22,6 +24,7 @@ from shad_abm.fitting.problem import MOST_DISAGREEMENT, Effort, Problem, pose
 from shad_abm.fitting.unknowns import CAPACITY_FROM, own_priors
 from shad_abm.parameters.declare import whole_in
 from shad_abm.parameters.values import Distribution, as_written
+from shad_abm.questions.fit.crediting import credit
 from shad_abm.questions.fit.inputs import Observed, gather
 from shad_abm.questions.fit.results import FILES, Results
 from shad_abm.questions.fit.words import findings_of
@@ -65,7 +68,11 @@ def fit(
         dam: The one dam to read from `counts`, or the dam of a table that names none.
         reading: How to read `counts`: any of `sheet`, `column`, `year` and `date_order`.
         role: What columns hold, by heading or number: `{"Jahr": "year", "ages:2": "count"}`.
-        tagged: By dam, how many tagged fish passed, of those that came: `{"holyoke": "9/18"}`.
+        tagged: By dam, how many tagged fish passed, of those that came, and in what year:
+            `{"holyoke": "9/18@1980"}`. A dam may have a list of them.
+        tags: By dam, a tagging study's file, or a dict of its `file` and any of the arguments by
+            which `shad_abm.tags` reads one, its `release_km` and its `stage`. Or a list of those.
+        tags_option: Such arguments for all of the studies.
         run_estimate: By year, the run at the mouth and its standard error: `{2010: "9e5+-25%"}`.
         leave_out: Years, as `2006`, `"2005-2006"` or, for one dam, `"essex:2006"`.
         fix: Unknowns whose values you know: `{"upstream.essex": 0.5}`.
@@ -93,6 +100,12 @@ def fit(
     evidence = inputs.evidence
     job = how.start(request.at({"first_year": evidence.first_year}), _REPLAYS, fewest=1)
     study, own = job.study, _own(fix or {}, prior or {}, request.river)
+    swims = bool(evidence.dams) and not isinstance(own.get("swim_multiplier"), float)
+    tagging, credited = credit(study, inputs.studies, swims)
+    evidence = replace(evidence, tagging=tagging)
+    grave = tuple(note for note in credited if note.gravity is Gravity.GRAVE)
+    inputs = inputs._replace(evidence=evidence, notes=[*inputs.notes, *credited], cautions=grave)
+    undated = {m.dam.id: m.result for m in inputs.studies if not (m.year or m.source)}
     origins = list(hindcasts.targets(evidence)) if hindcast else []
     if hindcast and not origins:
         raise InputError(
@@ -132,8 +145,10 @@ def fit(
         findings = findings_of(results, _scenario_name(how, request.stated))
         asked = {"tables": inputs.sources, "ahead": ahead, "hindcast": hindcast}
         asked |= {"priors": {u.name: as_written(u.prior) for u in problem.unknowns}}
-        asked |= {"fixed": results.fixed, "tagged": evidence.tagged, "capacity_from": capacity_from}
-        manifest = manifest_of("fit", study, [n for n in draws.values if "count" not in n], asked)
+        asked |= {"fixed": results.fixed, "tagged": undated, "capacity_from": capacity_from}
+        if len(undated) < len(inputs.studies):
+            asked["tags"] = [each._asdict() for each in tagging.tallies]
+        manifest = manifest_of("fit", study, [n for n in draws.parameters if "@" not in n], asked)
         findings.documents[FIT] = findings.fitted_river.text()
         keep(findings, manifest)
     for caution in findings.cautions:

@@ -10,7 +10,7 @@ from shad_abm.experiment.replicates import Study
 from shad_abm.fitting.account import Account
 from shad_abm.fitting.draws import Draws
 from shad_abm.fitting.hindcast import scores_of
-from shad_abm.fitting.unknowns import PASSAGE
+from shad_abm.fitting.tagging import EVENTUAL, PASSAGE, parts_of
 from shad_abm.parameters.values import as_written
 from shad_abm.questions.fit.inputs import Inputs
 
@@ -47,7 +47,15 @@ class Results:
         if not evidence.dams or np.isfinite(evidence.run).any() or "start_run" not in unknown:
             return []
         first = evidence.barriers[evidence.dams[0]]
-        names = [PASSAGE + id_ for id_ in first if id_ not in evidence.tagged]
+        # A study of the dam in any counted year gives the size of the run.
+        counted = evidence.years[np.isfinite(evidence.counts[:, 0])]
+        studied = {
+            dam
+            for name in evidence.tagging.means()
+            for setting, dam, since in [parts_of(name)]
+            if f"{setting}." in (PASSAGE, EVENTUAL) and (since or 0) <= counted.max()
+        }
+        names = [PASSAGE + id_ for id_ in first if id_ not in studied]
         return [name for name in names if name in unknown]
 
     @cached_property

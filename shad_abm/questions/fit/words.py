@@ -15,7 +15,8 @@ from shad_abm.findings.findings import Drawings, Findings, Shown, Story
 from shad_abm.findings.notes import replaced_rates
 from shad_abm.fitting.hindcast import RULES
 from shad_abm.fitting.problem import MOST_DISAGREEMENT
-from shad_abm.fitting.unknowns import PASSAGE, inside, label_of
+from shad_abm.fitting.tagging import OF_A_DAM
+from shad_abm.fitting.unknowns import inside, label_of
 from shad_abm.observations.seasons import spans
 from shad_abm.questions.fit import account
 from shad_abm.questions.fit.results import STORED_DRAWS, Results
@@ -110,7 +111,7 @@ def _data(results: Results) -> str:
 def _figure(name: str, value: float) -> str:
     if name == "start_run":
         return fish(value)
-    if name.startswith(PASSAGE) or name == "postspawn_survival":
+    if name.startswith(OF_A_DAM) or name == "postspawn_survival":
         return percent(value)
     if name.endswith("_multiplier") and value < 0.1:
         return significant(value, 2)
@@ -219,8 +220,6 @@ def _notes(results: Results) -> Iterator[str]:
     study, inputs, evidence = results.study, results.inputs, results.inputs.evidence
     yield f"Read from {listed(PurePath(source).name for source in inputs.sources)}."
     yield from inputs.notes
-    for dam, (passed, tagged) in evidence.tagged.items():
-        yield f"{passed} of {tagged} tagged fish passed {study.river.barriers[dam].name}."
     for row in np.flatnonzero(np.isfinite(evidence.run)):
         yield f"The run in {evidence.years[row]} was estimated at {fish(evidence.run[row])}."
     if results.fixed:
@@ -243,14 +242,16 @@ def _notes(results: Results) -> Iterator[str]:
         )
     if evidence.has_ages:
         yield "Ages are taken to be of the whole run. A year's sample counts as 100 fish at most."
-    varied = [*results.draws.values, *results.fixed, "years", "first_year"]
+    varied = [*results.draws.parameters, *results.fixed, "years", "first_year"]
     yield (
         f"Assumed, and not fitted: {labels.described(study.river, study.settings, varied)}. Counts "
         "cannot tell downstream survival from productivity, so give the rates that held."
     )
     for year, then in study.settings.changes:
         change = {"year": study.settings.calendar(year), **then}
-        yield f"Also assumed: {labels.change_in_words(study.river, change)}."
+        studied = any(name.endswith(f"@{change['year']}") for name in results.draws.values)
+        guess = " Where tagged fish measured a dam after it, its rate was only a first guess."
+        yield f"Also assumed: {labels.change_in_words(study.river, change)}.{guess * studied}"
     yield (
         f"With {counted(study.replicates, 'draw')} of the fit, the agent model gives the fitted "
         f"numbers to within {percent(results.gap)} in a usual year. Seed {study.seed}."
