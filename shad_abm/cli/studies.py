@@ -91,7 +91,8 @@ def standard(
         str,
         _text(
             "WHICH",
-            "upstream, downstream, juvenile_downstream or both_downstream. With works, also "
+            "upstream, downstream, juvenile_downstream, both_downstream or "
+            "fishway_capacity_per_day. With works, also "
             "spill (a share of the flow), added_spill_m3_s or shutdown_days.",
         ),
     ] = "downstream",

@@ -27,6 +27,52 @@ class Scale(NamedTuple):
         """How many steps up a value lies."""
         return round((value - self.lowest) / self.step, 6)
 
+    @property
+    def span(self) -> float:
+        """What a precision is a share of, in the units of `step` and `apart`."""
+        return self.highest - self.lowest
+
+    @property
+    def finest(self) -> float:
+        """One step, as a precision."""
+        return 1 / self.steps
+
+    def apart(self, low: float, high: float) -> float:
+        return high - low
+
+
+class Ratios(Scale):
+    """Zero, and then steps of equal ratio from 10 to `highest`, rounded to three figures.
+
+    Distances on it are differences of logarithms, so a precision is a share of the answer.
+    """
+
+    _FIRST = 10.0
+
+    @property
+    def step(self) -> float:
+        return math.log(self.highest / self._FIRST) / (self.steps - 1)
+
+    def value(self, step: int) -> float:
+        return float(f"{self._FIRST * math.exp(self.step * (step - 1)):.3g}") if step else 0.0
+
+    def place(self, value: float) -> float:
+        if value < self._FIRST:
+            return value / self._FIRST
+        place = 1 + math.log(value / self._FIRST) / self.step
+        return round(place) if self.value(round(place)) == value else place
+
+    @property
+    def span(self) -> float:
+        return 1.0
+
+    @property
+    def finest(self) -> float:
+        return self.step
+
+    def apart(self, low: float, high: float) -> float:
+        return (self.place(high) - self.place(low)) * self.step
+
 
 class Least(NamedTuple):
     """`low` and `high` are where the response's confidence limits first reach the level."""

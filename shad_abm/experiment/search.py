@@ -17,6 +17,7 @@ _CLOSE_ENOUGH = 5  # Within this many steps, the interval's ends are interpolate
 _LEAST_GROWTH, _MOST_GROWTH = 1.5, 4
 # The search looks at a point several times, so it wants more than a 95% limit to stop looking.
 _BEYOND_DOUBT = 1.5
+_SHARES = Scale()
 
 
 class Effort(NamedTuple):
@@ -26,8 +27,10 @@ class Effort(NamedTuple):
     most: int
     precision: float = math.inf
 
-    def is_met(self, low: float | None, high: float | None) -> bool:
-        return low is not None and high is not None and high - low <= 2 * self.precision + 1e-9
+    def is_met(self, low: float | None, high: float | None, scale: Scale = _SHARES) -> bool:
+        if low is None or high is None:
+            return False
+        return scale.apart(low, high) <= 2 * self.precision + 1e-9
 
 
 def search(respond: Respond, level: float, scale: Scale, effort: Effort) -> Curve:
@@ -41,7 +44,7 @@ def search(respond: Respond, level: float, scale: Scale, effort: Effort) -> Curv
         if last or too_wide <= 1:
             tries.close_in(at_any_cost=effort.first == effort.most)
             found = least(tries.curve, level, scale)
-            if last or effort.is_met(found.low, found.high) or tries.out_of_reach():
+            if last or effort.is_met(found.low, found.high, scale) or tries.out_of_reach():
                 return tries.curve
         growth = min(max(too_wide**2, _LEAST_GROWTH), _MOST_GROWTH)
         tries.grow(min(effort.most, math.ceil(tries.replicates * growth)))

@@ -37,6 +37,7 @@ _EVENTUAL = Note(
     about="eventual passage",
 )
 _ATTRACTION = ("attraction_exponent", "attraction_spill_effect")
+_DELAYING = {*CLOSURES, *_ATTRACTION, "fishway_capacity_per_day"}
 # A setting does nothing without one of these, which the words describe.
 _NEEDS = {
     "shut_give_up": (CLOSURES, "the fishway is never shut"),
@@ -138,6 +139,19 @@ def _passage(settings: Settings, dam: Barrier, given: dict[str, Any]) -> Iterato
             f"about {percent(give_up)}. Fish also stop to spawn, so fewer may pass than was set.",
             about=_EVENTUAL.about,
         )
+        if share > mean_of(stated := settings.value_at("eventual_passage", dam)):
+            yield caution(
+                f"At {_HERE}, eventual passage is raised from "
+                f"{labels.amount('eventual_passage', stated)} to match upstream passage.",
+                about="eventual passage raised",
+            )
+        if 0 < ever <= share < 1 and given.keys() & _DELAYING:
+            yield caution(
+                f"At {_HERE}, no fish passes late, so each gives up after its first day there.",
+                "A day on which the fishway is shut or full then costs all the fish that it "
+                "holds, and a fishway that is slower but passes as many in the end may do better.",
+                Phrase("If some fish do pass late, raise {}.", Setting("eventual_passage")),
+            )
         if share == 0 < ever:
             yield caution(f"At {_HERE}, no fish passes in time, and so none passes later either.")
         elif 0 < share < ever and hours != 24 * (days := int(days_allowed(hours))):
@@ -149,7 +163,7 @@ def _passage(settings: Settings, dam: Barrier, given: dict[str, Any]) -> Iterato
             )
     for name in filter(given.get, _ATTRACTION if chance == 1 else ()):
         yield _idle("every fish passes at its first attempt however weak the attraction", name)
-    if given.keys() & {*CLOSURES, *_ATTRACTION, "fishway_capacity_per_day"}:
+    if given.keys() & _DELAYING:
         yield Note(
             f"At {_HERE}, upstream passage describes days on which the fishway is open, has room "
             "and attracts fish fully.",

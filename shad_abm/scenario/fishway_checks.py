@@ -51,15 +51,18 @@ def _check_passage(settings: Settings, dam: Barrier, given: dict[str, Any]) -> N
     if "eventual_passage" in given:
         in_time, ever = settings.value_at("upstream", dam), given["eventual_passage"]
         # A replicate draws both at the same rank, so two distributions may overlap.
-        if (quantiles(in_time) > quantiles(ever)).any():
+        refused = settings.low_eventual_passage == "refused"
+        if refused and (quantiles(in_time) > quantiles(ever)).any():
             raise InputError(
                 f"upstream ({in_units(Settings, 'upstream', in_time)}) is above eventual_passage "
                 f"({in_units(Settings, 'eventual_passage', ever)}), but more fish cannot pass in "
                 "time than ever pass.",
                 remedy=Phrase(
-                    "Give the share that passes in time as {}, or raise {}.",
+                    "Give the share that passes in time as {}, or raise {}. To have it raised "
+                    "wherever it must be, give {}.",
                     _at("upstream", dam),
                     _at("eventual_passage", dam),
+                    Setting("low_eventual_passage", "raised"),
                 ),
             )
     elif settings.timing_rule == "once":

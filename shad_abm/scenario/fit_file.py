@@ -114,6 +114,7 @@ def _check_fitted_passage(fitted: Settings, now: Settings, dam: Barrier, column:
     if (
         ever is not None
         and not drawn
+        and now.low_eventual_passage == "refused"
         and (most := now.fit.table[:, column].max()) > extremes(ever)[1] + 1e-6
     ):
         raise InputError(

@@ -1,6 +1,6 @@
 """The parameters of management, declared, and the value that each takes at one dam."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from shad_abm.common.phrases import Command, Phrase
 from shad_abm.lifecycle.life_history import OURS, PAPER, STOCKING_PAPER
@@ -14,6 +14,7 @@ from shad_abm.parameters.declare import (
     Whole,
     declare,
 )
+from shad_abm.parameters.values import Distribution
 from shad_abm.river.schema import Barrier
 from shad_abm.scenario.fishway_settings import (
     BY_FLOW,
@@ -37,6 +38,7 @@ BY_DESIGN = ("turbine_designs",)
 BY_PLACE = (*BY_DAM, *BY_CHANNEL, *BY_UNIT, *BY_DESIGN)
 IN_WORDS = (*FISHWAYS_IN_WORDS, *WORKS_IN_WORDS)  # Their values are text.
 BY_WORKS = "works"  # The value of downstream survival at a dam whose works decide it.
+RAISING = {"low_eventual_passage": "raised"}  # for whatever varies upstream passage
 HOW_TO_LIST = Phrase("{} lists them all.", Command("parameters"))
 
 
@@ -64,6 +66,13 @@ class Management(Fishways, DamWorks):
         bounds=(1, 8760),
         source=PAPER,
         label="time allowed",
+    )
+    low_eventual_passage: Literal["refused", "raised"] = declare(
+        "refused",
+        "What becomes of an eventual passage that is below the dam's upstream passage: it is an "
+        "error, or it is raised to match",
+        source=OURS,
+        label="eventual passage below upstream passage",
     )
     upstream_mortality: ByPlace = _by_dam(
         0.0, "Share that dies of passing up", "mortality going up", OURS
@@ -182,7 +191,13 @@ class Management(Fishways, DamWorks):
         """
         names = ("eventual_passage",) if barrier.id in self.remove else FISHWAY_BY_DAM
         given = {name: self.value_at(name, barrier) for name in names if getattr(self, name)}
-        return {name: value for name, value in given.items() if value not in (None, NONE)}
+        given = {name: value for name, value in given.items() if value not in (None, NONE)}
+        if self.low_eventual_passage == "raised" and "eventual_passage" in given:
+            # Where either is a distribution, `daily_chances` raises each replicate's own draw.
+            pair = given["eventual_passage"], self.value_at("upstream", barrier)
+            if not any(isinstance(each, Distribution) for each in pair):
+                given["eventual_passage"] = max(pair)
+        return given
 
     def needs_flow(self, barrier: Barrier) -> bool:
         """Whether its fishway responds to the river's flow."""

@@ -1,6 +1,7 @@
 """The response to a standard, and the frontier between two."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import cycle
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.scale import SymmetricalLogScale
 
 from shad_abm.visualization.figures.style import (
     BLUE,
@@ -26,6 +28,7 @@ from shad_abm.visualization.figures.style import (
 
 _Least = tuple[float | None, float | None, float | None]
 _MOST_TIMES_THE_GOAL = 3  # A species far above its goal would flatten the others.
+_FROM_ZERO = partial(SymmetricalLogScale, linthresh=10, linscale=0.5)
 
 
 class Along(NamedTuple):
@@ -33,8 +36,14 @@ class Along(NamedTuple):
 
     label: str
     amount: Callable[[float], str]
+    by_ratio: bool = False
 
     def mark(self, axis: Axis) -> None:
+        if self.by_ratio:  # Its ticks are too many to repeat the unit.
+            axis.set_label_text(as_text(f"{self.label} ({self.amount(0).partition(' ')[2]})"))
+            axis.axes.set(**{f"{axis.axis_name}scale": _FROM_ZERO(axis)})  # type: ignore[attr-defined]
+            axis.set_major_formatter("{x:,.0f}")
+            return
         axis.set_label_text(as_text(self.label))
         axis.set_major_formatter(lambda value, _: self.amount(round(value, 9)))
 
@@ -135,7 +144,9 @@ def plot_frontier(
             axes.plot(at, [highest] * len(at), marker, color=VERMILION, label=label, clip_on=False)
     margin, room = x.min() / 2, (highest - lowest) / 20
     axes.set(xlim=(x.min() - margin, x.max() + margin), xticks=x)
-    axes.set_ylim(max(lowest, frontier["low"].fillna(highest).min() - room), highest + room / 10)
+    least = frontier["low"].fillna(highest).min()
+    bottom = least / 2 if along[1].by_ratio else least - room
+    axes.set_ylim(max(lowest, bottom), highest + room / 10)
     along[0].mark(axes.xaxis)
     along[1].mark(axes.yaxis)
     axes.grid(alpha=0.25)

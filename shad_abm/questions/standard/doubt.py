@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from shad_abm.common.plain import percent
+from shad_abm.experiment.curve import Ratios
 from shad_abm.experiment.replicates import Point
 from shad_abm.experiment.runs import Case, Runner
 from shad_abm.experiment.survival_goal import SurvivalGoal
@@ -158,7 +159,7 @@ def doubt_of(solution: Solution, runner: Runner) -> Doubt | None:
     attempt({d: scale.lowest if tried[d][answer] >= 0 else scale.highest for d in draws})
     # More is not always better, so the value that is best on average gets a try as well.
     attempt({d: found.best_at for d in draws if max(tried[d].values()) < 0})
-    for _ in range(_HALVINGS):
+    for _ in range(_HALVINGS * (2 if isinstance(scale, Ratios) else 1)):  # That scale is wide.
         attempt(
             {
                 draw: scale.value(round(scale.place((below + above) / 2)))

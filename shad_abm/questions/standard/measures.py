@@ -53,10 +53,6 @@ class Measure(Unknown):
     def where(self) -> str:
         return super().where + " with works" * (self.place == ALL)
 
-    def scope(self, settings: Settings) -> str:
-        own = set(getattr(settings, self.name)) - {ALL} if self.place == ALL else set()
-        return self.where + f" but {labels.dam_names(self.request.river, own)}" * bool(own)
-
     def check(self) -> None:
         _ = self.dams
 
@@ -114,7 +110,7 @@ class Spill(Measure):
         said = "Added spill is on top of the minimum flow."
         mend = "To spill only while fish go down, and lose less energy, give its dates."
         all_year = ALL_YEAR in self._dates(self._plants(self.request)).values()
-        return [Note(said, remedy=mend * all_year)]
+        return [Note(said, remedy=mend * all_year), *super().notes()]
 
 
 class SpillShare(Spill, Share):
@@ -183,7 +179,8 @@ class Shutdown(Measure):
 
     def notes(self) -> list[str]:
         if self._given:
-            return ["The days of shutdown count from the first of the dates that were given."]
+            said = "The days of shutdown count from the first of the dates that were given."
+            return [said, *super().notes()]
         return [
             Note(
                 f"The dates were chosen from {counted(PILOT_REPLICATES, 'other replicate')}: up to "
@@ -191,7 +188,8 @@ class Shutdown(Measure):
                 "it saves the most.",
                 "Other dates might do with a little less.",
                 "To fix the first day, give shutdown dates.",
-            )
+            ),
+            *super().notes(),
         ]
 
 

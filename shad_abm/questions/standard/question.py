@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from shad_abm.common.errors import InputError, located
+from shad_abm.common.names import folded
 from shad_abm.common.phrases import naming
 from shad_abm.experiment.axes import split
 from shad_abm.experiment.goal import RUN
@@ -16,12 +17,13 @@ from shad_abm.parameters.declare import whole_in
 from shad_abm.questions.setup import How, Job, question
 from shad_abm.questions.standard import results, several_results, solving
 from shad_abm.questions.standard.aim import aim_of
+from shad_abm.questions.standard.capacity import CAPACITIES
 from shad_abm.questions.standard.doubt import doubt_of, runs_for_doubt
 from shad_abm.questions.standard.measures import MEASURES
 from shad_abm.questions.standard.several import check_several, combine
 from shad_abm.questions.standard.targets import check_each_has_its_own, targets_of
 from shad_abm.questions.standard.unknown import unknown_of
-from shad_abm.scenario.management import MOST_YEARS
+from shad_abm.scenario.management import MOST_YEARS, RAISING
 from shad_abm.scenario.request import Request, RiverLike, prepare
 from shad_abm.scenario.settings import CALENDAR_YEARS
 
@@ -47,8 +49,9 @@ def standard(
 
     Args:
         solve: "upstream", "downstream", "juvenile_downstream", or "both_downstream" for adults
-            and juveniles together. At dams with works, also "added_spill_share",
-            "added_spill_m3_s" or "shutdown_days".
+            and juveniles together. Also "fishway_capacity_per_day" and, at dams with works,
+            "added_spill_share", "added_spill_m3_s" or "shutdown_days". A dam's eventual passage
+            is raised to any "upstream" that is above it.
         dam: The one dam to solve for. By default, all that a catchment's standard covers.
         goal: "run", "repeat_share", or the id of a unit whose spawners count. With works, also
             "adult_survival", "juvenile_survival", or "survival" for both.
@@ -59,8 +62,9 @@ def standard(
         by_year: Judge this one year, which with a fit may be a calendar year. By default, the
             last ten.
         frontier: Also solve at each level of the other direction's standard, from 0.1 to 1.
-        precision: Half the width of the interval that is wanted; by default 0.01. The search adds
-            replicates until it has that, unless `replicates` gives their number.
+        precision: Half the width of the interval that is wanted; by default 0.01. For a capacity
+            it is a share of the answer, by default 0.05. The search adds replicates until it has
+            that, unless `replicates` gives their number.
         **parameters: As for `run`, but `species` may be a list. The answer is then the least
             standard that serves them all, and `summary["set_by"]` is the species that sets it.
 
@@ -75,9 +79,18 @@ def standard(
     if by_year is not None and "years" in fixed:
         raise InputError(naming("{by_year} sets how long the runs are."), remedy="Drop years.")
     chosen = [{"species": each} for each in species.values] if species else [{}]
+
+    def request_for(options: dict[str, Any]) -> Request:
+        try:
+            return prepare(river, how.scenario, options)
+        except InputError:  # Upstream passage is 100% until it is solved for.
+            if folded(str(solve)) != "upstream":
+                raise
+        return prepare(river, how.scenario, RAISING | options)
+
     if by_year is not None:
-        fixed["years"] = _years_until(by_year, prepare(river, how.scenario, fixed | chosen[0]))
-    requests = [prepare(river, how.scenario, fixed | each) for each in chosen]
+        fixed["years"] = _years_until(by_year, request_for(fixed | chosen[0]))
+    requests = [request_for(fixed | each) for each in chosen]
     job = how.start(requests[0], solving.FIRST_REPLICATES)
     # A scenario file's number of replicates rules too, but not over a precision that is asked for.
     stated = "replicates" in requests[0].stated
@@ -87,10 +100,11 @@ def standard(
     problems = []
     for request, own in zip(requests, targets_of(target, requests), strict=True):
         with located(labels.species(request.settings)) if requests[1:] else nullcontext():
-            unknown = unknown_of(request, solve, dam, MEASURES)
+            unknown = unknown_of(request, solve, dam, MEASURES | CAPACITIES)
             aim = aim_of(unknown, goal, target=own, probability=probability, by_year=by_year)
         study, other = replace(job.study, request=request), unknown.other() if frontier else None
-        problems.append(solving.Problem(study, unknown, aim, wanted, other))
+        aimed = unknown.usual_precision if wanted and precision is None else wanted
+        problems.append(solving.Problem(study, unknown, aim, aimed, other))
     if len(problems) == 1:
         return _for_one(job, problems[0])
     check_each_has_its_own(target, requests, [problem.aim for problem in problems])

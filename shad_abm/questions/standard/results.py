@@ -4,16 +4,18 @@ from typing import Any
 
 import pandas as pd
 
-from shad_abm.experiment.curve import Least
+from shad_abm.experiment.curve import Least, Ratios
 from shad_abm.experiment.goal import RUN
 from shad_abm.experiment.replicates import Study
 from shad_abm.experiment.survival_goal import SurvivalGoal
 from shad_abm.findings.cautions import cautions_of, held_fixed, paired_note
 from shad_abm.findings.findings import Drawings, Findings, Story
+from shad_abm.findings.fishway_notes import coarse_capacity
 from shad_abm.parameters.declare import ALL
 from shad_abm.questions.setup import about, title
 from shad_abm.questions.standard.doubt import Doubt
 from shad_abm.questions.standard.solving import Problem, Solution
+from shad_abm.questions.standard.unknown import Unknown
 from shad_abm.questions.standard.words import Words
 
 FILES = ("response.csv", "frontier.csv", "standard.png", "frontier.png")
@@ -83,6 +85,7 @@ def _story(solution: Solution, words: Words, doubt: Doubt | None) -> Story:
         shown.append(words.frontier_table())
     cautions = cautions_of(cases, lambda of: "On the frontier" if of[0] else "At the answer")
     corrected = not isinstance(problem.aim.goal, SurvivalGoal)
+    run = problem.aim.target if problem.aim.goal.quantity == RUN else None
     paired = paired_note(problem.study, problem.precision is None, corrected)
     return Story(
         title(problem.study, f"the least {unknown.noun}"),
@@ -92,6 +95,7 @@ def _story(solution: Solution, words: Words, doubt: Doubt | None) -> Story:
         [
             paired,
             *words.notes(),
+            *coarse_capacity(problem.study.river, cases[0].settings, run or 0),
             *held_fixed(cases[0], [*unknown.labels, "target"]),
             *cautions.notes,
         ],
@@ -114,12 +118,15 @@ def findings_of(solution: Solution, doubt: Doubt | None = None) -> Findings:
     def draw() -> Drawings:
         from shad_abm.visualization.figures.standard import Along, plot_frontier, plot_response
 
+        def along(label: str, unknown: Unknown) -> Along:
+            return Along(label, unknown.amount, isinstance(unknown.scale(1.0), Ratios))
+
         unknown, (across, up) = problem.unknown, words.axis_labels()
         figure = plot_response(
             tables["response"],
             found[:3],
             problem.aim.level,
-            along=Along(across, unknown.amount),
+            along=along(across, unknown),
             response_axis=(up, words.response_is_share),
             titles=(story.title, story.question),
         )
@@ -128,7 +135,7 @@ def findings_of(solution: Solution, doubt: Doubt | None = None) -> Findings:
         }
         if problem.other is not None:
             across, up = words.frontier_labels()
-            axes = Along(across, problem.other.amount), Along(up, unknown.amount)
+            axes = along(across, problem.other), along(up, unknown)
             figure = plot_frontier(tables["frontier"], axes, problem.scale[:2], story.title)
             drawn["frontier"] = ("The least standard at each level of the other.", figure)
         return drawn

@@ -8,6 +8,7 @@ from shad_abm.common.phrases import Phrase, Setting, naming
 from shad_abm.experiment.curve import Least, least
 from shad_abm.experiment.estimates import Estimate
 from shad_abm.experiment.search import search
+from shad_abm.questions.standard.capacity import Capacity
 from shad_abm.questions.standard.solving import Problem, Solution
 from shad_abm.scenario.species import Species, load_species
 
@@ -40,6 +41,11 @@ def check_several(problems: Sequence[Problem]) -> None:
             raise InputError("species: two have the same name. Drop one, or rename its file's.")
     if problems[0].other is not None:
         raise InputError("frontier: it is for one species at a time. Drop it, or name one species.")
+    if isinstance(problems[0].unknown, Capacity):
+        raise InputError(
+            "species: they share a fishway's capacity, but each is projected by itself.",
+            remedy="Solve for one at a time, and allow room for all that come on the same days.",
+        )
     if "shutdown_dates" in problems[0].unknown.parameters:
         raise InputError(
             naming("{shutdown_dates}: the best dates differ by species."),

@@ -16,7 +16,7 @@ from shad_abm.parameters.values import number
 from shad_abm.questions.standard.aim import UNDAMMED, Aim
 from shad_abm.questions.standard.unknown import Unknown
 
-PRECISION = 0.01  # Half the interval's width, as a share of the unknown's range.
+PRECISION = Unknown.usual_precision
 FIRST_REPLICATES = 25
 _FINEST, _COARSEST = 0.001, 0.25
 MOST_REPLICATES = 1600  # at the usual precision; a finer one is allowed more
@@ -44,15 +44,15 @@ class Problem:
     @property
     def is_finer_than_a_step(self) -> bool:
         """An interval is rounded outwards to the scale, so no effort makes it that narrow."""
-        return self.precision is not None and self.precision < 1 / self.scale.steps
+        return self.precision is not None and self.precision < self.scale.finest
 
     @property
     def effort(self) -> Effort:
         if self.precision is None:
             return Effort(self.study.replicates, self.study.replicates)
-        precision = max(self.precision, 1 / self.scale.steps)
-        most = MOST_REPLICATES * max(1, (PRECISION / precision) ** 2)
-        reach = precision * (self.scale.highest - self.scale.lowest)
+        precision = max(self.precision, self.scale.finest)
+        most = MOST_REPLICATES * max(1, (self.unknown.usual_precision / precision) ** 2)
+        reach = precision * self.scale.span
         return Effort(FIRST_REPLICATES, round(min(most, _MOST_AT_ANY_PRECISION)), reach)
 
     @property
@@ -60,7 +60,8 @@ class Problem:
         """A guess, for the progress bar and the number of workers."""
         closing = 6.0 * self.study.replicates
         if self.precision is not None:
-            closing = min(_USUAL_CLOSING_RUNS * (PRECISION / self.precision) ** 2, 1e5)
+            finer = self.unknown.usual_precision / self.precision
+            closing = min(_USUAL_CLOSING_RUNS * finer**2, 1e5)
         searches = 1 + _FRONTIER_LEVELS * (self.other is not None)
         return math.ceil(SCAN_POINTS * self.effort.first + closing) * searches
 

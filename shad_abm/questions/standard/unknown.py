@@ -3,10 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, ClassVar
 
 from shad_abm.common.errors import InputError, located, warn
 from shad_abm.common.names import match
+from shad_abm.common.notes import Note, caution
 from shad_abm.common.phrases import Mention, Phrase, Setting
 from shad_abm.experiment.curve import Scale
 from shad_abm.experiment.goal import Goal
@@ -14,11 +16,14 @@ from shad_abm.experiment.replicates import Point, Study
 from shad_abm.experiment.runs import Runner
 from shad_abm.findings import labels
 from shad_abm.parameters.declare import ALL
-from shad_abm.parameters.values import as_written
-from shad_abm.scenario.layers import by_id, periods, replaced_in
+from shad_abm.parameters.values import as_written, extremes, mean_of
+from shad_abm.river.schema import Barrier
+from shad_abm.scenario.layers import by_id, periods, replaced_by_trigger, replaced_in, with_triggers
+from shad_abm.scenario.management import RAISING
 from shad_abm.scenario.request import Request
 from shad_abm.scenario.settings import Settings
 from shad_abm.scenario.works_plan import sites_of
+from shad_abm.works.dates import NONE
 
 _ADULT, _JUVENILE = "downstream", "juvenile_downstream"
 # What each choice of `solve` sets.
@@ -47,6 +52,7 @@ class Unknown(ABC):
     request: Request
     name: str  # as `solve` gives it
     place: str  # a dam's id, or ALL
+    usual_precision: ClassVar[float] = 0.01  # half the interval's width, as a share of the scale
 
     @property
     @abstractmethod
@@ -74,7 +80,28 @@ class Unknown(ABC):
 
     def scope(self, settings: Settings) -> str:
         """Where it applies, in full, under the settings that were run."""
-        return self.where
+        own = set(getattr(settings, self.parameters[0])) - {ALL} if self.place == ALL else set()
+        but = f" but {labels.dam_names(self.request.river, own)}" * bool(own)
+        replaced = any(replaced_by_trigger(self.request.settings, each) for each in self.labels)
+        asides = [*self._asides(settings), *["until a trigger replaces it"] * replaced]
+        return self.where + but + "".join(f", {each}" for each in asides) + "," * bool(asides)
+
+    def _asides(self, settings: Settings) -> list[str]:
+        """What must be said beside a value, for it to be read rightly."""
+        return []
+
+    def _dams(self, settings: Settings) -> list[Barrier]:
+        """Those that take the value."""
+        name, dams = self.parameters[0], self.request.river.barriers
+        if self.place != ALL:
+            return [dams[self.place]]
+        own = self.request.options.get(name, ())
+        return [dam for dam in dams.values() if settings.covers(name, dam) and dam.id not in own]
+
+    @property
+    def _every_period(self) -> list[Settings]:
+        river, settings = self.request.river, self.request.settings
+        return [then for _, then in periods(river, with_triggers(settings))]
 
     def check(self) -> None:  # noqa: B027
         """Raise an InputError if the river has nothing that this could be solved for."""
@@ -88,7 +115,19 @@ class Unknown(ABC):
         return [], {}
 
     def notes(self) -> list[str]:
-        return []
+        trucks = any(
+            then.fishway_at(dam).get("truck_share")
+            for then in self._every_period
+            for dam in self.request.river.barriers.values()
+        )
+        causes = ["triggers"] * bool(self.request.settings.triggers) + ["trucks"] * trucks
+        uneven = Note(
+            f"With {' and '.join(causes)}, the result can fall as the standard rises.",
+            "The search tries the whole range in ten strides, so it could miss a narrow span in "
+            "which the goal is met, or lost again.",
+            "Sweep the values near the one that you mean to use.",
+        )
+        return [uneven] * bool(causes)
 
     def other(self) -> "Unknown":
         """What a frontier holds at each of its levels."""
@@ -140,7 +179,7 @@ class Rate(Share):
             options = self.request.options
             for dam in options.get(_ADULT, {}).keys() - {ALL, *options.get(_JUVENILE, ())}:
                 layer[_JUVENILE][dam] = as_written(options[_ADULT][dam])  # type: ignore[assignment]
-        return [layer]
+        return [layer | RAISING if self._may_raise else layer]
 
     @property
     def where(self) -> str:
@@ -148,11 +187,57 @@ class Rate(Share):
         passed_over = self.place == ALL and self.name != "upstream" and sites_of(river, settings)
         return super().where + " without works" * bool(passed_over)
 
-    def scope(self, settings: Settings) -> str:
-        own = set(getattr(settings, self.parameters[0])) - {ALL} if self.place == ALL else set()
-        but = f" but {labels.dam_names(self.request.river, own)}" * bool(own)
-        by_season = self.name == "upstream" and settings.timing_rule == "once"
-        return self.where + but + ", as a share of the season's fish," * by_season
+    @cached_property
+    def _may_raise(self) -> bool:
+        return self.name == "upstream" and any(map(self._eventual, self._every_period))
+
+    def _eventual(self, settings: Settings) -> dict[str, Any]:
+        """The eventual passage of the dams that take the value and have one."""
+        given = {dam.id: settings.value_at("eventual_passage", dam) for dam in self._dams(settings)}
+        return {id_: share for id_, share in given.items() if share not in (None, NONE)}
+
+    def _asides(self, settings: Settings) -> list[str]:
+        if self.name != "upstream" or settings.timing_rule != "once":
+            return []
+        river, timed = self.request.river, self._eventual(settings)
+        if not timed:
+            return ["as a share of the season's fish"]
+        hours = {id_: settings.value_at("hours", river.barriers[id_]) for id_ in timed}
+        in_time = f"as the share that passes within {labels.rates_in_words(river, 'hours', hours)}"
+        if len(timed) == len(self._dams(settings)):
+            return [in_time]
+        others = "a share of the season's fish elsewhere"
+        return [f"{in_time} at {labels.dam_names(river, timed)} and {others}"]
+
+    def at_the_answer(self, value: float, goal: Goal) -> tuple[list[str], dict[str, Any]]:
+        if not self._may_raise:
+            return [], {}
+        river, every = self.request.river, self._every_period
+        lowest: dict[str, Any] = {}
+        for id_, each in (pair for then in every for pair in self._eventual(then).items()):
+            lowest[id_] = min(lowest.get(id_, each), each, key=mean_of)
+        raised = {id_: each for id_, each in lowest.items() if extremes(each)[0] < value}
+        kept = {id_: each for id_, each in lowest.items() if id_ not in raised}
+
+        def given(shares: dict[str, Any]) -> str:
+            return labels.rates_in_words(river, "eventual_passage", shares, len(shares) + 1)
+
+        said = []
+        if raised:
+            said.append(
+                f"Eventual passage was given as {given(raised)}. More fish cannot pass in time "
+                f"than ever pass, so wherever it is below {share(value)} it is raised to that."
+            )
+        if kept:
+            said.append(
+                f"That answer rests on an eventual passage of {given(kept)}: the standard decides "
+                "only how soon those fish pass."
+            )
+        return said, {"eventual_passage_raised": list(raised)}
+
+    def notes(self) -> list[str]:
+        said = "The search raises eventual passage to any upstream passage that is above it."
+        return [*[caution(said)] * self._may_raise, *super().notes()]
 
     def other(self) -> Unknown:
         return _checked(replace(self, name=_ADULT if self.name == "upstream" else "upstream"))

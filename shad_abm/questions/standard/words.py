@@ -125,7 +125,7 @@ class Words:
             lines[0] += " The goal is met even with none."
         lines += self.unknown.at_the_answer(found.minimum, self.aim.goal)[0]
         effort = self.problem.effort
-        if not effort.is_met(found.low, found.high):
+        if not effort.is_met(found.low, found.high, self.problem.scale):
             lines.append(
                 f"That is wider than the {self.unknown.distance(effort.precision)} either way that "
                 f"was wanted. The response rises so slowly here that the search stopped at "
