@@ -105,7 +105,7 @@ _KNOWN: dict[str, dict[str, Any]] = {
     r"(Eggs that a full unit cannot keep drift down .+ room) \(capacity `spill`\)\.": {
         "unless": ["capacity"]
     },
-    r"(Temperatures are the Kennebec's, .+)": {"unless": ["temperature"]},
+    r"((?:Water t|T)emperatures are (?:borrowed from )?the .+)": {"unless": ["temperature"]},
     r"(Herring migrate for weeks, .+) `published` (.+ in the end\.) For an efficiency .+": {
         "fact": r"\1 “published” \2",
         "remedy": Phrase(

@@ -23,8 +23,8 @@ def test_the_first_lift_passes_as_many_as_were_counted(river):
     for decade in (passed.query("year <= 10"), passed.query("year > 40")):
         assert min(counts.values()) < decade["passed"].mean() < max(counts.values())
     assert run.summary["dies_out"] is None
-    for said in (run.river.file.sources, run.river.assumptions):
-        assert any(each.startswith("Scenario today") for each in said)
+    assert any(each.startswith("Scenario today") for each in run.river.file.sources)
+    assert any("“today” holds the medians of a fit" in note for note in run.notes)
 
 
 def test_the_connecticuts_fish_are_as_old_as_the_sample():

@@ -246,6 +246,7 @@ def test_a_large_heat_map_is_read_at_fewer_places_that_are_still_its_own():
             "It has two sites. Give “Site”.",
         ),
         (Note("A.", "B.", give("reading.sheet", "May")), "A. B. Give “Worksheet” set to May."),
+        (Note("A.", "", give("role", "Jahr=year")), "A. Give the column “Jahr” the role “year”."),
         (Note("A.", "B.", give("scheduler")), "A. B."),
         (
             Note(naming("{n_agents} is low."), remedy=Phrase("See {}.", Command("parameters"))),

@@ -12,7 +12,7 @@ import pandas as pd
 from shad_abm.common.errors import InputError, located, renaming
 from shad_abm.common.names import match
 from shad_abm.common.notes import Note
-from shad_abm.common.phrases import Command, Phrase, Setting, give
+from shad_abm.common.phrases import Command, Mention, Phrase, Setting, give, naming
 from shad_abm.environment.temperature import DAYS
 from shad_abm.files.inputs import is_unasked
 from shad_abm.files.sheets.told import Roles, Told, shared_roles
@@ -100,7 +100,10 @@ def gather(observed: Observed, river: River, settings: Settings) -> Inputs:
         hit = counts["year"].isin(years) & ((counts["dam"] == dam) | (dam is None))
         aged = ages["year"].isin(years) & (dam is None)
         if not (hit.any() or aged.any()):
-            raise InputError(f"leave_out: nothing was observed in {spans(years)}. Check the years.")
+            raise InputError(
+                naming("{leave_out}: nothing was observed in {}.", spans(years)),
+                remedy="Check the years.",
+            )
         counts.loc[hit, "used"], ages = False, ages[~aged]
         notes.append(f"Left out, as asked: {spans(years)}{f' at {names[dam]}' if dam else ''}.")
     used = counts[counts["used"]]
@@ -209,9 +212,11 @@ def _left_out(given: Any, names: dict[str, str]) -> Iterable[tuple[str | None, l
     for text in (part for item in items if item is not None for part in str(item).split(",")):
         found = re.fullmatch(r"(?:(.+)[:=])?\s*(\d{4})\s*(?:[-\u2013]\s*(\d{4})\s*)?", text)
         if not found or int(found[3] or found[2]) < int(found[2]):
-            raise InputError(f"leave_out: write 2006, 2005-2006 or DAM:2006, not {text!r}.")
+            raise InputError(
+                naming("{leave_out}: write 2006, 2005-2006 or DAM:2006, not {}.", f"{text!r}")
+            )
         ids = {name: dam for dam, name in names.items()} | {dam: dam for dam in names}
-        with located("leave_out"):
+        with located(Mention("leave_out")):
             dam = found[1] and ids[match("counted dam", found[1].strip(), ids)]
         yield dam, list(range(int(found[2]), int(found[3] or found[2]) + 1))
 

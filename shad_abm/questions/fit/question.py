@@ -11,6 +11,7 @@ import pandas as pd
 from shad_abm.common.errors import InputError, warn
 from shad_abm.common.names import match
 from shad_abm.common.notes import Gravity
+from shad_abm.common.phrases import naming
 from shad_abm.common.progress import progress_bar
 from shad_abm.common.splice import spliced
 from shad_abm.experiment.manifest import manifest_of
@@ -86,15 +87,17 @@ def fit(
     ahead = whole_in("ahead", ahead, (0, MOST_AHEAD))
     capacity_from = match("source of capacity", capacity_from, CAPACITY_FROM)
     if parameters.get("first_year") is not None:
-        raise InputError("first_year: a fit starts with its first observation. Leave it out.")
+        raise InputError(
+            naming("{first_year}: a fit starts with its first observation."), remedy="Leave it out."
+        )
     # The observations give the first year, and reading them needs the river and the species.
     request = prepare(river, how.scenario, parameters | {"first_year": _ANY_FIRST_YEAR})
     if request.settings.fit is not None:
         raise InputError("fit: a fit cannot start from another. Give it all the observations.")
     if request.settings.sea_temperature != "off":
         raise InputError(
-            "sea_temperature: it projects the years to come, and a fit is of the past. Leave it "
-            "out here, and give it to the runs that start from the fit."
+            naming("{sea_temperature}: it projects the years to come, and a fit is of the past."),
+            remedy="Leave it out here, and give it to the runs that start from the fit.",
         )
     inputs = gather(observed, request.river, request.settings)
     evidence = inputs.evidence

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shad_abm.common.notes import Note
+from shad_abm.common.notes import Note, caution
 from shad_abm.common.plain import counted, fish, listed, percent, significant
 from shad_abm.findings import labels
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story
@@ -227,13 +227,14 @@ def _notes(results: Results) -> Iterator[str]:
         fixed = (f"{inside(label_of(n, study.river))} at {_figure(n, v)}" for n, v in values)
         yield f"Fixed: {listed(fixed)}."
     if 0 < (years := int(np.isfinite(evidence.counts).any(axis=1).sum())) < _FEW_YEARS:
-        yield f"With counts from only {counted(years, 'year')}, the priors decide much."
+        yield caution(f"With counts from only {counted(years, 'year')}, the priors decide much.")
     yield from _far_forecast(results)
     both = results.tables["fitted"].merge(inputs.counts[inputs.counts["used"]], on=["dam", "year"])
     for dam, rows in both[~both["count"].between(both["low"] - 1, both["high"] + 1)].groupby("dam"):
-        yield (
+        yield caution(
             f"The count at {inputs.names[str(dam)]} lies outside the fitted interval in "
-            f"{spans(list(rows['year']))}. If the fishway or the count failed, leave it out."
+            f"{spans(list(rows['year']))}.",
+            remedy="If the fishway or the count failed, leave it out.",
         )
     if evidence.dams:
         yield (
@@ -243,9 +244,11 @@ def _notes(results: Results) -> Iterator[str]:
     if evidence.has_ages:
         yield "Ages are taken to be of the whole run. A year's sample counts as 100 fish at most."
     varied = [*results.draws.parameters, *results.fixed, "years", "first_year"]
-    yield (
-        f"Assumed, and not fitted: {labels.described(study.river, study.settings, varied)}. Counts "
-        "cannot tell downstream survival from productivity, so give the rates that held."
+    yield Note(
+        f"Assumed, and not fitted: {labels.described(study.river, study.settings, varied)}.",
+        "Counts cannot tell downstream survival from productivity, so an error in those rates "
+        "becomes one in the fit.",
+        "Give the rates that held.",
     )
     for year, then in study.settings.changes:
         change = {"year": study.settings.calendar(year), **then}
@@ -266,10 +269,11 @@ def _far_forecast(results: Results) -> Iterator[str]:
     names = table.index.intersection(["productivity_multiplier", "habitat_multiplier"])
     untold = [inside(table.at[name, "label"]) for name in names if not table.at[name, "informed"]]
     if untold and not 1 / _FAR_FORECAST < change < _FAR_FORECAST:
-        yield (
+        yield Note(
             f"The run is forecast to {'grow' if change > 1 else 'shrink'} to {fish(run[-1])} by "
-            f"{draws.years[-1]}. The data could not tell {listed(untold, 'or')}, so that rests "
-            "partly on the priors. Check them before you rely on it."
+            f"{draws.years[-1]}.",
+            f"The data could not tell {listed(untold, 'or')}, so that rests partly on the priors.",
+            "Check them before you rely on it.",
         )
 
 

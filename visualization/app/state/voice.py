@@ -43,6 +43,7 @@ BOXES = {
     "solve": "Find the least",
     "budget": "Budget",
 }
+_ROLE = "role"  # Where a page has no box for it, it still tells which column is in doubt.
 _SWITCH = {True: "Yes", False: "No"}
 
 
@@ -66,6 +67,9 @@ class Form(Voice):
         return " at ".join(map(_label, mention.name.split(".")))
 
     def setting(self, setting: Setting) -> str:
+        if setting.name == _ROLE and isinstance(setting.value, str):
+            heading, _, role = setting.value.rpartition("=")
+            return f"the column “{heading}” the role “{role.replace('_', ' ')}”"
         if (box := _box(setting)) is None:
             return self.mention(Mention(setting.name))
         value = _SWITCH[setting.value] if isinstance(setting.value, bool) else setting.value
@@ -77,7 +81,7 @@ class Form(Voice):
     def can_follow(self, remedy: Phrase) -> bool:
         """Not if it sends one to a command, or to nothing but settings that have no box."""
         settings = [part for part in remedy.parts if isinstance(part, Setting)]
-        is_here = not settings or any(map(_box, settings))
+        is_here = not settings or any(_box(each) or each.name == _ROLE for each in settings)
         return is_here and not any(isinstance(part, Command) for part in remedy.parts)
 
 
