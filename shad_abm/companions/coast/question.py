@@ -125,7 +125,7 @@ def _rivers(
     if path is None:
         all_ = built_in_systems(given.regions_from)
         source = words.Source(species, "built-in", None, None, len(all_), [])
-        hint = Phrase("For other rivers, give {} or {}.", _TABLE, _DOWNLOAD)
+        hint: str = Phrase("For other rivers, give {} or {}.", _TABLE, _DOWNLOAD)
     else:
         file = Path(path).expanduser()
         all_, sha256, notes, account = read_habitat(file, given, role)

@@ -48,7 +48,7 @@ class Projection:
     ) -> None:
         self.study, self._history = study, history
         self.notes = with_warnings(summary["notes"], heard())
-        self.summary = summary | {"notes": list(map(str, self.notes))}
+        self.summary: dict[str, Any] = summary | {"notes": list(map(str, self.notes))}
         self.summary["replaced"] = list(map(str, summary["replaced"]))
         self.folder: Path | None = None
         self.spawners = pd.DataFrame(

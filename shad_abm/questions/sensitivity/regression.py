@@ -130,7 +130,7 @@ def both_responses(
     before = chosen | {name: values[:, :-1] for name, values in drawn.items()}
     during = chosen | {name: values[:, 1:] for name, values in drawn.items()}
 
-    notes, target = [], study.settings.target
+    notes, target = list[str](), study.settings.target
     found = {
         "target": None if target is None else coefficients(1.0 * (run >= target), before, True)
     }

@@ -7,7 +7,7 @@ from shad_abm.common.notes import worded
 from shad_abm.common.phrases import Command, Mention, Phrase, Setting, Voice
 from shad_abm.findings.labels import capitalized
 from shad_abm.findings.report.voice import is_a_value
-from shad_abm.parameters.declare import label_of
+from shad_abm.parameters.declare import Declared, label_of
 from shad_abm.scenario.reference import COMPANIONS, groups
 from shad_abm.scenario.settings import Settings
 from shad_abm.visualization.app.state.work import SETTABLE
@@ -56,7 +56,10 @@ def _box(setting: Setting) -> str | None:
 
 @cache
 def _label(name: str) -> str:
-    declaring = [Settings, *(group for model in COMPANIONS for group in groups(model).values())]
+    declaring: list[type[Declared]] = [
+        Settings,
+        *(group for model in COMPANIONS for group in groups(model).values()),
+    ]
     return label_of(next((g for g in declaring if name in g.model_fields), Settings), name)
 
 
