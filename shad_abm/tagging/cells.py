@@ -13,7 +13,7 @@ from shad_abm.common.plain import listed
 from shad_abm.files.dates.calendar import Calendar
 from shad_abm.files.dates.clocks import refusal
 from shad_abm.files.dates.times import instants
-from shad_abm.files.sheets.cells import BLANK, DATE, kind_of
+from shad_abm.files.sheets.cells import BLANK, DATE, NO_VALUE, SPREADSHEET_ERRORS, kind_of
 from shad_abm.files.sheets.grid import KEPT_AS_NUMBER, Coded, coded
 from shad_abm.files.sheets.sheet import Sheet
 from shad_abm.tagging.layout import FATE_OF, FATES
@@ -26,10 +26,10 @@ def names(sheet: Sheet, heading: str) -> Coded:
     codes, spellings = coded(sheet.cells[heading])
     if KEPT_AS_NUMBER in spellings and sheet.stored is not None:
         kept = (spellings == KEPT_AS_NUMBER)[codes]
-        more, numbers = pd.factorize(sheet.stored[heading].to_numpy()[kept])
+        more, values = pd.factorize(sheet.stored[heading].to_numpy()[kept])
         codes = codes.astype(int)
         codes[kept] = len(spellings) + more
-        spellings = np.array([*spellings, *(f"{number:.15g}" for number in numbers)], object)
+        spellings = np.array([*spellings, *(f"{number:.15g}" for number in values)], object)
     tidy = ["" if len(cell) < 9 and kind_of(cell) == BLANK else cell for cell in spellings]
     same, _ = pd.factorize(np.array([cell.casefold() for cell in tidy], object))
     codes, used = pd.factorize(same[codes])
@@ -66,8 +66,13 @@ def fates(sheet: Sheet, heading: str) -> Coded:
     return Coded(codes, np.array([FATE_OF.get(folded(cell), "") for cell in spellings], object))
 
 
+def numbers(sheet: Sheet, heading: str) -> pd.Series:
+    """NA is a blank, but a spreadsheet's error is not."""
+    return sheet.numbers(heading, [word for word in NO_VALUE if word not in SPREADSHEET_ERRORS])
+
+
 def detection_codes(sheet: Sheet, heading: str) -> np.ndarray:
-    values = sheet.numbers(heading).fillna(0)
+    values = numbers(sheet, heading).fillna(0)
     if not (known := values.isin([0, 1, 2])).all():
         raise InputError(
             f"row {known.idxmin()}, column {heading!r}: {values[~known].iloc[0]:g} is no code of "

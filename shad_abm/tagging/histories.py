@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.plain import counted, listed
-from shad_abm.tagging.study import Study, new_fish, new_seen
+from shad_abm.tagging.study import Study, new_fish, new_seen, own_words
 from shad_abm.tagging.survival import REMOVED
 
 RELEASE = "release"
@@ -60,7 +61,10 @@ def read_mark(text: str, origin: str) -> Study:
         f"{counted(len(study.roles) - 1, 'station')}{named}; in all, "
         f"{study.fish['count'].sum():,} fish."
     )
-    return Study(**vars(study) | {"said": said})
+    title = _COMMENT.match(text.lstrip())
+    # A comment on the line of a history is that fish's tag.
+    heads = title and records[0][0] > text[: text.index("*/")].count("\n") + 1
+    return replace(study, said=said, notes=own_words(title[0] if title and heads else ""))
 
 
 def _group_names(text: str, count: int) -> list[str]:

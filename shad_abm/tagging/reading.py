@@ -1,5 +1,6 @@
 """Reading a tagging study: a row for each fish, a row for each detection, or capture histories."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -15,17 +16,17 @@ from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted
 from shad_abm.files.dates.calendar import Calendar, calendar_of
 from shad_abm.files.reading import decode, read_bytes
-from shad_abm.files.sheets.cells import BLANK, DATE, NUMBER
+from shad_abm.files.sheets.cells import BLANK, DATE, NUMBER, is_total
 from shad_abm.files.sheets.frame import Source, name_of
 from shad_abm.files.sheets.header import NoHeaderError
-from shad_abm.files.sheets.reading import Reading, open_sheets, open_table, quoted
+from shad_abm.files.sheets.reading import Reading, open_sheets, open_table, quoted, rows_named
 from shad_abm.files.sheets.sheet import Sheet
 from shad_abm.files.sheets.told import IGNORE, Roles, Told, as_told, column_named, role_named
 from shad_abm.tagging import cells
 from shad_abm.tagging.histories import History, from_histories, is_mark, read_mark
 from shad_abm.tagging.layout import APPROACH, ATLAS, OF_A_STATION, RELEASED, ROUTE, TAGS
 from shad_abm.tagging.stations import no_roles, station_roles, with_roles
-from shad_abm.tagging.study import Study, new_fish, new_seen
+from shad_abm.tagging.study import Study, new_fish, new_seen, own_words
 from shad_abm.tagging.survival import MISSED, REMOVED
 
 MOST_BYTES = 500_000_000
@@ -96,11 +97,12 @@ def _is_atlas(sheet: Sheet) -> bool:
     if sheet.header_row or len(headings) != len(ATLAS):
         return False
     dated = sheet.holds(headings[4]) == sheet.holds(headings[7]) == DATE
-    return dated and set(sheet.sample(headings[6])) <= set("012")
+    return dated and all(re.fullmatch(r"[012](\.0)?", cell) for cell in sheet.sample(headings[6]))
 
 
 def _of_table(reading: Reading, origin: str, stations: dict[str, str], calendar: Calendar) -> Study:
     reading.recognise(but=_OF_DETECTIONS)
+    _without_totals(reading)
     fits = TAGS.candidates(reading.sheet, [*reading.roles, *reading.aside])
     has = {role for role in _OF_DETECTIONS if role in fits or reading.all(role)}
     if reading.one("history"):
@@ -117,7 +119,19 @@ def _of_table(reading: Reading, origin: str, stations: dict[str, str], calendar:
     if with_roles(study, stations, lenient=True).goes_up:
         reading.set_aside("not needed", *reading.all(ROUTE))
     said, columns = reading.account(each, f"{study.fish['count'].sum():,} fish")
+    reading.notes += own_words(" ".join(reading.sheet.above))
     return replace(study, said=said, columns=columns, notes=list(dict.fromkeys(reading.notes)))
+
+
+def _without_totals(reading: Reading) -> None:
+    """A row that is no fish would count as one that was never seen."""
+    if heading := reading.one("fish"):
+        codes, tags = cells.names(reading.sheet, heading)
+        others = np.array([not any(map(str.isdigit, t)) and is_total(t) for t in tags])[codes]
+        if others.any() and not others.all():
+            rows = rows_named(reading.sheet.cells.index[others])
+            reading.notes.append(Note(f"The totals in {rows} were left out."))
+            reading.sheet = reading.sheet.only(~others)
 
 
 def _repeats(reading: Reading, has: set[str]) -> bool:
@@ -138,7 +152,7 @@ def _of_histories(reading: Reading, origin: str) -> Study:
     if heading := reading.one("fish"):
         _check_once_each(sheet, cells.tags(sheet, heading), reading)
     rows = sheet.cells.index
-    fish = sheet.numbers(count).fillna(0) if count else np.ones(len(rows))
+    fish = cells.numbers(sheet, count).fillna(0) if count else np.ones(len(rows))
     digits, groups = (_by_row(sheet, heading) for heading in (reading.one("history"), group))
     study = from_histories(list(map(History, rows, digits, fish, groups)), origin)
     traits = _traits(reading, np.arange(len(rows)))[np.asarray(fish) != 0]
@@ -158,7 +172,7 @@ def _traits(reading: Reading, fish: np.ndarray) -> pd.DataFrame:
     for role in ("group", "species", ROUTE, "year", "release_km"):
         if heading := reading.one(role):
             if role in ("year", "release_km"):
-                values = sheet.numbers(heading).to_numpy()
+                values = cells.numbers(sheet, heading).to_numpy()
                 traits[role] = pd.Series(values).groupby(fish).first()
             else:
                 codes, spellings = cells.names(sheet, heading)
@@ -226,10 +240,16 @@ def _of_fish(reading: Reading, origin: str, stations: dict[str, str], calendar: 
         codes, fates = cells.fates(sheet, heading)
         fish["fate"] = fates[codes]
     if waited:
-        fish["hours"] = sheet.numbers(waited).to_numpy() * (1 if reading.one("hours") else 24)
+        fish["hours"] = cells.numbers(sheet, waited).to_numpy() * (
+            1 if reading.one("hours") else 24
+        )
     if routes:
         fish[ROUTE] = ""
     stated = stated or bool(waited or (reading.one("fate") and reading.all(APPROACH)))
+    bare = ((sheet.cells != "").sum(axis="columns") == 1).to_numpy()
+    if bare.any() and (stated or reading.one(RELEASED)):
+        fact = f"There is only a tag in {rows_named(sheet.cells.index[bare])}."
+        reading.notes.append(Note(fact, "It counts as a fish that was released and never seen."))
     lists_unseen = not waited or "never_approached" in set(fish["fate"])
     seen = pd.concat(parts, ignore_index=True)
     return Study(origin, fish, seen, roles, lists_unseen, stated=stated)
@@ -289,6 +309,13 @@ def _of_detections(reading: Reading, origin: str, calendar: Calendar) -> Study:
                 f"row {rows[again.argmax()]} repeats the tag "
                 f"{tags.spellings[tags.codes[again.argmax()]]!r} at one station.",
                 remedy="Give each fish one row for each station.",
+            )
+        rows_at = np.bincount(sites.codes)
+        if (stray := (rows_at < rows_at.max() / 5)[sites.codes]).any():
+            raise InputError(
+                f"row {rows[stray.argmax()]}: few fish have a row for the station "
+                f"{sites.spellings[sites.codes[stray.argmax()]]!r}.",
+                remedy="Correct its name, or give each fish a row for it.",
             )
     elif (halves := ~marked & (nowhere != np.isnan(time))).any():
         lacking = "station" if nowhere[halves.argmax()] else "time"

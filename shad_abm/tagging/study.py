@@ -10,6 +10,7 @@ from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded
 from shad_abm.common.notes import Note
 from shad_abm.common.phrases import Phrase, Setting
+from shad_abm.common.plain import shortened
 from shad_abm.files.sheets.reading import quoted
 from shad_abm.observations.names import species_name, usual_species
 from shad_abm.tagging.layout import GOING_UP
@@ -115,6 +116,12 @@ def new_seen(
 ) -> pd.DataFrame:
     columns = {"fish": fish, "station": station, "time": time, "row": row, "removed": removed}
     return pd.DataFrame(columns).astype({"fish": int, "station": int, "time": float})
+
+
+def own_words(title: str) -> list[Note]:
+    """What a file says of itself, such as its source, belongs with its results."""
+    said = " ".join(title.strip("#/*,;\t \n").split())
+    return [Note(f"The file is headed: “{shortened(said, 300)}”")] * bool(said)
 
 
 def as_times(seconds: np.ndarray | pd.Series) -> pd.DatetimeIndex:

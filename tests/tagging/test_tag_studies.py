@@ -73,6 +73,14 @@ def test_a_row_for_each_fish(cli, tmp_path):
     assert (said["years"], said["columns"]["passed"]) == ([2024], "exit")
 
 
+def test_a_dam_that_no_fish_passed(judge):
+    text = "# Made up\nfish,approached,passed,fate\n"
+    found = judge(text + "".join(f"{n},2024-05-01 08:00,,left\n" for n in range(5)), standard=0.5)
+    assert found.summary["upstream"]["eventual"]["upper_limit"] == pytest.approx(1 - 0.05**0.2)
+    assert found.summary["upstream"]["verdict"] == "not_met"
+    assert "The file is headed: “Made up”" in found.summary["notes"]
+
+
 def test_the_verdict_can_be_quoted_and_follows_the_rule(judge):
     found = judge(FISH, dam="old_mill", standard="90%", hours="2 days")
     assert found.story.answer[0].startswith(
@@ -96,6 +104,7 @@ def respelt(form, **how):
         respelt("%m/%d/%Y %I:%M:%S %p"),
         respelt("%d.%m.%Y %H:%M", sep=";"),
         respelt("%Y-%m-%dT%H:%M:%SZ", na_rep="NA", lineterminator="\r\n"),
+        FISH + "Total,,,,,,,\n",
         "Radio study\n\n" + FISH.replace("fish,", "Tag ID,").replace("died", "Dead").upper(),
         FISH.replace(":00,", ":00-04:00,").replace("05-15 08:00-04:00,,,p", "05-15 12:00Z,,,p"),
     ],
@@ -138,7 +147,7 @@ def test_a_slip_is_refused_by_its_row(judge, old, new, message):
 
 
 def test_hours_and_fates_are_enough(judge):
-    text = "Tag,Delay (days),Outcome\n1,0.5,passed\n2,2,passed\n3,,left\n4,3,passed\n"
+    text = "Tag,Delay (days),Outcome\n1,0.5,passed\n2,2,passed\n3,NA,left\n4,3,passed\n"
     found = judge(text, year=2020).summary
     assert [found["upstream"][name]["share"] for name in ("in_time", "eventual")] == [0.5, 0.75]
     assert found["years"] == [2020]

@@ -109,6 +109,8 @@ def _title(results: list[Result]) -> str:
     if len(results) == 1:
         return results[0].story.title
     rivers = listed(dict.fromkeys(result.river.name for result in results if result.river))
+    if all(result.kind == "tags" for result in results):
+        return "Tagging studies of fish passage"
     return f"{rivers}: modelled fish passage" if rivers else "Modelled fish passage"
 
 
