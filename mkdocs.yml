@@ -51,6 +51,7 @@ nav:
       - works.md
   - Answering questions:
       - standard.md
+      - tags.md
       - studies.md
       - sweeps.md
       - plans.md
