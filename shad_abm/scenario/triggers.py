@@ -18,7 +18,7 @@ _FORM = (
 
 class Condition(NamedTuple):
     dam: str
-    count: float  # fish in a year: every ascent, and every fish trucked
+    count: float  # type: ignore[assignment]  # a year's ascents, and its fish trucked
     years_running: int = 1
     after_years: int = 1  # 1 is the spring after the year that meets it
 

@@ -165,3 +165,10 @@ def test_the_days_add_up_to_the_year():
     daily = found.dam_days.groupby(["year", "dam"])[["arrived", "counted"]].sum()
     yearly = found.dams.query("replicate == 0")[["arrived", "counted"]]
     assert daily.to_numpy() == approx(yearly.to_numpy())
+
+
+def test_a_season_may_run_over_new_year():
+    given = swims_for(40) | {"arrival_first_day": 345, "arrival_last_day": 345}
+    model = solved(RIVER, **given, **at_d1(fishway_dates="30 Dec to 2 Jan"), track="dams")
+    days = model.table("dam_days").query("dam == 'd1' and open")
+    assert list(days["day"]) == [364, 365, 366, 367]
