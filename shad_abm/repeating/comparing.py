@@ -105,7 +105,7 @@ def _compare_records(recorded: Record, repeated: Record, found: Differences) -> 
     name = recorded.path.name
     said, ran = ({key: each.get(key) for key in _DESCRIBING} for each in (recorded, repeated))
     for each in (said, ran):
-        each["parameters"] = {key: only_days(value) for key, value in each["parameters"].items()}
+        each["parameters"] = {key: only_days(v) for key, v in (each["parameters"] or {}).items()}
     found.add_all(name, dict(numbers_in(said)), dict(numbers_in(ran)))
     then, now = (_without_numbers(each["parameters"]) for each in (said, ran))
     found.reshaped += [name] * any(value != now.get(key, value) for key, value in then.items())

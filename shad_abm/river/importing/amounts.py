@@ -142,9 +142,9 @@ def habitat_amounts(sheet: Sheet, table: DamTable, options: ImportOptions) -> pd
     table.habitat_unit = unit
     if unit != FISH:
         density = METRIC_FISH_PER_ACRE if unit == "acres" else FISH_PER[unit]
-        fact = f"Habitat is in {unit}, and each produces {density:,.5g} adults."
+        said = f"Habitat is in {unit}, and each produces {density:,.5g} adults."
         remedy = "To change that, set fish_per_habitat_unit in the river file."
-        table.assume(fact, remedy=remedy, unless="adults_per_acre")
+        table.assume(said, remedy=remedy, unless="adults_per_acre")
     return values
 
 

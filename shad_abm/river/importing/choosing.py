@@ -111,7 +111,7 @@ def check_whole(reading: Reading, table: DamTable, options: ImportOptions) -> No
     placed = "km" in headings or "step" in headings
     only_for = "{} is only for a table {}in which each barrier names the next one down."
     if options.km_apart is not None and (placed or not linked):
-        fact = Phrase(only_for, Setting("km_apart"), "that has no distances, ")
+        fact: str = Phrase(only_for, Setting("km_apart"), "that has no distances, ")
         raise InputError(fact, remedy="Leave it out.")
     if options.habitat_side is not None and not linked:
         fact = Phrase(only_for, Setting("habitat_side"), "")
