@@ -61,18 +61,18 @@ def only_days(stored: Any) -> Any:
 
 
 def columns_of(settings: Any, **others: Mapping[str, str]) -> dict[str, Any]:
-    """The key `columns` of a summary, if any table was read. Several are told apart by name."""
+    """The key `columns` of a summary, if any table was read."""
     records = {kind: getattr(settings, kind) for kind in ("temperature", "discharge")}
     tables = others | {kind: dict(r.columns) for kind, r in records.items() if r and r.columns}
     return columns_by_table(tables)
 
 
 def columns_by_table(tables: Mapping[str, Mapping[str, str]]) -> dict[str, Any]:
-    columns = {
-        f"{name}:" * (len(tables) > 1) + heading: role
-        for name, table in tables.items()
-        for heading, role in table.items()
-    }
+    """A heading that two tables have in different roles takes the later one's name in front."""
+    columns: dict[str, str] = {}
+    for name, table in tables.items():
+        for heading, role in table.items():
+            columns[heading if columns.get(heading, role) == role else f"{name}:{heading}"] = role
     return {"columns": columns} if columns else {}
 
 

@@ -33,7 +33,7 @@ class _Role(NamedTuple):
 
 _ROLES = {
     "river": _Role("river system", "name", "river", "the river's name"),
-    "region": _Role("region ecoregion", "eco code", "region", "the region, such as NI"),
+    "region": _Role("region ecoregion", "eco code", "region", "the region"),
     "latitude": _Role(
         "latitude lat",
         "deg degree degrees decimal dd n north mouth",
