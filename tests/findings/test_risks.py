@@ -85,6 +85,9 @@ ON_THE_RIVER = {
         r, upstream="0.2:1:0.2", hours=48, timing_rule="published", out=out, **SMALL
     ),
     "rank": lambda r, _, out: shad_abm.rank(r, upstream=0.5, out=out, **SMALL),
+    "score": lambda r, home, out: shad_abm.score(
+        r, counts=counts_in(home), first_year=2020, out=out, **SMALL
+    ),
     "standard": lambda r, _, out: shad_abm.standard(r, target=0.5, out=out, **SMALL),
     "sensitivity": lambda r, _, out: shad_abm.sensitivity(
         r, method="morris", runs=100, years=12, n_agents=40, seed=1, workers=1, out=out

@@ -149,7 +149,7 @@ SECOND_RUNS = {
     "region": {**ALDER, "species": "blueback", "region": "SAT", "timing_rule": "exact"},
     "species-file": {**ALDER, "species": "species.toml", "track": True, "years": 3},
     "sea-temperature": {"species": "shad-northern", "sea_temperature": "rcp85", "first_year": 2030},
-    "today": {"river": "merrimack", "scenario": "today"},
+    "today": {"river": "merrimack", "scenario": "today-0.2"},
     "adjusted": {
         **ALDER,
         "productivity_multiplier": 1.4,

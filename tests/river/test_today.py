@@ -12,7 +12,7 @@ OBSERVED = tomllib.loads((Path(__file__).parents[2] / "benchmarks/today.toml").r
 
 
 def today(river):
-    return shad_abm.run(river, scenario="today", replicates=20, seed=1, workers=1)
+    return shad_abm.run(river, scenario="today", replicates=200, n_agents=200, seed=1, workers=1)
 
 
 @pytest.mark.parametrize("river", OBSERVED)
