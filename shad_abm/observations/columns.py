@@ -70,7 +70,7 @@ def _could_be_fish(table: Table) -> list[str]:
     if columns or table.one("log_date"):
         return columns
     fact = f"has no column of counts. Its columns are {quoted(cells)}."
-    choices = dict.fromkeys(numeric, ("count", IGNORE))
+    choices: dict[str, tuple[str, ...]] = dict.fromkeys(numeric, ("count", IGNORE))
     choices |= {h: ("count", "daily_mean", IGNORE) for h in numeric if says("mean|av(era)?ge?", h)}
     if date := table.one("date"):
         more = "With log_date and no column of counts, each row is one fish."
@@ -148,7 +148,8 @@ def _settle(table: Table, columns: list[str]) -> None:
             raise table.ask_which("count", best, "Columns that are all named are added up.")
         table.set_aside(f"{best[0]!r} is used instead", *group)
         placed = said[best[0]].rest and not table.one("dam") and (len(kept) > 1 or not parts)
-        table.give("dam_count" if placed else "count", *best)
+        role = "running_total" if said[best[0]].running else "count"
+        table.give("dam_count" if placed else role, *best)
 
 
 def _dams(table: Table, columns: list[str], totals: list[str]) -> list[str]:

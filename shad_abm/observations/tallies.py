@@ -27,6 +27,10 @@ _MEASURE = (
 )
 
 
+def _is_fish(heading: str) -> bool:
+    return bool(_is_tally(heading) or _is_vague(heading) or read_heading(heading).species)
+
+
 def _is_label(heading: str) -> bool:
     return says(_LABEL, heading) or heading.replace(" ", "").casefold() in ("fish#", "fishid")
 
@@ -62,7 +66,8 @@ def _find_tallies(table: Table, rows: pd.DataFrame) -> None:
         table.give("count", *split, *(h for h in numeric if says("^un(k|known|sexed)$", h)))
         return
     repeats = rows.duplicated().any()
-    sure, unsure = list[str](), list[str]()
+    sure = list[str]()
+    unsure = [h for h in table.unexplained if not (repeats or cells[h].any()) and _is_fish(h)]
     for heading in numeric:
         values, grouped = roughly(cells[heading]), _one_row_a_group(table, rows, heading)
         serial = is_serial(cells[heading], rows["year"])
@@ -70,7 +75,7 @@ def _find_tallies(table: Table, rows: pd.DataFrame) -> None:
         # The size of a year's sample may be repeated beside each of its ages.
         level = values.groupby(rows["year"].fillna(0)).transform("nunique").max() == 1
         level = level and values.max() > 1 and rows["age"].nunique() > 2
-        named = _is_tally(heading) or _is_vague(heading) or bool(said[heading].species)
+        named = _is_fish(heading)
         if (_is_label(heading) and (repeats or not named)) or (
             named and repeats and (serial or (climbs and not _is_tally(heading)))
         ):
@@ -94,7 +99,7 @@ def _find_tallies(table: Table, rows: pd.DataFrame) -> None:
     if unsure and not sure:
         fact = f"{quoted(unsure, 'or')} could be a number of fish, or a label of one fish."
         table.doubt(table.ask(fact, dict.fromkeys(unsure, ("count", "label"))))
-        table.give("count", *(h for h in unsure if not said[h].rest))
+        table.give("count", *(h for h in unsure if not read_heading(h).rest))
     elif numeric and not (sure or repeats) and len(rows) > 2 and not table.all("label"):
         raise table.ask(
             f"has one row for each age, but no column of fish among {quoted(numeric)}.",

@@ -71,6 +71,7 @@ def test_ages_are_read_at_once(read, table):
         ("ageO,ageS\n4,3\n5,5\n", {"ageO": "age"}, {4: 1, 5: 1}),
         ("ID,age1,age2\na,4,3\nb,5,5\n", {"age2": "age"}, {3: 1, 5: 1}),
         ("Age,Liczba\n4,30\n5,12\n", {"Liczba": "count"}, {4: 30, 5: 12}),
+        ("Age,Fish\n4,\n5,\n", {"Fish": "label"}, {4: 1, 5: 1}),
         ("Age,Fish no.\n4,30\n5,12\n", {"Fish no.": "label"}, {4: 1, 5: 1}),
         ("Fish ID,Age\na,4\na,4\nb,5\nb,5\n", {"Fish ID": "fish_id"}, {4: 1, 5: 1}),
         ("ID,Age\na,1\na,2\na,3\nb,1\nb,2\n", {"ID": "fish_id"}, {2: 1, 3: 1}),
