@@ -59,7 +59,8 @@ def warn(note: str | InputWarning, stacklevel: int = 2, *, lasting: bool = True)
 @contextmanager
 def hearing() -> Iterator[list[Note]]:
     """Gather this thread's lasting warnings, whatever Python's filters make of them."""
-    token = _listeners.set((*_listeners.get(), found := []))
+    found: list[Note] = []
+    token = _listeners.set((*_listeners.get(), found))
     try:
         yield found
     finally:

@@ -143,9 +143,9 @@ def _stored_part(stored: Any) -> Part:
         case str():
             return stored
         case {"setting": str(name), **rest} if isinstance(rest.get("value", ""), str | int | float):
-            return Setting(name, **rest)  # type: ignore[misc]
+            return Setting(name, **rest)  # type: ignore[arg-type]
         case {"command": str(name), **rest} if isinstance(rest.get("argument", ""), str):
-            return Command(name, **rest)  # type: ignore[misc]
+            return Command(name, **rest)  # type: ignore[arg-type]
         case {"mention": str(name)}:
             return Mention(name)
     raise ValueError(stored)

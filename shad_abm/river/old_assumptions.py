@@ -140,7 +140,8 @@ def understood(said: str) -> Assumption:
         return Assumption(**vars(said))
     for pattern, fields in _KNOWN.items() if len(said) < _LONGEST else ():
         if found := re.fullmatch(pattern, said):
-            whole = {"fact": r"\1" if found[1].endswith(".") else r"\1.", **fields}
+            whole: dict[str, Any] = {"fact": r"\1" if found[1].endswith(".") else r"\1.", **fields}
             expanded = {k: found.expand(v).strip() for k, v in whole.items() if type(v) is str}
-            return Assumption(**whole | expanded)
+            whole |= expanded
+            return Assumption(**whole)
     return Assumption(said)

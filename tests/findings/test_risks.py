@@ -207,7 +207,7 @@ def test_an_old_folder_loses_only_known_advice():
         ],
     )
     story = Prose(["egg_survival"], ["Rack --stage 2", "egg_survival"]).story(old)
-    assert story.answer[0].fact.parts == (named,)
+    assert story.answer[0].parts == (named,)
     assert [note.fact for note in story.notes] == [
         old.notes[0],
         "Juvenile survival counts for most.",

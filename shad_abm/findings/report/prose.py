@@ -91,7 +91,7 @@ class Prose:
         return replace(
             story,
             question=self.phrase(story.question),
-            answer=list(map(self.note, story.answer)),
+            answer=[said if said.remedy else said.fact for said in map(self.note, story.answer)],
             lead=list(map(self.note, story.lead)),
             notes=list(map(self.note, story.notes)),
         )
