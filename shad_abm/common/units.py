@@ -8,7 +8,7 @@ from typing import NamedTuple
 from shad_abm.common.names import slug
 
 FLOW, LENGTH, AREA, TEMPERATURE = "flow", "length", "area", "temperature"
-TIME, SHARE, POWER, ENERGY, MASS, MONEY = "time", "share", "power", "energy", "mass", "money"
+TIME, SHARE, POWER, ENERGY, MONEY = "time", "share", "power", "energy", "money"
 
 
 class Unit(NamedTuple):
@@ -75,9 +75,6 @@ UNITS = {
         (ENERGY, "MWh", "MWh", 1, "mwh|mw_h|megawatt_hours?"),
         (ENERGY, "kWh", "kWh", "0.001", "kwh|kw_h|kilowatt_hours?"),
         (ENERGY, "GWh", "GWh", 1000, "gwh|gw_h|gigawatt_hours?"),
-        (MASS, "g", "grams", 1, "g|grams?"),
-        (MASS, "kg", "kg", 1000, "kg|kilograms?"),
-        (MASS, "lb", "pounds", "453.59237", "lbs?"),
         (MONEY, "dollars", "$", 0, "usd|cad|dollars?"),
         (MONEY, "euros", "€", 0, "eur|euros?"),
         (MONEY, "gbp", "£", 0, "gbp"),
@@ -92,7 +89,7 @@ MULTIPLES = {
 _SIGNS = {"%": " percent ", "$": " dollars ", "€": " euros ", "£": " gbp "}
 _SIGNS |= {"℃": " deg c ", "℉": " deg f "}
 # Among other words these are as likely something else: "Cost in total", "Site F", "Min flow".
-_ONLY_ALONE = {"in", "c", "f", "s", "h", "d", "g", "min"}
+_ONLY_ALONE = {"in", "c", "f", "s", "h", "d", "min"}
 # In the table's order, so that "sq km" and "m3 s" are met before the lengths in them.
 _SPELT = re.compile(
     "(?<![^_])(?:"
