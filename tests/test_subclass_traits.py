@@ -1,5 +1,6 @@
 """What a subclass of Spawner defines is honoured or refused, and all runs without a compiler."""
 
+import json
 import os
 import subprocess
 import sys
@@ -84,11 +85,11 @@ def test_a_part_of_the_step_may_be_overridden():
 
 
 WITHOUT_A_COMPILER = """
-import sys, warnings
+import json, sys, warnings
 from shad_abm import ShadModel, Spawner, prepare
 from shad_abm.experiment.runs import Study
 warnings.simplefilter("error", RuntimeWarning)
-given = {"river": sys.argv[1], "years": 2, "n_agents": 20, "stocked_larvae": 1e6}
+given = json.loads(sys.argv[1])
 stepped = set()
 sys.setprofile(lambda frame, *_: stepped.add(frame.f_code))
 model = ShadModel(rng=1, **given)
@@ -103,14 +104,18 @@ print(*(world.log.ocean["juveniles_to_sea"][-1] for world in (model.world, quick
 
 @pytest.mark.parametrize("river", ["penobscot", "examples/made_up_river.toml"])
 def test_the_whole_model_runs_with_the_compiler_off(river, pytestconfig):
-    river = str(pytestconfig.rootpath / river) if "/" in river else river
+    river = (pytestconfig.rootpath / river).as_posix() if "/" in river else river
+    given = {"river": river, "years": 2, "n_agents": 20, "stocked_larvae": 1e6, "start_run": 1e4}
+    if "/" in river:  # It has works, through which fish may fall back.
+        given |= {"upstream": 0.4, "eventual_passage": 0.9, "fallback": 0.5}
+        given |= {"fishway_capacity_per_day": 700, "delay_mortality": 0.02}
     done = subprocess.run(
-        [sys.executable, "-c", WITHOUT_A_COMPILER, river],
+        [sys.executable, "-c", WITHOUT_A_COMPILER, json.dumps(given)],
         env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
         capture_output=True,
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    compiled = finished(river, years=2, n_agents=20, stocked_larvae=1e6).table("years")
+    compiled = finished(**given).table("years")
     wanted = compiled["juveniles_to_sea"].iloc[-1]
     assert list(map(float, done.stdout.split())) == pytest.approx([wanted] * 2, rel=1e-12)

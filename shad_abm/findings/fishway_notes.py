@@ -228,20 +228,30 @@ def rates_reread(request: Request) -> list[Note]:
     below = (defaults_beneath(river, request.settings), *request.beneath)
     changed = dict(request.settings.changes)
     restated = {*request.options.get("upstream", ()), *changed.get(1, {}).get("upstream", ())}
-    steps = [(1, below, by_year[0][1], restated)]
+    steps = [("", below, by_year[0][1], restated)]
     steps += [
-        (year, (before,), now, set(changed[year].get("upstream", ())))
+        (
+            f"from year {now.calendar(year)}, ",
+            (before,),
+            now,
+            set(changed[year].get("upstream", ())),
+        )
         for (_, before), (year, now) in pairwise(by_year)
     ]
+    last = by_year[-1][1]
+    for number, (_, values) in enumerate(request.settings.triggers):
+        starts = [(each, request.settings.years) for each in range(number + 1)]
+        before, last = last, periods(river, with_triggers(request.settings, starts))[-1][1]
+        steps.append(("once a trigger fires, ", (before,), last, set(values.get("upstream", ()))))
     dams = defaultdict(list)
-    for year, earlier, now, anew in steps:
+    for when, earlier, now, anew in steps:
         for dam in (d for d in river.barriers.values() if d.id in now.upstream.keys() - anew):
             share = now.upstream[dam.id]
             source = next((s for s in earlier if s.upstream.get(dam.id) == share), now)
             was, rule = _reading(source, dam), _reading(now, dam)
             # The default rule holds where nobody chose one, so it says nothing of a measurement.
             if was not in (rule, _READINGS["published"]) and 0 < mean_of(share) < 1:
-                dams[f"from year {now.calendar(year)}, " * (year > 1), was, rule].append(dam.id)
+                dams[when, was, rule].append(dam.id)
     return [
         grave(
             labels.capitalized(f"{when}upstream passage at {labels.dam_names(river, ids)} was ")

@@ -1,6 +1,6 @@
 """Management as numbers: what holds at each dam and fork, and in each fishery, in each year."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from shad_abm.river.network import draw_shares
 from shad_abm.river.river import River
 from shad_abm.river.schema import Barrier
 from shad_abm.scenario.layers import periods
-from shad_abm.scenario.management import BY_CHANNEL, BY_WORKS
+from shad_abm.scenario.management import BY_CHANNEL, BY_WORKS, RATES
 from shad_abm.scenario.settings import Settings
 from shad_abm.scenario.stocking_plan import draw_stocking
 
@@ -63,18 +63,24 @@ def drawn_at(value: float | Distribution, name: str, barrier: Barrier, key: int)
     return float(draw_yearly(value, key, luck, 1, process(barrier.id))[0])
 
 
+@by_identity
+def _given_at_dams(river: River, settings: Settings) -> tuple[dict[str, list[Any]], np.ndarray]:
+    """What all replicates share: each rate by barrier, and whether each barrier holds fish."""
+    barriers = river.barriers.values()
+    given = {name: [settings.value_at(name, barrier) for barrier in barriers] for name in RATES}
+    rates = {name: [np.nan if v == BY_WORKS else v for v in each] for name, each in given.items()}
+    return rates, np.array([settings.holds_fish(barrier) for barrier in barriers], bool)
+
+
 def _unchanging(river: River, settings: Settings, key: int) -> Rates:
     years, barriers = settings.years, list(river.barriers.values())
+    given_at_dams, holds = _given_at_dams(river, settings)
 
     def at_dams(name: str) -> np.ndarray:
-        values = np.empty(len(barriers))
-        for i, barrier in enumerate(barriers):
-            value = settings.value_at(name, barrier)
-            values[i] = np.nan if value == BY_WORKS else drawn_at(value, name, barrier, key)
-        return values
+        at_each = zip(given_at_dams[name], barriers, strict=True)
+        return np.array([drawn_at(value, name, barrier, key) for value, barrier in at_each], float)
 
     shares, hours = at_dams("upstream"), at_dams("hours")
-    holds = np.array([settings.holds_fish(barrier) for barrier in barriers], bool)
     chance = passage_chance(settings.timing_rule, shares, hours)
     fishways = np.empty((years, len(barriers)), FISHWAY)
     fishways["rule"] = np.where(holds, RULE_OF[settings.timing_rule], OPEN)

@@ -140,6 +140,7 @@ def test_a_setting_that_may_mislead_is_noted(given, said):
         ({"timing_rule": "exact"}, True),
         ({"eventual_passage": {"essex": 0.9}}, True),
         ({"changes": {2: {"eventual_passage": {"essex": 0.9}}}}, True),
+        ({"triggers": {"dam": "essex", "count": 1, "eventual_passage": {"essex": 0.9}}}, True),
         ({"eventual_passage": {"essex": 0.9}, "upstream": {"essex": 0.5}}, False),
     ],
 )

@@ -175,6 +175,11 @@ def test_fish_that_fall_back_may_die_or_stay_below():
 
 def test_fish_fall_back_through_the_works():
     assert at_d1(**WORKS, fallback=1, fallback_retry=0).died == near(1 - (0.5 + 0.9) / 2)
+    stepping = type("Stepping", (Spawner,), {"step": lambda self: Spawner.step(self)})
+    given = WORKS | swims_for(5) | {"fallback": 0.6, "n_agents": 50}
+    assert_same_tables(
+        *(solved(straight(1), **given, spawner_class=c) for c in (Spawner, stepping))
+    )
 
 
 def test_a_fish_that_comes_again_draws_its_luck_afresh():
