@@ -1,7 +1,8 @@
 """How often the limits of `tags` miss the truth, over many simulated studies.
 
-Going up, the fish come from the agent model at a dam with known rates, and each study is written
-as a table and read back. Going down, the model has no single fish, so their histories are drawn.
+Going up, the fish come from the agent model at a dam with known rates, and the studies are
+written as a table and read back. Going down, the model has no single fish, so their histories are
+drawn.
 """
 
 import sys
@@ -10,11 +11,10 @@ from pathlib import Path
 import numpy as np
 
 from shad_abm.tagging.estimates import Estimate
-from shad_abm.tagging.evaluation import Described, evaluate
 from shad_abm.tagging.survival import at_the_dam, reaches
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from tagged_fish import arrivals, as_study
+from tagged_fish import arrivals, studies
 
 STUDIES = int(sys.argv[1]) if sys.argv[1:] else 1000
 # Fish, passage in 48 hours, eventual passage, and the shares of tags lost and approaches missed.
@@ -48,10 +48,7 @@ def main() -> None:
         found = []
         for batch in range(0, STUDIES, 100):
             pool = arrivals(in_time, eventual, 100 * fish, 1000 * seed + batch)
-            for first in range(0, len(pool), fish):
-                study = as_study(pool[first : first + fish], rng, lost, missed)
-                result = evaluate([study], Described(), 48, 0.95).result
-                found.append((result.in_time(), result.eventual()))
+            found += [(s.in_time(), s.eventual()) for s in studies(pool, fish, rng, lost, missed)]
         tell(f"{fish} fish, {lost:.0%} of tags lost: in time", in_time, [f[0] for f in found])
         tell(f"{fish} fish, {lost:.0%} of tags lost: eventual", eventual, [f[1] for f in found])
     for fish, dam, seen in GOING_DOWN:

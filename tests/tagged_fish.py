@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from shad_abm import ShadModel, Spawner
+from shad_abm.tagging.evaluation import Described, evaluate
 
 RIVER, DAM = Path(__file__).parents[1] / "examples" / "made_up_river.toml", "lower_mill"
 
@@ -74,3 +75,9 @@ def as_study(fish, rng, lost=0.0, missed=0.0):
             "fate": fate,
         }
     )
+
+
+def studies(fish, size, rng, lost, missed, confidence=0.95):
+    """Separate studies of so many fish each. They are groups of one table, which is read once."""
+    table = as_study(fish, rng, lost, missed).assign(group=np.arange(len(fish)) // size)
+    return list(evaluate([table], Described(), 48, confidence).result.by("group").values())

@@ -177,10 +177,10 @@ def _from_times(
     table = table.assign(
         approached=np.where(np.isfinite(start), start, np.nan),
         use=use,
-        outcome=np.where(timed, outcome, None),
+        outcome=pd.Series(outcome).where(timed),
         hours=hours(until),
         earliest_hours=hours(np.where(bounded, np.maximum(short_of_it, start), until)),
-        entry=np.where(timed, np.where(went_in <= until, PASSED, outcome), None),
+        entry=pd.Series(np.where(went_in <= until, PASSED, outcome)).where(timed),
         entry_hours=hours(np.minimum(went_in, until)),
         missed_entrance=timed & (outcome == PASSED) & (passed < entered),
         missed_exit=bounded,

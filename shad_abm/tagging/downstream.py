@@ -185,7 +185,7 @@ class Downstream:
 
     @cached_property
     def of_control(self) -> Reach | None:
-        return self.control and self.control.from_the_dam(self.confidence)
+        return self.control.from_the_dam(self.confidence) if self.control else None
 
     @property
     def fish(self) -> int:

@@ -215,7 +215,7 @@ def _of_fish(reading: Reading, origin: str, stations: dict[str, str], calendar: 
     free = [h for h in reading.unexplained if sheet.holds(h) == DATE]
     # Routes may be a column of names, or a column of times for each.
     routes = [h for h in reading.all(ROUTE) if sheet.holds(h) == DATE]
-    roles = {h: role for h in sheet.cells if (role := reading.roles.get(h)) in OF_A_STATION}
+    roles = {h: reading.roles[h] for h in sheet.cells if reading.roles.get(h, "") in OF_A_STATION}
     roles |= dict.fromkeys(routes, ROUTE)
     if waited:
         roles = {}

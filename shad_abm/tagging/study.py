@@ -118,7 +118,7 @@ def new_seen(
     return pd.DataFrame(columns).astype({"fish": int, "station": int, "time": float})
 
 
-def own_words(title: str) -> list[Note]:
+def own_words(title: str) -> list[str]:
     """What a file says of itself, such as its source, belongs with its results."""
     said = " ".join(title.strip("#/*,;\t \n").split())
     return [Note(f"The file is headed: “{shortened(said, 300)}”")] * bool(said)

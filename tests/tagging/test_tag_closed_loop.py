@@ -3,13 +3,12 @@
 import numpy as np
 import pytest
 from scipy import stats
-from tagged_fish import DAM, RIVER, arrivals, as_study
+from tagged_fish import DAM, RIVER, arrivals, as_study, studies
 
 import shad_abm
-from shad_abm.tagging.evaluation import Described, evaluate
 
 TRUTH = {"in_time": 0.45, "eventual": 0.7}
-STUDIES, FISH = 60, 50
+STUDIES, FISH = 100, 50
 
 
 @pytest.fixture(scope="module")
@@ -18,12 +17,9 @@ def fish():
 
 
 def test_the_limits_keep_their_promise_over_many_studies(fish):
-    rng, found = np.random.default_rng(1), []
-    for first in range(0, STUDIES * FISH, FISH):
-        study = as_study(fish[first : first + FISH], rng, lost=0.3, missed=0.1)
-        result = evaluate([study], Described(), 48, 0.8).result
-        found.append([result.in_time(), result.eventual()])
-    # Limits of 80% are used, since 60 studies could hardly show a fault in those of 95%.
+    judged = studies(fish, FISH, np.random.default_rng(1), lost=0.3, missed=0.1, confidence=0.8)
+    found = [[each.in_time(), each.eventual()] for each in judged]
+    # Limits of 80% are used, since so few studies could hardly show a fault in those of 95%.
     most_misses = stats.binom.isf(0.01, STUDIES, 0.2)
     for truth, (share, se, lower, upper) in zip(
         TRUTH.values(), np.transpose(found, (1, 2, 0)), strict=True

@@ -96,7 +96,9 @@ def studies_of(
         with located("tags"):
             entry = entry if isinstance(entry, Mapping) else {"file": entry}
             keyed = (*for_all.items(), *[("year", year)] * bool(year), *entry.items())
-            how = {match("key of a study", key, _KEYS): value for key, value in keyed}
+            how: dict[str, Any] = {
+                match("key of a study", key, _KEYS): value for key, value in keyed
+            }
             stage = match("stage", how.get("stage", "adults"), _SETTING_OF)
             release_km = None if how.get("release_km") is None else number(how["release_km"])
         own = pairs(how.get("role"))

@@ -28,18 +28,18 @@ def survival_findings(found: Evaluated, down: Downstream, asked: Asked) -> Findi
     if asked.average_years:
         kept = words.years_to_average(by_year, asked)
         judged_parts = [by_year[year] for year in kept]
-        treated, control = (
+        treated, below = (
             fish and fish.only(fish.fish["year"].isin(kept))
             for fish in (down.treated, down.control)
         )
-        down = replace(down, treated=treated, control=control)  # type: ignore[arg-type]
-    estimates = [estimate for part in judged_parts if (estimate := part.dam())]
+        down = replace(down, treated=treated, control=below)  # type: ignore[arg-type]
+    estimates = list(filter(None, (part.dam() for part in judged_parts)))
     if len(estimates) < len(judged_parts):
-        fact = (
-            "one of the years to be averaged has too few fish, or no control, to give a survival."
+        raise InputError(
+            "one of the years to be averaged has too few fish, or no control, to give a survival.",
+            remedy="Judge the others by themselves.",
         )
-        raise InputError(fact, remedy="Judge the others by themselves.")
-    dam, judged = mean_of(estimates), asked.rule and asked.rule.judge(estimates)
+    dam, judged = mean_of(estimates), asked.rule.judge(estimates) if asked.rule else None
     fish, years = down.treated, words.years_in(down.treated.fish)
     top, bottom = fish.stations[fish.dam : fish.dam + 2]
     did = f"were known to reach {top}" if fish.dam else "were released"

@@ -63,7 +63,7 @@ def passage_findings(found: Evaluated, up: Upstream, asked: Asked) -> Findings:
         for name in ("in_time", "eventual")
     }
     in_time, eventual = (shares[n + "_net_of_fallback" * net] for n in ("in_time", "eventual"))
-    judged = asked.rule and asked.rule.judge([part.in_time(net) for part in judged_parts])
+    judged = asked.rule.judge([p.in_time(net) for p in judged_parts]) if asked.rule else None
 
     within = f"within {up.hours:g} hours"
     fish = words.study_of(found, counts["timed"], years, "were seen to approach")
