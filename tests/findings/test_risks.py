@@ -249,13 +249,19 @@ def test_the_river_is_shown_as_it_was_run(scenarios, shares, says_today, tmp_pat
 
 def test_the_appendix_gives_the_true_source_of_what_comes_from_a_fit(fitted, tmp_path):
     changes = [{"year": 2032, "upstream_mortality": 0.1}]
-    shad_abm.standard(
-        fit=fitted, target="50% of undammed", changes=changes, out=tmp_path / "least", **SMALL
+    least = shad_abm.standard(
+        fit=fitted,
+        fit_draw=1,
+        target="50% of undammed",
+        changes=changes,
+        out=tmp_path / "least",
+        **SMALL,
     )
     path = shad_abm.report([fitted.folder, tmp_path / "least"], tmp_path / "all.html")
     appendix = text_of(path).partition("Appendix A.")[2].partition("Appendix B.")[0]
     assert re.search(r"first_year: .*\n2019\nThe first year that was observed\n", appendix)
     assert re.search(r"first_year: .*\n2025\nThe fit\n", appendix)
-    assert re.search(r"target: .*\nAbout [\d,]+0\nThe study: 50% of the undammed", appendix)
+    rounded = float(f"{least.summary['target']:.3g}")
+    assert f"\nAbout {rounded:,.0f}\nThe study: 50% of the undammed" in appendix
     assert "[year 2032: upstream_mortality = 0.1]" in appendix
     assert not re.findall(r"\n[^\n]*\d\.\d{6,}[^\n]*\nThe (?:fit|study)", appendix)

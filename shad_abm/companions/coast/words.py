@@ -23,7 +23,7 @@ from shad_abm.scenario.species import USUAL_SPECIES, Species
 _MODEL = "The model is that of Zydlewski et al. (2021), Frontiers in Marine Science 8:734213"
 _LIMITS = [
     "Its runs are what the habitat could support. They are not estimates of today's runs.",
-    "The scenario `current` gives every dam the same hopeful rates, whether or not it has a "
+    "The scenario “current” gives every dam the same hopeful rates, whether or not it has a "
     "fishway. No dam's measured performance is used.",
     "Fish spread in proportion to the habitat that they can reach. Delay, temperature and flow "
     "play no part, and no year differs from another.",
