@@ -1,6 +1,6 @@
 """Can the fit be trusted? Whether the agent model agrees with it, and it with the evidence."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +8,14 @@ import numpy as np
 from shad_abm.common.plain import fish, listed, percent
 from shad_abm.fitting.draws import Draws
 from shad_abm.fitting.evidence import Evidence
+from shad_abm.fitting.fishways import real_flows, without_limits
 from shad_abm.fitting.unknowns import OF_COUNTING, inside
 from shad_abm.parameters.luck import draw_yearly, replicate_key
 from shad_abm.parameters.values import mean_of, quantiles
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import periods
 from shad_abm.scenario.posterior import with_values
-from shad_abm.simulation.history import History
+from shad_abm.simulation.history import History, ratio
 from shad_abm.simulation.larval_index import live_through
 from shad_abm.simulation.year import new_world
 
@@ -41,18 +42,23 @@ class Replay(NamedTuple):
     reduced: np.ndarray
 
 
-def at_counts(river: River, evidence: Evidence, log: History, tally: str = "passed") -> np.ndarray:
-    """The model's fish at the dams that were counted, by count and year."""
-    fish, numbers = log.fish_at_dams(tally), river.layout.barrier_numbers
+def at_counts(river: River, evidence: Evidence, log: History, tally: str = "") -> np.ndarray:
+    """What the counters would see of the model's fish, or else a tally, by count and year."""
+    fish, numbers = (
+        log.fish_at_dams(tally) if tally else log.counted(),
+        river.layout.barrier_numbers,
+    )
     sums = [
         fish[:, [numbers[id_] for id_ in ids]].sum(axis=1) for ids in evidence.barriers.values()
     ]
     return np.reshape(sums, (len(sums), len(fish)))
 
 
-def replay(river: River, draws: Draws, replicates: int) -> Replay:
+def replay(river: River, draws: Draws, replicates: int, limits: bool = True) -> Replay:
     """Run draws through the fitted years in the agent model, each with its own luck."""
     density, settings = draws.density, draws.problem.form.settings
+    settings = settings if limits else without_limits(settings)
+    flow_rows = real_flows(river, settings, density.years)
     rows = np.linspace(0, len(draws.scores) - 1, replicates).astype(int)
     past, years = density.past(draws.scores[rows]), density.years
     boost = past.strength[:, density.ages :] * past.guess.sd[:, None]
@@ -62,7 +68,7 @@ def replay(river: River, draws: Draws, replicates: int) -> Replay:
         values = {n: float(v[row]) for n, v in draws.parameters.items()}
         values |= {"years": years, "recruitment_sd": 0.0, "habitat_drift_sd": 0.0}
         drawn = with_values(settings, values)
-        world = new_world(river, drawn, key := replicate_key(0, draw))
+        world = new_world(river, drawn, key := replicate_key(0, draw), flow_rows)
         world.cohorts[:], now = past.first_cohorts[draw], world.conditions
         world.potential[:] *= past.habitat[draw, :, None]
         at_sea = now.marine_survival.copy()
@@ -80,6 +86,22 @@ def replay(river: River, draws: Draws, replicates: int) -> Replay:
         found.append([world.log.spawners, *at_counts(river, density.evidence, world.log)])
     reduced = np.array([past.run.sum(axis=2), *density.passed(past)])
     return Replay(reared, np.array(found).transpose(1, 0, 2), reduced)
+
+
+def cost_of_limits(river: River, draws: Draws, dams: Sequence[str], replicates: int) -> np.ndarray:
+    """By fitted year, the most by which daily limits change the count at any of these dams.
+
+    A year with no count cannot have misled the fit, so it has 0.
+    """
+    numbers = [river.layout.barrier_numbers[id_] for id_ in dams]
+    shares = []
+    for limits in (True, False):
+        logs = [each.log for each in replay(river, draws, replicates, limits).reared]
+        of_the_run = [ratio(log.counted()[:, numbers], log.spawners[:, None]) for log in logs]
+        shares.append(np.mean(of_the_run, axis=0))
+    evidence, (limited, free) = draws.density.evidence, shares
+    seen = np.isfinite(evidence.counts).any(axis=1) | (not evidence.dams)
+    return ratio(abs(limited - free), np.maximum(limited, free)).max(axis=1) * seen
 
 
 def gap(again: Replay) -> float:

@@ -8,7 +8,7 @@ everything is linear in each dam's passage, so two nodes a dam are exact.
 import itertools
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,18 +16,21 @@ import numpy as np
 from shad_abm.common import phrases
 from shad_abm.common.errors import InputError
 from shad_abm.fitting.cohorts import SPILL, Setting
+from shad_abm.fitting.fishways import dams_with, real_flows, responds_to_flow, without_limits
 from shad_abm.fitting.tagging import EVENTUAL, PASSAGE, as_parameters, parts_of
 from shad_abm.fitting.unknowns import Unknown
 from shad_abm.lifecycle.ocean import FIRST_TIME, REPEAT
 from shad_abm.parameters.luck import replicate_key
 from shad_abm.river.network import Network
 from shad_abm.river.river import River
+from shad_abm.scenario.fishway_settings import CLOSURES
 from shad_abm.scenario.layers import periods
 from shad_abm.scenario.posterior import with_values
 from shad_abm.scenario.relative import parted
 from shad_abm.scenario.settings import Settings
+from shad_abm.scenario.water import DRAWN
 from shad_abm.simulation.history import History, ratio
-from shad_abm.simulation.larval_index import live
+from shad_abm.simulation.larval_index import live, live_through
 from shad_abm.simulation.year import live_all_years, new_world
 
 MOST_NODES = 6_000
@@ -43,6 +46,10 @@ _SCORES = {
 }
 # Under a daily rule, the share that passes rises steeply at first. More dams get fewer nodes.
 _DAILY_PASSAGE = ((0, 0.02, 0.05, 0.1, 0.18, 0.3, 0.55, 1), (0, 0.05, 0.15, 0.4, 1), (0, 0.15, 1))
+# Fish that would nearly all pass seldom give up, so there a closure costs much less.
+_KEPT_WAITING = ((0, 0.3, 0.55, 0.75, 0.9, 1), (0, 0.5, 0.8, 1), (0, 0.7, 1))
+_FEWEST_RUNS_OF_FLOWS = 4  # to take in enough of the record's years
+_MOST_RUNS_OF_REAL_YEARS = 60_000
 
 
 class Axis(NamedTuple):
@@ -74,6 +81,13 @@ class ReducedForm:
     table: np.ndarray  # node, period, and the columns of an Ascent
     # For each of MULTIPLIERS, by period: 1 until a change puts another value in its place, then 0.
     in_force: dict[str, np.ndarray]
+    # By year, its period on flows that are drawn. A year on its own flows is a later period.
+    usual_period: np.ndarray
+
+    def knowing(self, years: int) -> "ReducedForm":
+        """As it would be had no flows been measured after so many years."""
+        period = np.concatenate([self.setting.period[:years], self.usual_period[years:]])
+        return replace(self, setting=self.setting._replace(period=period))
 
     def ascent(self, values: Mapping[str, np.ndarray], walkers: int) -> Ascent:
         """Multilinear interpolation. SciPy's is several times slower for so few points."""
@@ -93,7 +107,16 @@ class ReducedForm:
         return Ascent(eggs, back_to_sea, passed, dates / np.maximum(passed, 1e-300))
 
 
-def axes_of(settings: Settings, unknowns: Sequence[Unknown]) -> tuple[Axis, ...]:
+def _bending(river: River, settings: Settings) -> dict[str, list[str]]:
+    """By kind of unknown, the dams at which results are not linear in it."""
+    again = dams_with(river, settings, ["fallback"])
+    waits = [*CLOSURES, "attraction_exponent", "attraction_spill_effect"]
+    return {PASSAGE: again, EVENTUAL: [*again, *dams_with(river, settings, waits)]}
+
+
+def axes_of(
+    settings: Settings, unknowns: Sequence[Unknown], bending: Mapping[str, Sequence[str]]
+) -> tuple[Axis, ...]:
     axes = [
         Axis(unknown, np.unique(unknown.value(np.array(_SCORES[unknown.name]))))
         for unknown in unknowns
@@ -102,11 +125,21 @@ def axes_of(settings: Settings, unknowns: Sequence[Unknown]) -> tuple[Axis, ...]
     last = settings.calendar(settings.years)
     in_sight = [unknown for unknown in unknowns if (parts_of(unknown.name)[2] or last) <= last]
     dams = [unknown for unknown in in_sight if unknown.name.startswith(PASSAGE)]
-    # With the share on time held, all is linear in eventual passage under any timing rule.
-    axes += [Axis(u, np.array([0.0, 1.0])) for u in in_sight if u.name.startswith(EVENTUAL)]
-    others = math.prod(axis.values.size for axis in axes)
+    # With the share on time held, all is linear in eventual passage, unless fish are kept waiting.
+    eventual = [unknown for unknown in in_sight if unknown.name.startswith(EVENTUAL)]
+    waiting = [unknown for unknown in eventual if parts_of(unknown.name)[1] in bending[EVENTUAL]]
+    finer = _KEPT_WAITING[min(len(waiting), len(_KEPT_WAITING)) - 1]
+    axes += [Axis(u, np.array(finer if u in waiting else (0, 1), float)) for u in eventual]
+    if (others := math.prod(axis.values.size for axis in axes)) > MOST_NODES:
+        raise InputError(
+            f"this fit cannot estimate eventual passage at {len(eventual)} dams at once.",
+            remedy=phrases.Phrase(
+                "Fix some, as in {}.", phrases.Setting(f"fix.{eventual[-1].name}", "0.5")
+            ),
+        )
     # A relative change stops at 0 or 1, and so bends the line between two nodes.
     bent = any("upstream" in parted(Settings, values)[1] for _, values in settings.changes)
+    bent |= any(parts_of(dam.name)[1] in bending[PASSAGE] for dam in dams)
     choices = [(0, 1)] if settings.timing_rule == "once" and not bent else _DAILY_PASSAGE
     fewest = len(choices[-1])
     if others * fewest ** len(dams) > MOST_NODES:
@@ -128,6 +161,7 @@ def reduce(
     counted: Sequence[Sequence[str]],
     advance: Callable[[float], None] = lambda _: None,
     held: Mapping[str, float] | None = None,
+    observed: int | None = None,
 ) -> ReducedForm:
     """The reduced form for `settings.years` years. Its luck is fixed, so no seed changes it.
 
@@ -135,34 +169,50 @@ def reduce(
         counted: For each count, the barriers whose passed fish add up to it.
         advance: Is told each further share of the work that is done.
         held: The values of a dam's unknowns that have no axis.
+        observed: How many of the years are past, and so may have flows of their own.
     """
-    for name in ("triggers", "fishway_capacity_per_day", "truck_capacity_per_day"):
-        if any(getattr(then, name) for _, then in periods(river, settings)):
-            raise InputError(
-                f"{name}: its effect depends on the size of the run, which the fit cannot follow.",
-                remedy="Fit without it, and give it when you project from the fit.",
-            )
     plain: dict[str, Any] = dict.fromkeys(MULTIPLIERS, 1.0)
     plain |= {"recruitment_sd": 0.0, "habitat_drift_sd": 0.0, "start_run": 1e4}
     if any(unknown.name == "postspawn_survival" for unknown in unknowns):
         plain["postspawn_survival"] = 1.0
     if settings.temperature_use == "sequence":
         plain["temperature_use"] = "resample"
-    base = with_values(settings, plain)
+    base = with_values(without_limits(settings), plain)
     starts, managed = zip(*periods(river, base), strict=True)
-    fecundity, axes = _fecundity(river, managed[0]), axes_of(settings, unknowns)
+    fecundity, axes = (
+        _fecundity(river, managed[0]),
+        axes_of(settings, unknowns, _bending(river, base)),
+    )
     order, seas = _from_the_top(river.layout.network), [_sea(river, then) for then in managed]
 
     nodes = list(itertools.product(*(axis.values.tolist() for axis in axes)))
     runs = min(max(_RUNS // (len(nodes) * len(starts)), 1), _MOST_RUNS_A_NODE)
+    usual = np.searchsorted(starts, np.arange(1, settings.years + 1), "right") - 1
+    flow_rows = real_flows(river, base, settings.years if observed is None else observed)
+    real = np.flatnonzero(flow_rows != DRAWN)
+    _check_real_years(len(nodes), real.size)
+    spells = [
+        (period, DRAWN, max(runs, _FEWEST_RUNS_OF_FLOWS * responds_to_flow(river, then)))
+        for period, then in enumerate(managed)
+    ]
+    spells += [(usual[year], flow_rows[year], max(runs // 4, 1)) for year in real]
+    period_of, managed_as = usual.copy(), [period for period, _, _ in spells]
+    period_of[real] = len(starts) + np.arange(real.size)
+    seas = [seas[period] for period in managed_as]
     places = [[river.layout.barrier_numbers[id_] for id_ in ids] for ids in counted]
-    table, reared = [], np.zeros((2, len(starts), order.size))
+    table, reared = [], np.zeros((2, len(spells), order.size))
     for node in nodes:
         values = {axis.unknown.name: value for axis, value in zip(axes, node, strict=True)}
         values = as_parameters({**(held or {}), **values})
-        for period, (_, then) in enumerate(periods(river, with_values(base, values))):
-            brief = with_values(then, {"years": _YEARS, "n_agents": 1000})
-            worlds = [live(river, brief, replicate_key(0, run)) for run in range(runs)]
+        briefly = [
+            with_values(then, {"years": _YEARS, "n_agents": 1000})
+            for _, then in periods(river, with_values(base, values))
+        ]
+        for period, (management, flow_row, times) in enumerate(spells):
+            brief, keys = briefly[management], (replicate_key(0, run) for run in range(times))
+            worlds = [
+                live_through(river, brief, new_world(river, brief, k, flow_row)) for k in keys
+            ]
             log = History.joined([world.log for world in worlds])
             egg_survival = np.concatenate([world.conditions.egg_survival for world in worlds])
             wild = log.units["juveniles"] - log.units["hatchery_juveniles"]
@@ -174,7 +224,7 @@ def reduce(
     # Wild eggs may do better in one unit than in another, if the larval model is on.
     worth = np.where(reared[1] > 0, ratio(*reared), 1.0)
     setting = Setting(
-        period=np.searchsorted(starts, np.arange(1, settings.years + 1), "right") - 1,
+        period=period_of,
         fecundity=fecundity,
         egg_capacity=np.array([sea.egg_capacity[order] for sea in seas]),
         unreached=np.isin(list(river.units), settings.unreached_units)[order].astype(np.int64),
@@ -184,10 +234,23 @@ def reduce(
         young_per_egg=np.array([sea.young_per_egg for sea in seas] * worth)[:, order].copy(),
         sea_survival=np.array([sea.survival for sea in seas]),
     )
-    by_node = np.array(table).reshape(len(nodes), len(starts), -1)
-    in_force = {name: _in_force(settings, name, np.array(starts)) for name in MULTIPLIERS}
+    by_node = np.array(table).reshape(len(nodes), len(spells), -1)
+    in_force = {
+        name: _in_force(settings, name, np.array(starts)[managed_as]) for name in MULTIPLIERS
+    }
     sea_sd, recruitment_sd = seas[0].sd, seas[0].recruitment_sd
-    return ReducedForm(settings, setting, sea_sd, recruitment_sd, axes, by_node, in_force)
+    return ReducedForm(settings, setting, sea_sd, recruitment_sd, axes, by_node, in_force, usual)
+
+
+def _check_real_years(nodes: int, years: int) -> None:
+    if nodes * years > _MOST_RUNS_OF_REAL_YEARS:
+        raise InputError(
+            f"following the flows of {years} years would take {nodes * years:,} runs of the agent "
+            f"model, and the limit is {_MOST_RUNS_OF_REAL_YEARS:,}.",
+            remedy=phrases.Phrase(
+                "Give {} for how far fish swim, or for a dam's passage.", phrases.Setting("fix")
+            ),
+        )
 
 
 def _in_force(settings: Settings, name: str, starts: np.ndarray) -> np.ndarray:
@@ -224,7 +287,10 @@ def _measured(
         for name in ("passed", "dates")
     )
     dates += (before + 1) * passed
-    sums = [values[place].sum() for values in (passed, dates) for place in places]
+    # A counter also sees repeated ascents, whose dates are taken to be like those of first ones.
+    seen = (log.counted() / log.spawners[:, None]).mean(axis=0)
+    dates *= ratio(seen, passed)
+    sums = [values[place].sum() for values in (seen, dates) for place in places]
     return np.array([*eggs, (log.ocean["adults_to_sea"] / log.spawners).mean(), *sums])
 
 

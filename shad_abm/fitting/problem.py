@@ -13,6 +13,7 @@ from shad_abm.common.plain import listed
 from shad_abm.fitting.capacity import CENTRING_COUNTS, holding
 from shad_abm.fitting.density import Density
 from shad_abm.fitting.evidence import Evidence
+from shad_abm.fitting.fishways import check_no_triggers
 from shad_abm.fitting.probes import MULTIPLIERS, ReducedForm, reduce, unreached_units
 from shad_abm.fitting.sampler import Ensemble, disagreement
 from shad_abm.fitting.tagging import EVENTUAL, OF_A_DAM, ON_TIME, as_parameters, parts_of
@@ -63,7 +64,7 @@ class Problem:
 
     def given(self, evidence: Evidence) -> "Problem":
         """The same river and priors, with other evidence from the same dams."""
-        problem = replace(self, evidence=evidence)
+        problem = replace(self, evidence=evidence, form=self.form.knowing(len(evidence.years)))
         priors = {}
         if self.start_from_evidence:
             priors["start_run"] = start_prior(_first_run(problem))
@@ -107,6 +108,7 @@ def pose(
         own: The user's priors, and the values that the user has fixed.
     """
     from_counts = capacity_from == "counts"
+    check_no_triggers(settings)
     priors = usual_priors(river, settings, evidence, from_counts)
     _check_own(own, priors)
     studied = evidence.tagging.held() | {n: v for n, v in own.items() if isinstance(v, float)}
@@ -155,7 +157,7 @@ def pose(
                 ),
             )
     counted = [evidence.barriers[dam] for dam in evidence.dams]
-    form = reduce(river, settings, unknowns, counted, advance, held)
+    form = reduce(river, settings, unknowns, counted, advance, held, len(evidence.years))
     from_evidence = evidence.has_numbers and not settings.start_run and "start_run" not in own
     problem = Problem(form, unknowns, fixed, evidence, from_evidence, centred).given(evidence)
     if "start_run" not in priors:
@@ -227,7 +229,7 @@ def _habitat_holding_the_run(problem: Problem) -> float:
     middle = int(np.median(years))
     boost = float(np.exp(density.usual_boost(guess, middle + 1)[0, middle]))
     stock, run = guess.stock._replace(habitat=habitat), float(np.exp(runs[years].mean()))
-    found = holding(run, setting, stock, period[middle], boost)
+    found = holding(run, setting, stock, problem.form.usual_period[middle], boost)
     return problem.form.settings.habitat_multiplier if found is None else found
 
 

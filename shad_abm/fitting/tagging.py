@@ -43,13 +43,13 @@ class Tagging:
     """All of a fit's studies.
 
     Attributes:
-        priors: Of the unknowns that they bear on.
+        priors: Of the unknowns that they bear on, and of any other dam with an eventual passage.
         settings: What keeps a study's rates from outlasting the dam that it measured.
     """
 
     tallies: tuple[Tagged, ...] = ()
     swims: tuple[Swim, ...] = ()
-    priors: Mapping[str, Distribution] = field(default_factory=dict)
+    priors: Mapping[str, Distribution | float] = field(default_factory=dict)
     settings: Mapping[str, Any] = field(default_factory=dict)
 
     def until(self, year: int) -> "Tagging":

@@ -66,6 +66,8 @@ class FittedRiver:
             for column, (name, _, id_) in enumerate(label.partition(".") for label in labels):
                 if name == "upstream" and id_:
                     _check_fitted_passage(fitted, then, self.river.barriers[id_], column)
+                elif name == "eventual_passage" and f"upstream.{id_}" not in labels:
+                    _check_fitted_eventual(then, self.river.barriers[id_], column)
 
     def was_under(self, layer: Layer, river: River) -> bool:
         """Whether this is the layer of the river's scenario with which it was made.
@@ -121,6 +123,22 @@ def _check_fitted_passage(fitted: Settings, now: Settings, dam: Barrier, column:
             f"eventual_passage: the fit's draws of upstream.{dam.id} reach {percent(most)}, and "
             "more fish cannot pass in time than ever pass.",
             remedy=Phrase("Raise it, or give {} yourself.", own),
+        )
+
+
+def _check_fitted_eventual(now: Settings, dam: Barrier, column: int) -> None:
+    assert now.fit is not None
+    least = now.fit.table[:, column].min()
+    too_low = least < extremes(now.value_at("upstream", dam))[1] - 1e-6
+    if too_low and now.low_eventual_passage == "refused":
+        raise InputError(
+            f"upstream: the fit's draws of eventual passage at {dam.name} go down to "
+            f"{percent(least)}, and more fish cannot pass in time than ever pass.",
+            remedy=Phrase(
+                "Give {} too, or {}.",
+                Setting(f"eventual_passage.{dam.id}"),
+                Setting("low_eventual_passage", "raised"),
+            ),
         )
 
 

@@ -10,6 +10,8 @@ from shad_abm.river.schema import Barrier
 from shad_abm.scenario.layers import weather_of
 from shad_abm.scenario.settings import Settings
 
+DRAWN = -1  # in place of a row of the record: any, at random
+
 
 class Water(NamedTuple):
     days_before: int  # between 1 January and the first day of the model's year
@@ -18,12 +20,16 @@ class Water(NamedTuple):
     flow_rows: np.ndarray  # by year: which of the record's years it takes
 
 
-def draw_water(river: River, settings: Settings, key: int) -> Water:
+def draw_water(
+    river: River, settings: Settings, key: int, own_rows: np.ndarray | int = DRAWN
+) -> Water:
+    """`own_rows` gives a year, or all years, a certain year of the discharge record."""
     weather, years = weather_of(river, settings), settings.years
     rows, flow_m3_s = np.zeros(years, np.int64), np.empty((years, 0))
     if settings.discharge is not None:
         record = flow_years(settings.discharge, weather.days_before)
         rows = record.draw_rows(weather, key, years).astype(np.int64)
+        rows = np.where(own_rows == DRAWN, rows, own_rows)
         flow_m3_s = record.flow_m3_s[rows]
     return Water(weather.days_before, weather.draw_c(key, years), flow_m3_s, rows)
 

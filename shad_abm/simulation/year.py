@@ -30,7 +30,7 @@ from shad_abm.river.river import River
 from shad_abm.scenario.fishway_plan import Drawn, draw_operations
 from shad_abm.scenario.rates import Rates, draw_rates
 from shad_abm.scenario.settings import Settings
-from shad_abm.scenario.water import draw_water
+from shad_abm.scenario.water import DRAWN, draw_water
 from shad_abm.scenario.works_plan import draw_works
 from shad_abm.simulation.history import History
 from shad_abm.simulation.start import conditions_of, potential_of, start_of
@@ -60,10 +60,12 @@ class World(NamedTuple):
     log: History
 
 
-def new_world(river: River, settings: Settings, key: int) -> World:
+def new_world(
+    river: River, settings: Settings, key: int, flow_rows: np.ndarray | int = DRAWN
+) -> World:
     start = start_of(settings, key)
     settings, cohorts = start.settings, start.cohorts
-    water, rates = draw_water(river, settings, key), draw_rates(river, settings, key)
+    water, rates = draw_water(river, settings, key, flow_rows), draw_rates(river, settings, key)
     daylight_h = day_lengths_h(river.file.latitude_deg, water.days_before)
     works, sites = draw_works(river, settings, key, water)
     log = History.blank(river, settings, sites)

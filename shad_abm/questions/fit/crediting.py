@@ -1,6 +1,6 @@
 """Crediting each tagging study to its dam as it was in the study's year."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -28,6 +28,7 @@ from shad_abm.questions.fit.tagged import CONFIDENCE, Measured
 from shad_abm.questions.tags.going_up import silence_notes
 from shad_abm.river.schema import Barrier
 from shad_abm.scenario.layers import periods
+from shad_abm.scenario.relative import parted
 from shad_abm.scenario.settings import Settings
 from shad_abm.tagging.ascents import NEVER_APPROACHED
 from shad_abm.tagging.downstream import Downstream
@@ -38,11 +39,19 @@ _FAR_FUTURE = 10_000  # A study may come after the fit's last year, and so may a
 _GOING_UP = ("upstream", "eventual_passage")
 
 
-def credit(study: Study, measured: Sequence[Measured], swims: bool) -> tuple[Tagging, list[Note]]:
-    """`swims` says whether the fit estimates how far fish swim."""
+def credit(
+    study: Study, measured: Sequence[Measured], swims: bool, fitted_dams: Iterable[str] = ()
+) -> tuple[Tagging, list[Note]]:
+    """`swims` says whether the fit estimates how far fish swim.
+
+    Args:
+        fitted_dams: Those whose passage is an unknown even without a study.
+    """
     books = _Books(study, swims)
     for each in measured:
         books.enter(each)
+    for id_ in dict.fromkeys(fitted_dams):
+        books.unstudied(study.river.barriers[id_])
     fitted = as_parameters(dict.fromkeys(books.priors, 1.0))
     stated = {name: value for name, value in books.settings.items() if name not in fitted}
     tagging = Tagging(tuple(books.tallies), tuple(books.swims), books.priors, stated)
@@ -55,7 +64,7 @@ class _Books:
     fits_swimming: bool
     tallies: list[Tagged] = field(default_factory=list)
     swims: list[Swim] = field(default_factory=list)
-    priors: dict[str, Distribution] = field(default_factory=dict)
+    priors: dict[str, Distribution | float] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
 
@@ -116,6 +125,46 @@ class _Books:
         if isinstance(result, Upstream):
             self._journeys(each, result)
 
+    def unstudied(self, dam: Barrier) -> None:
+        """Counts tell how many fish pass, and next to nothing of how soon."""
+        first, changes = self._always, self._changes(dam, _GOING_UP)
+        if EVENTUAL + dam.id in self.priors:
+            return
+        if (eventual := first.fishway_at(dam).get("eventual_passage")) is None:
+            self._check_keeps_its_rule(dam, changes)
+            return
+        for year, values in first.changes:
+            moved = parted(Settings, values)[1]
+            if any({dam.id, ALL} & set(moved.get(name, ())) for name in _GOING_UP):
+                raise InputError(
+                    f"changes: in {first.calendar(year)}, passage at {dam.name} is multiplied, "
+                    "which a fit cannot follow at a dam with an eventual passage.",
+                    remedy="Give the new shares as numbers.",
+                )
+        on_time = min(mean_of(first.value_at("upstream", dam)) / (mean_of(eventual) or 1), 1.0)
+        self.priors |= {EVENTUAL + dam.id: passage_prior(eventual), ON_TIME + dam.id: on_time}
+        self._ends_with(dam, None, _GOING_UP, changes)
+        self.notes.append(
+            Note(
+                f"Counts inform the share of fish that ever pass {dam.name}, but not how soon. "
+                f"Unless you fix it otherwise, {percent(on_time)} of those are on time, as given.",
+                remedy=Phrase("To fit delay too, give a study with {}.", Setting("tags")),
+            )
+        )
+
+    def _check_keeps_its_rule(self, dam: Barrier, changes: dict[int, set[str]]) -> None:
+        year = min(changes, default=None)
+        if (
+            year
+            and "upstream" not in changes[year]
+            and self._in(year).fishway_at(dam).get("eventual_passage")
+        ):
+            raise InputError(
+                f"changes: {dam.name} gains an eventual passage in {year}, and the passage that "
+                "is fitted before then would mean something else beside it.",
+                remedy=Phrase("Give {} in that change too.", Setting(f"upstream.{dam.id}")),
+            )
+
     def _era(self, each: Measured, changes: dict[int, set[str]]) -> tuple[str, str] | None:
         """What names the dam as it was then, in an unknown's name and in words."""
         dam, year, first = each.dam, each.year, self.study.settings.first_year
@@ -149,15 +198,15 @@ class _Books:
         self.tallies.append(Tagged(name, *tally, each.year))
 
     def _ends_with(
-        self, each: Measured, names: Sequence[str], changes: dict[int, set[str]]
+        self, dam: Barrier, since: int | None, names: Sequence[str], changes: dict[int, set[str]]
     ) -> None:
         """After the dam's next change, what that change does not set is as the user has it."""
         for year, hit in changes.items():
-            for name in (name for name in names if year > (each.year or 0) and name not in hit):
-                value = self._in(year).value_at(name, each.dam)
+            for name in (name for name in names if year > (since or 0) and name not in hit):
+                value = self._in(year).value_at(name, dam)
                 if "turbines" not in hit:
                     written = "none" if value is None else as_written(value)
-                    self.settings[f"{name}.{each.dam.id}@{year}"] = written
+                    self.settings[f"{name}.{dam.id}@{year}"] = written
 
     def _passage(self, each: Measured, changes: dict[int, set[str]], timed: bool) -> None:
         if (era := self._era(each, changes)) is None:
@@ -192,7 +241,7 @@ class _Books:
         self.priors.setdefault(ON_TIME + place, passage_prior(ratio))
         if isinstance(result, Upstream) and passed:
             self._tally(each, ON_TIME + place, (passed * soon.share / ever.share, passed), ratio)
-        self._ends_with(each, _GOING_UP, changes)
+        self._ends_with(dam, each.year, _GOING_UP, changes)
 
     def _unheld(self, each: Measured, result: Upstream, then: Settings, timed: bool) -> list[Note]:
         """What the study shows, and this fit takes otherwise or not at all."""
@@ -238,7 +287,7 @@ class _Books:
         elif era := self._era(each, changes):
             given = then.value_at(each.survival, dam)
             self._tally(each, f"{each.survival}.{era[0]}", _worth(survival), given)
-            self._ends_with(each, [each.survival], changes)
+            self._ends_with(dam, each.year, [each.survival], changes)
             whose = "juveniles" if each.survival != "downstream" else "adults"
             if whose == "adults" and not then.applies("juvenile_downstream", dam):
                 whose += " and juveniles"

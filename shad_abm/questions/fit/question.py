@@ -21,7 +21,9 @@ from shad_abm.fitting import hindcast as hindcasts
 from shad_abm.fitting.account import account_of
 from shad_abm.fitting.checks import gap, replay
 from shad_abm.fitting.draws import Draws
+from shad_abm.fitting.fishways import without_dates_of_traps
 from shad_abm.fitting.problem import MOST_DISAGREEMENT, Effort, Problem, pose
+from shad_abm.fitting.tagging import EVENTUAL, ON_TIME, PASSAGE, parts_of
 from shad_abm.fitting.unknowns import CAPACITY_FROM, own_priors
 from shad_abm.parameters.declare import whole_in
 from shad_abm.parameters.values import Distribution, as_written
@@ -104,7 +106,10 @@ def fit(
     job = how.start(request.at({"first_year": evidence.first_year}), _REPLAYS, fewest=1)
     study, own = job.study, _own(fix or {}, prior or {}, request.river)
     swims = bool(evidence.dams) and not isinstance(own.get("swim_multiplier"), float)
-    tagging, credited = credit(study, inputs.studies, swims)
+    fitted_dams = [id_ for ids in evidence.barriers.values() for id_ in ids]
+    fitted_dams += [parts_of(n)[1] for n in own if n.startswith((PASSAGE, EVENTUAL, ON_TIME))]
+    tagging, credited = credit(study, inputs.studies, swims, fitted_dams)
+    evidence = without_dates_of_traps(study.river, study.settings, evidence)
     evidence = replace(evidence, tagging=tagging)
     grave = tuple(note for note in credited if note.gravity is Gravity.GRAVE)
     inputs = inputs._replace(evidence=evidence, notes=[*inputs.notes, *credited], cautions=grave)

@@ -55,7 +55,7 @@ class Results:
             for setting, dam, since in [parts_of(name)]
             if f"{setting}." in (PASSAGE, EVENTUAL) and (since or 0) <= counted.max()
         }
-        names = [PASSAGE + id_ for id_ in first if id_ not in studied]
+        names = [kind + id_ for id_ in first if id_ not in studied for kind in (PASSAGE, EVENTUAL)]
         return [name for name in names if name in unknown]
 
     @cached_property

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shad_abm.common.notes import Note, caution
+from shad_abm.common.notes import Gravity, Note, caution
 from shad_abm.common.plain import counted, fish, listed, percent, significant
 from shad_abm.findings import labels
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story
@@ -19,6 +19,7 @@ from shad_abm.fitting.tagging import OF_A_DAM
 from shad_abm.fitting.unknowns import inside, label_of
 from shad_abm.observations.seasons import spans
 from shad_abm.questions.fit import account
+from shad_abm.questions.fit.fishways import fishway_notes
 from shad_abm.questions.fit.results import STORED_DRAWS, Results
 from shad_abm.questions.setup import about, title
 from shad_abm.scenario.fit_file import FittedRiver
@@ -38,7 +39,8 @@ class Fit(Findings):
 def findings_of(results: Results, scenario: str | None) -> Fit:
     study, draws, tables = results.study, results.draws, results.tables
     cautions, data = account.cautions_of(results), _data(results)
-    limits = list(account.habitat_notes(results))
+    limits, of_fishways = list(account.habitat_notes(results)), fishway_notes(results)
+    cautions += [note for note in of_fishways if note.gravity is Gravity.GRAVE]
     story = Story(
         title(study, "the model fitted to observations"),
         f"What do {data} say of this river?",
@@ -50,7 +52,7 @@ def findings_of(results: Results, scenario: str | None) -> Fit:
             *account.verdict(results, cautions),
         ],
         [_unknowns_table(results), _forecast_table(results), *_hindcast_table(results)],
-        [*limits, *_notes(results)],
+        [*limits, *(note for note in of_fishways if note not in cautions), *_notes(results)],
         [*cautions, *replaced_rates(study.request)],
         results.inputs.reading,
     )
