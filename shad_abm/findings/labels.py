@@ -307,6 +307,11 @@ def others(river: River, settings: Settings, varied: Collection[str] = ()) -> It
                 if (name if id_ == ALL else f"{name}.{id_}") not in varied
                 and (name in RATES or each != assumed.get(id_))
             }
+        if name == "eventual_passage" and not any(
+            settings.covers(name, dam) and f"{name}.{id_}" not in varied
+            for id_, dam in river.barriers.items()
+        ):
+            value.pop(ALL, None)  # Every dam's is fitted, or varied.
         if value != {} and (name in BY_PLACE or name not in varied):
             label = "the model fitted to" if name == "fit" else label_of(Settings, name)
             label += ":" if name == "triggers" else " from" * (name in RECORDS)

@@ -15,11 +15,14 @@ from shad_abm.parameters.values import mean_of, quantiles
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import periods
 from shad_abm.scenario.posterior import with_values
+from shad_abm.scenario.water import DRAWN
 from shad_abm.simulation.history import History, ratio
 from shad_abm.simulation.larval_index import live_through
 from shad_abm.simulation.year import new_world
 
 MOST_GAP = 0.15  # between the agent model and the reduced form
+# A flood may pass next to none of the run, and the ratio of two such counts means nothing.
+_FEW_IN_A_FLOOD = 0.02
 _FAR_SCORE = 2.5
 _MOST_COUNT_ERROR = 1.2
 _MOST_COUNT_RATIO = 3.0
@@ -40,6 +43,7 @@ class Replay(NamedTuple):
     reared: list[Reared]
     agents: np.ndarray
     reduced: np.ndarray
+    on_own_flows: np.ndarray  # by year
 
 
 def at_counts(river: River, evidence: Evidence, log: History, tally: str = "") -> np.ndarray:
@@ -85,7 +89,7 @@ def replay(river: River, draws: Draws, replicates: int, limits: bool = True) -> 
         live_through(river, drawn, world)
         found.append([world.log.spawners, *at_counts(river, density.evidence, world.log)])
     reduced = np.array([past.run.sum(axis=2), *density.passed(past)])
-    return Replay(reared, np.array(found).transpose(1, 0, 2), reduced)
+    return Replay(reared, np.array(found).transpose(1, 0, 2), reduced, flow_rows != DRAWN)
 
 
 def cost_of_limits(river: River, draws: Draws, dams: Sequence[str], replicates: int) -> np.ndarray:
@@ -106,7 +110,8 @@ def cost_of_limits(river: River, draws: Draws, dams: Sequence[str], replicates: 
 
 def gap(again: Replay) -> float:
     """How far apart the two are in a usual year, at the mouth and the first count, as a share."""
-    shares = (again.agents[:2] + 1) / (again.reduced[:2] + 1)
+    few = np.where(again.on_own_flows, 1 + _FEW_IN_A_FLOOD * again.reduced[0], 1)
+    shares = (again.agents[:2] + few) / (again.reduced[:2] + few)
     return float(np.expm1(abs(np.log(shares.mean(axis=1))).mean(axis=1).max()))
 
 

@@ -10,7 +10,7 @@ from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.environment.discharge import flow_years
 from shad_abm.fitting.evidence import MOST_YEARS, Evidence
 from shad_abm.river.river import River
-from shad_abm.scenario.layers import periods, weather_of
+from shad_abm.scenario.layers import dams_with, periods, weather_of
 from shad_abm.scenario.posterior import with_values
 from shad_abm.scenario.settings import Settings
 from shad_abm.scenario.water import DRAWN
@@ -30,16 +30,6 @@ def check_no_triggers(settings: Settings) -> None:
                 Setting("changes"),
             ),
         )
-
-
-def dams_with(river: River, settings: Settings, names: Sequence[str]) -> list[str]:
-    """Those at which any of these settings is ever on."""
-    times = [then for _, then in periods(river, settings)]
-    return [
-        dam.id
-        for dam in river.barriers.values()
-        if any(then.fishway_at(dam).keys() & set(names) for then in times)
-    ]
 
 
 def without_limits(settings: Settings) -> Settings:

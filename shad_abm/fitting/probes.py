@@ -16,7 +16,7 @@ import numpy as np
 from shad_abm.common import phrases
 from shad_abm.common.errors import InputError
 from shad_abm.fitting.cohorts import SPILL, Setting
-from shad_abm.fitting.fishways import dams_with, real_flows, responds_to_flow, without_limits
+from shad_abm.fitting.fishways import real_flows, responds_to_flow, without_limits
 from shad_abm.fitting.tagging import EVENTUAL, PASSAGE, as_parameters, parts_of
 from shad_abm.fitting.unknowns import Unknown
 from shad_abm.lifecycle.ocean import FIRST_TIME, REPEAT
@@ -24,7 +24,7 @@ from shad_abm.parameters.luck import replicate_key
 from shad_abm.river.network import Network
 from shad_abm.river.river import River
 from shad_abm.scenario.fishway_settings import CLOSURES
-from shad_abm.scenario.layers import periods
+from shad_abm.scenario.layers import dams_with, periods
 from shad_abm.scenario.posterior import with_values
 from shad_abm.scenario.relative import parted
 from shad_abm.scenario.settings import Settings

@@ -13,6 +13,7 @@ from shad_abm.parameters.declare import ALL, field_name
 from shad_abm.river.network import check_shares
 from shad_abm.river.river import River
 from shad_abm.scenario.fishway_checks import check_fishways
+from shad_abm.scenario.fishway_settings import FISHWAY_BY_DAM
 from shad_abm.scenario.management import (
     BY_CHANNEL,
     BY_DAM,
@@ -97,6 +98,16 @@ def with_triggers(settings: Settings, starts: Iterable[tuple[int, int]] | None =
     started = [Change(y, settings.triggers[n].values) for n, y in starts if y <= settings.years]
     changes = sorted([*settings.changes, *started], key=lambda change: change.year)
     return settings.model_copy(update={"changes": tuple(changes)})
+
+
+def dams_with(river: River, settings: Settings, names: Iterable[str] = FISHWAY_BY_DAM) -> list[str]:
+    """Those at which any of these settings of a fishway is on, or may come to be."""
+    times, wanted = [then for _, then in periods(river, with_triggers(settings))], set(names)
+    return [
+        id_
+        for id_, dam in river.barriers.items()
+        if any(then.fishway_at(dam).keys() & wanted for then in times)
+    ]
 
 
 def checked_with_triggers(

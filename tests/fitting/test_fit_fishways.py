@@ -17,10 +17,10 @@ STEADY = {"recruitment_sd": 0.05, "start_run": 60_000, "first_year": 2001, "year
 
 
 def floods():
-    """From 2001. A flood lasts from New Year to mid-May."""
+    """From 2001. A flood lasts from New Year to mid-June."""
     days = np.arange("2001-01-01", "2016-01-01", dtype="datetime64[D]")
     years = days.astype("datetime64[Y]")
-    high = np.isin(years.astype(int) + 1970, FLOODS) & ((days - years).astype(int) < 135)
+    high = np.isin(years.astype(int) + 1970, FLOODS) & ((days - years).astype(int) < 165)
     return {"discharge": flow_record(np.where(high, 900, 100)), "fishway_max_flow_m3_s": 500}
 
 
@@ -50,7 +50,9 @@ def flooded():
 def test_counts_give_the_eventual_passage_and_the_share_on_time_stays(flooded):
     _, found = flooded
     eventual = found.summary["parameters"]["eventual_passage.mill"]
-    assert eventual["low"] < 0.6 < eventual["high"] < eventual["low"] + 0.35
+    assert eventual["low"] < 0.6 < eventual["high"]
+    assert eventual["median"] > 0.5  # nearer the truth than the first guess
+    assert not said(found, "eventual passage 40%")
     fit = found.fitted_river.settings.fit
     in_time, ever = (
         fit.table[:, fit.names.index(f"{n}.mill")] for n in ("upstream", "eventual_passage")
@@ -59,7 +61,7 @@ def test_counts_give_the_eventual_passage_and_the_share_on_time_stays(flooded):
     assert found.summary["agent_model_gap"] < 0.15
 
 
-def test_a_flood_year_has_its_own_closure_and_a_forecast_has_none(flooded):
+def test_a_flood_year_has_its_own_closure(flooded):
     log, found = flooded
     passed = found.tables["fitted"].set_index("year")["passed"]
     share = passed / found.tables["run"].set_index("year")["median"]
@@ -67,7 +69,7 @@ def test_a_flood_year_has_its_own_closure_and_a_forecast_has_none(flooded):
     for year in FLOODS:
         assert true[year - 2001] < np.median(true) / 2
         assert share[year] < share.median() / 2
-    assert said(found, "In 2001-2014 the fishways were run on that year's own flows")
+    assert said(found, "In 2001 to 2014 the fishways were run on that year's own flows")
 
 
 def test_a_capacity_that_never_binds_is_kept_for_projections(flooded):

@@ -9,10 +9,10 @@ from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import percent
 from shad_abm.findings.labels import dam_names
 from shad_abm.fitting.checks import cost_of_limits
-from shad_abm.fitting.fishways import LIMITS, dams_with, real_flows, responds_to_flow
+from shad_abm.fitting.fishways import LIMITS, real_flows, responds_to_flow
 from shad_abm.observations.seasons import spans
 from shad_abm.questions.fit.results import Results
-from shad_abm.scenario.layers import periods
+from shad_abm.scenario.layers import dams_with, periods
 from shad_abm.scenario.water import DRAWN
 
 _BINDS = 0.05  # of a year's count, which is well under a count's usual error
