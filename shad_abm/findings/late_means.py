@@ -14,6 +14,12 @@ _NATURAL = {
     "inriver_harvest": "Caught in the river",
     "removed": "Removed",
 }
+_AT_A_FISHWAY = {
+    "upstream_mortality": "going up",
+    "delay_mortality": "waiting",
+    "fallback_mortality": "falling back",
+    "truck_mortality": "in the truck",
+}
 
 
 def means_of(history: History, river: River) -> Means:
@@ -23,7 +29,7 @@ def means_of(history: History, river: River) -> Means:
     ledger = ledger.groupby(["fate", "place"])["fish"].sum() / late.year.size
     causes = [
         _NATURAL.get(fate)
-        or f"{river.barriers[place].name}, going {'up' if fate == 'upstream_mortality' else 'down'}"
+        or f"{river.barriers[place].name}, {_AT_A_FISHWAY.get(fate, 'going down')}"
         for fate, place in ledger.index
     ]
     ages = pd.DataFrame(late.run.mean(axis=0).T, columns=["First time", "Repeat"])

@@ -10,6 +10,13 @@ from shad_abm.common.plain import counted, fish, percent, table, wrapped
 from shad_abm.experiment.replicates import Study
 from shad_abm.files.open_points import OF_A_READING
 from shad_abm.findings import labels
+from shad_abm.findings.fishway_tables import (
+    TRIGGER_HEADINGS,
+    TRIGGERS_CAPTION,
+    fate_cells,
+    fates_caption,
+    trigger_cells,
+)
 from shad_abm.findings.story import Figures, Shown, Story
 from shad_abm.findings.works_curves import captions
 from shad_abm.findings.works_tables import run_tables
@@ -19,16 +26,6 @@ from shad_abm.scenario.management import BY_WORKS, GOING_DOWN
 from shad_abm.scenario.settings import Settings
 
 _Table = tuple[str, list[str], list[list[str]], int]  # caption, headings, rows, columns of words
-_FATES = {
-    "passed_in_time": "Passed\nin time",
-    "passed_late": "Passed\nlate",
-    "trucked": "Trucked",
-    "gave_up": "Gave\nup",
-    "stopped_to_spawn": "Stopped\nto spawn",
-    "fell_back": "Fell\nback",
-    "died": "Died",
-    "removed": "Taken\nout",
-}
 _SHOWN_ELSEWHERE = ("years", "n_agents", "target", "temperature", "temperature_use")
 
 
@@ -105,6 +102,11 @@ def story(river: River, settings: Settings, summary: dict[str, Any], notes: Sequ
 def figures(summary: dict[str, Any], folder: Path) -> Figures:
     """Those that a run's folder holds."""
     found = {"run": f"The run by year, over {counted(summary['replicates'], 'replicate')}."}
+    if (folder / "fishways.png").is_file():
+        found["fishways"] = (
+            "The queue and the count by day, in the last year of the first replicate. It is one "
+            "possible season, and not an average. Grey days are those on which the fishway is shut."
+        )
     if summary.get("works"):
         drawn = captions(len(summary["works"]["dams"])).items()
         found |= {name: said for name, said in drawn if (folder / f"{name}.png").is_file()}
@@ -191,13 +193,7 @@ def fates_table(summary: dict[str, Any]) -> _Table:
     if not (summary.get("triggers") or any(dam.get("fishway") for dam in dams)):
         dams = []
     dams = [dam for dam in dams if dam["arrived"] and not dam["removed"]]
-    fates = [f for f in _FATES if f != "removed" or any(dam["fates"][f] for dam in dams)]
-    rows = [
-        [dam["name"], *(percent(dam["fates"][fate]) for fate in fates), fish(dam["counted"])]
-        for dam in dams
-    ]
-    caption = f"What became of the fish that reached each dam, {labels.late_years(summary)}"
-    return caption, ["Dam", *(_FATES[fate] for fate in fates), "Count\na year"], rows, 1
+    return fates_caption(labels.late_years(summary)), *fate_cells(dams), 1
 
 
 def triggers_table(summary: dict[str, Any]) -> _Table:
@@ -205,9 +201,5 @@ def triggers_table(summary: dict[str, Any]) -> _Table:
     rows = []
     for number, trigger in enumerate(summary.get("triggers", ()), 1):
         dam = summary["dams"].get(trigger["dam"], {"name": trigger["dam"]})["name"]
-        start = trigger["start_year"]
-        years = [f"{start['median']}", f"{start['low']} to {start['high']}"] if start else "--"
-        what = f"{number}. {trigger['count']:,.15g} at {dam}"
-        rows.append([what, percent(trigger["p_started"]), *years])
-    headings = ["Trigger", "Replicates in\nwhich it starts", "Median year\namong those"]
-    return "When each trigger's change starts", [*headings, "95% of\nthose"], rows, 1
+        rows.append(trigger_cells(number, trigger, dam))
+    return TRIGGERS_CAPTION, TRIGGER_HEADINGS, rows, 1

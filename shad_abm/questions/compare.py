@@ -27,16 +27,24 @@ from shad_abm.findings.differences import differences, with_interval
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story
 from shad_abm.findings.fit_notes import unlike_rivers
 from shad_abm.parameters.declare import field_name
-from shad_abm.questions import compare_works
+from shad_abm.questions import compare_fishways, compare_works
 from shad_abm.questions.setup import How, about, question
 from shad_abm.river.river import River, load_river
 from shad_abm.scenario.file import is_scenario_file, read_scenario
 from shad_abm.scenario.fit_file import read_fit
+from shad_abm.scenario.layers import dams_with
 from shad_abm.scenario.request import Request, RiverLike, prepare
 from shad_abm.scenario.settings import Settings
 
 _MOST_SCENARIOS = 20
-_FILES = ("differences.csv", "scenarios.csv", "years.csv", "compare.png", *compare_works.FILES)
+_FILES = (
+    "differences.csv",
+    "scenarios.csv",
+    "years.csv",
+    "compare.png",
+    *compare_works.FILES,
+    *compare_fishways.FILES,
+)
 _FISH = Goal(RUN)
 _Figures = dict[str, dict[str, Estimate]]  # by scenario and quantity
 
@@ -71,9 +79,11 @@ def compare(
     stated = {k: v for request in reversed(requests) for k, v in request.stated.items()}
     job = how.start(replace(requests[0], stated=stated), 200)
     studies = {key: replace(job.study, request=each.request) for key, each in options.items()}
+    at_dams = any(r.settings.triggers or dams_with(r.river, r.settings) for r in requests)
+    measure = compare_fishways.outcome_at_dams if at_dams else outcome
     with job.saving("compare", _FILES) as keep:
         with job.runner(job.study.replicates * len(studies)) as runner:
-            runs = {key: runner.paired(each, outcome, [()])[0] for key, each in studies.items()}
+            runs = {key: runner.paired(each, measure, [()])[0] for key, each in studies.items()}
         written = {key: each.settings.model_dump(mode="json") for key, each in studies.items()}
         varied = [k for w in written.values() for k in w if w[k] != next(iter(written.values()))[k]]
         rivers = {
@@ -203,6 +213,7 @@ def _findings(
 ) -> Findings:
     (base, study), *_ = studies.items()
     works = compare_works.WorksCompared(studies, runs)
+    fishways = compare_fishways.FishwaysCompared(studies, runs)
     luck = {
         k: luck_of(studies[k], rows["replicate"], rows["run_by_year"]) for k, rows in runs.items()
     }
@@ -216,6 +227,7 @@ def _findings(
         "scenarios": pd.DataFrame([{"scenario": key, **row} for key, row in means.items()]),
         "years": _by_year(runs, luck, study.settings.first_year),
         **works.tables(),
+        **fishways.tables(),
     }
     rivers = dict.fromkeys(each.river.name for each in studies.values())
     numbered = {key: f"{number}. {name}" for number, (key, name) in enumerate(names.items(), 1)}
@@ -244,6 +256,7 @@ def _findings(
         answer,
         [
             _side_by_side(numbered, figures),
+            *fishways.shown(),
             *works.shown(numbered),
             Shown("What each option was run with", ["Option", "Settings"], settings, 2),
             _by_unit(study.river, list(studies), tables["differences"], figures),
@@ -255,7 +268,7 @@ def _findings(
     rows = gaps.where(gaps.notna(), None).to_dict("records")
     summary = about(study, *studies.values())
     summary |= {"baseline": base, "scenarios": means, "differences": rows}
-    summary["works"] = works.records()
+    summary |= {"works": works.records(), **fishways.summary()}
 
     def draw() -> Drawings:
         from shad_abm.visualization.figures.comparison import plot_scenarios

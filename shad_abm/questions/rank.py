@@ -21,11 +21,11 @@ from shad_abm.findings.differences import with_interval
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story
 from shad_abm.findings.labels import amount, capitalized, late_years, noun, varied_noun
 from shad_abm.parameters.declare import ALL, label_of
-from shad_abm.parameters.values import Distribution, as_written, extremes, mean_of, quantiles
+from shad_abm.parameters.values import Distribution, as_written, mean_of, quantiles
 from shad_abm.questions.setup import How, about, question, title
 from shad_abm.river.schema import Barrier
-from shad_abm.scenario.layers import periods, with_triggers
-from shad_abm.scenario.management import BY_WORKS, GOING_UP, RATES, Management
+from shad_abm.scenario.layers import dams_with, periods, with_triggers
+from shad_abm.scenario.management import BY_WORKS, GOING_UP, RAISING, RATES, Management
 from shad_abm.scenario.posterior import with_values
 from shad_abm.scenario.request import RiverLike, prepare
 from shad_abm.scenario.settings import Settings
@@ -130,18 +130,18 @@ def _improved(study: Study, dams: Sequence[Barrier], better: dict[str, float]) -
         values = raised(periods(study.river, fired)[-1][1])
         if values := {name: by_dam for name, by_dam in values.items() if name in own}:
             triggers.append(when._asdict() | values)
-    return {name: some for name, some in (("changes", changes), ("triggers", triggers)) if some}
+    point = {name: some for name, some in (("changes", changes), ("triggers", triggers)) if some}
+    return (
+        point | RAISING
+        if point and dams_with(study.river, study.settings, ["eventual_passage"])
+        else point
+    )
 
 
 def _fishway_improved(settings: Settings, dam: Barrier, better: dict[str, float]) -> dict[str, Any]:
-    """No fewer pass in the end than in time, and a perfect fishway has no limits or costs."""
-    given, share = settings.fishway_at(dam), better.get("upstream", 0)
-    found: dict[str, Any] = dict.fromkeys(given if share == 1 else (), NONE)
-    if "eventual_passage" in given:
-        found.pop("eventual_passage", None)
-        if extremes(given["eventual_passage"])[0] < share:
-            found["eventual_passage"] = max(share, mean_of(given["eventual_passage"]))
-    return found
+    """A perfect fishway has no limits or costs."""
+    names = settings.fishway_at(dam) if better.get("upstream") == 1 else ()
+    return {name: 1.0 if name == "eventual_passage" else NONE for name in names}
 
 
 def _is_worse(settings: Settings, dam: Barrier, name: str, than: float) -> bool:

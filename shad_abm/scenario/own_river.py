@@ -19,27 +19,38 @@ from shad_abm.river.importing.options import ByDam, ImportOptions
 from shad_abm.river.importing.species_columns import Whose
 from shad_abm.river.report import bullets
 from shad_abm.river.river import River
+from shad_abm.scenario.fishway_settings import BY_FLOW, FISHWAY_BY_DAM
 from shad_abm.scenario.request import prepare
 from shad_abm.scenario.setting_columns import SETTING_ROLES, setting_in
 from shad_abm.scenario.species import USUAL_SPECIES, built_in_named, load_species
 
 _PathLike = str | os.PathLike[str]
 # An inventory's "Turbines" or "Head" only describes a dam, so these count only when given a role.
-_BY_DAM = ByDam({name: Role(role.meaning) for name, role in SETTING_ROLES.items()}, setting_in)
+_BY_DAM = ByDam(
+    {
+        name: role if name in (*FISHWAY_BY_DAM, "hours") else Role(role.meaning)
+        for name, role in SETTING_ROLES.items()
+    },
+    setting_in,
+)
+# A table of dams cannot hold a record of flow, so a run brings it. This stands in for the check.
+_ANY_FLOW = {"name": "any gauge", "first_date": "2001-01-01", "daily_m3_s": "1 " * 730, "notes": []}
 
 
 def check_river(river: River) -> None:
     """Refuse a river whose defaults, scenarios or built-in species could not be run."""
-    cases: list[tuple[str, str | None, dict[str, str]]] = [("defaults", None, {})]
+    cases: list[tuple[str, str | None, dict[str, Any]]] = [("defaults", None, {})]
     cases += [(f"scenario {name!r}", name, {}) for name in river.file.scenarios]
     cases += [
         (f"species.{fish}", None, {"species": id_})
         for fish in river.file.species
         if (id_ := built_in_named(fish))
     ]
+    defaults = river.file.defaults
+    awaits_flow = "discharge" not in defaults and not defaults.keys().isdisjoint(BY_FLOW)
     for place, scenario, options in cases:
         try:
-            prepare(river, scenario, options)
+            prepare(river, scenario, options | ({"discharge": _ANY_FLOW} if awaits_flow else {}))
         except InputError as error:
             # A fault that shows only once the layers are combined does not know its place.
             if str(error).startswith(f"{river.origin}: "):

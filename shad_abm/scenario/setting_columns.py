@@ -17,6 +17,8 @@ from shad_abm.files.sheets.sheet import Sheet
 from shad_abm.parameters.declare import declaration, label_of
 from shad_abm.river.importing.columns import RATE_WORDS, in_percent, words
 from shad_abm.river.importing.rates import shares_in
+from shad_abm.scenario.fishway_columns import HEADINGS, is_fish_a_day
+from shad_abm.scenario.fishway_settings import BY_FLOW, FISHWAYS_IN_WORDS
 from shad_abm.scenario.management import BY_DAM
 from shad_abm.scenario.settings import Settings
 from shad_abm.works.parameters import WORKS_IN_WORDS
@@ -43,7 +45,7 @@ def _is_a_share(name: str) -> bool:
 
 def _spellings(name: str) -> set[str]:
     spelt = {folded(each) for each in (name, _UNIT_IN_NAME.sub("", name), label_of(Settings, name))}
-    return spelt | ({"upstreamhours", "hourstopass"} if name == "hours" else set())
+    return spelt | ({"upstreamhours", "hourstopass", "hoursallowed"} if name == "hours" else set())
 
 
 def _role(name: str) -> Role:
@@ -53,7 +55,10 @@ def _role(name: str) -> Role:
     has_twin = name.endswith("_m3_s") and name.replace("_m3_s", "_share") in BY_DAM
 
     def named(heading: str) -> bool:
-        return bool({folded(heading), folded(_without_unit(heading)[0])} & (own | borrowed))
+        bare = _without_unit(heading)[0]
+        if name in HEADINGS and HEADINGS[name](bare):
+            return True
+        return bool({folded(heading), folded(bare)} & (own | borrowed))
 
     def holds(sheet: Sheet, heading: str) -> bool:
         label = sheet.label(heading)
@@ -87,6 +92,8 @@ def setting_in(sheet: Sheet, heading: str, name: str) -> dict[int, Any]:
     if name in WORKS_IN_WORDS:
         return texts_in(sheet, heading)
     cells = filled_in(sheet, heading)
+    if name in FISHWAYS_IN_WORDS:
+        return cells
     texts = {row: cell for row, cell in cells.items() if kind_of(cell) != NUMBER}
     figures = rewritten(sheet, heading, dict.fromkeys(texts, ""))
     if _is_a_share(name):
@@ -103,5 +110,12 @@ def setting_in(sheet: Sheet, heading: str, name: str) -> dict[int, Any]:
         unit = units[row] or _without_unit(sheet.label(heading))[1]
         if (span := unit_spelt(unit, TIME)) and (own_span := unit_spelt(own, TIME)):
             figure, unit = figure * per(own_span.symbol, span), ""
+        if own == "fish a day" and is_fish_a_day(unit):
+            unit = ""
+        if name in BY_FLOW and not unit and not folded(heading).endswith("m3s"):
+            raise InputError(
+                f"row {row}, column {heading!r}: {figure:g} has no unit.",
+                remedy="Put (cfs) or (m3/s) at the end of the heading.",
+            )
         found[row] = figure if folded(unit) in ("", folded(own)) else f"{figure!r} {unit}"
     return found | texts

@@ -18,6 +18,8 @@ from shad_abm.findings.report.rivers import Uses, add_river
 from shad_abm.findings.report.species import cases_of, each_species, species_topics
 from shad_abm.findings.species_notes import as_run, life_history_sources, validation
 from shad_abm.river.river import without_words
+from shad_abm.scenario.fishway_settings import FISHWAY_BY_DAM
+from shad_abm.scenario.management import BY_DAM
 
 _WORDS = tomllib.loads((resources.files(__package__) / "words.toml").read_text("utf-8"))
 _QUOTED_PARAGRAPHS = 6
@@ -164,7 +166,17 @@ def _topics(result: Result) -> Iterator[str]:
         yield from ("model", f"timing_{settings.timing_rule}")
         yield from ["fit", "from_a_fit"] * (settings.fit is not None)
         varied = result.record.get("varied") or ()  # One option may bring works of its own.
-        yield from ["works"] * (settings.discharge is not None or "discharge" in varied)
+        changing = (
+            *(change.values for change in settings.changes),
+            *(t.values for t in settings.triggers),
+        )
+        used = {name for name, value in settings if name in BY_DAM and value}
+        used |= {label.partition(".")[0] for label in varied}.union(*changing)
+        by_flow = settings.discharge is not None or "discharge" in varied
+        yield from ["works"] * (by_flow and bool(used & {"turbines", "changes"}))
+        yield from ["eventual_passage"] * ("eventual_passage" in used)
+        yield from ["fishways"] * bool(used & set(FISHWAY_BY_DAM) - {"eventual_passage"})
+        yield from ["triggers"] * bool(settings.triggers or "triggers" in varied)
     yield from species_topics(result)
     yield result.kind
     if result.kind == "tags":

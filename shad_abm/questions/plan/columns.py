@@ -9,7 +9,7 @@ from shad_abm.files.sheets.cells import BLANK, NUMBER
 from shad_abm.files.sheets.headings import Named, has_word, worded
 from shad_abm.files.sheets.layout import Layout, Role
 from shad_abm.files.sheets.sheet import Sheet
-from shad_abm.river.importing.columns import RATE_WORDS, words
+from shad_abm.river.importing.columns import IN_TIME, RATE_WORDS, words
 from shad_abm.scenario.setting_columns import SETTING_ROLES
 
 TODAY = {f"today_{name}": name for name in RATE_WORDS}
@@ -17,7 +17,10 @@ _AFTER = "new after post with measure project improved expected proposed future"
 _BEFORE = "current existing today todays before pre present baseline"
 _RATE = "percent rate share fish shad"
 _RATES = {
-    "upstream": ("upstream up passage efficiency passability post postpass", "pass adult fishway"),
+    "upstream": (
+        "upstream up passage efficiency passability post postpass",
+        f"pass adult fishway {IN_TIME}",
+    ),
     "downstream": ("downstream down survival", "passage adult adults"),
     "juvenile_downstream": ("juvenile juveniles", "downstream down survival", "passage"),
 }

@@ -25,6 +25,7 @@ from shad_abm.scenario.layers import by_id, replaced_in
 from shad_abm.scenario.management import RATES
 from shad_abm.scenario.request import Request
 from shad_abm.scenario.species import load_species
+from shad_abm.works.dates import NONE
 
 _AS_TODAY = {"astoday", "today", "current", "existing", "baseline", "statusquo", "asis"}
 _AS_TODAY |= {"donothing", "nothing", "noaction", "nochange", "none"}
@@ -258,7 +259,12 @@ def _doubts(measures: list[Measure], request: Request, table: Table) -> list[str
         return [mean_of(then) - mean_of(now) for now, then in rates]
 
     def is_worse(measure: Measure) -> bool:
-        return any(rise < 0 for rise in rises(measure, RATE_WORDS))
+        return any(
+            rise < 0
+            for rise in rises(
+                measure, (*RATE_WORDS, "eventual_passage", "fishway_capacity_per_day")
+            )
+        )
 
     def is_harsher(measure: Measure) -> bool:
         return any(rise > 0 for rise in rises(measure, set(RATES) - set(RATE_WORDS)))
@@ -273,6 +279,15 @@ def _doubts(measures: list[Measure], request: Request, table: Table) -> list[str
         ((now, then),) = pairs(measure, ["juvenile_downstream"])
         follow = "downstream" in measure.values and "juvenile_downstream" not in measure.values
         return bool(of_adults) and follow and now != then
+
+    def is_only_quicker(measure: Measure) -> bool:
+        ((now, _),) = pairs(measure, ["eventual_passage"])
+        given = measure.values.keys() & {"upstream", "eventual_passage"}
+        return now not in (None, NONE) and given == {"upstream"}
+
+    def rereads(measure: Measure) -> bool:
+        ((now, then),) = pairs(measure, ["eventual_passage"])
+        return (now in (None, NONE)) != (then in (None, NONE)) and "upstream" not in measure.values
 
     def is_undone(measure: Measure) -> bool:
         return any(replaced_in(today, f"{name}.{measure.dam}") for name in measure.values)
@@ -303,12 +318,25 @@ def _doubts(measures: list[Measure], request: Request, table: Table) -> list[str
             "The survival of adults was given to juveniles too, for {}.",
             "To keep theirs, write it in a column headed Juvenile survival.",
         ),
+        (
+            is_only_quicker,
+            "Some measures change how soon fish pass, but not the share that ever does: {}.",
+            "If more fish will pass, say how many in a column headed Eventual passage.",
+        ),
+        (
+            rereads,
+            "Some measures add or drop an eventual passage, which gives today's upstream passage "
+            "another meaning: {}.",
+            "Give their upstream passage too.",
+        ),
         (lambda measure: not measure.effect, "Some measures change nothing: {}.", ""),
         (is_undone, "A scheduled change replaces what some measures set: {}.", ""),
     ):
         names = [f"{m.name} at {river.barriers[m.dam].name}" for m in measures if test(m)]
         found += [
-            (grave if test is is_worse else caution)(what.format(some_of(names)), remedy=remedy)
+            (grave if test in (is_worse, rereads) else caution)(
+                what.format(some_of(names)), remedy=remedy
+            )
         ] * bool(names)
     return found
 

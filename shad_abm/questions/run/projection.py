@@ -14,17 +14,20 @@ from shad_abm.experiment.record import FINDINGS
 from shad_abm.experiment.replicates import Study
 from shad_abm.findings.differences import with_interval
 from shad_abm.findings.findings import Shown
-from shad_abm.findings.labels import caption
+from shad_abm.findings.labels import caption, place_name, titled
 from shad_abm.findings.run_words import dams_table, describe, figures, story
 from shad_abm.findings.story import with_warnings, write_story
 from shad_abm.findings.works_curves import by_flow
 from shad_abm.model import ShadModel
 from shad_abm.questions.run.works import draw_works
 from shad_abm.river.river import River
+from shad_abm.scenario.layers import dams_with
 from shad_abm.simulation.history import LAST_YEARS, History, tidy
 
 if TYPE_CHECKING:
     from shad_abm.visualization.figures.projection import Means
+
+_MOST_DAMS_DRAWN = 3
 
 
 class Projection:
@@ -152,6 +155,33 @@ class Projection:
     @cached_property
     def dam_days(self) -> pd.DataFrame:
         return self.study.simulate(0, track="dams").table("dam_days")
+
+    def fishway_figure(self, year: int | None = None) -> Any:
+        """A Matplotlib figure of the queue and the count by day, in one year of replicate 0.
+
+        It shows the three busiest of the dams whose fishways have settings, or of all dams if none
+        has. The year is by default the last in which fish reached one. If none did, it is None.
+        """
+        from shad_abm.visualization.figures.fishway import plot_dam_days
+
+        days, run = self.dam_days, dams_with(self.river, self.study.settings)
+        days = days[days["dam"].isin(run)] if run else days
+        if year is not None and year not in self.spawners.columns:
+            first, last = self.spawners.columns[[0, -1]]
+            raise InputError(
+                f"year: this run has no year {year}.", remedy=f"Give {first} to {last}."
+            )
+        days = days[days["year"] == (year or days.loc[days["arrived"] > 0, "year"].max())]
+        arrived = days.groupby("dam", sort=False)["arrived"].sum()
+        if not (ids := set(arrived[arrived > 0].nlargest(_MOST_DAMS_DRAWN).index)):
+            return None
+        by_dam = {
+            place_name(self.river, "upstream", id_): days[days["dam"] == id_]
+            for id_ in self.river.barriers
+            if id_ in ids
+        }
+        title = f"{self.river.name}: one season, year {days['year'].iloc[0]}"
+        return plot_dam_days(by_dam, titled(title, self.study.settings))
 
     @cached_property
     def works_by_flow(self) -> pd.DataFrame:

@@ -23,14 +23,16 @@ from shad_abm.parameters.luck import as_seed
 from shad_abm.questions.run.projection import Projection
 from shad_abm.questions.run.summary import Summarizer
 from shad_abm.scenario.file import MOST_REPLICATES
+from shad_abm.scenario.layers import dams_with
 from shad_abm.scenario.request import RiverLike, prepare
+from shad_abm.simulation.dam_days import MOST_BARRIER_YEARS
 from shad_abm.simulation.history import TABLES, History
 from shad_abm.simulation.tracks import check_trackable
 from shad_abm.simulation.year import new_world
 
 _TRACKED = ("agents", "tracks")
-_FILES = [f"{name}.csv" for name in (*TABLES, *_TRACKED, "works_by_flow")]
-_FILES += ["run.png", *WORKS_FIGURES]
+_FILES = [f"{name}.csv" for name in (*TABLES, *_TRACKED, "works_by_flow", "dam_days")]
+_FILES += ["run.png", "fishways.png", *WORKS_FIGURES]
 _MOST_KEPT_BYTES = 2e9
 _PathLike = str | os.PathLike[str]
 
@@ -137,6 +139,11 @@ def _write_the_rest(folder: ResultFolder, projection: Projection, track: bool) -
     plot_run(projection).savefig(folder.draft / "run.png", dpi=150)
     for name, figure in projection.works_figures().items():
         figure.savefig(folder.draft / f"{name}.png", dpi=150)
+    river, settings = projection.river, projection.study.settings
+    if dams_with(river, settings) and settings.years * len(river.barriers) <= MOST_BARRIER_YEARS:
+        projection.dam_days.to_csv(folder.draft / "dam_days.csv", index=False, lineterminator="\n")
+        if (figure := projection.fishway_figure()) is not None:
+            figure.savefig(folder.draft / "fishways.png", dpi=150)
     _append(folder, "summary.txt", writable(f"{projection}\n"))
     write_json(folder.draft / IN_BRIEF, projection.summary)
     projection.write_story(folder.draft)

@@ -13,8 +13,9 @@ from shad_abm.experiment.goal import run_figures
 from shad_abm.experiment.replicates import Batch, Study
 from shad_abm.findings.dying_out import DyingOut
 from shad_abm.findings.fishway_notes import coarse_capacity
+from shad_abm.findings.fishway_tables import trigger_years
 from shad_abm.findings.fit_notes import changed_since_fit
-from shad_abm.findings.labels import species, species_id, trigger_in_words
+from shad_abm.findings.labels import species, species_id
 from shad_abm.findings.notes import not_covered, notes, replaced_rates, reported_barriers
 from shad_abm.lifecycle.nutrients import SUBSTANCES, Flows
 from shad_abm.lifecycle.ocean import REPEAT
@@ -84,7 +85,7 @@ class Summarizer:
             ),
             "dams": self._dams(late.size),
             "works": self._works.summary(),
-            "triggers": self._triggers(),
+            "triggers": trigger_years(study.river, study.settings, np.vstack(self._start_years)),
             "hatchery_share": min(1.0, float(ratio(sums["hatchery"], late.sum()))),
             "stocking": {
                 "total_larvae": float(sums["larvae"] / study.replicates),
@@ -126,26 +127,6 @@ class Summarizer:
                 Phrase("To see that, raise {}.", Setting("years")),
             )
         ]
-
-    def _triggers(self) -> list[dict[str, Any]]:
-        """When each one's change starts, among the replicates in which that is within the run."""
-        settings, found = self._study.settings, []
-        for trigger, starts in zip(settings.triggers, np.vstack(self._start_years).T, strict=True):
-            within = starts[(starts > 0) & (starts <= settings.calendar(settings.years))]
-            spread = None
-            if within.size:
-                years = np.quantile(within, (0.025, 0.5, 0.975), method="inverted_cdf").tolist()
-                spread = dict(zip(("low", "median", "high"), years, strict=True))
-            found.append(
-                trigger.when._asdict()
-                | {
-                    "change": trigger.values,
-                    "words": trigger_in_words(self._study.river, trigger.written()),
-                }
-                | {"p_fired": float((starts > 0).mean()), "p_started": within.size / starts.size}
-                | {"start_year": spread}
-            )
-        return found
 
     def _dams(self, n_years: int) -> dict[str, dict[str, Any]]:
         river, settings, sums = self._study.river, self._study.final_settings, self._sums

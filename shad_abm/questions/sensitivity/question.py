@@ -11,6 +11,7 @@ import pandas as pd
 from shad_abm.common.errors import InputError, unheard
 from shad_abm.common.extras import optional
 from shad_abm.common.names import folded, match
+from shad_abm.common.notes import Note
 from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted, listed
 from shad_abm.experiment.design import Design, Space, prepare_space
@@ -29,12 +30,22 @@ from shad_abm.questions.sensitivity.regression import (
 )
 from shad_abm.questions.setup import How, about, question, title
 from shad_abm.river.river import River
+from shad_abm.scenario.layers import dams_with
+from shad_abm.scenario.management import RAISING
 from shad_abm.scenario.request import RiverLike
 from shad_abm.scenario.settings import Settings
 
 PAPERS_DESIGN = {"upstream": "0.1:1:0.1", "downstream": "0.1:1:0.1", "hours": "24,48"}
 _RANGES = {"upstream": "0.1:1", "downstream": "0.1:1", "hours": "24:48"}
 _RUNS = (100, 100_000)
+_RAISED = Note(
+    "At a dam with an eventual passage, upstream passage below that share decides only how soon "
+    "fish pass. Where it is above, eventual passage is raised to match.",
+    "So its effect mixes that of delay with that of more fish passing.",
+    Phrase(
+        "To tell them apart, fix {} and vary {}.", Setting("upstream"), Setting("eventual_passage")
+    ),
+)
 # By method: the column that ranks inputs, what it is called, and how to read it.
 METHODS = {
     "regression": (
@@ -137,10 +148,14 @@ def _inputs(
     going_up = {name: text for name, text in usual.items() if name != "downstream"}
     space = prepare_space(river, scenario, _with_standards(parameters, going_up))
     settings, dams = space.request.settings, space.request.river.barriers.values()
-    if not any(settings.covers("downstream", dam) for dam in dams):
+    raises = bool(dams_with(space.request.river, settings, ["eventual_passage"]))
+    raises &= any(axis.name in ("upstream", "eventual_passage") for axis in space.axes)
+    going_down = any(settings.covers("downstream", dam) for dam in dams)
+    if not (going_down or raises):
         return space
+    given = _with_standards(parameters, usual if going_down else going_up)
     with unheard():  # They were given the first time.
-        return prepare_space(river, scenario, _with_standards(parameters, usual))
+        return prepare_space(river, scenario, RAISING | given if raises else given)
 
 
 def _with_standards(parameters: Mapping[str, Any], usual: Mapping[str, str]) -> dict[str, Any]:
@@ -194,6 +209,8 @@ def _findings(
             name.replace("_", " ").capitalize().replace("Se", "SE") for name in rows.columns
         ]
         shown.append(Shown(f"Effects on {words}", headings, cells))
+    if study.settings.low_eventual_passage == "raised":
+        notes = [*notes, _RAISED]
     inputs = listed(varied.ranges())
     story = Story(
         title(study, f"sensitivity by {method}, from {counted(runs, 'run')}", *varied.by_species),

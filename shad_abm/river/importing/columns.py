@@ -19,6 +19,7 @@ RATE_WORDS = {
     "downstream": "downstream survival",
     "juvenile_downstream": "juvenile survival",
 }
+IN_TIME = "in on time timely"  # as a heading tells passage in time from eventual passage
 LENGTHS = ("km", "miles", "m", "ft")
 _AREAS = set(words_for(AREA).split())
 OUTLETS = frozenset({"mouth", "rivermouth", "estuary", "sea", "ocean", "sink"})
@@ -166,7 +167,7 @@ LAYOUT = Layout(
             "upstream",
             _worded(
                 "upstream up passage efficiency passability permeability perm passable",
-                allows=f"{_RATE} shad fish adult fishway barrier dam us current existing",
+                allows=f"{_RATE} shad fish adult fishway barrier dam us current existing {IN_TIME}",
             ),
         ),
         "downstream": _rate(

@@ -6,6 +6,7 @@ from typing import Any
 
 from shad_abm.common.errors import located
 from shad_abm.common.phrases import Phrase, Setting
+from shad_abm.files.sheets.reading import few
 from shad_abm.parameters.declare import whole_in
 from shad_abm.river.assumptions import as_written
 from shad_abm.river.habitat import METRIC_FISH_PER_ACRE
@@ -131,10 +132,31 @@ def _parts(course: Course, habitat_below: float) -> dict[str, list[dict[str, Any
 
 
 def _defaults(table: DamTable, course: Course) -> dict[str, Any]:
+    timed = table.settings.get("eventual_passage", {})
     table.assume(
-        "A passage rate is the share that passes in the whole season (timing rule “once”).",
+        "A passage rate is the share that passes in the whole season (timing rule “once”)."
+        + " At a dam with an eventual passage, it is the share that passes in time." * bool(timed),
         unless="timing_rule",
     )
+    if untimed := timed.keys() - table.settings.get("hours", {}).keys():
+        names = few([dam.name for dam in table.dams if dam.id in untimed])
+        table.assume(
+            f"The table gives no time allowed for {names}, so it is 24 hours.",
+            risk="If the passage there is within a longer time, fish are held too briefly.",
+            remedy="Add a column headed Time allowed (hours).",
+            unless="hours",
+            warn=True,
+        )
+    if any(
+        name.startswith(("fishway", "attraction")) and name.endswith("m3_s")
+        for name, given in table.settings.items()
+        if given
+    ):
+        table.assume(
+            "Some fishways follow the river's flow, which the table does not hold.",
+            remedy=Phrase("Give every run {}.", Setting("discharge", "FILE")),
+            unless="discharge",
+        )
     table.assume(
         "Life history is the Penobscot's, except that spawning runs from about 750 to 1,250 "
         "degree-days after arrival, and surplus eggs drift down to units with room (capacity "
