@@ -19,6 +19,8 @@ for seed, (single, many) in enumerate(zip("abc", "def", strict=True), 1):
     PENOBSCOT[f"4{single}"] = (f"One replicate, seed {seed}", ONE_RUN | {"seed": seed})
     PENOBSCOT[f"4{many}"] = (f"50 replicates, seed {seed}", {"downstream": 0.92, "seed": seed})
 MERRIMACK = {"5a": (0.6, 1), "5b": (0.3, 1), "5c": (0.3, 2)}  # the lift's passage, and the habitat
+LIFT = {"upstream": 0.75, "hours": 48, "eventual_passage": 0.9}
+OUTGROWN = {"6a": (10_000, 10), "6b": (10_000, 50), "6c": (100_000, 50), "6d": ("none", 50)}
 
 
 def summary_of(river, **settings):
@@ -40,5 +42,15 @@ print("|---|--:|--:|--:|--:|")
 for name, (passage, habitat) in MERRIMACK.items():
     summary = summary_of("merrimack", upstream={"essex": passage}, habitat_multiplier=habitat)
     lift = summary["dams"]["essex"]
-    count, mean = rounded(lift["arrived"] * lift["passed"]), rounded(summary["spawners"]["mean"])
+    count, mean = rounded(lift["counted"]), rounded(summary["spawners"]["mean"])
     print(f"| {name} | {passage:.0%} | {habitat} | {count} | {mean} |")
+
+print("\n| Run | Capacity, fish a day | Years | Passed in time | Mean count | Mean run |")
+print("|---|--:|--:|--:|--:|--:|")
+for name, (capacity, years) in OUTGROWN.items():
+    lift = LIFT | {"fishway_capacity_per_day": capacity}
+    summary = summary_of("merrimack", years=years, **{k: {"essex": v} for k, v in lift.items()})
+    lift, mean = summary["dams"]["essex"], rounded(summary["spawners"]["mean"])
+    late = f"{summary['first_year']}-{summary['last_year']}"
+    results = f"{lift['within_standard']:.0%} | {rounded(lift['counted'])} | {mean}"
+    print(f"| {name} | {capacity} | {late} | {results} |")

@@ -16,15 +16,16 @@ from shad_abm.lifecycle.traits import ALIVE
 from shad_abm.model import ShadModel
 from shad_abm.river.river import River
 from shad_abm.river.schematic import Schematic, Site, lay_out
-from shad_abm.visualization.figures.style import BLUE, GREEN, GREY, VERMILION
+from shad_abm.visualization.figures.style import BLUE, GREEN, GREY, ORANGE, VERMILION
 
 STATES = {
     "swimming": ("Swimming up", BLUE),
     "waiting": ("Waiting at a dam", VERMILION),
+    "settled": ("Gave up at a dam", ORANGE),
     "spawning": ("Spawning", GREEN),
     "spent": ("Spawned here, and gone", "#8A8A8A"),
 }
-SWIMMING, WAITING, SPAWNING, SPENT = range(4)
+SWIMMING, WAITING, SETTLED, SPAWNING, SPENT = range(5)
 ABSENT = -1
 _WATER = "#CFE8F7"
 _TOP, _BOTTOM, _BIN, _LANE = 40, 8, 6, 120
@@ -59,6 +60,7 @@ def states(model: ShadModel) -> np.ndarray:
     """Each agent's state this evening. One that is still at sea, or dead, is ABSENT."""
     fish, day = model.spring.fish, model.spring.day
     found = np.where(fish.days_at_dam > 0, WAITING, SWIMMING)
+    found[fish.settled] = SETTLED
     found[fish.spawn_start_day <= day] = SPAWNING
     found[(fish.spawn_end_day < day) | (day == DAYS - 1)] = SPENT
     found[(fish.arrival_day > day) | (fish.fate != ALIVE) | (model.spring.n_agents == 0)] = ABSENT
@@ -114,7 +116,8 @@ def river_html(model: ShadModel, followed: int | None = None) -> str:
     """`followed` is the row of an agent to ring."""
     page, state = _page_of(model.river), states(model)
     every = -(-state.size // _MOST_MARKS)
-    key = [f'<span><i style="background:{c}"></i> {words}</span>' for words, c in STATES.values()]
+    shown = [each for name, each in STATES.items() if name != "settled" or (state == SETTLED).any()]
+    key = [f'<span><i style="background:{c}"></i> {words}</span>' for words, c in shown]
     share = 24 if page.lanes == 1 else 30 if page.lanes == 2 else 38
     parts = [
         f'<div class="shad-river">{_STYLE}<div class="key">{"".join(key)}</div><div class="both">',
@@ -157,6 +160,12 @@ def _stands(model: ShadModel, site: Site) -> bool:
     return model.spring.standing[number]
 
 
+def _is_shut(model: ShadModel, barrier: int) -> bool:
+    """Today. On the year's last day the drawing shows the whole season."""
+    spring = model.spring
+    return 0 <= spring.day < DAYS - 1 and not spring.fishways[barrier].is_open()
+
+
 def _fish(model: ShadModel, page: _Page, state: np.ndarray, every: int) -> Iterator[str]:
     """One agent in `every`. Those in one place swim abreast, so that none hides another."""
     rows = np.arange(0, state.size, every)
@@ -194,7 +203,9 @@ def _table(model: ShadModel, page: _Page, state: np.ndarray) -> Iterator[str]:
             barrier, i = river.barriers[site.barrier], river.layout.barrier_numbers[site.barrier]
             gone = barrier.kind == "dam" and not _stands(model, site)
             place = escape(barrier.name) + " (removed)" * gone
-            counts = [f"{count * weight:,.0f}" for count in (waiting[i], tallies["passed"][i])]
+            place += " (fishway shut)" * _is_shut(model, i)
+            passed = tallies["passed"][i] + tallies["trucked"][i]
+            counts = [f"{count * weight:,.0f}" for count in (waiting[i], passed)]
         spawned = f"{spawners[site.unit] * weight:,.0f}" if site.unit else ""
         yield (
             f'<tr style="height:{page.row}px"><th scope="row"><div>{place}</div></th>'

@@ -9,7 +9,7 @@ from typing import Any
 import solara
 
 from shad_abm import InputError
-from shad_abm.common.plain import fish
+from shad_abm.common.plain import fish, percent
 from shad_abm.findings import labels
 from shad_abm.findings.findings import Shown
 from shad_abm.visualization.app.state.desk import Desk
@@ -70,6 +70,8 @@ def _tried(shown: Projected, lesson: dict[str, Any]) -> dict[str, str]:
             row[labels.capitalized(noun)] = labels.capitalized(labels.amount(name, value))
     if dam := lesson.get("counted_at"):
         row["Mean count"] = fish(late_count(shown.projection, dam))
+    if lesson.get("in_time"):
+        row["Passed in time"] = percent(shown.projection.summary["dams"][dam]["within_standard"])
     return row | {"Mean run": fish(shown.projection.summary["spawners"]["mean"])}
 
 
@@ -84,8 +86,11 @@ def Evidence(shown: Projected, page: str) -> None:
                     "fish a year counted at the lift",
                     "count",
                 )
+                if lesson.get("in_time"):
+                    at_it = shown.projection.summary["dams"][dam]
+                    figure(percent(at_it["within_standard"]), "of arriving fish pass in time")
                 if shown.other is not None:
-                    figure(fish(late_count(shown.other.projection, dam)), "at the start")
+                    figure(fish(late_count(shown.other.projection, dam)), lesson["other_count"])
             ChartView(count_chart(shown, dam), tall=200)
         else:
             ChartView(detail_charts(shown.projection)[lesson["chart"]])

@@ -6,7 +6,10 @@ import shad_abm
 from shad_abm import InputError
 from shad_abm.common.errors import located
 from shad_abm.findings import labels
+from shad_abm.parameters.declare import label_of
 from shad_abm.parameters.values import number
+from shad_abm.scenario.layers import dams_with
+from shad_abm.scenario.settings import Settings
 from shad_abm.visualization.app.state.work import AT_DAMS, Work
 
 _KINDS = {"dam": "", "natural": "natural barrier", "intake": "water intake"}
@@ -15,6 +18,8 @@ _KINDS = {"dam": "", "natural": "natural barrier", "intake": "water intake"}
 def headings(work: Work) -> list[str]:
     once = work.settings.timing_rule == "once"
     up = "Upstream passage, % of the season's fish" if once else "Upstream passage, % in time"
+    if once and dams_with(work.river, work.settings, ["eventual_passage"]):
+        up = "Upstream passage, % of the season's fish, unless the row says in time"
     return [up, "Time allowed, hours", "Adult survival down, %", "Juvenile survival down, %"]
 
 
@@ -37,6 +42,15 @@ def _cell(work: Work, name: str, dam: str, otherwise: str) -> dict[str, str]:
     }
 
 
+def _fishway(given: dict[str, Any]) -> list[str]:
+    """What the river file gives a fishway, which this table cannot change."""
+    return [
+        f"{label_of(Settings, name)} {labels.amount(name, value)}"
+        + " (so its upstream passage is in time)" * (name == "eventual_passage")
+        for name, value in given.items()
+    ]
+
+
 def rows(work: Work) -> list[dict[str, Any]]:
     river, settings = work.river, work.settings
     gone = shad_abm.prepare(river, work.without(["remove"]).scenario).settings.remove
@@ -49,6 +63,7 @@ def rows(work: Work) -> list[dict[str, Any]]:
         removed = id_ in settings.remove
         about = [f"km {barrier.km}", _KINDS[barrier.kind], "removed" * removed]
         about.append("fish are trucked past" * (barrier.trucked and not removed))
+        about += _fishway(settings.fishway_at(barrier))
         cells = [
             None
             if removed

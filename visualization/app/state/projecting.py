@@ -111,13 +111,12 @@ def run_chart(shown: Projected) -> Chart:
 
 def _counts(projection: Projection, dam: str) -> pd.DataFrame:
     at_it = projection.dams[projection.dams["dam"] == dam]
-    return at_it.pivot(index="replicate", columns="year", values="passed")
+    return at_it.pivot(index="replicate", columns="year", values="counted")
 
 
 def late_count(projection: Projection, dam: str) -> float:
-    """The mean of the fish that pass a dam, in the years that the summary is of."""
-    tally = projection.summary["dams"][dam]
-    return float(tally["arrived"] * tally["passed"])
+    """The mean of the fish that are counted at a dam, in the years that the summary is of."""
+    return float(projection.summary["dams"][dam]["counted"])
 
 
 def count_chart(shown: Projected, dam: str) -> Chart:

@@ -13,11 +13,13 @@ from shad_abm.common.names import match
 from shad_abm.common.plain import counted
 from shad_abm.findings import labels
 from shad_abm.parameters.declare import ALL, whole_in
-from shad_abm.scenario.management import BY_DAM
+from shad_abm.scenario.management import BY_DAM, RAISING
 from shad_abm.scenario.settings import Settings
 from shad_abm.visualization.app.state.answers import Answer
 
 AT_DAMS = ("upstream", "hours", "downstream", "juvenile_downstream")
+_OF_A_LIFT = ("eventual_passage", "fishway_capacity_per_day")  # A lesson sets these, at one dam.
+_BY_DAM = (*AT_DAMS, *_OF_A_LIFT)
 # The size of a job is the app's to set, whatever an uploaded river asks for.
 SIZES = {"years": 50, "n_agents": 1000, "replicates": 50, "seed": 1}
 LIMITS = {"years": (1, 200), "n_agents": (1, 5000), "replicates": (1, 500), "seed": (0, 2**31)}
@@ -120,23 +122,35 @@ class Work:
         found: dict[str, Any] = {}
         for label, value in self.values.items():
             name, _, dam = label.partition(".")
-            if name not in SETTABLE or (dam and name not in AT_DAMS):
+            if name not in (_BY_DAM if dam else SETTABLE):
                 raise InputError(f"The app has no setting called {label!r}.")
             if name == "species":
                 found[name] = match(name, value, shad_abm.built_in_species())
             elif name == "scenario":
                 found[name] = match(name, value, self.river.file.scenarios)
-            elif name not in AT_DAMS:
+            elif name not in _BY_DAM:
                 found[name] = self.removed if name == "remove" else value
             elif dam not in self.removed:
                 found.setdefault(name, {})[dam or ALL] = value
         found |= {name: self.size(name) for name in SIZES}
-        return found | ({"temperature": self.gauge} if self.gauge else {})
+        found |= {"temperature": self.gauge} if self.gauge else {}
+        # No form sets a dam's eventual passage, so it must not stop a slider.
+        return found | RAISING if "upstream" in found and self._is_refused(found) else found
+
+    def _is_refused(self, parameters: dict[str, Any]) -> bool:
+        try:
+            shad_abm.prepare(self.river, self._with_fit(parameters))
+        except InputError:
+            return True
+        return False
+
+    def _with_fit(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        return parameters | ({"fit": str(self.fit.results)} if self.fit else {})
 
     @cached_property
     def scenario(self) -> dict[str, Any]:
         """What any function of the package takes as its `scenario`."""
-        return self.parameters | ({"fit": str(self.fit.results)} if self.fit else {})
+        return self._with_fit(self.parameters)
 
     @cached_property
     def settings(self) -> Settings:
@@ -159,6 +173,7 @@ class Work:
 
     def without(self, names: Iterable[str]) -> "Work":
         """With nothing set for these parameters, at any dam."""
+        names = {*names, *_OF_A_LIFT} if "upstream" in names else names
         return self.set({label: None for label in self.values if label.split(".")[0] in names})
 
     def entering(self, page: str, changes: Mapping[str, Value | None]) -> "Work":

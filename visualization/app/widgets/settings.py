@@ -9,6 +9,7 @@ from shad_abm.common.plain import listed
 from shad_abm.findings import labels
 from shad_abm.parameters.declare import ALL, declaration, label_of
 from shad_abm.parameters.values import mean_of, number
+from shad_abm.scenario.layers import dams_with
 from shad_abm.scenario.management import BY_WORKS
 from shad_abm.scenario.settings import Settings
 from shad_abm.visualization.app.state.desk import Desk
@@ -25,6 +26,7 @@ TIMING_RULES = {
 }
 _SPANS = {  # where it is not a share
     "hours": (12, 168, 12),
+    "fishway_capacity_per_day": (5000, 200_000, 5000),
     "warming": (0, 1, 0.01),
     "years": (10, 100, 5),
     "n_agents": (100, 5000, 100),
@@ -93,6 +95,11 @@ def _slider(dials: Dials, label: str) -> Any:
         about *= name == "upstream"
         if name == "upstream" and settings.timing_rule == "once":
             about = "Share of the season's fish that pass each dam."
+        if name == "upstream" and (timed := dams_with(river, settings, ["eventual_passage"])):
+            about += (
+                f" At {labels.dam_names(river, timed)} it is the share that passes in time, and "
+                "eventual passage is raised to it if need be."
+            )
     elif isinstance(value, str):  # A river file may name a trend.
         value, instead = 0, "The river's trend"
     declared, span = declaration(Settings, name), _SPANS.get(name)
