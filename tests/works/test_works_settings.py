@@ -12,6 +12,7 @@ from shad_abm import InputError, ShadModel, compare, load_river, rank, repeat, r
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 FILE = EXAMPLES / "made_up_river.toml"
+NO_LIFT = dict.fromkeys(("fishway_max_flow_m3_s", "attraction_flow_m3_s", "attraction_exponent"))
 SMALL = {"years": 4, "n_agents": 60, "seed": 1, "workers": 1, "replicates": 2}
 
 
@@ -38,8 +39,8 @@ def edited(river, **defaults):
         ({"head_m__high_falls": None}, "High Falls: head_m is missing"),
         ({"head_m__high_falls": -3}, "head_m: high_falls: -3 is out of range"),
         ({"drainage_km2__lower_mill": None}, "Lower Mill: drainage_km2 is missing"),
-        ({"gauge_drainage_km2": None}, "Lower Mill: gauge_drainage_km2 is missing"),
-        ({"discharge": None}, "Lower Mill: discharge is missing"),
+        ({"gauge_drainage_km2": None} | NO_LIFT, "Lower Mill: gauge_drainage_km2 is missing"),
+        ({"discharge": None} | NO_LIFT, "Lower Mill: discharge is missing"),
         ({"turbine_designs__old_francis__rpm": None}, "High Falls: .*old_francis: rpm is missing"),
         ({"turbine_designs__old_francis__rpm": 0}, "High Falls: .*rpm: 0 is out of range"),
         ({"turbine_designs__old_francis__efficiency": 86}, "High Falls: .*efficiency: 86"),

@@ -287,7 +287,8 @@ def _doubts(measures: list[Measure], request: Request, table: Table) -> list[str
 
     def rereads(measure: Measure) -> bool:
         ((now, then),) = pairs(measure, ["eventual_passage"])
-        return (now in (None, NONE)) != (then in (None, NONE)) and "upstream" not in measure.values
+        restated = measure.removes or "upstream" in measure.values
+        return (now in (None, NONE)) != (then in (None, NONE)) and not restated
 
     def is_undone(measure: Measure) -> bool:
         return any(replaced_in(today, f"{name}.{measure.dam}") for name in measure.values)
