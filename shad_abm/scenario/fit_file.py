@@ -19,7 +19,7 @@ from shad_abm.files.reading import read_json
 from shad_abm.parameters.values import extremes
 from shad_abm.river.river import River, without_words
 from shad_abm.river.schema import Barrier
-from shad_abm.scenario.layers import Layer, named, periods, restore
+from shad_abm.scenario.layers import Layer, named, periods, restore, with_triggers
 from shad_abm.scenario.settings import Settings
 
 FIT = "fit.json"
@@ -61,7 +61,7 @@ class FittedRiver:
     def check_rule_of(self, settings: Settings) -> None:
         """A share of the season's fish is no daily chance, nor is one daily rule's another's."""
         fitted = periods(self.river, self.settings)[0][1]
-        for _, then in periods(self.river, settings):
+        for _, then in periods(self.river, with_triggers(settings)):
             labels = then.fit.names if then.fit else ()
             for column, (name, _, id_) in enumerate(label.partition(".") for label in labels):
                 if name == "upstream" and id_:

@@ -216,3 +216,9 @@ def test_a_plan_counts_the_energy_of_a_dam_until_it_is_removed():
     found = shad_abm.plan(WORKS, measures=offer, budget=1, **given)
     made = shad_abm.run(WORKS, **given).summary["works"]["dams"]["high_falls"]["energy_mwh"]
     assert found.tables["offered"]["energy_lost_mwh"][0] == pytest.approx(made)
+
+
+def test_no_trigger_gives_a_fitted_passage_another_meaning(fitted):
+    trigger = {"dam": "lower_mill", "count": 1, "eventual_passage": {"lower_mill": 1}}
+    with pytest.raises(InputError, match="would mean something else"):
+        prepare(None, None, {"fit": fitted, "triggers": [trigger]})
