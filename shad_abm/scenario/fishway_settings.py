@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import PlainSerializer
 
 from shad_abm.common.errors import InputError
+from shad_abm.common.units import TEMPERATURE, unit_spelt
 from shad_abm.environment.temperature import WATER_BOUNDS_C
 from shad_abm.parameters.declare import SHARE, Declared, declare
 from shad_abm.parameters.quantities import quantity
@@ -19,10 +20,10 @@ _USER = "the user"
 
 def _celsius(value: object) -> float:
     """Licences give it in Fahrenheit, as "50 F"."""
-    parts = re.fullmatch(r"(.*?)\s*°?\s*([cf])\s*", value, re.I) if isinstance(value, str) else None
-    if parts is None:
+    parts = re.fullmatch(r"(.*\d)(\D+)", value) if isinstance(value, str) else None
+    if parts is None or (scale := unit_spelt(parts[2], TEMPERATURE)) is None:
         return number(value)
-    return number(parts[1]) if parts[2] in "cC" else (number(parts[1]) - 32) * 5 / 9
+    return number(parts[1]) if scale.symbol == "C" else (number(parts[1]) - 32) * 5 / 9
 
 
 def _unit(value: object) -> str:
