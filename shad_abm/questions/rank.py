@@ -19,11 +19,12 @@ from shad_abm.experiment.replicates import Study
 from shad_abm.findings.cautions import cautions_of, held_fixed, paired_note
 from shad_abm.findings.differences import with_interval
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story
-from shad_abm.findings.labels import amount, capitalized, late_years, noun, varied_noun
+from shad_abm.findings.labels import amount, capitalized, dam_names, late_years, noun, varied_noun
 from shad_abm.parameters.declare import ALL, label_of
 from shad_abm.parameters.values import Distribution, as_written, mean_of, quantiles
 from shad_abm.questions.setup import How, about, question, title
 from shad_abm.river.schema import Barrier
+from shad_abm.scenario.fishway_settings import FISHWAY_BY_DAM
 from shad_abm.scenario.layers import dams_with, periods, with_triggers
 from shad_abm.scenario.management import BY_WORKS, GOING_UP, RAISING, RATES, Management
 from shad_abm.scenario.posterior import with_values
@@ -144,6 +145,21 @@ def _fishway_improved(settings: Settings, dam: Barrier, better: dict[str, float]
     return {name: 1.0 if name == "eventual_passage" else NONE for name in names}
 
 
+def _at_fishways(study: Study, better: dict[str, float]) -> list[str]:
+    """What else an improvement in upstream passage changes."""
+    perfect = better.get("upstream") == 1
+    names = FISHWAY_BY_DAM if perfect else ["eventual_passage"] * ("upstream" in better)
+    if not (ids := dams_with(study.river, study.settings, names)):
+        return []
+    what = (
+        "has no season, capacity or other limit, and every fish passes"
+        if perfect
+        else "keeps its other settings. Its eventual passage rises only if it is below the new "
+        "upstream passage; otherwise the same share passes, but sooner"
+    )
+    return [caution(f"At {dam_names(study.river, ids)}, an improved fishway {what}.")]
+
+
 def _is_worse(settings: Settings, dam: Barrier, name: str, than: float) -> bool:
     if name in GOING_UP and not settings.holds_fish(dam):
         return False
@@ -229,6 +245,7 @@ def _findings(
         f"An improved dam has {achieved} from year {study.settings.calendar(1)}, unless it already "
         "does better. Removal ends a dam's delay and deaths, and leaves the habitat as it is.",
         *map(caution, _straddled(study, better) if "improve" in actions else ()),
+        *(_at_fishways(study, better) if "improve" in actions else ()),
         caution("Gains do not add up, because each dam's worth depends on the others."),
         paired_note(study),
         *held_fixed(study),

@@ -103,6 +103,8 @@ def test_rank_raises_eventual_passage_only_as_far_as_it_must():
         for share in (0.5, 0.8, 1)
     ]
     assert gains == approx([0, 1800, 3800], abs=200)
+    notes = shad_abm.rank(straight(1), improve={"upstream": 0.8}, **asked).summary["notes"]
+    assert any("eventual passage rises only if" in note for note in notes)
 
 
 def test_sensitivity_varies_passage_across_the_eventual_share_and_says_so():

@@ -49,8 +49,9 @@ def plot_dam_days(by_dam: Mapping[str, pd.DataFrame], title: str) -> Figure:
         for axes in panels[1::2]
         for mark, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    place = {"loc": "outside lower center", "ncols": 4, "frameon": False, "fontsize": 9}
-    figure.legend(marks.values(), marks.keys(), **place)
+    figure.legend(
+        marks.values(), list(marks), loc="outside lower center", ncols=4, frameon=False, fontsize=9
+    )
     figure.align_ylabels()
     return figure
 

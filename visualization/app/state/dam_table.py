@@ -8,7 +8,6 @@ from shad_abm.common.errors import located
 from shad_abm.findings import labels
 from shad_abm.parameters.declare import label_of
 from shad_abm.parameters.values import number
-from shad_abm.scenario.layers import dams_with
 from shad_abm.scenario.settings import Settings
 from shad_abm.visualization.app.state.work import AT_DAMS, Work
 
@@ -18,7 +17,7 @@ _KINDS = {"dam": "", "natural": "natural barrier", "intake": "water intake"}
 def headings(work: Work) -> list[str]:
     once = work.settings.timing_rule == "once"
     up = "Upstream passage, % of the season's fish" if once else "Upstream passage, % in time"
-    if once and dams_with(work.river, work.settings, ["eventual_passage"]):
+    if once and work.with_eventual_passage:
         up = "Upstream passage, % of the season's fish, unless the row says in time"
     return [up, "Time allowed, hours", "Adult survival down, %", "Juvenile survival down, %"]
 

@@ -156,6 +156,12 @@ class Work:
     def settings(self) -> Settings:
         return shad_abm.prepare(self.river, self.scenario).settings
 
+    @property
+    def with_eventual_passage(self) -> list[str]:
+        """The dams whose upstream passage is the share in time, whatever the timing rule."""
+        dams = self.river.barriers.items()
+        return [id_ for id_, dam in dams if "eventual_passage" in self.settings.fishway_at(dam)]
+
     def check(self) -> "Work":
         """Raise an InputError unless it can be run."""
         _ = self.settings

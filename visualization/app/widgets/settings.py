@@ -9,7 +9,6 @@ from shad_abm.common.plain import listed
 from shad_abm.findings import labels
 from shad_abm.parameters.declare import ALL, declaration, label_of
 from shad_abm.parameters.values import mean_of, number
-from shad_abm.scenario.layers import dams_with
 from shad_abm.scenario.management import BY_WORKS
 from shad_abm.scenario.settings import Settings
 from shad_abm.visualization.app.state.desk import Desk
@@ -95,7 +94,7 @@ def _slider(dials: Dials, label: str) -> Any:
         about *= name == "upstream"
         if name == "upstream" and settings.timing_rule == "once":
             about = "Share of the season's fish that pass each dam."
-        if name == "upstream" and (timed := dams_with(river, settings, ["eventual_passage"])):
+        if name == "upstream" and (timed := dials.work.with_eventual_passage):
             about += (
                 f" At {labels.dam_names(river, timed)} it is the share that passes in time, and "
                 "eventual passage is raised to it if need be."
