@@ -74,7 +74,7 @@ def resolved(
     plain, moved = parted(type(before), change)
     if not moved:
         return plain, {}
-    if "habitat_multiplier" in moved and getattr(before, "unreached_units", ()):
+    if "habitat_multiplier" in moved and getattr(before, "unreached_units", None):
         moved["unreached_habitat_multiplier"] = moved["habitat_multiplier"]  # It means all habitat.
     found, steps = dict[str, Any](), dict[str, Relative]()
     for name, given in moved.items():

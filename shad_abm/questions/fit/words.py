@@ -95,7 +95,7 @@ def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
 def _data(results: Results) -> str:
     evidence, parts = results.inputs.evidence, []
 
-    def span(seen: np.ndarray) -> str:
+    def span(seen: Any) -> str:
         first, last = evidence.years[seen][[0, -1]]
         return f"in {first}" if first == last else f"in {first}-{last}"
 
