@@ -53,4 +53,5 @@ for name, (capacity, years) in OUTGROWN.items():
     lift, mean = summary["dams"]["essex"], rounded(summary["spawners"]["mean"])
     late = f"{summary['first_year']}-{summary['last_year']}"
     results = f"{lift['within_standard']:.0%} | {rounded(lift['counted'])} | {mean}"
-    print(f"| {name} | {capacity} | {late} | {results} |")
+    limit = "No limit" if capacity == "none" else f"{capacity:,}"
+    print(f"| {name} | {limit} | {late} | {results} |")
