@@ -15,7 +15,8 @@ ROOT = Path(__file__).parents[1]
 def test_the_tutorial_ends_in_a_report(cli, tmp_path, monkeypatch):
     page = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
     commands = [shlex.split(line) for line in re.findall(r"```sh\nshad-abm (.*)\n```", page)]
-    assert [words[0] for words in commands] == ["rivers", "fit", "standard", "compare", "report"]
+    steps = ["rivers", "fit", "standard", "compare", "compare", "report"]
+    assert [words[0] for words in commands] == steps
     monkeypatch.chdir(shutil.copytree(ROOT / "examples", tmp_path / "examples"))
     for words in commands:
         done = cli(*words)
