@@ -89,14 +89,20 @@ def _changed(before: Settings, change: Layer, river: River) -> Settings:
 def with_triggers(settings: Settings, starts: Iterable[tuple[int, int]] | None = None) -> Settings:
     """With triggers, by number, as changes in these years. They lie over any planned for then.
 
-    By default each starts, in the order given, as early as it can.
+    By default each starts, in the order given, as early as it can. Nobody can know whether a
+    trigger comes before a removal or after it, so neither puts back a dam that the other took out.
     """
     if not settings.triggers:
         return settings
     if starts is None:
         starts = enumerate(accumulate((when.earliest_year for when, _ in settings.triggers), max))
     started = [Change(y, settings.triggers[n].values) for n, y in starts if y <= settings.years]
-    changes = sorted([*settings.changes, *started], key=lambda change: change.year)
+    timed = [(each, False) for each in settings.changes] + [(each, True) for each in started]
+    changes, gone, gone_by_trigger = [], set[str](), set[str]()
+    for (year, values), is_trigger in sorted(timed, key=lambda pair: pair[0].year):
+        changes += _changes({year: _without(gone if is_trigger else gone_by_trigger, values)})
+        gone.update(values.get("remove", ()))
+        gone_by_trigger.update(values.get("remove", ()) if is_trigger else ())
     return settings.model_copy(update={"changes": tuple(changes)})
 
 
