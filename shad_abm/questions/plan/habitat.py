@@ -83,7 +83,11 @@ def _rates(settings: Settings, dam: Barrier) -> tuple[float, float]:
         # What works do to survival shows only when they are simulated.
         return mean_of(value) if isinstance(value, float | Distribution) else 1.0
 
-    return rate("upstream"), (rate("downstream") + rate("juvenile_downstream")) / 2
+    passage = rate("upstream")
+    # Beside an eventual passage, upstream passage says only how soon fish get above the dam.
+    if passage and (ever := settings.fishway_at(dam).get("eventual_passage")) is not None:
+        passage = max(passage, mean_of(ever))
+    return passage, (rate("downstream") + rate("juvenile_downstream")) / 2
 
 
 def _amounts(river: River, settings: Settings) -> tuple[list[float], str]:

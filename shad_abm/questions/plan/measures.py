@@ -21,7 +21,7 @@ from shad_abm.questions.plan.columns import LAYOUT, TODAY
 from shad_abm.questions.plan.money import in_words
 from shad_abm.questions.plan.table import MOST_BYTES, Row, Table, in_multiples, read_table
 from shad_abm.river.importing.columns import RATE_WORDS, words
-from shad_abm.scenario.layers import by_id, replaced_in
+from shad_abm.scenario.layers import by_id, replaced_by_trigger, replaced_in
 from shad_abm.scenario.management import RATES
 from shad_abm.scenario.request import Request
 from shad_abm.scenario.species import load_species
@@ -293,6 +293,9 @@ def _doubts(measures: list[Measure], request: Request, table: Table) -> list[str
     def is_undone(measure: Measure) -> bool:
         return any(replaced_in(today, f"{name}.{measure.dam}") for name in measure.values)
 
+    def is_undone_by_trigger(measure: Measure) -> bool:
+        return any(replaced_by_trigger(today, f"{name}.{measure.dam}") for name in measure.values)
+
     def is_free(measure: Measure) -> bool:
         return not (measure.cost or measure.energy_mwh) and bool(RATE_WORDS.keys() & measure.values)
 
@@ -332,6 +335,11 @@ def _doubts(measures: list[Measure], request: Request, table: Table) -> list[str
         ),
         (lambda measure: not measure.effect, "Some measures change nothing: {}.", ""),
         (is_undone, "A scheduled change replaces what some measures set: {}.", ""),
+        (
+            is_undone_by_trigger,
+            "A trigger, once it fires, replaces what some measures set: {}.",
+            "",
+        ),
     ):
         names = [f"{m.name} at {river.barriers[m.dam].name}" for m in measures if test(m)]
         found += [

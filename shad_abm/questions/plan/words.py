@@ -21,6 +21,7 @@ from shad_abm.questions.plan.portfolios import Menu
 from shad_abm.questions.plan.table import in_multiples
 from shad_abm.questions.setup import title
 from shad_abm.river.habitat import FISH
+from shad_abm.scenario.layers import dams_with
 
 _MOST_IN_A_SENTENCE = 8
 _GAIN = "Gain over today\n(95% interval)"
@@ -286,6 +287,9 @@ def _notes(found: Outcome) -> list[str]:
         "Accessible habitat is each unit's habitat times the stated upstream passage at every "
         "barrier below it. It leaves out the river below the first barrier, and ignores delay and "
         "downstream survival."
+        + " Where a dam has an eventual passage, that is used instead. A fishway's season, its "
+        "capacity and any truck are ignored too."
+        * bool(dams_with(study.river, study.settings))
         + " It is the river file's habitat, with nothing added and no multiplier."
         * bool(study.settings.added_habitat or study.settings.habitat_multiplier != 1)
     )

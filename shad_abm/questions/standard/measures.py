@@ -25,7 +25,7 @@ from shad_abm.findings.works_tables import mwh
 from shad_abm.parameters.declare import ALL, label_of
 from shad_abm.questions.standard.unknown import Share, Unknown
 from shad_abm.river.schema import Barrier
-from shad_abm.scenario.layers import weather_of
+from shad_abm.scenario.layers import weather_of, with_triggers
 from shad_abm.scenario.plants import given_at, stages_by_works
 from shad_abm.scenario.request import Request
 from shad_abm.scenario.settings import Settings
@@ -91,6 +91,15 @@ class Measure(Unknown):
 
     def at_the_answer(self, value: float, goal: Goal) -> tuple[list[str], dict[str, Any]]:
         none, case = (self.request.at(*self.point(x)) for x in (0.0, value))
+        dates = self._dates(self._plants(case))
+        if _triggers_change_works(case):
+            said = (
+                f"It is in force {self._in_force(case, goal.years)}. Its cost in energy depends on "
+                "the year in which a trigger changes the works, and is not given here. To find it, "
+                "compare the river with this measure and without it."
+            )
+            unknown = {"dates": dates, "energy_mwh": None, "energy_lost_mwh": None}
+            return [said] * (value > 0), unknown
         without, made = (mean_energy_mwh(c.river, c.settings, goal.years) for c in (none, case))
         cost = f"{'costs' if without >= made else 'gains'} {mwh(abs(without - made))} MWh a year"
         said = (
@@ -98,9 +107,18 @@ class Measure(Unknown):
             f"{mwh(without)} that the dams with works make without it. Both are for the works of "
             f"{labels.late_years(case.settings, goal.years)}, as means over the discharge record."
         )
-        dates = self._dates(self._plants(case))
         figures = {"dates": dates, "energy_mwh": made, "energy_lost_mwh": without - made}
         return [said] * (value > 0), figures
+
+
+def _triggers_change_works(case: Request) -> bool:
+    river, settings = case.river, case.settings
+    planned = plants_in(river, settings, settings.years)
+    return any(
+        plants_in(river, with_triggers(settings, [(number, when.earliest_year)]), settings.years)
+        != planned
+        for number, (when, _) in enumerate(settings.triggers)
+    )
 
 
 class Spill(Measure):
