@@ -12,11 +12,12 @@ from shad_abm.environment.discharge import flow_years
 from shad_abm.findings import labels
 from shad_abm.lifecycle.passage import daily_chances, days_allowed, passage_chance
 from shad_abm.parameters.declare import label_of
-from shad_abm.parameters.values import mean_of
+from shad_abm.parameters.values import Distribution, mean_of
 from shad_abm.river.river import River
 from shad_abm.river.schema import Barrier
 from shad_abm.scenario.fishway_settings import CLOSURES, FISHWAY_BY_DAM
 from shad_abm.scenario.layers import (
+    dams_with,
     defaults_beneath,
     periods,
     river_defaults,
@@ -27,6 +28,7 @@ from shad_abm.scenario.request import Request
 from shad_abm.scenario.settings import Settings
 from shad_abm.scenario.species import load_species
 from shad_abm.scenario.water import gauge_multiple
+from shad_abm.works.dates import spans
 
 _HERE = "\0"  # Where the dams' names go, once all that a note is true of are known.
 _FEW_PLACES = 2
@@ -70,6 +72,23 @@ def coarse_capacity(river: River, settings: Settings, run: float) -> list[Note]:
     )
     risk = "The fish then pass in lumps, which makes counts uneven and may lengthen their wait."
     return [Note(fact, risk, Phrase("Raise {}.", Setting("n_agents")))]
+
+
+def turned_back(river: River, settings: Settings) -> list[Note]:
+    """For a table of fates, in which the fish that the `once` rule fails have no column."""
+    last = periods(river, settings)[-1][1]
+    if last.timing_rule != "once" or not dams_with(river, settings):
+        return []
+    ids = [
+        id_
+        for id_, share in labels.rates(river, last, "upstream").items()
+        if mean_of(share) < 1 and "eventual_passage" not in last.fishway_at(river.barriers[id_])
+    ]
+    fact = (
+        f"At {labels.dam_names(river, ids)}, the fish that never pass wait there until they spawn. "
+        "So they are counted as having stopped to spawn, and their days are part of the delay."
+    )
+    return [Note(fact)] * bool(ids)
 
 
 def _triggers(river: River, settings: Settings) -> Iterator[Note]:
@@ -120,6 +139,7 @@ def _at_dam(river: River, settings: Settings, dam: Barrier) -> Iterator[Note]:
         yield _idle("no works say how much is spilled", "attraction_spill_effect")
     if given:
         yield from _passage(settings, dam, given)
+        yield from _season(river, settings, given)
         yield from _flow(river, settings, dam, given)
         yield from _assumed(given)
 
@@ -133,10 +153,12 @@ def _passage(settings: Settings, dam: Barrier, given: dict[str, Any]) -> Iterato
     chance, give_up = float(passage_chance(settings.timing_rule, share, hours)), 0.0
     if "eventual_passage" in given:
         chance, give_up = daily_chances(share, hours, ever := mean_of(given["eventual_passage"]))
+        otherwise = f"if it does not, it gives up with a chance of about {percent(give_up)}"
+        otherwise = otherwise if give_up else "none gives up"
         yield Note(
             f"At {_HERE}, no timing rule applies. Each day a waiting fish passes with a chance of "
-            f"about {percent(chance)}, and if it does not, it gives up with a chance of "
-            f"about {percent(give_up)}. Fish also stop to spawn, so fewer may pass than was set.",
+            f"about {percent(chance)}, and {otherwise}. Fish also stop to spawn, so fewer may "
+            "pass than was set.",
             about=_EVENTUAL.about,
         )
         if share > mean_of(stated := settings.value_at("eventual_passage", dam)):
@@ -154,6 +176,11 @@ def _passage(settings: Settings, dam: Barrier, given: dict[str, Any]) -> Iterato
             )
         if share == 0 < ever:
             yield caution(f"At {_HERE}, no fish passes in time, and so none passes later either.")
+        elif 0 < share < ever and isinstance(settings.value_at("hours", dam), Distribution):
+            yield caution(
+                f"At {_HERE}, each time allowed that is drawn is rounded up to whole daily "
+                "attempts, so more fish may pass in time than was set."
+            )
         elif 0 < share < ever and hours != 24 * (days := int(days_allowed(hours))):
             really = ever * (1 - ((1 - chance) * (1 - give_up)) ** days)
             yield caution(
@@ -161,6 +188,13 @@ def _passage(settings: Settings, dam: Barrier, given: dict[str, Any]) -> Iterato
                 f"{percent(really)} pass, and not {percent(share)}.",
                 about="part of a day",
             )
+    elif share < 1 and (given.get("delay_mortality") or given.get("delay_egg_loss")):
+        yield Note(
+            f"At {_HERE}, no fish gives up on an open day, so one that never passes pays the cost "
+            "of delay until it spawns.",
+            "If such fish really leave sooner, that cost is overstated.",
+            Phrase("To let them give up, give {}.", Setting("eventual_passage")),
+        )
     for name in filter(given.get, _ATTRACTION if chance == 1 else ()):
         yield _idle("every fish passes at its first attempt however weak the attraction", name)
     if given.keys() & _DELAYING:
@@ -175,6 +209,25 @@ def _passage(settings: Settings, dam: Barrier, given: dict[str, Any]) -> Iterato
             f"At {_HERE}, fish give up on shut days as readily as on open ones.",
             "That is an assumption, and it decides how many fish a closure costs.",
             Phrase("To try another chance, give {}.", Setting("shut_give_up")),
+        )
+
+
+def _season(river: River, settings: Settings, given: dict[str, Any]) -> Iterator[Note]:
+    dates, least_c = given.get("fishway_dates"), given.get("fishway_min_temperature_c")
+    if dates is None and least_c is None:
+        return
+    weather = weather_of(river, settings)
+    if dates and not weather.days_before and any(last < first for first, last in spans(dates)):
+        yield grave(
+            f"At {_HERE}, the fishway's season, {dates}, runs over New Year.",
+            "If its dates are the wrong way round, it is shut just when it should be open.",
+        )
+    if least_c is not None and least_c > (warmest_c := weather.usual_c().max()):
+        yield grave(
+            f"At {_HERE}, the fishway opens at {least_c:g} °C, but in a usual year the water "
+            f"reaches only {warmest_c:.0f} °C.",
+            "If that limit was meant in °F, every result is wrong.",
+            f'Write its unit, as in "{least_c:g} F".',
         )
 
 
@@ -200,6 +253,14 @@ def _flow(river: River, settings: Settings, dam: Barrier, given: dict[str, Any])
             "If its limits or the drainage areas are in the wrong units, every result is wrong.",
             "Check them.",
         )
+    for name in ("fishway_max_flow_m3_s", "attraction_flow_m3_s"):
+        if given.get(name, 0) >= (highest := flow_m3_s.max()) > 0:
+            yield caution(
+                f"At {_HERE}, the record's highest flow is {highest:,.0f} m³/s, so this has no "
+                f"effect: {label_of(Settings, name)} {labels.amount(name, given[name])}.",
+                "If that was meant in cubic feet a second, the fishway is made to look too good.",
+                f'Write its unit, as in "{given[name]:g} cfs".',
+            )
 
 
 def _assumed(given: dict[str, Any]) -> Iterator[Note]:

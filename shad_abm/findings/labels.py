@@ -75,7 +75,7 @@ def amount(name: str, value: Any) -> str:
         return "works-based"
     if name in (*RECORDS, "fit"):
         return str(value["name"] if isinstance(value, Mapping) else value.name)
-    if name in ("turbines", "shutdown_turbines"):
+    if name in ("turbines", "shutdown_turbines", "truck_to"):
         return str(value).replace("_", " ")
     if name == "species":
         return load_species(value).name
@@ -241,7 +241,7 @@ def standards(
     at = {name: rates(river, settings, name, varied) for name in STANDARDS}
     words, found = {}, []
     if settings.timing_rule == "once" and "timing_rule" not in varied:
-        found += _with_eventual_passage(river, settings, at)
+        found += _with_eventual_passage(river, settings, at, varied)
     for name, by_dam in at.items():
         among = len(_holding(river, settings, name))
         if by_dam and brief and len(by_dam) == among:
@@ -268,11 +268,16 @@ def standards(
     return found + [f"{label_of(Settings, name)} {words[name]}" for name in rest]
 
 
-def _with_eventual_passage(river: River, settings: Settings, at: dict[str, dict]) -> list[str]:
+def _with_eventual_passage(
+    river: River, settings: Settings, at: dict[str, dict], varied: Collection[str]
+) -> list[str]:
     """Take out of `at` the dams whose passage is no share of the season's fish, and word it."""
     dams = defaultdict(list)
     for id_ in list(at["upstream"]):
-        if "eventual_passage" in settings.fishway_at(river.barriers[id_]):
+        dam = river.barriers[id_]
+        for_all = "eventual_passage" in varied and settings.covers("eventual_passage", dam)
+        is_varied = for_all or f"eventual_passage.{id_}" in varied
+        if is_varied or "eventual_passage" in settings.fishway_at(dam):
             hours = at["hours"].pop(id_, None)
             within = "in time" if hours is None else f"within {amount('hours', hours)}"
             dams[within, amount("upstream", at["upstream"].pop(id_))].append(id_)
@@ -299,6 +304,9 @@ def others(river: River, settings: Settings, varied: Collection[str] = ()) -> It
         done = name in (*RATES, *FISHWAY_BY_DAM, *OPERATIONS, "triggers")
         assumed = getattr(_PERFECT if done else usual, name)
         if name in (*STANDARDS, "remove", "changes") or value == assumed:
+            continue
+        if name == "low_eventual_passage" and value == "raised" and name not in varied:
+            yield "eventual passage raised to match any upstream passage that is above it"
             continue
         if name in BY_PLACE:
             value = {

@@ -47,7 +47,8 @@ def run_tables(summary: Mapping[str, Any]) -> list[Shown]:
     energy = [[dam["name"], mwh(dam["energy_mwh"]), mwh(dam["energy_lost_mwh"])] for dam in every]
     return [
         Shown(
-            f"The works in year {summary['last_year']}",
+            f"The works in year {summary['last_year']}"
+            + " before any trigger" * bool(summary.get("triggers")),
             ["Dam", "Works"],
             [[dam["name"], dam["works"]] for dam in dams],
             2,

@@ -152,10 +152,11 @@ def _at_fishways(study: Study, better: dict[str, float]) -> list[str]:
     if not (ids := dams_with(study.river, study.settings, names)):
         return []
     what = (
-        "has no season, capacity or other limit, and every fish passes"
+        "has no season, capacity or other limit, and every fish passes. Any truck stops running"
         if perfect
         else "keeps its other settings. Its eventual passage rises only if it is below the new "
-        "upstream passage; otherwise the same share passes, but sooner"
+        "upstream passage; otherwise the same share passes, but sooner. Where the two become "
+        "equal no fish waits a second day, so a closure or a full lift costs more than before"
     )
     return [caution(f"At {dam_names(study.river, ids)}, an improved fishway {what}.")]
 

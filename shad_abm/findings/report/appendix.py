@@ -31,6 +31,8 @@ _STATED = {
 }
 _HEADINGS = ["Parameter", "Value", "Source of this value", "Default, and its source", "In results"]
 _LONGEST_VALUE = 600
+_FIGURES = 7  # as many as anyone types, and fewer than a change of units leaves
+_AUTHOR = "The author"
 _OF_THE_SPECIES = "The species, on this river"
 
 
@@ -159,8 +161,7 @@ def _of_a_case(
         places = [v.partition(".")[2] for v in varied if v.partition(".")[0] == name]
         if value == defaults.get(name) and not places:
             continue
-        theirs = (whose for whose, values in sources.items() if values.get(name) == value)
-        source = "The author" if name == "species" else next(theirs, "The author")
+        source = _AUTHOR if name == "species" else _source(name, value, sources, defaults)
         value = _in_calendar(name, value, parameters)
         words = _words(value)
         if name == "first_year" and result.kind == "fit":
@@ -179,12 +180,13 @@ def _of_a_case(
             differ_by_species = name != "species" and len(own) > 1 and all(v in own for v in values)
             words, source = (
                 _by_option(values),
-                _OF_THE_SPECIES if differ_by_species else "The author",
+                _OF_THE_SPECIES if differ_by_species else _AUTHOR,
             )
         elif places:
             marked = {place or ALL: "varied" for place in places}
             words = _words(value | marked) if isinstance(value, dict) else "varied"
-            source = "The author"
+            kept = name in BY_PLACE and ALL not in marked
+            source = _source(name, value | marked, sources, defaults) if kept else _AUTHOR
         if name in fitted:
             source = "The fit" + ", and at other places the river file or the author" * (
                 name in BY_PLACE
@@ -195,6 +197,25 @@ def _of_a_case(
         meaning = entry["description"] + f" ({entry['unit']})" * bool(entry["unit"])
         default = "; ".join(filter(None, [_words(entry["default"]), entry["source"]]))
         yield name, meaning, words, source, default
+
+
+def _source(
+    name: str, value: Any, sources: Mapping[str, Mapping[str, Any]], defaults: Mapping[str, Any]
+) -> str:
+    """Who gave a value. One that is set place by place may have a source for each."""
+    for whose, values in sources.items():
+        if values.get(name) == value:
+            return whose
+    if name not in BY_PLACE or not isinstance(value, dict):
+        return _AUTHOR
+    places: dict[str, list[str]] = {}
+    for place, each in value.items():
+        if (defaults.get(name) or {}).get(place) != each:
+            theirs = (w for w, values in sources.items() if values[name].get(place) == each)
+            places.setdefault(next(theirs, _AUTHOR), []).append(place)
+    if places.keys() <= {_AUTHOR}:
+        return _AUTHOR
+    return ". ".join(f"{whose} ({', '.join(ids)})" for whose, ids in places.items())
 
 
 def _in_calendar(name: str, value: Any, parameters: Mapping[str, Any]) -> Any:
@@ -214,11 +235,11 @@ def _share_of_undammed(result: Result, settings: Settings | None) -> str:
     return f"{100 * share:.4g}%" if share else ""
 
 
-def _rounded(value: Any) -> Any:
-    """An estimate, to the figures that it can bear. The folder's record has them all."""
+def _rounded(value: Any, figures: int = 3) -> Any:
+    """By default, to the figures that an estimate can bear. The folder's record has them all."""
     if isinstance(value, dict):
-        return {place: _rounded(each) for place, each in value.items()}
-    return float(f"{value:.3g}") if isinstance(value, float) else value
+        return {place: _rounded(each, figures) for place, each in value.items()}
+    return float(f"{value:.{figures}g}") if isinstance(value, float) else value
 
 
 def _by_option(values: Sequence[object]) -> str:
@@ -236,5 +257,5 @@ def _by_option(values: Sequence[object]) -> str:
 def _words(value: object) -> str:
     if isinstance(value, dict) and isinstance(value.get("name"), str):  # A file, stored whole.
         return value["name"]
-    words = "none" if value in (None, [], {}) else setting(value)
+    words = "none" if value in (None, [], {}) else setting(_rounded(value, _FIGURES))
     return words if len(words) <= _LONGEST_VALUE else "too long to list; see the folder's record"

@@ -12,7 +12,7 @@ from shad_abm.environment.record import columns_of
 from shad_abm.experiment.goal import run_figures
 from shad_abm.experiment.replicates import Batch, Study
 from shad_abm.findings.dying_out import DyingOut
-from shad_abm.findings.fishway_notes import coarse_capacity
+from shad_abm.findings.fishway_notes import coarse_capacity, turned_back
 from shad_abm.findings.fishway_tables import trigger_years
 from shad_abm.findings.fit_notes import changed_since_fit
 from shad_abm.findings.labels import species, species_id
@@ -107,6 +107,7 @@ class Summarizer:
                 *([caution(dies_out)] if dies_out else self._drift()),
                 *coarse_capacity(study.river, study.settings, spread["mean"]),
                 *notes(study.river, study.settings),
+                *turned_back(study.river, study.settings),
             ],
         }
 
