@@ -55,6 +55,8 @@ def test_a_late_study_informs_the_rebuilt_lift_and_the_counts_then_show_the_old_
     assert new[0] < 0.8 < new[2] < new[0] + 0.2
     assert old[0] < 0.2 < old[2] and old[1] < 0.4
     assert "Passage at Mill before 2009" in str(found) and "Passage at Mill from 2009" in str(found)
+    said = [note for note in found.summary["notes"] if "upstream passage 50% at Mill" in note]
+    assert [note.split(",")[0] for note in said] == ["Only a first guess"]
     assert "cannot tell its passage from the size" not in found.summary["answer"]
     assert found.summary["agent_model_gap"] < 0.15
     settings = found.fitted_river.settings

@@ -252,15 +252,35 @@ def _notes(results: Results) -> Iterator[str]:
         "becomes one in the fit.",
         "Give the rates that held.",
     )
-    for year, then in study.settings.changes:
-        change = {"year": study.settings.calendar(year), **then}
-        studied = any(name.endswith(f"@{change['year']}") for name in results.draws.values)
-        guess = " Where tagged fish measured a dam after it, its rate was only a first guess."
-        yield f"Also assumed: {labels.change_in_words(study.river, change)}.{guess * studied}"
+    yield from _changes(results)
     yield (
         f"With {counted(study.replicates, 'draw')} of the fit, the agent model gives the fitted "
         f"numbers to within {percent(results.gap)} in a usual year. Seed {study.seed}."
     )
+
+
+def _changes(results: Results) -> Iterator[str]:
+    """A later rate that tagged fish measured was fitted, whatever its change gave."""
+    study = results.study
+    for index, then in study.settings.changes:
+        year, assumed, guessed = study.settings.calendar(index), {}, {}
+        for name, value in then.items():
+            places = value if isinstance(value, dict) else {}
+            fitted = {p for p in places if f"{name}.{p}@{year}" in results.draws.parameters}
+            if fitted:
+                guessed[name] = {p: v for p, v in places.items() if p in fitted}
+                value = {p: v for p, v in places.items() if p not in fitted}
+            if value or not fitted:
+                assumed[name] = value
+        if assumed:
+            said = labels.change_in_words(study.river, {"year": year, **assumed})
+            # A change at every dam also gives the first guess at one that was studied.
+            studied = any(name.endswith(f"@{year}") for name in results.draws.values)
+            but = ", except where the table of unknowns gives a later rate"
+            yield f"Also assumed: {said}{but * (studied and not guessed)}."
+        if guessed:
+            said = labels.change_in_words(study.river, {"year": year, **guessed})
+            yield f"Only a first guess, which the fitted rate replaced: {said}."
 
 
 def _far_forecast(results: Results) -> Iterator[str]:
