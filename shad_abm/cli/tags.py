@@ -66,7 +66,9 @@ def tags(
         list[str] | None,
         _value("[GROUP=]N", "Fish released, if the file lists only those detected. Repeatable."),
     ] = None,
-    control: Annotated[str | None, _value("GROUP", "The group released below the dam.")] = None,
+    control: Annotated[
+        str | None, _value("GROUP", "The group released below the dam, or none.")
+    ] = None,
     dead_detected: Annotated[
         str | None, _value("K/N", "K of N released dead fish reached the stations.")
     ] = None,

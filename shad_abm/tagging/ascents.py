@@ -26,6 +26,7 @@ from shad_abm.tagging.study import HOUR_S, Study, as_times, in_words
 # How a fish is used. Only one that is TIMED counts in the shares that passed.
 TIMED, NEVER_APPROACHED, MISSED_APPROACH = "timed", "never_approached", "missed_approach"
 IN_OUTAGE, BEFORE_START = "arrived_in_outage", "arrived_before_start"
+AFTER_END = "arrived_after_end"
 FLAGS = (
     *("missed_entrance", "missed_exit", "clock_from_entrance", "censored_by_outage"),
     *("censored_at_end", "fell_back", "never_returned", "went_down_later"),
@@ -48,9 +49,13 @@ def ascents_of(study: Study, period: Period, fallback_hours: float) -> pd.DataFr
     table = fish[["tag", "row", "year", "group", "release_km"]].assign(
         **dict.fromkeys(FLAGS, False)
     )
-    table = table.assign(released=study.fish["released"], approached=np.nan)
+    table = table.assign(released=study.fish["released"], approached=np.nan, falls=0)
     if study.roles:
         table = _from_times(table, study, period, _end(whole, period), fallback_hours)
+        if period.end is not None:
+            came = whole.first(whole.at([APPROACH, ENTRANCE, *PAST_THE_DAM]))
+            late = (table["use"] == NEVER_APPROACHED) & np.isfinite(came) & (came > period.end)
+            table.loc[late, "use"], table.loc[late, "approached"] = AFTER_END, came[late]
     else:
         timed = fish["fate"] != NEVER_APPROACHED
         outcome = fish["fate"].map(_OUTCOMES)
@@ -191,13 +196,15 @@ def _from_times(
     if not study.stations(ENTRANCE):
         table = table.assign(entry=None, entry_hours=np.nan, missed_entrance=False)
     counted = timed & (outcome == PASSED)
-    table = table.assign(**{n: w & counted for n, w in _descents(study, fallback_hours).items()})
+    descents = {name: n * counted for name, n in _descents(study, fallback_hours).items()}
+    table = table.assign(**{name: n > 0 for name, n in descents.items()})
+    table["falls"] = descents["fell_back"]
     study.notes.extend(_doubts(table, study, period, end, np.isfinite(approached)))
     return table
 
 
 def _descents(study: Study, fallback_hours: float) -> dict[str, np.ndarray]:
-    """A fish that goes back down soon has fallen back. One that goes later may have spawned."""
+    """Counts by fish. One that goes down soon has fallen back, but later it may have spawned."""
     seen = study.seen.assign(above=study.at(PAST_THE_DAM), stated=study.at([FELL_BACK]))
     seen = seen.assign(rank=seen["above"] + 2 * seen["stated"] + 2 * study.at([RETURNED]))
     seen = seen[study.at(OF_A_STATION)].sort_values(["fish", "time", "rank"])
@@ -207,14 +214,34 @@ def _descents(study: Study, fallback_hours: float) -> dict[str, np.ndarray]:
     down, fell = ~crossings["above"], ~crossings["above"] & (soon | crossings["stated"])
     last = ~crossings["fish"].duplicated(keep="last")
     kinds = {"fell_back": fell, "never_returned": fell & last, "went_down_later": down & ~fell}
-    everyone = np.arange(len(study.fish))
-    return {name: np.isin(everyone, crossings["fish"][which]) for name, which in kinds.items()}
+    if (slow := fell & ~soon).any():
+        rows = rows_named(sorted(set(crossings["row"][slow])))
+        fact = (
+            f"In {rows} a fish is said to fall back more than {fallback_hours:g} hours after it "
+            "passed. That counts as fallback, because the file says so."
+        )
+        risk = "If it had spawned, fallback is overstated."
+        study.notes.append(Note(fact, risk, "For such a fish, leave the cell blank."))
+    return {
+        name: np.bincount(crossings["fish"][which], minlength=len(study.fish))
+        for name, which in kinds.items()
+    }
 
 
 def _doubts(
     table: pd.DataFrame, study: Study, period: Period, end: float, seen_below: np.ndarray
 ) -> list[Note]:
     notes = []
+    first, last = study.seen["time"].min(), max(study.seen["time"].max(), end)
+    for outage in period.outages:
+        why = None
+        if outage.end < first or outage.start > last:
+            why = "it lies outside the times in the file"
+        elif role_in(outage, study) not in (APPROACH, *PAST_THE_DAM):
+            why = "its station shows neither approach nor passage"
+        if why:
+            fact = f"The outage from {in_words(outage.start)} changed nothing, since {why}."
+            notes.append(Note(fact, "If its dates or station are wrong, passage may be too low."))
     if (backwards := (table["use"] == MISSED_APPROACH) & seen_below).any():
         notes.append(
             Note(

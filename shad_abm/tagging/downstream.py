@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError
-from shad_abm.common.notes import Note
+from shad_abm.common.notes import Gravity, Note
 from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.files.sheets.reading import quoted, rows_named
 from shad_abm.tagging.estimates import Estimate, Tally
@@ -73,13 +73,8 @@ def descents_of(study: Study, period: Period, from_release: bool) -> Descents:
     """`from_release` says that the fish which were never detected are, or will be, counted."""
     if study.in_order:
         study = _with_the_rest(study)
-    study = in_period(study, period)
+    study = in_period(_setting_out_in(study, period), period)
     when = study.fish[RELEASED].fillna(pd.Series(study.first(study.at([ABOVE, BELOW, ROUTE]))))
-    if period.start is not None and (early := (when < period.start).to_numpy()).any():
-        study.notes.append(
-            Note(f"{early.sum():,} fish that set out before the start are left out.")
-        )
-        study, when = study.only_fish(~early), when[~early].reset_index(drop=True)
     if period.outages:
         study.notes.append(
             Note(
@@ -108,6 +103,15 @@ def descents_of(study: Study, period: Period, from_release: bool) -> Descents:
             f"in {rows_named(study.fish['row'][again].tolist())} a fish is seen after its removal."
         )
         raise InputError(fact, remedy="Correct its codes.")
+    if study.in_order and (late := histories[:, 0] == MISSED).any():
+        study.notes.append(
+            Note(
+                f"The histories of {study.fish['count'][late].sum():,} fish start with 0, so each "
+                "was taken to be released where it was first seen.",
+                "If the first digit is a station and not the release, every reach is misplaced.",
+                "In that case put a 1 before each history, and add the fish that were never seen.",
+            )
+        )
     fish = study.fish[["count", "group", "route", "year"]].copy()
     fish["year"] = fish["year"].fillna(pd.Series(as_times(when).year))
     fish["year"] = fish["year"].fillna(fish["year"].mode().get(0, np.nan))
@@ -116,17 +120,54 @@ def descents_of(study: Study, period: Period, from_release: bool) -> Descents:
     return Descents([RELEASE, *stations], len(above), fish, histories)
 
 
+def _setting_out_in(study: Study, period: Period) -> Study:
+    """Without the fish of other times, which would have no detections and so count as dead."""
+    if period.start is None and period.end is None:
+        return study
+    start = -np.inf if period.start is None else period.start
+    end = np.inf if period.end is None else period.end
+    first = study.first(study.at([RELEASED, ABOVE, BELOW, ROUTE]))
+    when = study.fish[RELEASED].fillna(pd.Series(first).where(np.isfinite(first))).to_numpy()
+    outside = {"before the start": when < start, "after the end": when > end}
+    for words, which in outside.items():
+        if which.any():
+            study.notes.append(Note(f"{which.sum():,} fish that set out {words} are left out."))
+    if not (kept := ~np.any(list(outside.values()), axis=0)).any():
+        raise InputError("no fish set out while the study ran.", remedy="Check its start and end.")
+    below = study.first(study.at([BELOW]))
+    if cut := int((kept & np.isfinite(below) & (below > end)).sum()):
+        fact = (
+            f"{cut:,} fish were first seen below the dam after the study's end, and count as dead."
+        )
+        remedy = Phrase("Give a later {}, or none.", Setting("end"))
+        study.notes.append(Note(fact, "Survival is understated.", remedy, Gravity.GRAVE))
+    if not kept.all() and (undated := int(np.isnan(when).sum())):
+        fact = f"{undated:,} fish have no time of release or detection, and were all kept as dead."
+        risk = "If some set out before the start or after the end, survival is understated."
+        study.notes.append(Note(fact, risk, "Add a column headed released.", Gravity.GRAVE))
+    return study.only_fish(kept)
+
+
 def _with_the_rest(study: Study) -> Study:
     """A station with no role is below the dam, unless it comes before one that is above it."""
     names = list(study.roles)
     last = max(map(names.index, study.stations(ABOVE)), default=-1)
     if last < 0 and not study.stations(BELOW):
+        # Two stations must lie below the dam, so with only two it can be nowhere else.
+        elsewhere = len(study.stations("")) > 2
         study.notes.append(
             Note(
                 "No station is said to be above the dam, so the dam was taken to lie between the "
                 "release and the first station.",
-                "If it lies in another reach, the dam's survival and verdict are of the wrong one.",
-                Phrase("Give {} for the last station above it.", Setting("station", "NAME=above")),
+                "If it lies in another reach, the dam's survival and verdict are of the wrong one."
+                * elsewhere,
+                Phrase(
+                    "Give {} for the last station above it, or {} for the first below.",
+                    Setting("station", "NAME=above"),
+                    Setting("station", "NAME=below"),
+                )
+                * elsewhere,
+                Gravity.GRAVE if elsewhere else Gravity.REMARK,
             )
         )
     elif last < 0:

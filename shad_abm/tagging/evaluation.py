@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.common.errors import InputError, located
-from shad_abm.common.names import folded, match
-from shad_abm.common.notes import Note, as_note
+from shad_abm.common.names import match
+from shad_abm.common.notes import as_note
 from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import listed
 from shad_abm.files.sheets.frame import Source
@@ -21,6 +21,7 @@ from shad_abm.parameters.declare import whole_in
 from shad_abm.parameters.quantities import quantity
 from shad_abm.parameters.values import number, whole_number
 from shad_abm.tagging.ascents import BEFORE_START, IN_OUTAGE, ascents_of
+from shad_abm.tagging.controls import control_of, doubts_of
 from shad_abm.tagging.downstream import Descents, Downstream, descents_of, joined
 from shad_abm.tagging.estimates import Tally
 from shad_abm.tagging.reading import read_study
@@ -55,6 +56,7 @@ class Evaluated(NamedTuple):
     result: Upstream | Downstream
     studies: list[Study]
     notes: list[str]
+    released_given: bool
 
     @property
     def files(self) -> str:
@@ -107,7 +109,7 @@ def evaluate(
             result: Any = _upstream(pd.concat(parts, ignore_index=True), given, hours, confidence)
         else:
             result = _downstream(joined(parts), given, confidence, notes)
-    return Evaluated(result, studies, notes)
+    return Evaluated(result, studies, notes, given.released is not None)
 
 
 def _fish(part: pd.DataFrame | Descents) -> pd.DataFrame:
@@ -169,7 +171,9 @@ def _released(given: Any, groups: Mapping[str, int]) -> dict[str, int]:
 
 
 def _upstream(fish: pd.DataFrame, given: Described, hours: float, confidence: float) -> Upstream:
-    unlisted = sum(_released(given.released, {"": len(fish)}).values())
+    by_group = isinstance(given.released, Mapping) or "=" in str(given.released)
+    groups = fish["group"].value_counts(sort=False).to_dict() if by_group else {"": len(fish)}
+    unlisted = sum(_released(given.released, groups).values())
     found = Upstream(fish, hours, confidence, unlisted)
     if found.timed.empty:
         cut = fish["use"].isin([IN_OUTAGE, BEFORE_START]).any() or given.end is not None
@@ -192,20 +196,9 @@ def _downstream(
         )
     for group, count in _released(given.released, groups).items():
         fish = fish.with_unseen(group, count)
-    control = _control(given.control, list(groups))
-    if control is None and len(groups) > 1:
-        notes.append(
-            Note(
-                f"The groups {quoted(groups)} were taken together.",
-                "If one of them is a control, released below the dam, survival is overstated.",
-                Phrase("Name a control with {}.", Setting("control", "GROUP")),
-            )
-        )
+    control = control_of(given.control, list(groups))
     below = (fish.fish["group"] == control).to_numpy()
     controls = None if control is None else fish.only(below)
-    if controls and controls.histories[:, 1 : fish.dam + 1].any(axis=1).mean() > 0.5:
-        fact = f"Most fish of the control group {control!r} were seen above the dam."
-        notes.append(Note(fact, "If they passed through it, they are no control."))
     found = Downstream(fish.only(~below), controls, _dead(given.dead_detected), confidence)
     if found.dam() is None:
         raise InputError(
@@ -217,20 +210,8 @@ def _downstream(
                 Setting("station", "NAME=ignore"),
             ),
         )
+    notes += doubts_of(found, control, given.released is not None)
     return found
-
-
-def _control(given: object, groups: list[str]) -> str | None:
-    if given is None:
-        named = [group for group in groups if re.fullmatch("(control|reference)s?", folded(group))]
-        return named[0] if len(named) == 1 and len(groups) > 1 else None
-    with located("control"):
-        if len(groups) < 2:
-            raise InputError("the file has only one group.", remedy="Add a column headed group.")
-        numbered = {str(number): group for number, group in enumerate(groups, 1)}
-        if str(given) not in groups and not any(map(str.isdecimal, groups)):
-            given = numbered.get(str(given), given)
-        return match("group", given, groups)
 
 
 def tally_in(value: object) -> tuple[int, int] | None:

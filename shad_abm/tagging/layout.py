@@ -77,7 +77,9 @@ TAGS = Layout(
             _holds_times,
             also="date",
         ),
-        "clock": Role("the times of day", spelt("(obs|detection|event)?time(ofday)?"), CLOCK),
+        "clock": Role(
+            "the times of day", spelt("(obs|detection|event)?time(ofday)?"), CLOCK, many=True
+        ),
         "event": Role("the kinds of event", spelt("eventtype(name)?")),
         "detected": Role("the codes of detection", spelt("detected|detectioncode"), NUMBER),
         "history": Role("the capture histories", spelt("ch|(capture|detection)?history")),

@@ -23,6 +23,7 @@ from shad_abm.files.sheets.reading import Reading, open_sheets, open_table, quot
 from shad_abm.files.sheets.sheet import Sheet
 from shad_abm.files.sheets.told import IGNORE, Roles, Told, as_told, column_named, role_named
 from shad_abm.tagging import cells
+from shad_abm.tagging.clock_columns import with_clocks
 from shad_abm.tagging.histories import History, from_histories, is_mark, read_mark
 from shad_abm.tagging.layout import APPROACH, ATLAS, OF_A_STATION, RELEASED, ROUTE, TAGS
 from shad_abm.tagging.stations import no_roles, station_roles, with_roles
@@ -220,12 +221,17 @@ def _of_fish(reading: Reading, origin: str, stations: dict[str, str], calendar: 
     if waited:
         roles = {}
     elif not roles:
+        numbers = [h for h in reading.unexplained if sheet.holds(h) == NUMBER]
+        if numbers and reading.one("fate") and not free:
+            fact = f"{quoted(numbers)} may give the time from approach to fate, in hours or days."
+            raise reading.ask(fact, dict.fromkeys(numbers, ("hours", "days")))
         raise no_roles(free or list(reading.unexplained))
     reading.set_aside("times with no role", *free)
     fish = new_fish(tags.spellings, sheet.cells.index).assign(**_traits(reading, tags.codes))
     everyone = np.arange(len(fish))
     ticked = [h for h in roles if sheet.holds(h) == NUMBER and max(map(len, sheet.sample(h))) < 4]
     timed = [h for h in (*roles, *reading.all("ended")) if h not in ticked]
+    with_clocks(reading, [*timed, *reading.all(RELEASED)])
     times = _times(reading, dict.fromkeys(timed, everyone), everyone, calendar)
     parts = [new_seen([], [], [], [], False)]
     for place, heading in enumerate(roles):
@@ -256,10 +262,14 @@ def _of_fish(reading: Reading, origin: str, stations: dict[str, str], calendar: 
 
 
 def _times(
-    reading: Reading, wanted: Mapping[str, np.ndarray], releases: np.ndarray, calendar: Calendar
+    reading: Reading,
+    wanted: Mapping[str, np.ndarray],
+    releases: np.ndarray,
+    calendar: Calendar,
+    clock: str | None = None,
 ) -> dict[str, np.ndarray]:
     """The times of events, and those of release from the rows at the places `releases`."""
-    sheet, notes, clock = reading.sheet, reading.notes, reading.one("clock")
+    sheet, notes = reading.sheet, reading.notes
     heading = reading.one(RELEASED)
     own = {heading: releases} if heading and sheet.holds(heading) != BLANK else {}
     has_clock = [sheet.clocks is None or h in sheet.clocks for h in (*wanted, *own)]
@@ -286,7 +296,10 @@ def _of_detections(reading: Reading, origin: str, calendar: Calendar) -> Study:
     if RELEASED in heading:
         filled = np.flatnonzero(sheet.cells[heading[RELEASED]] != "")
         releases = np.sort(filled[np.unique(tags.codes[filled], return_index=True)[1]])
-    times = _times(reading, {heading["time"]: np.arange(len(rows))}, releases, calendar)
+    if len(clocks := reading.all("clock")) > 1:
+        raise reading.ask_which("clock", clocks)
+    every_row = {heading["time"]: np.arange(len(rows))}
+    times = _times(reading, every_row, releases, calendar, reading.one("clock"))
     time = times[heading["time"]]
     marked = np.zeros(len(rows), bool)
     if "event" in heading:

@@ -115,7 +115,7 @@ def new_seen(
     fish: object, station: object, time: object, row: object, removed: object
 ) -> pd.DataFrame:
     columns = {"fish": fish, "station": station, "time": time, "row": row, "removed": removed}
-    return pd.DataFrame(columns).astype({"fish": int, "station": int, "time": float})
+    return pd.DataFrame(columns).astype({"fish": int, "station": int, "time": float, "row": int})
 
 
 def own_words(title: str) -> list[str]:

@@ -1,6 +1,6 @@
 """Passage going up, from what became of each fish."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from shad_abm.tagging.ascents import (
+    AFTER_END,
     BEFORE_START,
     FLAGS,
     IN_OUTAGE,
@@ -63,10 +64,15 @@ class Upstream:
     def eventual(self, net_of_fallback: bool = False) -> Estimate:
         return self.incidence(net_of_fallback).ever(self.confidence, self.hours)
 
-    def in_time_at_best(self) -> Estimate:
+    def in_time_at_best(self, net_of_fallback: bool = False) -> Estimate:
         """If each fish that was missed at the exit passed as early as it could have."""
-        best = Incidence(self.timed["earliest_hours"], self.timed["outcome"])
-        return best.by(self.hours, self.confidence)
+        earliest = self.fish.assign(hours=self.fish["earliest_hours"])
+        return replace(self, fish=earliest).in_time(net_of_fallback)
+
+    def in_time_if_lost_fish_failed(self, net_of_fallback: bool) -> Estimate:
+        """The least that it could be, were no fish censored."""
+        failed = self.fish.assign(outcome=self.fish["outcome"].replace(CENSORED, FAILED))
+        return replace(self, fish=failed).in_time(net_of_fallback)
 
     def by(self, column: str) -> dict[object, "Upstream"]:
         """For each year, or each group, that has fish to time."""
@@ -78,7 +84,7 @@ class Upstream:
         """How many fish each rule touched."""
         use, outcome = self.fish["use"], self.timed["outcome"]
         in_time = self.timed["hours"] <= self.hours
-        uses = (TIMED, NEVER_APPROACHED, MISSED_APPROACH, IN_OUTAGE, BEFORE_START)
+        uses = (TIMED, NEVER_APPROACHED, MISSED_APPROACH, IN_OUTAGE, BEFORE_START, AFTER_END)
         which = {name: use == name for name in uses} | {
             "passed_in_time": (outcome == PASSED) & in_time,
             "passed_late": (outcome == PASSED) & ~in_time,

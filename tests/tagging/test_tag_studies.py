@@ -288,11 +288,15 @@ def test_survival_is_the_same_in_every_layout(judge, layout):
 
 def test_a_control_and_dead_fish_correct_the_dam(judge):
     text = "/* Groups: turbine, tailrace */\n111 72 90;\n100 28 10;\n"
-    options = [{}, {"control": "Tailrace"}, {"control": 2, "dead_detected": "5/25"}]
+    options = [
+        {"control": "none"},
+        {"control": "Tailrace"},
+        {"control": 2, "dead_detected": "5/25"},
+    ]
     found = [judge(text, "pair.inp", **each).summary for each in options]
     survivals = [each["downstream"]["dam"]["survival"] for each in found]
     assert survivals == pytest.approx([0.81, 0.8, 0.75])
-    assert any("If one of them is a control" in note for note in found[0]["notes"])
+    assert any("If one of them was released below it" in note for note in found[0]["notes"])
 
 
 def test_survival_by_route_starts_from_the_station_above_the_dam():

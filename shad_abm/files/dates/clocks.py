@@ -46,6 +46,7 @@ def seconds_of_day(
     needed[codes[dated]] = True
     seconds = np.zeros(len(spellings), dtype=np.int32)
     zones: dict[str, list[int]] = {}
+    with_half, without = "", ""  # A time with AM or PM, and one that could be either.
     for i in np.flatnonzero(needed).tolist():
         cell = spellings[i]
         found = _CLOCK.fullmatch(_from_military(cell) if cell.isdecimal() else cell.upper())
@@ -57,6 +58,13 @@ def seconds_of_day(
         second = 3600 * hour + 60 * int(found[2]) + int(found[3] or 0)
         seconds[i] = second if exact else min(86_399, second)  # 24:00 closes its own day.
         zones.setdefault(found["zone"].strip(), []).append(i)
+        if found[4]:
+            with_half = with_half or cell
+        elif not without and 1 <= int(found[1]) <= 12:
+            without = cell
+    if exact and with_half and without:
+        problem = f"has no AM or PM, though {with_half.strip()!r} has."
+        raise refusal(clock, without, problem, "Write every time in one form.")
     if exact and len(zones) > 1:
         _to_one_zone(seconds, zones, clock, spellings, notes)
     headed = re.search(r"(UTC|GMT)(?! ?[+-]0?[1-9])", str(clock.name))

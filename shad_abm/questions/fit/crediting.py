@@ -25,7 +25,7 @@ from shad_abm.fitting.unknowns import passage_prior
 from shad_abm.parameters.declare import ALL
 from shad_abm.parameters.values import Distribution, as_written, mean_of
 from shad_abm.questions.fit.tagged import CONFIDENCE, Measured
-from shad_abm.questions.tags.going_up import silence_notes
+from shad_abm.questions.tags.doubts import silence_notes
 from shad_abm.river.schema import Barrier
 from shad_abm.scenario.layers import periods
 from shad_abm.scenario.relative import parted

@@ -23,7 +23,7 @@ def survival_findings(found: Evaluated, down: Downstream, asked: Asked) -> Findi
     if asked.net_of_fallback:
         fact = Phrase("{} is for fish going up, and these were not.", Setting("net_of_fallback"))
         raise InputError(fact, remedy="Leave it out.")
-    by_year, held = down.by("year"), words.years_in(down.treated.fish)
+    by_year = down.by("year")
     judged_parts = [down]
     if asked.average_years:
         kept = words.years_to_average(by_year, asked)
@@ -87,7 +87,7 @@ def survival_findings(found: Evaluated, down: Downstream, asked: Asked) -> Findi
         answer,
         [table for table in shown if table.rows],
         [
-            *words.about_years(years, held, asked),
+            *words.about_years(years, {y: p.dam() for y, p in by_year.items()}, judged, asked),
             *found.notes,
             *_notes(down, dam, bool(routes)),
             asked.about_limits,
@@ -170,7 +170,7 @@ def _reaches_table(down: Downstream, asked: Asked) -> Shown:
 
 
 def _dam_table(down: Downstream, dam: Estimate, asked: Asked, averaged: bool) -> Shown:
-    rows = {"Fish that passed the dam": down.reaches[down.treated.dam].survival}
+    rows = {"Fish from above the dam": down.reaches[down.treated.dam].survival}
     if down.of_control:
         rows["Control fish, released below it"] = down.of_control.survival
     if down.dead:
@@ -223,8 +223,8 @@ def _notes(down: Downstream, dam: Estimate, has_routes: bool) -> Iterator[Note]:
         )
     if any(each and each.share > 1 for each in (dam, *(reach.survival for reach in down.reaches))):
         yield Note(
-            "An estimate of survival is above 100%, as chance allows when nearly all fish survive. "
-            "It is left so, because cutting it would bias an average."
+            "An estimate of survival is above 100%. It is left so, because cutting it would bias "
+            "an average. The truth cannot be higher, so the estimate stands as its own upper limit."
         )
     if down.reaches[down.treated.dam].detection is None:
         yield Note(
@@ -233,4 +233,7 @@ def _notes(down: Downstream, dam: Estimate, has_routes: bool) -> Iterator[Note]:
         )
     unknown = int(down.treated.fish["count"][down.treated.fish["route"] == ""].sum())
     if has_routes and unknown:
-        yield Note(f"{unknown:,} fish have no known route. They count in all but the routes.")
+        yield Note(
+            f"{unknown:,} fish have no known route. They count in all but the routes.",
+            "If dead fish are the likelier to be missed at a route, its survival is overstated.",
+        )

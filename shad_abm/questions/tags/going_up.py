@@ -1,20 +1,19 @@
 """A study of fish going up, in words, tables and a figure."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from shad_abm.common.notes import Gravity, Note
-from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import significant
 from shad_abm.findings.findings import Drawings, Findings, Shown, Story
 from shad_abm.questions.tags import words
+from shad_abm.questions.tags.doubts import knows_released, passage_notes
 from shad_abm.questions.tags.words import ESTIMATE_HEADINGS, Asked, as_json, exactly
 from shad_abm.tagging.estimates import Estimate, mean_of
 from shad_abm.tagging.evaluation import Evaluated
-from shad_abm.tagging.study import as_times, in_words
+from shad_abm.tagging.study import as_times
 from shad_abm.tagging.upstream import Upstream
 
 _MOST_GROUPS = 30
@@ -30,6 +29,7 @@ _COUNTS = {
     "missed_approach": "Left out: missed on approach, and known only by advancing",
     "arrived_in_outage": "Left out: arrived during an outage",
     "arrived_before_start": "Left out: arrived before the study's start",
+    "arrived_after_end": "Left out: arrived after the study's end",
     "timed": "Timed from their first approach",
     "passed_in_time": "Passed in time",
     "passed_late": "Passed later",
@@ -48,7 +48,7 @@ _COUNTS = {
 
 
 def passage_findings(found: Evaluated, up: Upstream, asked: Asked) -> Findings:
-    by_year, held = up.by("year"), words.years_in(up.timed)
+    by_year = up.by("year")
     judged_parts = [up]
     if asked.average_years:
         kept = words.years_to_average(by_year, asked)
@@ -69,7 +69,8 @@ def passage_findings(found: Evaluated, up: Upstream, asked: Asked) -> Findings:
     fish = words.study_of(found, counts["timed"], years, "were seen to approach")
     mean = ", as the mean of the years" * (len(judged_parts) > 1)
     estimate = f"an estimated {asked.share(in_time.share)} of {fish} passed"
-    estimate += f"{' and stayed above' * net} {'in time' if judged else within}{mean}"
+    stayed = " and did not fall back for good" * net
+    estimate += f" {'in time' if judged else within}{stayed}{mean}"
     if judged and asked.rule:
         standard = f"{exactly(asked.rule.standard)} passage {within}"
         answer = words.verdict_on(judged, asked, standard, estimate)
@@ -78,8 +79,12 @@ def passage_findings(found: Evaluated, up: Upstream, asked: Asked) -> Findings:
         answer = [f"At {asked.the_dam}, {estimate} (limits {lower} and {upper})."]
     stages = up.stages()
     delay = stages["passed"].hours
+    passed = counts["passed_in_time"] + counts["passed_late"] - counts["never_returned"] * net
+    credited = counts["censored"] and abs(eventual.share - passed / counts["timed"]) > 5e-4
+    seen = f", allowing for censored fish; {passed:,} of the {counts['timed']:,} were seen to do so"
     answer.append(
-        f"The share that ever passed was {asked.with_limits(eventual)}."
+        f"The share that ever passed{stayed} was {'an estimated ' * bool(credited)}"
+        f"{asked.with_limits(eventual)}{mean}{seen * bool(credited)}."
         + (f" Those that passed took a median of {significant(delay[1])} hours." if delay else "")
     )
     if counts["never_returned"]:
@@ -94,7 +99,7 @@ def passage_findings(found: Evaluated, up: Upstream, asked: Asked) -> Findings:
     parts = {name: each for name, each in parts.items() if 1 < len(each) <= _MOST_GROUPS}
     shown = [
         _shares_table(shares, counts, asked, within),
-        _stages_table(up, asked),
+        _stages_table(up, asked, knows_released(found, up)),
         *(_parts_table(name, each, asked) for name, each in parts.items()),
         Shown(
             "How many fish each rule touched.",
@@ -111,8 +116,10 @@ def passage_findings(found: Evaluated, up: Upstream, asked: Asked) -> Findings:
         answer,
         shown,
         [
-            *_notes(found, up, asked, counts),
-            *words.about_years(years, held, asked),
+            *passage_notes(found, up, asked, judged_parts),
+            *words.about_years(
+                years, {y: p.in_time(net) for y, p in by_year.items()}, judged, asked
+            ),
             *found.notes,
             asked.about_limits,
         ],
@@ -129,6 +136,10 @@ def passage_findings(found: Evaluated, up: Upstream, asked: Asked) -> Findings:
         **{f"by_{name}": _parts_rows(name, each, net) for name, each in parts.items()},
     }
     curve = up.incidence(net).curve(asked.confidence, [up.hours])
+    if mean:  # The curve must be of what was judged, in which each year counts alike.
+        yearly = [part.incidence(net) for part in judged_parts]
+        means = [mean_of([y.by(h, asked.confidence) for y in yearly]) for h in curve["hours"]]
+        curve = pd.concat([curve["hours"], pd.DataFrame(means)], axis="columns")
 
     def tables() -> dict[str, pd.DataFrame]:
         times = {name: as_times(up.fish[name]) for name in ("released", "approached")}
@@ -142,7 +153,8 @@ def passage_findings(found: Evaluated, up: Upstream, asked: Asked) -> Findings:
     def draw() -> Drawings:
         from shad_abm.visualization.figures.tags import passage_figure
 
-        subtitle = f"Of {fish}{', taken together' * (len(years) > 1)}{', net of fallback' * net}"
+        subtitle = f"Of {fish}{mean or ', taken together' * (len(years) > 1)}"
+        subtitle += ", net of fallback" * net
         standard = asked.rule and asked.rule.standard
         figure = passage_figure(curve, up.hours, standard, story.title, subtitle)
         caption = (
@@ -161,10 +173,11 @@ def _settings(
     values = {"upstream": shares["in_time"].share, "hours": up.hours}
     values["eventual_passage"] = shares["eventual"].share
     if counts["fell_back"]:
-        values["fallback"] = counts["fell_back"] / (
-            counts["passed_in_time"] + counts["passed_late"]
-        )
-        values["fallback_retry"] = 1 - counts["never_returned"] / counts["fell_back"]
+        # The model's fish may fall back at every ascent, so a second ascent is counted too.
+        falls = int(up.fish["falls"].sum())
+        returns = falls - counts["never_returned"]
+        values["fallback"] = falls / (counts["passed_in_time"] + counts["passed_late"] + returns)
+        values["fallback_retry"] = returns / falls
     return {name: round(value, 4) for name, value in values.items()}
 
 
@@ -195,18 +208,20 @@ def _shares_table(
     return Shown("Passage of the fish that approached.", ["", *ESTIMATE_HEADINGS], rows)
 
 
-def _stages_table(up: Upstream, asked: Asked) -> Shown:
+def _stages_table(up: Upstream, asked: Asked, of_released: bool) -> Shown:
     rows = []
+    labels = _STAGES | ({} if of_released else {"approached": "Approached, of those listed"})
     for name, stage in up.stages().items():
         low, median, high = map(significant, stage.hours) if stage.hours else ("", "", "")
         delay = f"{median} ({low} to {high})" if median else "-"
         share, _, lower, upper = asked.cells(stage.estimate)
         seen = f"{stage.did:,} of {stage.of:,}"
-        rows.append([_STAGES[name], seen, share, f"{lower} to {upper}", delay])
+        rows.append([labels[name], seen, share, f"{lower} to {upper}", delay])
     caption = (
         "Each step, however long it took. A share allows for censored fish, so it may be above "
         "the plain fraction. Hours are the median and quartiles among the fish that made the step."
     )
+    caption += " The years are taken together." * (up.fish["year"].nunique() > 1)
     return Shown(caption, ["Step", "Fish", "Share", "Limits", "Hours"], rows)
 
 
@@ -223,60 +238,3 @@ def _parts_table(name: str, parts: Mapping[Any, Upstream], asked: Asked) -> Show
     ]
     headings = [name.title(), "Fish", *ESTIMATE_HEADINGS, "Ever passed"]
     return Shown(f"Passage in time, by {name}{', net of fallback' * net}.", headings, rows)
-
-
-def silence_notes(up: Upstream) -> list[Note]:
-    if not (silence := up.silence()):
-        return []
-    dates = " to ".join(f"{time:%Y-%m-%d}" for time in as_times(pd.Series(silence[:2])))
-    return [
-        Note(
-            f"No fish was seen to pass from {in_words(silence.start)} to {in_words(silence.end)}, "
-            f"though {silence.fish:,} arrived. That is too many for chance.",
-            "If a receiver was dead then, passage is understated. If the fishway was shut or "
-            "failing, the result stands.",
-            Phrase("For a dead receiver, give its dates, as in {}.", Setting("outage", dates)),
-            Gravity.GRAVE,
-        )
-    ]
-
-
-def _notes(
-    found: Evaluated, up: Upstream, asked: Asked, counts: Mapping[str, int]
-) -> Iterator[Note]:
-    yield from silence_notes(up)
-    if not asked.hours_given:
-        remedy = Phrase("Give another with {}.", Setting("hours"))
-        yield Note(f"The time allowed was taken to be {up.hours:g} hours.", remedy=remedy)
-    if counts["perhaps_in_time"]:
-        yield Note(
-            f"{counts['perhaps_in_time']:,} fish that were missed at the exit count as late, but "
-            "may have passed in time.",
-            f"If all of them did, {asked.share(up.in_time_at_best().share)} passed in time.",
-        )
-    if counts["missed_approach"]:
-        many = counts["missed_approach"] > counts["timed"] / 4
-        yield Note(
-            f"{counts['missed_approach']:,} fish reached the fishway or passed without being seen "
-            "to approach. They are left out, since any that were missed and failed are unknown.",
-            "If the approach station misses the quickest fish, passage is understated." * many,
-        )
-    if counts["censored_in_time"] > counts["timed"] / 10:
-        yield Note(
-            f"{counts['censored_in_time']:,} of the {counts['timed']:,} fish were censored before "
-            "the time allowed was up. They are taken to have passed as the others did.",
-            "If they had in fact left or died, passage is overstated.",
-        )
-    passed = counts["passed_in_time"] + counts["passed_late"]
-    if up.eventual().share > passed / counts["timed"] + 0.15:
-        yield Note(
-            f"Only {passed:,} of the {counts['timed']:,} fish were seen to pass. The share that "
-            "ever passed is higher, since censored fish are credited with what later ones did.",
-            "It may rest on a few late fish.",
-        )
-    if not (up.unlisted or all(study.lists_unseen for study in found.studies)):
-        yield Note(
-            "The file lists only fish that were detected, or that approached.",
-            "The share that approached is of those, and may overstate that of the fish released.",
-            Phrase("Give {}, the number that were released.", Setting("released", "N")),
-        )

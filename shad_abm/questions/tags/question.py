@@ -74,7 +74,7 @@ def tags(
         outage: When receivers were dead, as in `["IR5=2018-05-25 to 2018-06-13"]`.
         fallback_hours: A fish that goes back down within this time fell back. The default is 96.
         released: How many fish were, in all or by group, if the file lists only those detected.
-        control: The group that was released below the dam.
+        control: The group that was released below the dam, or "none" to take all together.
         dead_detected: How many released dead fish reached the stations, as in "2/50".
         sheet, date_order: As for `counts`.
         plan: Say how many fish a study needs, and read no file.

@@ -7,7 +7,7 @@ import pandas as pd
 
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import slug
-from shad_abm.common.notes import Note
+from shad_abm.common.notes import Gravity, Note
 from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted, listed
 from shad_abm.findings.findings import Shown
@@ -93,20 +93,39 @@ def years_to_average(by_year: Mapping[Any, Any], asked: Asked) -> list[Any]:
     return sorted(by_year)[-int(asked.average_years or 0) :]
 
 
-def about_years(years: Sequence[int], held: Sequence[int], asked: Asked) -> list[Note]:
-    if left := [str(year) for year in held if year not in years]:
+def about_years(
+    years: Sequence[int],
+    each_year: Mapping[Any, Estimate | None],
+    judged: Judged | None,
+    asked: Asked,
+) -> list[Note]:
+    """`years` were judged, of all those in `each_year`."""
+    if left := [f"{year:.0f}" for year in each_year if year not in years]:
         return [Note(f"The fish of {listed(left)} are not among the years that were averaged.")]
     if len(years) < 2 or asked.average_years:
         return []
+    apart = [
+        f"By itself, {year:.0f} gives no estimate, for want of fish or of a control."
+        for year, estimate in each_year.items()
+        if estimate is None
+    ]
+    if judged and asked.rule and judged.verdict != UNDECIDED:
+        verdicts = {y: asked.rule.judge([e]).verdict for y, e in each_year.items() if e}
+        apart += [
+            f"By the fish of {year:.0f} alone, the standard is {VERDICTS[verdict]}."
+            for year, verdict in verdicts.items()
+            if verdict not in (judged.verdict, UNDECIDED)
+        ]
     return [
         Note(
-            f"The fish of {listed(map(str, years))} were taken together.",
+            " ".join([f"The fish of {listed(map(str, years))} were taken together.", *apart]),
             "If the dam changed in that time, the result describes it in no one year.",
             Phrase(
                 "Judge one year with {}, or the mean of several with {}.",
                 Setting("year", str(years[-1])),
                 Setting("average_years", str(len(years))),
             ),
+            Gravity.GRAVE if apart else Gravity.CAUTION,
         )
     ]
 
