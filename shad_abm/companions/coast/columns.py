@@ -11,7 +11,7 @@ from shad_abm.common.notes import Note, grave
 from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.units import UNITS, per, words_for
 from shad_abm.files.sheets.cells import NUMBER
-from shad_abm.files.sheets.headings import units_named, worded
+from shad_abm.files.sheets.headings import multiple_in, units_named, worded
 from shad_abm.files.sheets.layout import Layout, Role
 from shad_abm.files.sheets.reading import Reading
 from shad_abm.river.habitat import KM2_PER
@@ -70,7 +70,7 @@ def _scale(name: str, label: str) -> float | None:
     units = units_named(label, kind) or units_named(f"{label}/s", kind)  # "Discharge (m3)"
     # The paper's own acre, so that a table in acres keeps its figures.
     scales = {KM2_PER.get(unit.symbol) or per(wanted, unit) for unit in units}
-    return scales.pop() if len(scales) == 1 else None
+    return scales.pop() * multiple_in(label, kind) if len(scales) == 1 else None
 
 
 def _role(name: str) -> Role:

@@ -19,7 +19,8 @@ NO_VALUE = (
     *SPREADSHEET_ERRORS,
 )
 _TOTALS = re.compile(
-    r"(grand|sub)?(totals?|sum)(habitat)?|summe|gesamt|somme|totale?s|totaal|totaux"
+    r"(grand|sub|river|basin|overall)?(totals?|sum|mean|average|avg|median)(habitat|cost|\d*dams)?"
+    r"|alldams|wholeriver|summe|gesamt|somme|totale?s|totaal|totaux|moyenne|mittelwert"
 )
 
 # English, French, German, Spanish, Portuguese, Italian, Dutch and Swedish.
@@ -76,6 +77,7 @@ def month_number(word: str) -> int | None:
 
 
 def is_total(cell: str) -> bool:
+    """Whether it names a row that sums up the others, as a total or an average does."""
     return _TOTALS.fullmatch(folded(cell)) is not None
 
 

@@ -5,11 +5,12 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from shad_abm.common.names import folded, slug
-from shad_abm.common.units import Unit, as_one_word, units_in
+from shad_abm.common.units import Unit, as_one_word, units_in, words_for
 
 Named = Callable[[str], object]
 """A test of a heading."""
 _FILLER = frozenset({"of", "the", "in", "at"})
+_TIMES = {"hundreds?": 100, "thousands?": 1000, "millions?": 1_000_000}
 _JOINTS = re.compile(
     r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{2})(?=[A-Z][a-z]{2})"
     r"|(?<=[A-Za-z]{3})(?=\d)|(?<=[A-Za-z]{2})(?=\d\d)|(?<=\d)(?=[A-Za-z]{4})"
@@ -35,6 +36,19 @@ def has_word(pattern: str, heading: str) -> bool:
 def units_named(heading: str, *kinds: str) -> frozenset[Unit]:
     """The units of these kinds that it names, as in 'FlowCFS' or 'Area (sq. km)'."""
     return units_in(_JOINTS.sub(" ", heading), *kinds)
+
+
+def multiple_in(heading: str, *kinds: str) -> int:
+    """How many units a figure stands for, as 100 under "Habitat (100 m2)".
+
+    The `kinds` are those of the column's own unit, since "Acres at 1000 cfs" is in single acres.
+    """
+    said = as_one_word(joined(re.sub(r"(?<=\d)[, ](?=000)", "", heading.replace("\u00d7", " x "))))
+    units = words_for(*kinds).replace(" ", "|")
+    for pattern in (r"x_?(100+)", r"(1?00+)_?s", rf"(100+)_?({units})"):
+        if found := re.search(rf"(?<![^_]){pattern}(?![^_])", said):
+            return int(10 ** found[1].count("0"))
+    return next((times for word, times in _TIMES.items() if has_word(word, heading)), 1)
 
 
 def words_and_units(heading: str) -> set[str]:

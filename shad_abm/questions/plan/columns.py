@@ -14,7 +14,7 @@ from shad_abm.scenario.setting_columns import SETTING_ROLES
 
 TODAY = {f"today_{name}": name for name in RATE_WORDS}
 _AFTER = "new after post with measure project improved expected proposed future"
-_BEFORE = "current existing today todays before pre present baseline"
+_BEFORE = "current existing today todays before pre present baseline without"
 _RATE = "percent rate share fish shad"
 _RATES = {
     "upstream": (
@@ -57,6 +57,10 @@ def _rate(name: str, today: bool) -> Role:
     named = _worded(*needs, _BEFORE, allows=f"{_RATE} {allows} measure project")
     optipass = ("prepass", "pret1") * (name == "upstream")
     return Role(f"today's {RATE_WORDS[name]}", lambda h: named(h) or folded(h) in optipass)
+
+
+def is_of_today(heading: str) -> bool:
+    return not words(heading).isdisjoint(_BEFORE.split())
 
 
 def _is_word(sheet: Sheet, heading: str) -> bool:

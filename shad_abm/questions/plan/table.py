@@ -14,17 +14,15 @@ from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import listed
 from shad_abm.common.units import ENERGY, per, unit_spelt
 from shad_abm.files.inputs import is_unasked
-from shad_abm.files.sheets.cells import (
-    is_total,
-)
+from shad_abm.files.sheets.cells import is_total
 from shad_abm.files.sheets.headings import units_named
 from shad_abm.files.sheets.reading import Reading, quoted
 from shad_abm.files.sheets.sheet import Sheet
 from shad_abm.parameters.declare import field_name, label_of
 from shad_abm.parameters.quantities import MOST_MONEY, figure_and_multiple, multiplied
-from shad_abm.questions.plan.columns import TODAY, is_a_remark
-from shad_abm.river.importing.columns import RATE_WORDS
-from shad_abm.river.importing.rates import shares_in
+from shad_abm.questions.plan.columns import LAYOUT, TODAY, is_a_remark, is_of_today
+from shad_abm.river.importing.columns import RATE_WORDS, words
+from shad_abm.river.importing.rates import ask_of_unused_rates, rate_hinted, rates_in
 from shad_abm.scenario.management import BY_DAM
 from shad_abm.scenario.setting_columns import BLANKS, filled_in, rewritten, setting_in, texts_in
 from shad_abm.scenario.settings import Settings
@@ -69,7 +67,11 @@ def read_table(reading: Reading) -> Table:
     sheet, headings = reading.sheet, reading.headings
     if len(sheet.cells) > MOST_ROWS:
         raise InputError(f"there are {len(sheet.cells):,} rows, and the limit is {MOST_ROWS:,}.")
-    sheet = reading.sheet = sheet.only(~sheet.cells[headings["dam"]].map(is_total).astype(bool))
+    _ask_of_rivals(reading)
+    ask_of_unused_rates(reading, RATE_WORDS)
+    names = sheet.cells[headings["dam"]]
+    names = names.mask(names == "", sheet.cells[headings.get("name", headings["dam"])])
+    sheet = reading.sheet = sheet.only(~names.map(is_total).astype(bool))
     columns = {role: _reader(role)(sheet, heading) for role, heading in headings.items()}
     rows = [_row(number, columns) for number in sheet.cells.index]
     cost_heading = sheet.label(headings["cost"])
@@ -90,6 +92,21 @@ def read_table(reading: Reading) -> Table:
             )
         )
     return table
+
+
+def _ask_of_rivals(reading: Reading) -> None:
+    """Beside a plain Cost or Passage, a second may be the one that holds for the measure."""
+    sheet, used = reading.sheet, reading.headings
+    spare = [h for h in sheet.cells if h not in (*reading.roles, *reading.given)]
+    for role in (r for r in ("cost", *RATE_WORDS) if r in used and used[r] not in reading.given):
+        if role == "cost":
+            rivals = [h for h in spare if LAYOUT.role_of(h) == role]
+        else:
+            rivals = [h for h in spare if rate_hinted(sheet, h) == role and not is_of_today(h)]
+            rivals = [h for h in rivals if "shad" in words(h) or "shad" not in words(used[role])]
+        figured = [h for h in rivals if re.search(r"\d", "".join(sheet.sample(h)))]
+        if others := [h for h in figured if not sheet.cells[h].equals(sheet.cells[used[role]])]:
+            reading.doubt(reading.ask_which(role, [used[role], *others]))
 
 
 def _row(number: int, columns: dict[str, dict[int, Any]]) -> Row:
@@ -131,7 +148,7 @@ def _rates(sheet: Sheet, heading: str) -> dict[int, Any]:
                 remedy="Give the rate that holds after the measure, with no sign.",
             )
     drawn = {row: cell for row, cell in cells.items() if cell.endswith(")")}
-    shares = shares_in(rewritten(sheet, heading, dict.fromkeys(drawn, "")), heading)
+    shares = rates_in(rewritten(sheet, heading, dict.fromkeys(drawn, "")), heading)
     return shares.dropna().to_dict() | drawn
 
 

@@ -14,6 +14,7 @@ from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.units import AREA, LENGTH, UNITS, per
 from shad_abm.common.units import unit_spelt as any_unit_spelt
 from shad_abm.files.open_points import UnsettledError
+from shad_abm.files.sheets.headings import multiple_in
 from shad_abm.files.sheets.reading import few
 from shad_abm.files.sheets.sheet import Sheet
 from shad_abm.river.habitat import FISH, FISH_PER, METRIC_FISH_PER_ACRE, unit_spelt
@@ -110,6 +111,9 @@ def habitat_amounts(sheet: Sheet, table: DamTable, options: ImportOptions) -> pd
     """Each row's habitat, in the unit that this gives the table."""
     heading, label = table.headings["habitat"], table.labels["habitat"]
     values, units = _row_units(sheet, heading, table.headings.get("habitat_unit"), _of_habitat)
+    if (times := multiple_in(label, AREA, LENGTH)) > 1:
+        values = values * times
+        table.assume(f"Column {label!r} was multiplied by {times:,}, as its heading says.")
     named, told = list(dict.fromkeys(units.values())), _told(options.habitat_unit)
     lengths = [unit for unit in named if unit in LENGTHS]
     if len(named) > 1 and (FISH in named or 0 < len(lengths) < len(named)):

@@ -1,6 +1,7 @@
 """A table's passage and survival, as shares of one."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 import pandas as pd
@@ -10,8 +11,10 @@ from shad_abm.common.names import folded, slug
 from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.files.open_points import UnsettledError
 from shad_abm.files.sheets.cells import NUMBER, TEXT, kind_of
-from shad_abm.files.sheets.reading import few, quoted
+from shad_abm.files.sheets.headings import has_word
+from shad_abm.files.sheets.reading import Reading, few, quoted
 from shad_abm.files.sheets.sheet import Sheet
+from shad_abm.files.sheets.told import IGNORE
 from shad_abm.parameters.declare import SHARE
 from shad_abm.river.importing.columns import RATE_WORDS, in_percent
 from shad_abm.river.importing.dams import DamTable
@@ -31,6 +34,55 @@ _IF_NOT_GIVEN = {
 }
 _GONE = re.compile(r"(?i)(dam )?(removed|breached|demolished)\b")
 _ABOUT_PASSAGE = re.compile(r"pass|perm(?!it)|effic|fishway|ladder|lift|sever")
+_DYING = "mort|mortality|kill|killed"
+# Loosely, and in this order, since they only lead to a question.
+_SPEAKS_OF = {
+    "juvenile_downstream": rf"(juv\w*|yoy|young)(_\w+)?_(surv\w*|{_DYING})|surv\w*_(juv\w*|yoy)",
+    "downstream": rf"surv|surviv\w*|{_DYING}|(ds|down\w*)(_\w+)?_(pass\w*|eff\w*|success)",
+    "upstream": r"pass|passage|passing|passed|passab\w*|eff|effic\w*|effectiveness|block(age|ed)"
+    r"|(fishway|ladder|lift)_success",
+}
+_NO_RATE = (
+    r"se|sd|ci|cv|error|target|goal|standard|required|cum\w*|score|class|rank|years?|cost"
+    r"|(turbine|plant|generat\w*|guidance|bypass)_eff\w*|latent|delay\w*|indirect|truck\w*"
+    rf"|(up|upstream)_({_DYING})|smolts?|salmon|eels?"
+)
+
+
+def rate_hinted(sheet: Sheet, heading: str) -> str | None:
+    """The rate that a column of shares speaks of, in words that are not all known."""
+    role = next((role for role, said in _SPEAKS_OF.items() if has_word(said, heading)), None)
+    if role is None or has_word(_NO_RATE, heading):
+        return None
+    figures = [cell for cell in sheet.sample(heading) if kind_of(cell) == NUMBER]
+    shares = [re.fullmatch(r"(100|\d?\d?)([.,]\d+)? ?%?", cell) for cell in figures]
+    return role if shares and all(shares) else None
+
+
+def ask_of_unused_rates(reading: Reading, roles: Collection[str]) -> None:
+    """With no column for a rate the dams are perfect, so a column that may be it is asked about."""
+    for role in roles:
+        if (used := reading.one(role)) and _counts_losses(used):
+            reading.notes.append(f"{used!r} was taken from 100%, to give {RATE_WORDS[role]}.")
+        likely = [h for h in reading.unexplained if rate_hinted(reading.sheet, h) == role]
+        if likely and not used:
+            fact = (
+                f"{quoted(likely, 'or')} could give {RATE_WORDS[role]}, and no other column does."
+            )
+            more = "A share that is lost is then taken from 100%." * any(
+                map(_counts_losses, likely)
+            )
+            reading.doubt(reading.ask(fact, dict.fromkeys(likely, (role, IGNORE)), more))
+
+
+def _counts_losses(heading: str) -> bool:
+    return has_word(f"{_DYING}|block(age|ed)", heading) and not has_word(r"surviv\w*", heading)
+
+
+def rates_in(sheet: Sheet, heading: str) -> pd.Series:
+    """The shares that pass or survive, even under a heading such as "Mortality"."""
+    shares = shares_in(sheet, heading)
+    return (1 - shares).round(12) if _counts_losses(heading) else shares
 
 
 def read_rates(sheet: Sheet, table: DamTable, options: ImportOptions) -> dict[str, pd.Series]:
@@ -44,7 +96,7 @@ def read_rates(sheet: Sheet, table: DamTable, options: ImportOptions) -> dict[st
         worded = _in_words(sheet.cells[heading], role, told, table)
         figures = replace(sheet, cells=sheet.cells.copy())
         figures.cells.loc[worded.index, heading] = ""
-        rates[role] = shares_in(figures, heading).fillna(worded)
+        rates[role] = rates_in(figures, heading).fillna(worded)
     if "upstream" in rates and set(rates["upstream"].dropna()) == {0, 1}:
         table.assume(
             f"Column {table.headings['upstream']!r} holds only 0 and 1, read as no fish passing "
@@ -59,7 +111,8 @@ def _in_words(
     cells: pd.Series, role: str, told: dict[str, float | None], table: DamTable
 ) -> pd.Series:
     """The shares in the rows that give a word, such as "none", in place of a figure."""
-    known = _PASSAGE | told if role == "upstream" else {}
+    plain = {} if _counts_losses(str(cells.name)) else _PASSAGE  # No blockage is not no passage.
+    known = plain | told if role == "upstream" else {}
     text = cells[[kind_of(cell) == TEXT or folded(cell) in told for cell in cells]]
     text = text[[folded(cell) in known or cell.casefold() not in _UNKNOWN for cell in text]]
     if strange := list(dict.fromkeys(cell for cell in text if folded(cell) not in known)):

@@ -25,7 +25,7 @@ from shad_abm.river.importing.columns import (
 from shad_abm.river.importing.dams import Dam, DamTable, SpeciesColumn
 from shad_abm.river.importing.links import follow_links
 from shad_abm.river.importing.options import ByDam, ImportOptions
-from shad_abm.river.importing.rates import note_missing_rates, read_rates
+from shad_abm.river.importing.rates import ask_of_unused_rates, note_missing_rates, read_rates
 from shad_abm.river.importing.species_columns import Whose, lend_habitat, species_columns
 from shad_abm.river.schema import MOST_BARRIERS, MOST_HABITAT, MOST_REACHES, Barrier, Channel
 
@@ -45,6 +45,7 @@ def read_dams(
             lend_habitat(table, columns, whose)
         _check_size(reading)
         check_whole(reading, table, options)
+        ask_of_unused_rates(reading, [role for role in RATE_WORDS if role not in off])
         sheet, unused = reading.sheet, reading.unexplained
         table.labels = {role: sheet.label(heading) for role, heading in table.headings.items()}
         for note in reading.notes:
@@ -105,7 +106,7 @@ def _without_totals(sheet: Sheet, table: DamTable) -> Sheet:
     names = sheet.cells[table.headings.get("name") or table.headings["id"]]
     totals = names.map(is_total).astype(bool)
     for row in names.index[totals]:
-        table.assume(f"Row {row}, {names[row]!r}, is a total, and was left out.")
+        table.assume(f"Row {row}, {names[row]!r}, sums up the others, and was left out.")
     return sheet.only(~totals)
 
 
