@@ -1,16 +1,27 @@
 """The choice among a file's series: by site, by column and by statistic."""
 
+import numpy as np
+
 from shad_abm.common.errors import InputError
 from shad_abm.common.names import folded, unknown
 from shad_abm.common.phrases import Phrase, Setting
+from shad_abm.common.units import FLOW, per
+from shad_abm.environment.gauges.flags import NO_READING
 from shad_abm.environment.gauges.headings import AIR, DISCHARGE, OTHER, TEMPERATURE, UNNAMED
 from shad_abm.environment.gauges.tracks import Track
+from shad_abm.environment.gauges.units import as_celsius
 from shad_abm.files.sheets.cells import BLANK
-from shad_abm.files.sheets.headings import has_word
+from shad_abm.files.sheets.headings import has_word, words
 from shad_abm.files.sheets.reading import few
 from shad_abm.files.sheets.told import IGNORE
 
 _ABOUT_A_SENSOR = "id|serial|count|n|num|number|obs|samples|depth|offset|interval|alarm"
+_PART_OF_A_FLOW = (
+    r"spill\w*|attraction|bypass|fishway|ladder|lift|gates?|canal|powerhouse|generation"
+)
+_WATER = {"water", "river", "h2o", "tw", "wt", "wasser", "eau", "agua"}
+_SI = ("C", "m3/s")
+_ROUNDING_C, _ROUNDING_SHARE = 0.35, 0.01  # A whole °F is up to 0.28 °C out.
 
 
 def _site_key(site: object) -> str:
@@ -95,6 +106,9 @@ def by_statistic(tracks: list[Track]) -> dict[str, list[Track]]:
         roles = (TEMPERATURE, DISCHARGE) if kind == UNNAMED else (kind,)
         more = Phrase("Or name one with {}.", Setting("column"))
         raise middle[0].reading.ask(fact, dict.fromkeys(headings, (*roles, IGNORE)), more)
+    if middle and _is_a_part(part := middle[0]):
+        fact = f"{part.label!r} may be only a part of the river's flow."
+        part.reading.doubt(part.reading.ask(fact, {part.heading: (DISCHARGE, IGNORE)}))
     if not middle and not chosen:
         raise InputError(
             f"has no daily mean, only {labels(tracks)}.",
@@ -112,9 +126,46 @@ def _likeliest(tracks: list[Track]) -> list[Track]:
     if _is_one(tracks):
         return tracks
     tracks = [t for t in tracks if t.sheet.holds(t.heading) != BLANK] or tracks
-    return [
+    tracks = [t for t in tracks if not _is_a_part(t)] or tracks
+    tracks = [
         t for t in tracks if t.meaning.unit or not has_word(_ABOUT_A_SENSOR, t.heading)
     ] or tracks
+    if len(tracks) == 2 and not _is_one(tracks) and _agree(*tracks):
+        return [min(tracks, key=lambda t: not t.meaning.unit or t.meaning.unit.symbol not in _SI)]
+    return tracks
+
+
+def _is_a_part(track: Track) -> bool:
+    is_a_flow = track.meaning.kind == DISCHARGE and not track.is_told
+    return is_a_flow and has_word(_PART_OF_A_FLOW, track.heading)
+
+
+def _agree(first: Track, second: Track) -> bool:
+    """Whether two columns are one series in two units."""
+    if first.meaning.unit == second.meaning.unit or not np.array_equal(first.times, second.times):
+        return False
+    metric = []
+    for track in (first, second):
+        if (unit := track.meaning.unit) is None:
+            return False
+        try:
+            values = track.sheet.numbers(track.heading, NO_READING)
+        except InputError:
+            return False
+        is_a_flow = unit.kind == FLOW
+        metric.append(values * per("m3/s", unit) if is_a_flow else as_celsius(values, unit.name))
+    within = (_ROUNDING_SHARE, 0.0) if is_a_flow else (0.0, _ROUNDING_C)
+    return bool(np.allclose(metric[0], metric[1], *within, equal_nan=True))
+
+
+def ask_if_the_waters(used: Track, tracks: list[Track]) -> None:
+    """Beside a column headed only "Water", one headed "Temp" may be the air's."""
+    if used.is_told or _WATER & set(words(used.label)):
+        return
+    for other in (t for t in tracks if t.meaning.kind == UNNAMED and t.heading != used.heading):
+        is_free = other.heading not in other.reading.given and other.sheet.sample(other.heading)
+        if is_free and folded(other.heading) in _WATER:
+            used.reading.doubt(used.reading.ask_which(TEMPERATURE, [used.heading, other.heading]))
 
 
 def _is_one(tracks: list[Track]) -> bool:

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from shad_abm.common.units import FLOW, UNITS, Unit
-from shad_abm.files.sheets.headings import has_word, joined, units_named
+from shad_abm.files.sheets.headings import has_word, joined, multiple_in, units_named
 
 TEMPERATURE, DISCHARGE, AIR, OTHER, UNNAMED = "temperature", "discharge", "air", "other", "unnamed"
 
@@ -46,7 +46,8 @@ _TEMPERATURE = (
     r"|wtmp?|otmp|t_?water|t_?eau"
 )
 _DISCHARGE = r"discharge|(stream)?flow|q|debit|abfluss|durchfluss|caudal|vazao|portata|afvoer"
-_SCALED = r"x?1_?000s?|x?100s?|10_?3|thousands?|hundreds?|log\d*|ln|km_?2|mi_?2|sq|square"
+_NO_FLOW = r"log\d*|ln|km_?2|mi_?2|sq|square"
+_SCALED = rf"x?1_?000s?|x?100s?|10_?3|thousands?|hundreds?|{_NO_FLOW}"
 
 
 class Meaning(NamedTuple):
@@ -59,7 +60,8 @@ def unit_in(text: str) -> Unit | None:
     """The one unit of temperature or flow that a heading, a cell or an option names."""
     found, words = units_named(text, TEMPERATURE, FLOW), joined(text)
     if has_word(_SCALED, text) and any(unit.kind == FLOW for unit in found):
-        return None
+        in_thousands = found == {UNITS["cfs"]} and multiple_in(text, FLOW) == 1000
+        return UNITS["kcfs"] if in_thousands and not has_word(_NO_FLOW, text) else None
     # A lone letter is a unit only beside the quantity: not in "Temp at site F", nor in "C depth".
     quantity = f"({_TEMPERATURE}|water|mean|max|min|avg|val|value)"
     letter = (

@@ -13,7 +13,13 @@ from shad_abm.common.notes import Gravity, Note, as_note
 from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import counted
 from shad_abm.common.units import UNITS, Unit, per
-from shad_abm.environment.gauges.choice import at_site, by_statistic, in_column, labels
+from shad_abm.environment.gauges.choice import (
+    ask_if_the_waters,
+    at_site,
+    by_statistic,
+    in_column,
+    labels,
+)
 from shad_abm.environment.gauges.columns import LAYOUT, is_header, is_optional
 from shad_abm.environment.gauges.daily import daily_discharge_m3_s, daily_temperature_c
 from shad_abm.environment.gauges.gauge import Gauge
@@ -132,6 +138,8 @@ def _gauge(
             notes = [*reader.notes[:told], question.note.but(gravity=Gravity.REMARK)]
             used[0].reading.set_aside(_LEFT_OUT[AIR], *(track.heading for track in warm))
             return _gauge(name, readings, others, column, unit, Reader(notes))
+        if column is None:
+            ask_if_the_waters(used[0], tracks)
         _note_statistic(used[0], groups, reader.notes)
         check_plausible(temperature_c, used[0], name, reader.notes)
     if flowing:
@@ -318,7 +326,8 @@ def _discharge_m3_s(tracks: list[Track], unit: Unit | None, reader: Reader) -> p
         if stated is None:
             raise InputError(
                 f"{track.label!r} has no known unit.",
-                remedy=Phrase("If it is discharge, give {} cfs, m3/s or l/s.", Setting("unit")),
+                remedy=Phrase("If it is discharge, give {} cfs, m3/s or l/s.", Setting("unit"))
+                + " A flow in any other unit must first be converted to one of those.",
             )
         parts.append(reader.readings([track]) * per("m3/s", stated))
         if stated.symbol != "m3/s":

@@ -28,6 +28,7 @@ _SENTINELS = (-999999, -99999, -9999.9, -9999, -999.99, -999.9, -999, -99.99, -9
 _HIGH_SENTINELS = (99.9, 99.99, 999, 999.9, 9999, 99999, -888.88, -888.9)
 _CFS = per("m3/s", "cfs")
 _CONVERTED = [code * times for code in _SENTINELS if abs(code) > 100 for times in (_CFS, 1 / _CFS)]
+_NINES = 99999  # A great river can flow at this rate, so it is judged as a converted code is.
 _FEW_WORDS_SHARE = 0.05
 
 
@@ -75,6 +76,7 @@ def _converted_codes(values: np.ndarray, coded_: np.ndarray) -> np.ndarray:
     far = np.flatnonzero((values < 0) | (values > 0.99 * min(c for c in _CONVERTED if c > 0)))
     for code in _CONVERTED:
         alike[far] |= np.abs(values[far] / code - 1) < 0.002
+    alike |= values == _NINES
     true = ~(alike | coded_ | np.isnan(values))
     if not (alike.any() and true.any()):
         return alike & (values < 0)

@@ -15,6 +15,7 @@ from shad_abm.files.dates.roles import TIME_ROLES, holds_long_numbers, names_a_t
 from shad_abm.files.dates.spellings import Hints, days_from_text
 from shad_abm.files.sheets.cells import BLANK, DATE, NUMBER, TEXT, kind_of, month_number
 from shad_abm.files.sheets.grid import apart, coded, respelt
+from shad_abm.files.sheets.headings import has_word
 from shad_abm.files.sheets.layout import Layout
 from shad_abm.files.sheets.reading import Reading, quoted
 from shad_abm.files.sheets.sheet import Sheet
@@ -286,6 +287,12 @@ def _from_columns(
     short = dated & (year < 100)
     if short.any():
         year[short] = with_centuries(year[short], year[short], calendar, notes)
+    from_october = has_word("water_?year|wy", str(parts["year"].name))
+    if from_october and ((month >= 10).any() or has_word("water|d?o?wy", str(day_text.name))):
+        raise InputError(
+            f"column {parts['year'].name!r} holds water years, which do not start in January.",
+            remedy="Add a column of dates, or of calendar years.",
+        )
     if by_month:
         days = as_days(year, month, day)
     else:

@@ -234,7 +234,7 @@ def test_what_the_values_settle_is_reported(read, content, first, note):
         (daily([283], "temp"), {}, "not plainly water temperature"),
         (daily([9] * 200, "value"), {}, "not plainly water temperature"),
         (daily([20] * 20 + [68] * 20), {}, "mixes °C and °F"),
-        (daily([9], "flow (1000 cfs)"), {}, "no known unit"),
+        (daily([9], "flow (100 cfs)"), {}, "no known unit"),
         (daily([9, "warm"]), {}, "row 3.*'warm' is not a number"),
         (daily(["Ice", "Eqp"]), {}, "no usable value"),
         ("date,temp_c\n2021-02-29,9\n", {}, "row 2.*2021-02-29"),
