@@ -29,6 +29,9 @@ AN_AGE = re.compile(
 is_age = spelt(
     "(final|consensus|total|fish|scale|otolith|oto|est|estimated)?ages?(years?|yrs?|y|class|final|group)?"
 )
+_SIZES = (
+    r"^(table \w+ )?((mean|average|median|fork|total) )*(length|weight|size)s? (\w+ )?(at|by) age"
+)
 _SAMPLE = spelt(r"n|total|totaln|samplesize|sample|(n|no|number|fish|total)(aged|sampled)")
 
 
@@ -103,6 +106,10 @@ def find_ages(table: Table) -> dict[str, int]:
         return {}
     if not across or table.one("count"):
         table.need("age")
+    if says(_SIZES, table.title) and not table.all("age_count"):
+        fact = "its title speaks of the fish's size, so the figures may not be numbers of fish."
+        more = "The role of one holds for them all. A table of sizes cannot give the ages."
+        table.doubt(table.ask(fact, {next(iter(across)): ("age_count",)}, more))
     table.give("age_count", *across)
     table.choose("sample_size", list(filter(_SAMPLE, table.unexplained))[:1] or [])
     places = [table.sheet.place(heading) for heading in across]

@@ -15,7 +15,7 @@ _COUNT = re.compile(
     r"|adults?|spawners|annual|yearly|daily|weekly|monthly|season|observed|seen|net|upstream|up"
     r"|per|day|week|year|at|in|the|all|sum|qty|quantity|individuals|freq|frequency|grand|to|date"
     r"|x|x?1|000|x?1000s?|000s|thousands?|millions?|cum|cumul|cumulative|running|ytd|accumulated"
-    r"|anzahl|nombre|effectif|a?antal|cantidad|numero"
+    r"|todays?|anzahl|nombre|effectif|a?antal|cantidad|numero"
 )
 _PART = re.compile(
     r"day(time)?|night(time)?|[ap]m|morning|afternoon|evening|east|west|north|south|left|right"
@@ -24,7 +24,7 @@ _PART = re.compile(
     r"|corrected|samples?|spring|summer|fall|autumn|q[1-4]|[iv]{2,4}"
 )
 _RUNNING = re.compile(r"\b(cum|cumul|cumulative|running totals?|ytd|accumulated|to date)\b")
-_PERIOD = re.compile(r"\b(daily|weekly|monthly|per (day|week|month))\b")
+_PERIOD = re.compile(r"\b(todays?|daily|weekly|monthly|per (day|week|month))\b")
 _OTHER = re.compile(
     r"^(x|index|row|objectid|unnamed \d+|size|fish (no|id))$|\b\d+ ?(yr|year)s?\b|"
     r"\b(\w*temp(erature)?[cf]?|flow|outflow|discharge|cfs|kcfs|spill|turbidity|secchi|elevation|ph"
@@ -32,7 +32,9 @@ _OTHER = re.compile(
     r"|min|max|sd|se|cv|ci|[lu]c[il]|variance|error|bound|limit|goal|target|effort|hours?|hr|minutes"
     r"|days|lifts|cpue|length|weight|mass|id|source|url|reference|method|units?|lat|latitude|lon"
     r"|longitude|km|rkm|miles?|state|dates?|juveniles?|mortality|mortalities|harvest|depth|[cm]m"
-    r"|downstream|down|outmigrants?|emigrants?|column \d+|sampled|aged|tagged|[tf]l|wt)\b"
+    r"|downstream|down|outmigrants?|emigrants?|column \d+|sampled|aged|tagged|[tf]l|wt"
+    r"|per (lift|haul|net|set|tow|trap|trip|angler|minute)|peak (day|daily|count)|eggs|fry|larvae"
+    r"|fingerlings|yoy)\b"
 )
 DATE = re.compile(r"\d+[-/]\d+([-/]\d+)?|\d\d?[- ][A-Za-z]{3,9}([- ]\d+)?|[A-Za-z]{3} \d\d?")
 _NUMBERED = {

@@ -26,6 +26,7 @@ from shad_abm.observations.samples import time_counted
 from shad_abm.observations.table import Table
 
 _TIMES = ("year", "date", "start", "day", "day_of_year", "week", "month")
+_OF_ALL_COUNTS = re.compile(r"(?i)(notes?\W+)?(all )?(counts|figures|values|numbers) (are )?in\b")
 _YOUNG = re.compile(r"(?i)(?!.*adult).*\b(juv|juveniles?|yoy|young|smolts?|fry|larvae?|larval)\b")
 
 
@@ -78,7 +79,8 @@ def records(table: Table, asked: Asked) -> pd.DataFrame:
 
 def _of_column(table: Table, heading: str, rows: pd.DataFrame, columns: int) -> pd.DataFrame:
     said, role = read_heading(heading), table.roles[heading]
-    times = headings.scale(heading) if headings.scale(heading) > 1 else headings.scale(table.title)
+    below = [line for line in table.sheet.below if _OF_ALL_COUNTS.match(line)]
+    times = next((n for n in map(headings.scale, (heading, table.title, *below)) if n > 1), 1)
     _check_unit(table, heading, times)
     fish = fish_in(table.sheet, heading, scaled=times > 1 or role == "daily_mean")
     if times > 1:
