@@ -18,9 +18,10 @@ def budgets_of(given: object, costs: Sequence[float] = ()) -> list[float]:
     pieces = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     found: set[float] = set()
     for piece in pieces:
-        sums = _listed(piece, costs) if isinstance(piece, str) else [piece]
+        sums: Sequence[object] = [piece]
         if isinstance(piece, str):
-            _check_multiples(piece, sums)
+            sums = texts = _listed(piece, costs)
+            _check_multiples(piece, texts)
         for each in sums:
             found |= set(_steps(str(each))) if ":" in str(each) else {sum_of_money(each)}
             _check_count(len(found))
