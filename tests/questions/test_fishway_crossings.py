@@ -109,4 +109,5 @@ def test_a_report_credits_each_dams_rate_to_whoever_gave_it(tmp_path):
     shad_abm.report(tmp_path / "run", out=tmp_path / "report.html")
     text = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "The river file (lower_mill, high_falls). The author (old_weir)" in text
+    assert "50% in 48 h, 90% ever" in text.partition("Methods")[0]  # the table of barriers
     assert "4920.977 (high_falls)" in text

@@ -17,6 +17,7 @@ from shad_abm.findings.report.species import as_its_river
 from shad_abm.river.habitat import FISH
 from shad_abm.river.report import amount, habitat_in_words
 from shad_abm.river.river import River
+from shad_abm.river.schema import Barrier
 from shad_abm.river.schematic import unit_starts
 from shad_abm.scenario.layers import defaults_beneath, periods
 from shad_abm.scenario.settings import Settings
@@ -133,9 +134,17 @@ def _dams(river: River, usual: Settings) -> Shown:
     # Where a river gives no rates, its dams are not perfect: each study states its own.
     if at == {name: labels.rates(river, perfect, name) for name in names}:
         at = {}
+
+    def rate(name: str, dam: Barrier) -> str:
+        ever = usual.fishway_at(dam).get("eventual_passage") if name == "upstream" else None
+        if ever is None:
+            return labels.amount(name, at[name][dam.id])
+        hours = usual.value_at("hours", dam)
+        return labels.passage(at[name][dam.id], hours, usual.timing_rule, ever)
+
     rows = [
         [barrier.name, labels.capitalized(barrier.kind), f"{barrier.km:,}"]
-        + [labels.amount(name, by[id_]) if id_ in by else "-" for name, by in at.items()]
+        + [rate(name, barrier) if id_ in by else "-" for name, by in at.items()]
         for id_, barrier in river.barriers.items()
     ]
     rates = [labels.capitalized(labels.label_of(Settings, name)) for name in at]
