@@ -96,6 +96,8 @@ def test_the_command_takes_several_studies_with_their_options_and_repeats(
     ((year, change),) = read_fit("fitted").settings.changes
     to_come = quantiles(uncertain(change["upstream"]["mill"]))
     assert year == 9 and np.quantile(to_come, [0.025, 0.5, 0.975]) == beta(37, 5)
+    cli("report", "fitted", "--out", "fitted.html")
+    assert "this was only its first guess" in (tmp_path / "fitted.html").read_text("utf-8")
     (tmp_path / "old.csv").unlink()
     assert "identical" in cli("repeat", "fitted", "--workers", 1).out
 

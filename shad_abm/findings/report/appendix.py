@@ -166,6 +166,9 @@ def _of_a_case(
         words = _words(value)
         if name == "first_year" and result.kind == "fit":
             source = "The first year that was observed"
+        elif name == "changes" and result.kind == "fit":
+            if any("@" in unknown for unknown in result.stored.summary["parameters"]):
+                source += ". Where the fit estimated a later rate, this was only its first guess"
         elif name == "years" and settings and settings.first_year != 1:
             words += f", to {settings.calendar(settings.years)}"
         elif name == "target" and (share := _share_of_undammed(result, settings)):
