@@ -190,7 +190,7 @@ def _parts(table: Table, rows: pd.DataFrame, columns: list[str]) -> pd.Series:
         pair = rows_named(twice.index[group == group[first[0]]])
         fact = f"{pair} give {'different ' * rivals}counts for the same place and time."
         fact += f" They differ in {quoted(apart)}." * bool(apart)
-        choices = dict.fromkeys(apart, ("part", "dam", IGNORE))
+        choices = dict.fromkeys(apart, ("part", "dam") if rivals else ("part", "dam", IGNORE))
         choices |= {h: ("date", "part") for h in apart if holds_dates(table.sheet, h) and not date}
         more = "Parts, and the entries of a log, are added up. If a row is wrong, delete it."
         table.doubt(table.ask(fact, choices | ({date: ("log_date",)} if date else {}), more))

@@ -73,7 +73,7 @@ class Table(Reading):
     def prepare(self) -> None:
         """Give the roles that say where, when and what, and drop footnotes and totals."""
         self._lift_footnotes()
-        self.set_aside("its heading is repeated", *self._repeats())
+        self.set_aside("its heading is repeated", *self.repeats)
         fits = self.layout.candidates(self.sheet, [*self.roles, *self.aside])
         for role, headings in fits.items():
             filled = [h for h in headings if self.sheet.holds(h) != BLANK or role == "time"]
@@ -82,19 +82,15 @@ class Table(Reading):
                 self.choose(role, filled[:1] if role in _NAMES else filled)
         self.leave_out_totals(self.sheet.cells.columns[0], *self.roles)
 
-    def _repeats(self) -> dict[str, str]:
-        """Each column that repeats a heading, with that heading."""
-        stems = {h: re.sub(r" column \d+$", "", h) for h in self.sheet.cells}
-        return {h: stem for h, stem in stems.items() if h != stem and stem in stems}
-
     def check_repeats(self) -> None:
         """A repeated heading matters only if the first column under it is used."""
         cells = self.sheet.cells
-        for heading, first in self._repeats().items():
+        for heading, first in self.repeats.items():
             role = self.roles.get(first, "note")
             same = ((cells[heading] == cells[first]) | (cells[heading] == "")).all()
             if not (same or role in ("note", "label") or self.given.keys() & {heading, first}):
-                raise self.ask_which(role, [first, heading])
+                more = "If one table goes on beside itself, put all its rows under one header."
+                raise self.ask_which(role, [first, heading], more)
 
     def leave_out_totals(self, *headings: str) -> None:
         summary = pd.Series(False, self.sheet.cells.index)

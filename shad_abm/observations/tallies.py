@@ -98,7 +98,8 @@ def _find_tallies(table: Table, rows: pd.DataFrame) -> None:
     table.give("count", *sure)
     if unsure and not sure:
         fact = f"{quoted(unsure, 'or')} could be a number of fish, or a label of one fish."
-        table.doubt(table.ask(fact, dict.fromkeys(unsure, ("count", "label"))))
+        more = "Give the role count to each that is to be added up." * (len(unsure) > 1)
+        table.doubt(table.ask(fact, dict.fromkeys(unsure, ("count", "label")), more))
         table.give("count", *(h for h in unsure if not read_heading(h).rest))
     elif numeric and not (sure or repeats) and len(rows) > 2 and not table.all("label"):
         raise table.ask(

@@ -118,6 +118,7 @@ def record(table):
     [
         ("Outflow (cfs),Spill (cfs)", (4000, 900)),
         ("Attraction flow (cfs),River flow (cfs)", (200, 4000)),
+        ("Unit 1 (cfs),Unit 2 (cfs),Total Q (cfs)", (1000, 3000, 4000)),
         ("Flow (cfs),Flow (m3/s)", (4000, 113.27)),
         ("Flow (1000 cfs)", (4,)),
         ("Flow (thousand cfs)", (4,)),
@@ -156,6 +157,28 @@ def test_october_of_a_water_year_is_not_put_in_the_wrong_year(table):
     path = table("Water year,Month,Day,Flow (cfs)", "2021,10,1,40", "2021,1,1,50")
     with pytest.raises(InputError, match="water years"):
         shad_abm.read_gauge(path, role="1=year")
+
+
+@pytest.mark.parametrize(("role", "stray"), [("3=ignore", "Flow (cms)"), ("3=date", "Temp (C)")])
+def test_tables_side_by_side_do_not_share_their_dates(table, role, stray):
+    rows = [f"{day},9,{day.replace(year=2022)},40" for day in DAYS]
+    path = table("Date,Temp (C),Date,Flow (cms)", *rows)
+    assert offered(lambda: shad_abm.read_gauge(path, role=role)) == {stray: "ignore"}
+    read = shad_abm.read_gauge(path, role=[role, f"{stray}=ignore"])
+    assert set(read.temperature_c.index.year) <= {2021}
+    assert set(read.discharge_m3_s.index.year) <= {2022}
+    path = table("Date,Temp (C),Date,Flow (cms)", *(f"{day},9,{day},40" for day in DAYS))
+    assert len(shad_abm.read_gauge(path, role=role).discharge_m3_s) == len(DAYS)
+
+
+def test_every_role_that_is_offered_for_rival_rows_settles_them(table):
+    path = table("Year,Method,Count", "2020,Video,100", "2020,Visual,90")
+    with pytest.raises(InputError) as refusal:
+        shad_abm.counts(path)
+    (question,) = refusal.value.questions
+    for role in question.choices:
+        counts = shad_abm.counts(path, role={question.key: role}).summary["counts"]
+        assert sum(row["count"] for row in counts) == 190
 
 
 def fish(path):

@@ -17,7 +17,7 @@ from shad_abm.files.sheets.told import IGNORE
 
 _ABOUT_A_SENSOR = "id|serial|count|n|num|number|obs|samples|depth|offset|interval|alarm"
 _PART_OF_A_FLOW = (
-    r"spill\w*|attraction|bypass|fishway|ladder|lift|gates?|canal|powerhouse|generation"
+    r"spill\w*|attraction|bypass|fishway|ladder|lift|gates?|canal|powerhouse|generation|units?_\d"
 )
 _WATER = {"water", "river", "h2o", "tw", "wt", "wasser", "eau", "agua"}
 _SI = ("C", "m3/s")

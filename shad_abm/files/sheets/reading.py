@@ -4,6 +4,7 @@ A reader opens its table with `open_table`, settles what only it can judge with 
 `set_aside`, raises `ask` where another reading would change the answer, and ends with `account`.
 """
 
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -187,6 +188,7 @@ class Reading:
         for heading in self.unexplained:
             self.set_aside("empty" if self.sheet.holds(heading) == BLANK else otherwise, heading)
         self._settle_hidden_columns()
+        self._settle_tables_abreast()
         rows = self.sheet.cells.index.nunique() if self.stands_for else len(self.sheet.cells)
         parts = [f"{counted(rows, 'row')}, {each_row}"]
         theirs = {h: self.stands_for.get(h, [h]) for h in self.sheet.cells}
@@ -201,6 +203,27 @@ class Reading:
             unused = (f"{quoted(headings)} ({why})" for why, headings in by_reason.items())
             said += f" Set aside: {'; '.join(unused)}."
         return Account(said, {e: self.roles.get(h, IGNORE) for h in theirs for e in theirs[h]})
+
+    @property
+    def repeats(self) -> dict[str, str]:
+        """Each column that repeats a heading, with that heading."""
+        stems = {h: re.sub(r" column \d+$", "", h) for h in self.sheet.cells}
+        return {h: stem for h, stem in stems.items() if h != stem and stem in stems}
+
+    def _settle_tables_abreast(self) -> None:
+        """Where two tables stand side by side, one's values must not take the other's dates."""
+        cells, place = self.sheet.cells, self.sheet.place
+        for second, first in self.repeats.items():
+            timed = [h for h in (first, second) if self.roles.get(h) in ("date", "year")]
+            if not timed or place(second) - place(first) < 2:
+                continue
+            if (cells[first].to_numpy() == cells[second].to_numpy()).all():
+                continue
+            left = [h for h in cells if place(first) <= place(h) < place(second)]
+            other = left if timed[0] == second else [h for h in cells if place(h) > place(second)]
+            if strays := [h for h in other if h in self.roles and h not in self.given]:
+                fact = f"{quoted(strays)} may be of a second table, with times of its own."
+                self.doubt(self.ask(fact, {h: (IGNORE, self.roles[h]) for h in strays}))
 
     def _settle_hidden_rows(self) -> None:
         hidden, choice = self.sheet.hidden, self.told.hidden_rows
