@@ -17,6 +17,10 @@ from shad_abm.tagging.estimates import Estimate, mean_of
 from shad_abm.tagging.evaluation import Evaluated
 
 _MOST_GROUPS = 30
+_NO_TIME_ALLOWED = Note(
+    "These fish were going down, so the time allowed was not used.",
+    "The verdict is of survival alone, however long the fish took.",
+)
 
 
 def survival_findings(found: Evaluated, down: Downstream, asked: Asked) -> Findings:
@@ -90,6 +94,7 @@ def survival_findings(found: Evaluated, down: Downstream, asked: Asked) -> Findi
             *words.about_years(years, {y: p.dam() for y, p in by_year.items()}, judged, asked),
             *found.notes,
             *_notes(down, dam, bool(routes)),
+            *[_NO_TIME_ALLOWED] * asked.hours_given,
             asked.about_limits,
         ],
         reading=found.readings,

@@ -17,6 +17,11 @@ from shad_abm.tagging.study import as_times
 from shad_abm.tagging.upstream import Upstream
 
 _MOST_GROUPS = 30
+_IN_THE_SETTINGS = "They include any closures of the study's season."
+_IN_A_RETRY = (
+    " The share that tries again includes any deaths in falling back, which a run charges again if "
+    "the dam's downstream survival is under 100%."
+)
 _STAGES = {
     "approached": "Approached, of released",
     "entered": "Entered, of approached",
@@ -106,7 +111,9 @@ def passage_findings(found: Evaluated, up: Upstream, asked: Asked) -> Findings:
             ["Fish", "Number"],
             [[label, f"{counts[name]:,}"] for name, label in _COUNTS.items() if counts[name]],
         ),
-        words.as_measured(settings, asked, "They include any closures of the study's season."),
+        words.as_measured(
+            settings, asked, _IN_THE_SETTINGS + _IN_A_RETRY * ("fallback" in settings)
+        ),
     ]
     story = Story(
         f"Upstream passage of tagged fish at {asked.the_dam}",
