@@ -161,5 +161,5 @@ def test_your_own_species_and_settings_count(table):
 def test_a_table_of_another_species_is_refused(table):
     with pytest.raises(InputError, match=r"no region 'NNE'.*`species`"):
         shad_abm.coast(habitat=table)
-    with pytest.raises(InputError, match="--download fetches the habitat of American shad"):
+    with pytest.raises(InputError, match="`download` fetches the habitat of American shad"):
         shad_abm.coast(species="alewife", download=True)
