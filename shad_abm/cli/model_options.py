@@ -176,7 +176,13 @@ def gather(assignments: list[str] | None, **named: list[str] | str | None) -> di
         given.append((name, f"{place}={value}" if dot else value))
 
     parameters: dict[str, Any] = {}
+    choices: list[list[dict[str, Any]]] = []
     for name, value in given:
+        if name == "triggers" and _are_choices(value):
+            if choices:
+                raise InputError("--trigger gives choices twice. A sweep can vary one trigger.")
+            choices = [[] if folded(t) == "none" else [_trigger(t)] for t in value.split(";")]
+            continue
         if name in ("changes", "triggers") and (name, folded(value)) != ("triggers", "none"):
             entry = _change(value) if name == "changes" else _trigger(value)
             parameters.setdefault(name, []).append(entry)
@@ -196,7 +202,15 @@ def gather(assignments: list[str] | None, **named: list[str] | str | None) -> di
             where = "" if key in (name, ALL) else f" for {key}"
             raise InputError(f"{name} is given twice{where}. Keep one.")
         home[key] = value
+    if choices:  # Any other triggers hold in every choice.
+        if isinstance(always := parameters.get("triggers", []), str):
+            raise InputError("triggers is given twice. Keep one.")
+        parameters["triggers"] = [[*always, *each] for each in choices]
     return parameters
+
+
+def _are_choices(text: str) -> bool:
+    return ";" in text and all(":" in each or folded(each) == "none" for each in text.split(";"))
 
 
 def _trigger(text: str) -> dict[str, Any]:

@@ -43,6 +43,8 @@ def read_triggers(
     if isinstance(given, str) and folded(given) == "none":
         return ()
     entries = [given] if isinstance(given, Mapping) else given
+    if isinstance(entries, list) and entries and all(isinstance(e, list) for e in entries):
+        raise InputError("only a sweep takes several choices.", remedy="Give one.")
     if not isinstance(entries, list | tuple) or not all(isinstance(e, Mapping) for e in entries):
         raise InputError(f"{given!r} is not a list of triggers.", remedy=_FORM)
     if len(entries) > MOST_TRIGGERS:
