@@ -11,7 +11,7 @@ from shad_abm.common.plain import counted, fish, percent
 from shad_abm.environment.discharge import flow_years
 from shad_abm.findings import labels
 from shad_abm.lifecycle.passage import daily_chances, days_allowed, passage_chance
-from shad_abm.parameters.declare import label_of
+from shad_abm.parameters.declare import ALL, label_of
 from shad_abm.parameters.values import Distribution, mean_of
 from shad_abm.river.river import River
 from shad_abm.river.schema import Barrier
@@ -24,6 +24,7 @@ from shad_abm.scenario.layers import (
     weather_of,
     with_triggers,
 )
+from shad_abm.scenario.relative import parted
 from shad_abm.scenario.request import Request
 from shad_abm.scenario.settings import Settings
 from shad_abm.scenario.species import load_species
@@ -54,7 +55,11 @@ _NEEDS = {
 
 def fishway_notes(river: River, settings: Settings) -> list[Note]:
     all_years = [then for _, then in periods(river, with_triggers(settings))]
-    return [*_at_dams(river, all_years), *_triggers(river, settings)]
+    return [
+        *_at_dams(river, all_years),
+        *_only_sooner(river, settings),
+        *_triggers(river, settings),
+    ]
 
 
 def coarse_capacity(river: River, settings: Settings, run: float) -> list[Note]:
@@ -91,6 +96,26 @@ def turned_back(river: River, settings: Settings) -> list[Note]:
     return [Note(fact)] * bool(ids)
 
 
+def _only_sooner(river: River, settings: Settings) -> Iterator[Note]:
+    """“Half as many fish fail” is not what a relative change in upstream passage then means."""
+    started, ids = with_triggers(settings), set[str]()
+    then = dict(periods(river, started))
+    for year, values in started.changes:
+        moved = parted(Settings, values)[1].get("upstream", {}) if year in then else {}
+        for dam in river.barriers.values() if moved else ():
+            has_one = "eventual_passage" in then[year].fishway_at(dam)
+            changed = values.get("eventual_passage", {}).keys() & {ALL, dam.id}
+            if has_one and not changed and moved.keys() & {ALL, dam.id}:
+                ids.add(dam.id)
+    if ids:
+        yield Note(
+            f"At {labels.dam_names(river, ids)}, the relative change is in the share that passes "
+            "in time, and not in the share that ever passes.",
+            "If it was meant to let more fish pass, its effect is understated.",
+            Phrase("Change {} in the same way.", Setting("eventual_passage")),
+        )
+
+
 def _triggers(river: River, settings: Settings) -> Iterator[Note]:
     for trigger in settings.triggers:
         what = labels.trigger_in_words(river, trigger.written())
@@ -118,6 +143,9 @@ def _at_dams(river: River, all_years: list[Settings]) -> list[Note]:
     for then in all_years:
         for dam in river.barriers.values() if any(getattr(then, n) for n in FISHWAY_BY_DAM) else ():
             for note in _at_dam(river, then, dam):
+                is_new = then is not all_years[0] and dam.id not in dams.get(note, ())
+                if is_new and note.about == _EVENTUAL.about:  # Or two would seem to disagree.
+                    note = note.but(fact=Phrase.of(f"After a change, a{note.fact[1:]}"))
                 dams[note].add(dam.id)
     if len(each_own := [note for note in dams if note.about == _EVENTUAL.about]) > _MOST_ALIKE:
         dams[_EVENTUAL] = set[str]().union(*map(dams.pop, each_own))

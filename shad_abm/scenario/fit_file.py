@@ -112,13 +112,22 @@ def _check_fitted_passage(fitted: Settings, now: Settings, dam: Barrier, column:
             remedy=Phrase("Leave that out, give {} yourself, or fit again.", own),
         )
     assert now.fit is not None
-    drawn = f"eventual_passage.{dam.id}" in now.fit.names
-    if (
-        ever is not None
-        and not drawn
-        and now.low_eventual_passage == "refused"
-        and (most := now.fit.table[:, column].max()) > extremes(ever)[1] + 1e-6
-    ):
+    if ever is None or now.low_eventual_passage != "refused":
+        return
+    in_time = now.fit.table[:, column]
+    if (label := f"eventual_passage.{dam.id}") in now.fit.names:
+        above = in_time > now.fit.table[:, now.fit.names.index(label)] + 1e-6
+        if above.any():
+            raise InputError(
+                f"changes: in {percent(above.mean())} of the fit's draws, more fish would pass "
+                f"{dam.name} in time than ever pass.",
+                remedy=Phrase(
+                    "Change {} in the same way, or give {}.",
+                    Setting(label),
+                    Setting("low_eventual_passage", "raised"),
+                ),
+            )
+    elif (most := in_time.max()) > extremes(ever)[1] + 1e-6:
         raise InputError(
             f"eventual_passage: the fit's draws of upstream.{dam.id} reach {percent(most)}, and "
             "more fish cannot pass in time than ever pass.",

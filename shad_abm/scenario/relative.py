@@ -12,7 +12,7 @@ from shad_abm.river.river import River
 from shad_abm.scenario.management import BY_DAM, BY_WORKS, GOING_DOWN, Management
 
 # Shares that get through, so that the rest is a loss.
-_WITH_A_LOSS = ("upstream", *GOING_DOWN, "marine_survival")
+_WITH_A_LOSS = ("upstream", "eventual_passage", *GOING_DOWN, "marine_survival")
 _SCALED = (
     *_WITH_A_LOSS,
     *("upstream_mortality", "indirect_mortality", "latent_mortality"),
@@ -88,6 +88,12 @@ def resolved(
             text = given.get(dam.id, given.get(ALL) if before.covers(name, dam) else None)
             if own or not (step_there := relative(text)):
                 continue
+            if name == "eventual_passage" and name not in before.fishway_at(dam):
+                if dam.id not in given:
+                    continue
+                raise InputError(
+                    f"{name}: {dam.name} has none to multiply.", remedy="Give its new value."
+                )
             if (was := before.value_at(name, dam)) == BY_WORKS:
                 raise InputError(
                     f"{name}: the works of {dam.name} decide it, so there is no one rate to "

@@ -7,6 +7,7 @@ from tiny import flow_record
 
 import shad_abm
 from shad_abm import InputError
+from shad_abm.scenario.layers import periods
 from shad_abm.scenario.request import prepare
 from shad_abm.simulation.larval_index import live_through
 from shad_abm.simulation.year import new_world
@@ -45,6 +46,20 @@ def flooded():
     log = lived(**LIFT, **floods())
     first_guess = LIFT | {"upstream": 0.2, "eventual_passage": 0.4}
     return log, fitted(log, **first_guess, **floods(), fishway_capacity_per_day=1e6)
+
+
+def test_a_relative_change_is_checked_and_made_in_every_draw(flooded):
+    _, found = flooded
+    fit = found.fitted_river.settings.fit
+    ever = fit.table[:, fit.names.index("eventual_passage.mill")]
+    loss = (1 - 0.99 * np.median(ever)) / (1 - np.median(ever) / 2)  # The median draw can bear it.
+    with pytest.raises(InputError, match="of the fit's draws, more fish would pass Mill in time"):
+        prepare(None, None, {"fit": found, "changes": {2: {"upstream": f"loss x{loss:.4f}"}}})
+    both = dict.fromkeys(("upstream", "eventual_passage"), "loss x0.5")
+    request = prepare(None, None, {"fit": found, "changes": {2: both}})
+    later = periods(request.river, request.settings)[-1][1].fit
+    halved = later.table[:, later.names.index("eventual_passage.mill")]
+    assert 1 - halved == pytest.approx((1 - ever) / 2)
 
 
 def test_counts_give_the_eventual_passage_and_the_share_on_time_stays(flooded):

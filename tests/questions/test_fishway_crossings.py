@@ -8,6 +8,7 @@ from pytest import approx
 from tiny import assert_same_tables, finished, straight
 
 import shad_abm
+from shad_abm.cli.model_options import gather
 
 pytestmark = pytest.mark.filterwarnings("ignore::shad_abm.InputWarning")
 
@@ -111,3 +112,29 @@ def test_a_report_credits_each_dams_rate_to_whoever_gave_it(tmp_path):
     assert "The river file (lower_mill, high_falls). The author (old_weir)" in text
     assert "50% in 48 h, 90% ever" in text.partition("Methods")[0]  # the table of barriers
     assert "4920.977 (high_falls)" in text
+
+
+def test_a_relative_change_halves_the_fish_that_never_pass():
+    quicker = {"upstream": "loss x0.5"}
+    run = shad_abm.run(MADE_UP, **QUICK, changes={2: quicker})
+    assert "At High Falls, the relative change is in the share that passes in time" in said(run)
+    run = shad_abm.run(MADE_UP, **QUICK, changes={2: quicker | {"eventual_passage": "loss x0.5"}})
+    assert "the relative change is in" not in said(run)
+    assert said(run).count("After a change, at High Falls, no timing rule applies") == 1
+    lift, weir = (run.summary["dams"][dam]["standard"] for dam in ("high_falls", "old_weir"))
+    assert (lift["upstream"], lift["eventual_passage"]) == approx((0.75, 0.95))
+    assert (weir["upstream"], weir["eventual_passage"]) == (0.75, None)
+    with pytest.raises(shad_abm.InputError, match="Old Weir has none to multiply"):
+        shad_abm.run(MADE_UP, **QUICK, changes={2: {"eventual_passage": {"old_weir": "x1.1"}}})
+
+
+def test_the_command_line_sweeps_a_trigger():
+    choices = "1 at lower_mill:remove=high_falls;1e9 at lower_mill:remove=high_falls;none"
+    given = gather(None, triggers=[choices, "1 at lower_mill:remove=old_weir"])
+    quick = QUICK | {"years": 4}
+    soon, never, without = shad_abm.sweep(MADE_UP, **quick, **given).table["spawners_mean"]
+    both = [AT_THE_MILL | {"remove": ["high_falls", "old_weir"]}]
+    assert soon == approx(shad_abm.run(MADE_UP, **quick, triggers=both).summary["spawners"]["mean"])
+    assert never == without != soon
+    with pytest.raises(shad_abm.InputError, match="only a sweep takes several choices"):
+        shad_abm.run(MADE_UP, **quick, **given)
