@@ -92,7 +92,8 @@ def test_another_species_meets_a_rivers_fishways_but_not_its_triggers():
 
 
 def test_a_run_says_what_it_ran_and_repeats(tmp_path):
-    given = LIFT | at_d1(fallback="uniform(0, 0.2)", fishway_max_flow_m3_s=500) | FLOW
+    given = LIFT | at_d1(fallback="uniform(0, 0.2)", fishway_max_flow_m3_s=500)
+    given["discharge"] = flow_record([900] * 10 + [100] * 355)  # A limit never reached is idle.
     found = shad_abm.run(RIVER, **given, **SMALL, timing_rule="once", out=tmp_path / "run")
     dam = found.summary["dams"]["d1"]
     assert dam["standard"]["eventual_passage"] == 0.62
