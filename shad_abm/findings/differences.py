@@ -81,6 +81,20 @@ def _at_dams(river: River, before: Settings, after: Settings) -> Iterator[str]:
             if (pair := [s.value_at(name, river.barriers[id_]) for s in (before, after)])[0]
             != pair[1]
         }
+    for id_ in list(moved["upstream"]):
+        dam = river.barriers[id_]
+        ever = [each.fishway_at(dam).get("eventual_passage") for each in (before, after)]
+        # Two shares that mean different things are neither higher nor lower than each other.
+        if ever.count(None) == 1 and before.timing_rule == after.timing_rule == "once":
+            was, now = (
+                labels.passage(share, each.value_at("hours", dam), each.timing_rule, eventual)
+                for share, each, eventual in zip(
+                    moved["upstream"].pop(id_), (before, after), ever, strict=True
+                )
+            )
+            for name in ("hours", "eventual_passage"):
+                moved[name].pop(id_, None)
+            yield f"upstream passage at {dam.name} changed from {was} to {now}"
     both = moved["downstream"] == moved[_JUVENILE]
     for name, pairs in moved.items():
         what = label_of(Settings, name) + " and juveniles" * (both and name == "downstream")

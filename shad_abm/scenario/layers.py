@@ -98,7 +98,7 @@ def with_triggers(settings: Settings, starts: Iterable[tuple[int, int]] | None =
         starts = enumerate(accumulate((when.earliest_year for when, _ in settings.triggers), max))
     started = [Change(y, settings.triggers[n].values) for n, y in starts if y <= settings.years]
     timed = [(each, False) for each in settings.changes] + [(each, True) for each in started]
-    changes, gone, gone_by_trigger = [], set[str](), set[str]()
+    changes, gone, gone_by_trigger = list[Change](), set[str](), set[str]()
     for (year, values), is_trigger in sorted(timed, key=lambda pair: pair[0].year):
         changes += _changes({year: _without(gone if is_trigger else gone_by_trigger, values)})
         gone.update(values.get("remove", ()))

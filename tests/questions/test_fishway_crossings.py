@@ -138,3 +138,19 @@ def test_the_command_line_sweeps_a_trigger():
     assert never == without != soon
     with pytest.raises(shad_abm.InputError, match="only a sweep takes several choices"):
         shad_abm.run(MADE_UP, **quick, **given)
+
+
+@pytest.mark.parametrize(
+    ("dam", "in_time", "ever", "worse", "words"),
+    [
+        ("Lower Mill", 0.5, "90%", False, "80% of the season's fish to 50% in 24 h, 90% ever"),
+        ("Lower Mill", 0.5, "70%", True, "80% of the season's fish to 50% in 24 h, 70% ever"),
+        ("Old Weir", 0.6, "60%", False, "50% of the season's fish to 60% in 24 h, 60% ever"),
+    ],
+)
+def test_a_measure_is_judged_by_the_share_that_ever_passes(dam, in_time, ever, worse, words):
+    row = {"Dam": dam, "Measure": "Lift", "Cost": 5, "Passage": in_time, "Eventual passage": ever}
+    found = shad_abm.plan(MADE_UP, **QUICK, measures=pd.DataFrame([row]), budget=5)
+    assert ("Some measures lower a rate" in said(found)) == worse
+    cells = [cell for table in found.story.tables for line in table.rows for cell in line]
+    assert f"Upstream passage at {dam} changed from {words}" in cells

@@ -259,12 +259,15 @@ def _doubts(measures: list[Measure], request: Request, table: Table) -> list[str
         return [mean_of(then) - mean_of(now) for now, then in rates]
 
     def is_worse(measure: Measure) -> bool:
-        return any(
-            rise < 0
-            for rise in rises(
-                measure, (*RATE_WORDS, "eventual_passage", "fishway_capacity_per_day")
-            )
-        )
+        names = {*RATE_WORDS, "eventual_passage", "fishway_capacity_per_day"}
+        in_time, ever = pairs(measure, ["upstream", "eventual_passage"])
+        stated = [each not in (None, NONE) for each in ever]
+        if today.timing_rule == "once" and sum(stated) == 1:  # Compare the shares that ever pass.
+            names.remove("upstream")
+            now, then = (mean_of((ever if has else in_time)[i]) for i, has in enumerate(stated))
+            if then < now:
+                return True
+        return any(rise < 0 for rise in rises(measure, names))
 
     def is_harsher(measure: Measure) -> bool:
         return any(rise > 0 for rise in rises(measure, set(RATES) - set(RATE_WORDS)))
