@@ -28,7 +28,6 @@ _OF_A_RUN = ["point", "replicate", "run_by_year"]
 _DESCRIBING = ("parameters", "river", "replicates", "asked", "varied", "limits")
 _OF_WORDS = (FINDINGS, "summary.txt")
 _ANSWERING = ("title", "question", "answer", "tables")
-_FIGURE = re.compile(r"(?<![^,\n])-?\d[\d.e+-]*(?![^,\n])")  # a whole cell
 _TEXTS = (".csv", ".json", ".txt")
 _UNREADABLE = (
     OSError,
@@ -92,7 +91,11 @@ def _compare_words(
         _trying(found, recorded.path.name, partial(_compare_records, recorded, repeated, found))
     same_release = recorded["versions"].get("shad-abm") == __version__
     for name in texts:
-        then, now = (_words(each.path.parent / name) for each in (recorded, repeated))
+        paths = [each.path.parent / name for each in (recorded, repeated)]
+        if name.endswith(".csv"):
+            found.reworded += [name] * _is_reworded(*paths)
+            continue
+        then, now = map(_words, paths)
         if of_settings and isinstance(then, dict) and isinstance(now, dict):
             then, now = ({key: each.get(key) for key in _ANSWERING} for each in (then, now))
         found.reworded += [name] * (then != now)
@@ -126,9 +129,21 @@ def _words(path: Path) -> Any:
         text = decode(read_bytes(path, MOST_RECORD_BYTES), path)
         if path.suffix == ".json":
             return _without_numbers(json.loads(text)) | {"seal": None}
-        return (_FIGURE.sub("0", text) if path.suffix == ".csv" else text).split()
+        return text.split()
     except _UNREADABLE:
         return None
+
+
+def _is_reworded(first: Path, second: Path) -> bool:
+    """Whether a table's words differ, in the columns that it had at first."""
+    try:
+        return any(
+            cell != new.get(column) and _figure(cell) is None
+            for old, new in zip(_rows(first, False), _rows(second, False), strict=True)
+            for column, cell in old.items()
+        )
+    except _UNREADABLE:
+        return True
 
 
 def _quoted(words: Any) -> set[str]:

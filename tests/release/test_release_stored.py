@@ -59,6 +59,8 @@ def test_the_command_repeats_a_folder(release, cli, tmp_path):
     identical = json.loads(outcome.out)["identical"]
     assert outcome.code == (0 if identical else 1)
     assert identical or not gives_the_same_bits(release)
+    # A table that has gained columns has not been reworded.
+    assert not [name for name in json.loads(outcome.out)["reworded"] if name.endswith(".csv")]
 
 
 # Release 0.1.0 did not record all that its studies read. tests/repeating holds what it can repeat.

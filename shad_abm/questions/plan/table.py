@@ -22,7 +22,7 @@ from shad_abm.parameters.declare import field_name, label_of
 from shad_abm.parameters.quantities import MOST_MONEY, figure_and_multiple, multiplied
 from shad_abm.questions.plan.columns import LAYOUT, TODAY, is_a_remark, is_of_today
 from shad_abm.river.importing.columns import RATE_WORDS, words
-from shad_abm.river.importing.rates import ask_of_unused_rates, rate_hinted, rates_in
+from shad_abm.river.importing.rates import ask_of_unused_rates, counts_losses, rate_hinted, rates_in
 from shad_abm.scenario.management import BY_DAM
 from shad_abm.scenario.setting_columns import BLANKS, filled_in, rewritten, setting_in, texts_in
 from shad_abm.scenario.settings import Settings
@@ -148,6 +148,11 @@ def _rates(sheet: Sheet, heading: str) -> dict[int, Any]:
                 remedy="Give the rate that holds after the measure, with no sign.",
             )
     drawn = {row: cell for row, cell in cells.items() if cell.endswith(")")}
+    if drawn and counts_losses(heading):
+        raise InputError(
+            f"row {min(drawn)}, column {heading!r}: a distribution cannot be taken from 100%.",
+            remedy="Give the share that passes or survives, under a heading that says so.",
+        )
     shares = rates_in(rewritten(sheet, heading, dict.fromkeys(drawn, "")), heading)
     return shares.dropna().to_dict() | drawn
 

@@ -62,27 +62,25 @@ def rate_hinted(sheet: Sheet, heading: str) -> str | None:
 def ask_of_unused_rates(reading: Reading, roles: Collection[str]) -> None:
     """With no column for a rate the dams are perfect, so a column that may be it is asked about."""
     for role in roles:
-        if (used := reading.one(role)) and _counts_losses(used):
+        if (used := reading.one(role)) and counts_losses(used):
             reading.notes.append(f"{used!r} was taken from 100%, to give {RATE_WORDS[role]}.")
         likely = [h for h in reading.unexplained if rate_hinted(reading.sheet, h) == role]
         if likely and not used:
             fact = (
                 f"{quoted(likely, 'or')} could give {RATE_WORDS[role]}, and no other column does."
             )
-            more = "A share that is lost is then taken from 100%." * any(
-                map(_counts_losses, likely)
-            )
+            more = "A share that is lost is then taken from 100%." * any(map(counts_losses, likely))
             reading.doubt(reading.ask(fact, dict.fromkeys(likely, (role, IGNORE)), more))
 
 
-def _counts_losses(heading: str) -> bool:
+def counts_losses(heading: str) -> bool:
     return has_word(f"{_DYING}|block(age|ed)", heading) and not has_word(r"surviv\w*", heading)
 
 
 def rates_in(sheet: Sheet, heading: str) -> pd.Series:
     """The shares that pass or survive, even under a heading such as "Mortality"."""
     shares = shares_in(sheet, heading)
-    return (1 - shares).round(12) if _counts_losses(heading) else shares
+    return (1 - shares).round(12) if counts_losses(heading) else shares
 
 
 def read_rates(sheet: Sheet, table: DamTable, options: ImportOptions) -> dict[str, pd.Series]:
@@ -111,7 +109,7 @@ def _in_words(
     cells: pd.Series, role: str, told: dict[str, float | None], table: DamTable
 ) -> pd.Series:
     """The shares in the rows that give a word, such as "none", in place of a figure."""
-    plain = {} if _counts_losses(str(cells.name)) else _PASSAGE  # No blockage is not no passage.
+    plain = {} if counts_losses(str(cells.name)) else _PASSAGE  # No blockage is not no passage.
     known = plain | told if role == "upstream" else {}
     text = cells[[kind_of(cell) == TEXT or folded(cell) in told for cell in cells]]
     text = text[[folded(cell) in known or cell.casefold() not in _UNKNOWN for cell in text]]
