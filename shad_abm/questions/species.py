@@ -14,6 +14,7 @@ from shad_abm.findings.labels import capitalized
 from shad_abm.lifecycle.life_history import USED_BY_FECUNDITY
 from shad_abm.lifecycle.sea import SeaEffects
 from shad_abm.parameters.declare import declaration
+from shad_abm.river.importing.writing import toml_value
 from shad_abm.scenario.species import Species, built_in_species, load_species
 from shad_abm.scenario.species_file import BASES, FORMAT_VERSION, Biology, Group
 
@@ -143,5 +144,6 @@ def _unit(name: str) -> str:
 def _toml(value: object) -> str:
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{k} = {_toml(v)}" for k, v in value.items() if v != []) + " }"
-    sentences = isinstance(value, list) and any(isinstance(v, str) and "." in v for v in value)
-    return json.dumps(value, ensure_ascii=False, indent=4 if sentences else None)
+    if isinstance(value, list) and any(isinstance(v, dict | str) and "." in str(v) for v in value):
+        return "\n".join(["[", *(f"    {toml_value(sentence)}," for sentence in value), "]"])
+    return json.dumps(value, ensure_ascii=False)

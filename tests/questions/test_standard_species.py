@@ -97,7 +97,7 @@ def test_each_species_takes_its_own_target_from_the_river_file():
 @pytest.mark.parametrize(
     ("more", "said"),
     [
-        ({"target": 3000}, "--target shad=FISH --target alewife=FISH"),
+        ({"target": 3000}, "target='shad=FISH;alewife=FISH'"),
         ({"target": "1;2;3"}, "give each species its own"),
         ({"target": "shad=1;alewif=2"}, "Did you mean 'alewife'"),
         ({"target": "shad=1;shad=2"}, "given twice"),

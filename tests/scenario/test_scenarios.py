@@ -134,7 +134,10 @@ def test_a_file_reads_however_it_was_saved(cli, file, encoding):
     clean = cli("run", "--scenario", file, "--json").json
     text = SCENARIO.replace("downstream", "DownStream").replace("year =", "Year =")
     file.write_text(text, encoding=encoding, newline="\r\n")
-    assert cli("run", "--scenario", file, "--json").json == clean
+    resaved = cli("run", "--scenario", file, "--json").json
+    added = [note for note in resaved["notes"] if note not in clean["notes"]]
+    assert ["read as Windows-1252" in note for note in added] == [True] * (encoding == "cp1252")
+    assert resaved | {"notes": [n for n in resaved["notes"] if n not in added]} == clean
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from typing import Any
 
 from shad_abm.common.errors import InputError, located
 from shad_abm.common.names import folded, unknown
-from shad_abm.common.phrases import Phrase, Setting, joined
+from shad_abm.common.phrases import Phrase, Setting
 from shad_abm.common.plain import listed
 from shad_abm.questions.standard.aim import Aim
 from shad_abm.scenario.layers import defaults_beneath
@@ -58,8 +58,8 @@ def _by_name(given: list[tuple[Any, Any]], species: list[Species]) -> list[Any]:
     return found
 
 
-def _example(species: Sequence[Species]) -> str:
-    return joined(" ", (Setting(f"target.{each.id}", "FISH") for each in species))
+def _example(species: Sequence[Species]) -> Setting:
+    return Setting("target", ";".join(f"{each.id}=FISH" for each in species))
 
 
 def check_each_has_its_own(

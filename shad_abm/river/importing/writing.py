@@ -11,11 +11,11 @@ _OPENING = """\
 """
 
 
-def _value(value: Any) -> str:
+def toml_value(value: Any) -> str:
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{_key(key)} = {_value(v)}" for key, v in value.items()) + " }"
+        return "{ " + ", ".join(f"{_key(key)} = {toml_value(v)}" for key, v in value.items()) + " }"
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_value, value))}]"
+        return f"[{', '.join(map(toml_value, value))}]"
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     # JSON's numbers and strings are TOML's too, but for one character that JSON leaves bare.
@@ -23,7 +23,7 @@ def _value(value: Any) -> str:
 
 
 def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml_value(key)
 
 
 def _lines(table: Mapping[str, Any], path: tuple[str, ...]) -> Iterator[str]:
@@ -32,9 +32,9 @@ def _lines(table: Mapping[str, Any], path: tuple[str, ...]) -> Iterator[str]:
         yield f"\n[{'.'.join(map(_key, path))}]"
     for key, value in table.items():
         if isinstance(value, list) and not path:
-            yield from (f"\n{key} = [", *(f"    {_value(item)}," for item in value), "]")
+            yield from (f"\n{key} = [", *(f"    {toml_value(item)}," for item in value), "]")
         elif key not in tables:
-            yield f"{_key(key)} = {_value(value)}"
+            yield f"{_key(key)} = {toml_value(value)}"
     for key, value in tables.items():
         yield from _lines(value, (*path, key))
 
