@@ -42,7 +42,7 @@ def test_a_value_may_name_its_own_unit():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"head": None, "rpm": None}, "rpm, head are missing. Add --rpm, --head"),
+        ({"head": None, "rpm": None}, "rpm, head are missing. Add `rpm`, `head`"),
         ({"runner": "propeller"}, "best_flow is missing"),
         ({"runner": "pelton"}, "no runner 'pelton'"),
         ({"runner": None}, "kaplan, propeller or francis"),
