@@ -258,3 +258,59 @@ def test_rank_makes_a_lift_as_good_as_no_dam_and_no_trigger_undoes_that():
         for row in found.summary["dams"]:
             gain = folder.mean({"remove": [row["dam"]]}) - folder.mean({})
             assert row["alone"] == approx(gain, rel=1e-9, abs=1e-9)
+
+
+BEFORE = {"upstream": {"d1": 0.5, "d2": 0.4}, "downstream": 0.8, "marine_survival": 0.5}
+BEFORE |= {"habitat_multiplier": 0.5, "productivity_multiplier": 0.8, "start_run": 9000}
+
+
+@pytest.mark.parametrize(
+    ("name", "relative", "by_hand"),
+    [
+        ("upstream", {"d1": "x1.5"}, {"d1": 0.75}),
+        ("upstream", {"d1": "x3", "d2": "loss x0.5"}, {"d1": 1, "d2": 0.7}),
+        ("downstream", "loss x0.5", 0.9),
+        ("marine_survival", "x0.5", 0.25),
+        ("habitat_multiplier", "x0.5", 0.25),
+        ("productivity_multiplier", "x0.5", 0.4),
+    ],
+)
+def test_comparison_of_a_relative_change(name, relative, by_hand):
+    """With no year it is a change in year 1, so the fish at sea are those of the old values."""
+
+    def in_year(year, value):
+        return {"changes": [{"year": year, name: value}]}
+
+    with Folder(straight(3, habitat=5000), BEFORE) as folder:
+        options = [
+            {"scenario": folder.file, **each} for each in ({name: relative}, in_year(2, relative))
+        ]
+        found = shad_abm.compare([folder.file, *options], **SMALL)
+        first, *means = (row["spawners"] for row in found.summary["scenarios"].values())
+        assert means == approx([folder.mean(in_year(year, by_hand)) for year in (1, 2)], rel=1e-9)
+        assert first not in means
+
+
+def test_a_relative_change_acts_on_each_point_of_a_sweep_and_a_standard():
+    def mean_by_hand(rate):
+        later = [{"year": 2, "upstream": {"d1": (1 + rate) / 2}}]
+        return folder.mean({"upstream": {"d1": rate}, "changes": later})
+
+    later = {"changes": [{"year": 2, "upstream": {"d1": "loss x0.5"}}]}
+    with Folder(straight(3, habitat=5000), BEFORE | later) as folder:
+        swept = shad_abm.sweep(scenario=folder.file, **SMALL, upstream={"d1": [0.2, 0.6]}).table
+        assert list(swept["spawners_mean"]) == approx([mean_by_hand(0.2), mean_by_hand(0.6)])
+        with warnings.catch_warnings(action="ignore"):
+            asked = {"solve": "downstream", "dam": "d2", "target": 3000}
+            row = shad_abm.standard(scenario=folder.file, **asked, **SMALL).table.iloc[-1]
+        by_hand = {"changes": [{"year": 2, "upstream": {"d1": 0.75}}]}
+        by_hand["downstream"] = {"d2": row["downstream"]}
+        assert row["response"] == approx(folder.mean(by_hand))
+
+
+def test_rank_makes_a_dam_as_good_as_none_whatever_multiplies_its_rates():
+    halved = {"upstream": "x0.5", "changes": [{"year": 3, "downstream": "x0.5"}]}
+    with Folder(straight(3, habitat=5000), BEFORE) as folder:
+        for row in shad_abm.rank(scenario=folder.file, **SMALL, **halved).summary["dams"]:
+            gain = folder.mean(halved | {"remove": [row["dam"]]}) - folder.mean(halved)
+            assert row["alone"] == approx(gain, rel=1e-9, abs=1e-9)
