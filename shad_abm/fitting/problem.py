@@ -32,6 +32,7 @@ from shad_abm.parameters.values import Distribution
 from shad_abm.river.river import River
 from shad_abm.scenario.layers import replaced_in
 from shad_abm.scenario.posterior import with_values
+from shad_abm.scenario.relative import parted
 from shad_abm.scenario.settings import Settings
 
 MOST_DISAGREEMENT = 1.05
@@ -185,7 +186,10 @@ def _until_changed(settings: Settings, name: str) -> str:
     label, since = name.replace(ON_TIME, PASSAGE).partition("@")[0], parts_of(name)[2]
     later = tuple(each for each in settings.changes if settings.calendar(each.year) > (since or 0))
     year = replaced_in(with_values(settings, {"changes": later}), label)
-    return f" before {settings.calendar(year)}" if year else ""
+    if name == _UNREACHED:  # A relative change of habitat moves it too.
+        moved = [y for y, then in later if "habitat_multiplier" in parted(Settings, then)[1]]
+        year = min(filter(None, [year, *moved]), default=None)
+    return f"{',' * (name in MULTIPLIERS)} before {settings.calendar(year)}" if year else ""
 
 
 def _first_run(problem: Problem) -> float:

@@ -14,7 +14,7 @@ from shad_abm.fitting.problem import MOST_DISAGREEMENT
 from shad_abm.fitting.unknowns import PASSAGE, inside
 from shad_abm.parameters.values import Distribution
 from shad_abm.questions.fit.results import Results
-from shad_abm.scenario.layers import periods
+from shad_abm.scenario.layers import periods, replaced_in
 from shad_abm.scenario.management import RATES
 from shad_abm.scenario.species_layer import potentials
 
@@ -116,10 +116,12 @@ def habitat_notes(results: Results) -> Iterator[Note]:
         return f"unit{'s' * (len(names) > 1)} {listed(names)}, with {share} of the river's habitat"
 
     times = significant(_habitat(results), 2)
+    year = replaced_in(settings, _HABITAT)
+    until = f", before the change of {settings.calendar(year)}" if year else ""
     if problem.capacity_from_counts:
         yield Note(
             "The fit let the counts set capacity, on the assumption that the run is not far below "
-            f"it. That makes the habitat {times} times what the river file gives.",
+            f"it. That makes the habitat {times} times what the river file gives{until}.",
             "If the run is really far below its capacity, this understates what it can grow to. A "
             "goal in fish rests on that; a goal that is a share of the undammed run does so less.",
             Phrase("To see how much, fit again with {}.", Setting("capacity_from", "habitat")),
@@ -128,7 +130,7 @@ def habitat_notes(results: Results) -> Iterator[Note]:
         own = significant(_habitat(results, f"unreached_{_HABITAT}"), 2)
         yield Note(
             f"The fit took it that in {settings.first_year} fish did not reach {these(unreached)}. "
-            f"That has a multiplier of its own, {own}, where the rest has {times}.",
+            f"That has a multiplier of its own, {own}, where the rest has {times}{until}.",
             "Counts say nothing of it until fish have spawned there and their young have returned, "
             "so what opening it gains rests on the river file.",
             Phrase("Give your own belief with {}.", Setting(f"prior.unreached_{_HABITAT}")),
@@ -140,7 +142,7 @@ def habitat_notes(results: Results) -> Iterator[Note]:
         apart = Phrase("To fit it apart, name those units in {}.", Setting("unreached_units"))
         yield Note(
             f"The fit leaves {these(rare)}, nearly empty. Counts say little of that habitat, and "
-            f"it is taken to be {times} times what the river file gives, like the rest.",
+            f"it is taken to be {times} times what the river file gives, like the rest{until}.",
             "What better passage gains rests on that.",
             apart if problem.capacity_from_counts else "",
         )

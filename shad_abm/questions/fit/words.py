@@ -25,6 +25,7 @@ from shad_abm.questions.setup import about, title
 from shad_abm.scenario.fit_file import FittedRiver
 from shad_abm.scenario.posterior import Posterior
 
+_HABITAT = "habitat_multiplier"
 _FEW_YEARS = 10
 _FAR_FORECAST = 2.0  # times the last fitted run, either way
 
@@ -145,14 +146,25 @@ def _forecast(results: Results) -> Iterator[str]:
     yield " ".join(said)
 
 
+def _habitat_is_unsure(results: Results) -> bool:
+    """See the test of recovery in docs/validation.md."""
+    return results.draws.problem.capacity_from_counts and _HABITAT in results.draws.values
+
+
 def _told(results: Results) -> Iterator[str]:
     table, said = results.parameters, []
     if results.draws.problem.capacity_from_counts:  # Its prior is itself made from the counts.
-        table = table[table["name"] != "habitat_multiplier"]
+        table = table[table["name"] != _HABITAT]
     if untold := [inside(label) for label in table.loc[~table["informed"].astype(bool), "label"]]:
         said.append(
             f"The data could not tell {listed(untold, 'or')}. "
             f"{'It is' if len(untold) == 1 else 'Each is'} about as uncertain as it was before."
+        )
+    if _habitat_is_unsure(results):
+        said.append(
+            "Do not rely on the interval for habitat. Its prior was made from these same counts, "
+            "and on simulated rivers such 95% intervals held the true habitat only about six times "
+            "in ten. Most misses were too low."
         )
     if results.confounded:
         dam = results.inputs.names[results.inputs.evidence.dams[0]]
@@ -182,11 +194,13 @@ def _hindcast_verdict(results: Results) -> Iterator[str]:
 
 
 def _unknowns_table(results: Results) -> Shown:
+    unsure = {_HABITAT: " (unreliable)" * _habitat_is_unsure(results)}
     rows = [
         [
             row.label,
             _figure(row.name, row.median),
-            f"{_figure(row.name, row.low)} to {_figure(row.name, row.high)}",
+            f"{_figure(row.name, row.low)} to {_figure(row.name, row.high)}"
+            + unsure.get(row.name, ""),
             "yes" if row.informed else "no",
         ]
         for row in results.parameters.itertuples()
