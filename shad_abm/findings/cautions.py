@@ -10,6 +10,7 @@ from shad_abm.experiment.controls import FEWEST_REPLICATES
 from shad_abm.experiment.replicates import Study
 from shad_abm.findings import labels
 from shad_abm.findings.fit_notes import changed_since_fit
+from shad_abm.findings.multiplier_notes import multiplier_notes
 from shad_abm.findings.notes import REMOVED, notes, replaced_rates
 from shad_abm.scenario.layers import replaced_by_trigger, replaced_in
 from shad_abm.scenario.relative import parted
@@ -33,6 +34,7 @@ def cautions_of(
             [
                 *replaced_rates(study.request),
                 *changed_since_fit(study.request),
+                *multiplier_notes(study.request),
                 *notes(study.river, study.settings),
             ]
         ):
@@ -101,7 +103,10 @@ def paired_note(study: Study, alike: bool = True, corrected: bool = True) -> Not
     adjusted = f" {CORRECTED_NOTE}" * (corrected and study.replicates >= FEWEST_REPLICATES)
     left_out = "error in the model and its parameters."
     if study.settings.fit is not None:
-        left_out = "error in the model. A mean is over the fit's draws, which may differ widely."
+        left_out = (
+            "error in the model. A mean is over the fit's draws, which may differ widely. A few "
+            "large runs can lift it far above the median, so it is not the likely run."
+        )
     return Note(
         f"Every case was run on {same} random numbers, so good and bad years fall alike in each."
         f"{adjusted} Intervals are 95% confidence intervals for the simulation's own noise.",

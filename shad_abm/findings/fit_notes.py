@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from shad_abm.common.notes import Gravity, Note, as_note, caution, grave
 from shad_abm.common.phrases import Command, Phrase, Setting
-from shad_abm.common.plain import listed
+from shad_abm.common.plain import fish, listed, percent
 from shad_abm.findings import labels
 from shad_abm.lifecycle.adjustments import Adjustments
 from shad_abm.lifecycle.life_history import LifeHistory
@@ -13,6 +15,8 @@ from shad_abm.river.river import River
 from shad_abm.scenario.layers import periods
 from shad_abm.scenario.request import Request
 from shad_abm.scenario.settings import Settings
+
+_LONG_TAIL = 1.2  # A mean that is so many times the median misleads.
 
 
 def undone_by_scenario(request: Request) -> list[Note]:
@@ -48,6 +52,17 @@ def changed_since_fit(request: Request) -> list[Note]:
         Phrase("To ask that, give the value to {}.", Command("fit")),
     )
     return [said] if changed else []
+
+
+def long_tail(runs: np.ndarray) -> list[Note]:
+    """Lest the mean of these runs, by replicate and year, be quoted as the likely one."""
+    mean, median = runs.mean(), float(np.median(runs))
+    said = Note(
+        f"A few large runs lift the mean to {fish(mean)}, and {percent((runs < mean).mean())} of "
+        "years fall short of it.",
+        f"So the mean is not the likely run. The median, {fish(median)}, is the better guide.",
+    )
+    return [said] if mean > _LONG_TAIL * median else []
 
 
 def unlike_rivers(options: Sequence[Request]) -> list[str]:

@@ -153,15 +153,19 @@ def _stocking(all_years: list[Settings]) -> Iterable[str]:
             )
     for each in stocked:
         eggs, relative = mean_of(each.egg_survival), mean_of(each.stocked_survival)
+        times = each.productivity_multiplier
+        scaled = naming(" * {productivity_multiplier} ({})", f"{times:.3g}") if times != 1 else ""
         yield Note(
             f"A stocked larva becomes a juvenile with chance "
-            f"{eggs / each.hatch_share * relative:.3g} on average, where its unit has room.",
+            f"{eggs * times / each.hatch_share * relative:.3g} on average, where its unit has "
+            "room.",
             naming(
-                "That is derived, not measured: {egg_survival} ({}) / {hatch_share} ({}) * "
+                "That is derived, not measured: {egg_survival} ({}){} / {hatch_share} ({}) * "
                 "{stocked_survival} ({}). Bailey & Zydlewski (2013) assume that a tenth of wild "
                 "eggs hatch, and that stocked larvae do as well as wild ones. Offspring of "
                 "hatchery fish count as wild, and no broodstock is taken.",
                 f"{eggs:.3g}",
+                scaled,
                 f"{each.hatch_share:g}",
                 f"{relative:g}",
             ),

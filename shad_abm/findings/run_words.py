@@ -77,6 +77,9 @@ def story(river: River, settings: Settings, summary: dict[str, Any], notes: Sequ
         f"between {fish(run['low'])} and {fish(run['high'])}. Repeat spawners are "
         f"{percent(summary['repeat_share'])} of ages 5-7."
     ]
+    if "median" in run:
+        median = f"The median run is {fish(run['median'])} fish: half of the years have more."
+        answer.insert(0, median)
     answer += filter(None, [summary.get("dies_out")])
     if summary["target"] is not None:
         met = percent(summary["p_target"])
@@ -123,6 +126,8 @@ def _run(summary: dict[str, Any], first_year: int) -> str:
         f"  Mean             {fish(run['mean'])} fish ({error})",
         f"  95% of years     {fish(run['low'])} to {fish(run['high'])}",
     ]
+    if "median" in run:
+        lines.insert(1, f"  Median           {fish(run['median'])} fish (half of years have more)")
     if summary["target"] is not None:
         met = percent(summary["p_target"])
         lines.append(f"  Target           {summary['target']:,.0f}, met in {met} of years")

@@ -68,6 +68,28 @@ def test_the_lake_behind_a_shut_dam_is_not_shrunk_and_later_runs_say_so(fitted):
     assert "fish did not reach unit lake" in said(shad_abm.run(fit=fitted, **STUDY))
 
 
+def test_the_interval_for_habitat_is_marked_as_unreliable(fitted):
+    assert "Do not rely on the interval for habitat" in fitted.summary["answer"]
+    marked = [row[0] for row in fitted.story.tables[0].rows if "unreliable" in row[2]]
+    assert marked == ["Habitat, as a multiple of the river's"]
+
+
+def test_a_run_leads_with_its_median_and_says_that_the_mean_is_not_the_likely_run(fitted):
+    found = shad_abm.run(fit=fitted, remove="all", **STUDY | {"years": 20, "replicates": 30})
+    late, run = found.years.query("year > year.max() - 10")["spawners"], found.summary["spawners"]
+    assert run["median"] == approx(late.median())
+    assert run["mean"] > 1.2 * run["median"]
+    assert said(found).index("Median") < said(found).index("Mean")
+    assert f"{(late < late.mean()).mean():.0%} of years fall short of it" in said(found)
+
+
+def test_a_run_says_when_an_option_shrinks_the_lake_or_replaces_the_fitted_habitat(fitted):
+    found = said(shad_abm.run(fit=fitted, unreached_units=["above"], **STUDY))
+    assert "The unreached units that were given leave out lake." in found
+    found = said(shad_abm.run(fit=fitted, habitat_multiplier=0.8, **STUDY))
+    assert "the median that the fit found, and does not multiply it. So it is a rise" in found
+
+
 def test_it_says_how_it_explains_the_counts(fitted):
     mill = fitted.summary["explanation"]["dams"]["mill"]
     passage = fitted.summary["parameters"]["upstream.mill"]
@@ -101,6 +123,7 @@ def test_the_quick_form_follows_beverton_holt_and_changes_in_the_fitted_years():
     assert "productivity_multiplier" not in after.fit.names
     habitat = after.fit.table[:, after.fit.names.index("habitat_multiplier")]
     assert np.median(habitat) == approx(3 * drawn["habitat_multiplier"]["median"], rel=0.15)
+    assert "the river file gives, before the change of 2004." in " ".join(after.fit.limits)
 
 
 def test_a_relative_change_betters_every_draw(fitted):

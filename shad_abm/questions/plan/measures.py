@@ -337,7 +337,7 @@ def _doubts(measures: list[Measure], request: Request, table: Table) -> list[str
             "Give their upstream passage too.",
         ),
         (lambda measure: not measure.effect, "Some measures change nothing: {}.", ""),
-        (is_undone, "A scheduled change replaces what some measures set: {}.", ""),
+        (is_undone, "A scheduled change replaces or multiplies what some measures set: {}.", ""),
         (
             is_undone_by_trigger,
             "A trigger, once it fires, replaces what some measures set: {}.",

@@ -14,8 +14,9 @@ from shad_abm.experiment.replicates import Batch, Study
 from shad_abm.findings.dying_out import DyingOut
 from shad_abm.findings.fishway_notes import coarse_capacity, turned_back
 from shad_abm.findings.fishway_tables import trigger_years
-from shad_abm.findings.fit_notes import changed_since_fit
+from shad_abm.findings.fit_notes import changed_since_fit, long_tail
 from shad_abm.findings.labels import species, species_id
+from shad_abm.findings.multiplier_notes import multiplier_notes
 from shad_abm.findings.notes import not_covered, notes, replaced_rates, reported_barriers
 from shad_abm.lifecycle.nutrients import SUBSTANCES, Flows
 from shad_abm.lifecycle.ocean import REPEAT
@@ -63,6 +64,9 @@ class Summarizer:
         study, sums = self._study, self._sums
         late, dies_out = self.spawners[:, -LAST_YEARS:], self._dying.sentence()
         spread, p_target = run_figures(late, study.settings.target)
+        # A fit's draws and a drifting capacity give a long tail, which carries the mean.
+        if skewed := study.settings.fit is not None or study.settings.habitat_drift_sd > 0:
+            spread["median"] = float(np.median(late))
         return {
             "river": study.river.name,
             "species": species_id(study.settings),
@@ -104,6 +108,8 @@ class Summarizer:
             "notes": [
                 *replaced_rates(study.request),
                 *changed_since_fit(study.request),
+                *multiplier_notes(study.request),
+                *long_tail(late) * skewed,
                 *([caution(dies_out)] if dies_out else self._drift()),
                 *coarse_capacity(study.river, study.settings, spread["mean"]),
                 *notes(study.river, study.settings),

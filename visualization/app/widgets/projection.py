@@ -59,6 +59,8 @@ def headline(shown: Projected) -> None:
     summary = shown.projection.summary
     run, when = summary["spawners"], late_years(summary)
     spread = f"95% of years have {fish(run['low'])} to {fish(run['high'])}"
+    if "median" in run:
+        spread += f", and the median is {fish(run['median'])}"
     figure(fish(run["mean"]), f"fish a year at the mouth in {when}", "mean", spread)
     if summary["target"] is not None:
         figure(
