@@ -140,7 +140,7 @@ def _verdicts(inputs: Inputs, tables: Mapping[str, pd.DataFrame]) -> Iterator[st
 
 def _notes(study: Study, inputs: Inputs, scores: pd.DataFrame) -> Iterator[str]:
     yield f"Read from {listed(PurePath(source).name for source in inputs.sources)}."
-    yield from (*inputs.reading, *inputs.notes)
+    yield from inputs.notes
     for row in scores[scores["held"] & (scores["high"] > _WIDE * (scores["low"] + 1))].itertuples():
         yield caution(
             f"The range at {inputs.names[str(row.dam)]} spans more than a factor of {_WIDE}, so "
