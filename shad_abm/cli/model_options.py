@@ -83,7 +83,8 @@ SeaTemperature = Annotated[
     Option(metavar="TREND", help="Let growth and survival at sea follow rcp45 or rcp85."),
 ]
 Fit = Annotated[
-    str | None, Option(metavar="DIR", help="Start from this fit: its river, values and cohorts.")
+    list[str] | None,
+    Option(metavar="DIR", help="Start from this fit: its river, values and cohorts."),
 ]
 Set = Annotated[
     list[str] | None,
@@ -126,8 +127,13 @@ def _parameters(
     role: options.Roles = None,
     assignments: Set = None,
     own_tables: bool = False,
+    several_fits: bool = False,
 ) -> dict[str, Any]:
     given = {name: value for name, value in locals().items() if value is not None}
+    fits = list(dict.fromkeys(given.pop("fit", ())))
+    several = given.pop("several_fits") and len(fits) > 1
+    if fits:
+        given["fit"] = fits[0] if several else only("--fit", fits)
     own_roles = []
     if given.pop("own_tables") and given.pop("role", None):
         own_roles = [text for text in role or () if not gauge.record_meant(text)]
@@ -140,6 +146,7 @@ def _parameters(
         given["target"] = ";".join(target) if for_each else only("--target", target)
     reading = {name: given.pop(name) for name in gauge.READING if name in given}
     parameters = gather(given.pop("assignments", None), n_agents=given.pop("agents", None), **given)
+    parameters |= {"fit": fits} if several else {}
     records = [name for name in gauge.RECORDS if name in parameters]
     gauge.check_reading(reading, bool(records))
     for name in records if reading else ():
@@ -148,10 +155,14 @@ def _parameters(
     return parameters | ({"role": own_roles} if own_roles else {})
 
 
-with_model_options = spliced("parameters", _parameters, ["own_tables"])
+_NOT_OPTIONS = ["own_tables", "several_fits"]
+with_model_options = spliced("parameters", _parameters, _NOT_OPTIONS)
+with_model_options_and_fits = spliced(
+    "parameters", partial(_parameters, several_fits=True), _NOT_OPTIONS
+)
 # For a command that reads tables of its own: `role` then has the roles that are not a gauge's.
 with_model_options_and_roles = spliced(
-    "parameters", partial(_parameters, own_tables=True), ["own_tables"]
+    "parameters", partial(_parameters, own_tables=True), _NOT_OPTIONS
 )
 
 

@@ -11,7 +11,12 @@ from typer import Argument, Exit, Option
 
 import shad_abm
 from shad_abm.cli import options
-from shad_abm.cli.model_options import gather, with_model_options, with_model_options_and_roles
+from shad_abm.cli.model_options import (
+    gather,
+    with_model_options,
+    with_model_options_and_fits,
+    with_model_options_and_roles,
+)
 from shad_abm.common.errors import InputError
 from shad_abm.common.splice import spliced
 
@@ -82,7 +87,7 @@ def sweep(
         raise Exit(1)
 
 
-@with_model_options
+@with_model_options_and_fits
 @_with_run_options
 def standard(
     *,
@@ -96,7 +101,9 @@ def standard(
             "spill (a share of the flow), added_spill_m3_s or shutdown_days.",
         ),
     ] = "downstream",
-    dam: Annotated[str | None, _text("DAM", "Solve for this dam alone. Default: all.")] = None,
+    dam: Annotated[
+        list[str] | None, _text("DAM", "Solve for this dam. Repeatable. Default: all.")
+    ] = None,
     goal: Goal = "run",
     probability: Annotated[
         str | None, _text("SHARE", "The chance of reaching --target. Default: the mean must.")
@@ -120,6 +127,7 @@ def standard(
 
     --target is a number, or a share of the undammed river's, such as "50% of undammed".
     For several species, repeat --species, and give each its own --target, as in alewife=2000000.
+    If they have been fitted, repeat --fit instead of --species.
     At dams with works, --goal may also be survival, adult_survival or juvenile_survival.
 
     \b
@@ -128,7 +136,7 @@ def standard(
     """
     how |= {
         "solve": solve,
-        "dam": dam,
+        "dam": dam[0] if dam and len(dam) == 1 else dam or None,
         "goal": goal,
         "probability": probability,
         "by_year": by_year,

@@ -45,7 +45,8 @@ def test_no_option_quietly_keeps_the_last_of_two_values():
 @pytest.mark.parametrize(
     "words",
     [
-        "standard --dam milford --dam weldon",
+        "standard --goal run --goal 5A",
+        "compare default --fit a --fit b",
         "run --fit a --fit b",
         "run --target 5 --target 6",
         "rivers import dams.csv --cumulative --not-cumulative",

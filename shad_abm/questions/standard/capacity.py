@@ -4,7 +4,6 @@ from shad_abm.common.errors import InputError
 from shad_abm.common.notes import Note
 from shad_abm.experiment.curve import Ratios, Scale
 from shad_abm.experiment.replicates import Point
-from shad_abm.parameters.declare import ALL
 from shad_abm.questions.standard.unknown import Unknown
 
 _NAME = "fishway_capacity_per_day"
@@ -27,7 +26,7 @@ class Capacity(Unknown):
         return _SCALE
 
     def point(self, value: float) -> Point:
-        return [{self.name: {self.place: value}}]
+        return [{self.name: self.at_each(value)}]
 
     def amount(self, value: float) -> str:
         return f"{value:,.10g} fish a day"
@@ -36,8 +35,9 @@ class Capacity(Unknown):
         return f"{100 * value:.2g}%"
 
     def check(self) -> None:
-        if self.place != ALL and self.request.river.barriers[self.place].kind == "intake":
-            raise InputError(f"dam: {self.place} is a water intake, which has no fishway.")
+        for id_ in () if self.at_all else self.places:
+            if self.request.river.barriers[id_].kind == "intake":
+                raise InputError(f"dam: {id_} is a water intake, which has no fishway.")
 
     def notes(self) -> list[str]:
         return [

@@ -22,7 +22,7 @@ from shad_abm.experiment.shutdown_order import PILOT_REPLICATES, Days, order_of_
 from shad_abm.experiment.survival_goal import STAGES_OF, SurvivalGoal
 from shad_abm.findings import labels
 from shad_abm.findings.works_tables import mwh
-from shad_abm.parameters.declare import ALL, label_of
+from shad_abm.parameters.declare import label_of
 from shad_abm.questions.standard.unknown import Share, Unknown
 from shad_abm.river.schema import Barrier
 from shad_abm.scenario.layers import weather_of, with_triggers
@@ -37,7 +37,7 @@ _HIGH_FLOW = 0.99  # No more spill is tried than the flow that this share of day
 
 
 class Measure(Unknown):
-    """Something that costs energy. Its place, if it is ALL, is each dam with works."""
+    """Something that costs energy. For all dams, it is at each that has works."""
 
     dated_by: ClassVar[str]  # the parameter that says when it is in force
 
@@ -51,22 +51,23 @@ class Measure(Unknown):
 
     @property
     def where(self) -> str:
-        return super().where + " with works" * (self.place == ALL)
+        return super().where + " with works" * self.at_all
 
     def check(self) -> None:
         _ = self.dams
 
     def point(self, value: float) -> Point:
-        return [{self.name: {self.place: value}}]
+        return [{self.name: self.at_each(value)}]
 
     @property
     def dams(self) -> list[Barrier]:
         """Those that it is for, of the dams that have works in the last year."""
         plants = self._plants(self.request)
-        if not (ids := [id_ for id_ in plants if self.place in (ALL, id_)]):
-            which = (
-                "no dam has" if self.place == ALL else f"{self.where.removeprefix('at ')} has no"
-            )
+        ids = list(filter(self.reaches, plants))
+        lacking = [id_ for id_ in self.places if id_ not in plants]
+        if not ids or (lacking and not self.at_all):
+            dams = self.request.river.barriers
+            which = "no dam has" if self.at_all else f"{dams[lacking[0]].name} has no"
             raise InputError(f"solve: {which} turbines, so there are no works. See docs/works.md.")
         return [self.request.river.barriers[id_] for id_ in ids]
 
@@ -75,9 +76,7 @@ class Measure(Unknown):
 
     def _dates(self, plants: Mapping[str, Plant]) -> dict[str, str]:
         """When it is in force, at each of its dams that has works among these."""
-        return {
-            id_: getattr(p, self.dated_by) for id_, p in plants.items() if self.place in (ALL, id_)
-        }
+        return {id_: getattr(p, self.dated_by) for id_, p in plants.items() if self.reaches(id_)}
 
     def _in_force(self, case: Request, last_years: int) -> str:
         by_year = plants_in(case.river, case.settings, last_years)
@@ -187,7 +186,7 @@ class Shutdown(Measure):
 
     def _on(self, days: Days) -> Point:
         dates = dates_of(tuple(sorted(days)))
-        return [{"shutdown_dates": {self.place: dates}, self.name: {self.place: NONE}}]
+        return [{"shutdown_dates": self.at_each(dates), self.name: self.at_each(NONE)}]
 
     def prepared(self, study: Study, runner: Runner, goal: Goal) -> Unknown:
         if self._given:

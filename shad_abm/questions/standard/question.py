@@ -19,6 +19,7 @@ from shad_abm.questions.standard import results, several_results, solving
 from shad_abm.questions.standard.aim import aim_of
 from shad_abm.questions.standard.capacity import CAPACITIES
 from shad_abm.questions.standard.doubt import doubt_of, runs_for_doubt
+from shad_abm.questions.standard.fits import fits_by_species
 from shad_abm.questions.standard.measures import MEASURES
 from shad_abm.questions.standard.several import check_several, combine
 from shad_abm.questions.standard.targets import check_each_has_its_own, targets_of
@@ -35,7 +36,7 @@ def standard(
     river: RiverLike = None,
     *,
     solve: str = "downstream",
-    dam: str | None = None,
+    dam: str | Sequence[str] | None = None,
     goal: str = RUN,
     target: float | str | Mapping[str, float | str] | Sequence[float | str] | None = None,
     probability: float | str | None = None,
@@ -52,7 +53,8 @@ def standard(
             and juveniles together. Also "fishway_capacity_per_day" and, at dams with works,
             "added_spill_share", "added_spill_m3_s" or "shutdown_days". A dam's eventual passage
             is raised to any "upstream" that is above it.
-        dam: The one dam to solve for. By default, all that a catchment's standard covers.
+        dam: The dam to solve for, or a list of dams that all take the one value. By default, all
+            that a catchment's standard covers.
         goal: "run", "repeat_share", or the id of a unit whose spawners count. With works, also
             "adult_survival", "juvenile_survival", or "survival" for both.
         target: What the goal must reach: a number, or a share of the undammed river's, such as
@@ -67,6 +69,7 @@ def standard(
             that, unless `replicates` gives their number.
         **parameters: As for `run`, but `species` may be a list. The answer is then the least
             standard that serves them all, and `summary["set_by"]` is the species that sets it.
+            `fit` may be a list too, with one for each species.
 
     Returns:
         Findings whose `summary["verdict"]` is "found", "out_of_reach" or "unsettled". Only with
@@ -78,7 +81,12 @@ def standard(
         raise InputError(f"{others[0]}: give one value. To try several, use sweep.")
     if by_year is not None and "years" in fixed:
         raise InputError(naming("{by_year} sets how long the runs are."), remedy="Drop years.")
-    chosen = [{"species": each} for each in species.values] if species else [{}]
+    chosen: list[dict[str, Any]] = [{"species": s} for s in species.values] if species else [{}]
+    if isinstance(fits := fixed.get("fit"), list | tuple) or (fits is not None and species):
+        named = species.values if species else [fixed.pop("species")] if "species" in fixed else []
+        fitted = fits_by_species(fits if isinstance(fits, list | tuple) else [fits], named)
+        chosen = [{"fit": each} for each in fitted]
+        river = fitted[0].river if river is None else river  # Each fit checks that it is its own.
 
     def request_for(options: dict[str, Any]) -> Request:
         try:
@@ -89,7 +97,9 @@ def standard(
         return prepare(river, how.scenario, RAISING | options)
 
     if by_year is not None:
-        fixed["years"] = _years_until(by_year, request_for(fixed | chosen[0]))
+        chosen = [
+            own | {"years": _years_until(by_year, request_for(fixed | own))} for own in chosen
+        ]
     requests = [request_for(fixed | each) for each in chosen]
     job = how.start(requests[0], solving.FIRST_REPLICATES)
     # A scenario file's number of replicates rules too, but not over a precision that is asked for.

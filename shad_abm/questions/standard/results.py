@@ -11,7 +11,6 @@ from shad_abm.experiment.survival_goal import SurvivalGoal
 from shad_abm.findings.cautions import cautions_of, held_fixed, paired_note
 from shad_abm.findings.findings import Drawings, Findings, Story
 from shad_abm.findings.fishway_notes import coarse_capacity
-from shad_abm.parameters.declare import ALL
 from shad_abm.questions.setup import about, title
 from shad_abm.questions.standard.doubt import Doubt
 from shad_abm.questions.standard.solving import Problem, Solution
@@ -23,10 +22,11 @@ FILES = ("response.csv", "frontier.csv", "standard.png", "frontier.png")
 
 def asked(problem: Problem) -> dict[str, Any]:
     unknown, aim = problem.unknown, problem.aim
+    dams = list(unknown.places)
     first_year, last_year = problem.study.settings.late_years(aim.goal.years)
     return {
         "solve": unknown.name,
-        "dam": None if unknown.place == ALL else unknown.place,
+        "dam": None if unknown.at_all else dams if dams[1:] else dams[0],
         "goal": aim.goal.quantity,
         "target": aim.target,
         "share_of_undammed": aim.of_undammed,

@@ -117,21 +117,32 @@ class _Words:
 
     def _shared(self) -> Iterator[str]:
         studies = [solution.problem.study for solution in self.joint.solutions]
+        if len({each.settings.first_year for each in studies}) > 1:
+            starts = (
+                f"{n} in {s.settings.first_year}" for n, s in zip(self.names, studies, strict=True)
+            )
+            yield caution(
+                f"The fits end in different years, so the runs start apart: {listed(starts)}.",
+                remedy="Give the year to be judged, and those of any changes, as calendar years.",
+            )
         given = [
             label_of(Settings, name)
             for name in Settings.model_fields
-            if name in OF_ONE_FISH - {"target"}
-            and any(
-                getattr(each.settings, name)
-                != getattr(defaults_beneath(each.river, each.settings), name)
-                for each in studies
-            )
+            if name in OF_ONE_FISH - {"target", "fit"}
+            and any(getattr(each.settings, name) != getattr(_usual(each), name) for each in studies)
         ]
         if given:
             yield caution(
                 f"Every species was given the same {listed(given)}.",
                 remedy="To give each its own, put them under that species in the river file.",
             )
+
+
+def _usual(study: Study) -> Settings:
+    """What a species has of its own, from its fit or else from the river."""
+    if study.settings.fit is not None:
+        return study.request.beneath[0]
+    return defaults_beneath(study.river, study.settings)
 
 
 def findings_of(joint: Joint) -> Findings:

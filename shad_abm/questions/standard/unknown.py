@@ -1,7 +1,7 @@
 """What `standard` solves for: its scale, the point that each value makes, and its words."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
@@ -10,6 +10,7 @@ from shad_abm.common.errors import InputError, located, warn
 from shad_abm.common.names import match
 from shad_abm.common.notes import Note, caution
 from shad_abm.common.phrases import Mention, Phrase, Setting
+from shad_abm.common.plain import listed
 from shad_abm.experiment.curve import Scale
 from shad_abm.experiment.goal import Goal
 from shad_abm.experiment.replicates import Point, Study
@@ -47,11 +48,11 @@ def share(value: float) -> str:
 
 @dataclass(frozen=True)
 class Unknown(ABC):
-    """One number that sets some parameters at one dam, or at all."""
+    """One number that sets some parameters at some dams, or at all."""
 
     request: Request
     name: str  # as `solve` gives it
-    place: str  # a dam's id, or ALL
+    places: tuple[str, ...]  # dams' ids from the mouth up, or only ALL
     usual_precision: ClassVar[float] = 0.01  # half the interval's width, as a share of the scale
 
     @property
@@ -74,13 +75,23 @@ class Unknown(ABC):
     def amount(self, value: float) -> str:
         """A value in words, with its unit."""
 
+    @property
+    def at_all(self) -> bool:
+        return self.places == (ALL,)
+
+    def at_each(self, value: Any) -> dict[str, Any]:
+        return dict.fromkeys(self.places, value)
+
+    def reaches(self, id_: str) -> bool:
+        return self.at_all or id_ in self.places
+
     def distance(self, value: float) -> str:
         """The gap between two values, in words."""
         return self.amount(value)
 
     def scope(self, settings: Settings) -> str:
         """Where it applies, in full, under the settings that were run."""
-        own = set(getattr(settings, self.parameters[0])) - {ALL} if self.place == ALL else set()
+        own = set(getattr(settings, self.parameters[0])) - {ALL} if self.at_all else set()
         but = f" but {labels.dam_names(self.request.river, own)}" * bool(own)
         replaced = any(replaced_by_trigger(self.request.settings, each) for each in self.labels)
         asides = [*self._asides(settings), *["until a trigger replaces it"] * replaced]
@@ -93,8 +104,8 @@ class Unknown(ABC):
     def _dams(self, settings: Settings) -> list[Barrier]:
         """Those that take the value."""
         name, dams = self.parameters[0], self.request.river.barriers
-        if self.place != ALL:
-            return [dams[self.place]]
+        if not self.at_all:
+            return [dams[id_] for id_ in self.places]
         own = self.request.options.get(name, ())
         return [dam for dam in dams.values() if settings.covers(name, dam) and dam.id not in own]
 
@@ -131,17 +142,21 @@ class Unknown(ABC):
 
     def other(self) -> "Unknown":
         """What a frontier holds at each of its levels."""
-        return _checked(Rate(self.request, "upstream", self.place))
+        return _checked(Rate(self.request, "upstream", self.places))
 
     @property
     def labels(self) -> list[str]:
         """What varies, as `findings.labels` names it."""
-        return [name if self.place == ALL else f"{name}.{self.place}" for name in self.parameters]
+        if self.at_all:
+            return list(self.parameters)
+        return [f"{name}.{id_}" for name in self.parameters for id_ in self.places]
 
     @property
     def where(self) -> str:
-        river = self.request.river
-        return "at each dam" if self.place == ALL else f"at {river.barriers[self.place].name}"
+        if self.at_all:
+            return "at each dam"
+        names = [self.request.river.barriers[id_].name for id_ in self.places]
+        return f"at {'each of ' * (len(names) > 1)}{listed(names)}"
 
 
 class Share(Unknown):
@@ -170,11 +185,11 @@ class Rate(Share):
             return "downstream survival of adults and juveniles"
         request = self.request.at(*self.point(1.0))
         final = periods(request.river, request.settings)[-1][1]
-        return labels.noun(request.river, final, self.name, [self.place])
+        return labels.noun(request.river, final, self.name, self.places)
 
     def point(self, value: float) -> Point:
-        layer = {name: {self.place: value} for name in self.parameters}
-        if len(layer) > 1 and self.place == ALL:
+        layer = {name: self.at_each(value) for name in self.parameters}
+        if len(layer) > 1 and self.at_all:
             # Where an option names a dam's survival, its juveniles go on faring as its adults do.
             options = self.request.options
             for dam in options.get(_ADULT, {}).keys() - {ALL, *options.get(_JUVENILE, ())}:
@@ -184,7 +199,7 @@ class Rate(Share):
     @property
     def where(self) -> str:
         river, settings = self.request.river, self.request.settings
-        passed_over = self.place == ALL and self.name != "upstream" and sites_of(river, settings)
+        passed_over = self.at_all and self.name != "upstream" and sites_of(river, settings)
         return super().where + " without works" * bool(passed_over)
 
     @cached_property
@@ -246,30 +261,42 @@ class Rate(Share):
 def unknown_of(
     request: Request,
     solve: object,
-    dam: str | None,
+    dam: str | Sequence[str] | None,
     others: Mapping[str, tuple[type[Unknown], str]],
 ) -> Unknown:
     """`others` has the kind and the name of each choice that is not a rate."""
     kinds = {name: (Rate, name) for name in _RATES} | dict(others)
     kind, name = kinds[match("standard to solve for called", solve, kinds)]
-    with located("dam"):
-        (place,) = by_id({dam or ALL: None}, request.river.barriers.values(), "dam")
-    if place in request.settings.remove:
-        raise InputError(
-            f"dam: {place} is removed, so it has no standard. Keep it, or name another."
-        )
-    unknown = _checked(kind(request, name, place))
+    unknown = _checked(kind(request, name, _places(request, dam)))
     for each in unknown.parameters:
-        if place in request.options.get(each, ()):
+        if any(place in request.options.get(each, ()) for place in unknown.places):
             warn(Phrase("{} is solved for, so its value is not used.", Mention(each)))
     return unknown
+
+
+def _places(request: Request, dam: str | Sequence[str] | None) -> tuple[str, ...]:
+    dams = request.river.barriers
+    names = list(dam) if isinstance(dam, Iterable) and not isinstance(dam, str) else [dam or ALL]
+    with located("dam"):
+        ids = {id_ for name in names for id_ in by_id({name: None}, dams.values(), "dam")}
+        if not ids:
+            raise InputError("the list is empty.", remedy="Name a dam, or leave it out for all.")
+        if ALL in ids and len(ids) > 1:
+            raise InputError("both all dams and single ones are named.", remedy="Keep either.")
+        for id_ in request.settings.remove:
+            if id_ in ids:
+                raise InputError(
+                    f"{id_} is removed, so it has no standard. Keep it, or name another."
+                )
+    return tuple(id_ for id_ in (ALL, *dams) if id_ in ids)
 
 
 def _checked(unknown: Unknown) -> Unknown:
     unknown.check()
     settings, dams = unknown.request.settings, unknown.request.river.barriers.values()
-    for name, label in zip(unknown.parameters, unknown.labels, strict=True):
-        if unknown.place == ALL and not any(settings.covers(name, dam) for dam in dams):
+    for label in unknown.labels:
+        name = label.partition(".")[0]
+        if unknown.at_all and not any(settings.covers(name, dam) for dam in dams):
             raise InputError(
                 f"{name}: no standing dam is covered, so there is nothing to solve.",
                 remedy=_WORKS_INSTEAD * any(map(settings.has_works, dams)),
