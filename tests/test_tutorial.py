@@ -26,8 +26,12 @@ def test_the_tutorial_ends_in_a_report(cli, tmp_path, monkeypatch):
     text = "\n".join(paragraph.text for paragraph in docx.Document("filing.docx").paragraphs)
     assert "could not tell passage at Tannery" in text
     # A fit's last bits differ between processors, so its draws and these figures do too.
-    least = re.search(r"in years 2046-2055 is ([\d.]+)% \(95% confidence", text)
-    assert 75 <= float(least[1]) <= 85
+    half, most = (
+        float(re.search(rf"in {share} of the fit's draws is ([\d.]+)% \(95% conf", text)[1])
+        for share in ("half", "80%")
+    )
+    assert 79 <= half <= 86
+    assert half + 2 <= most <= 91
     gains = dict(
         re.findall(r"option \d \(([\w ]+)\), it is [\d,]+: a difference of \+([\d,]+)", text)
     )

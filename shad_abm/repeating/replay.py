@@ -15,6 +15,7 @@ from shad_abm.files.inputs import Copies, standing_in, unasked
 from shad_abm.files.reading import DAMAGED
 from shad_abm.findings.findings import Findings
 from shad_abm.questions.run.projection import Projection
+from shad_abm.questions.standard.released import by_its_own_method
 from shad_abm.repeating.from_settings import call_of
 from shad_abm.river.river import built_in_rivers, load_river
 
@@ -59,7 +60,11 @@ def replay(saved: Record, how: Mapping[str, Any]) -> Projection | Findings:
         except (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError):
             raise InputError(f"its record of what was asked {DAMAGED}") from None
         made_by = str(saved.get("versions", {}).get("shad-abm"))
-        with standing_in(copies), unasked(made_by.startswith(("0.1.", "0.2."))):
+        with (
+            standing_in(copies),
+            unasked(made_by.startswith(("0.1.", "0.2."))),
+            by_its_own_method(saved.get("asked") or {}),
+        ):
             return function(**arguments)
 
 

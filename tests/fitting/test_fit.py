@@ -147,24 +147,17 @@ def test_a_study_from_a_fit_repeats_without_it(fitted, tmp_path, as_folder):
     assert shad_abm.repeat(tmp_path / "swept", workers=1).summary["identical"]
 
 
-def test_a_standard_tells_the_doubt_of_the_data_from_the_simulations(fitted, monkeypatch):
-    from shad_abm.questions.standard import doubt
-
-    monkeypatch.setattr(doubt, "_DRAWS", 5)
+def test_a_standard_tells_the_uncertainty_in_the_data_from_random_variation(fitted):
     given = {"seed": 1, "workers": 1, "replicates": 20, "n_agents": 100, "by_year": 2030}
     given |= {"solve": "downstream", "target": 50_000}
     found = shad_abm.standard(fit=fitted, **given).summary
-    data = found["doubt"]["data"]
     assert found["first_year"] == found["last_year"] == 2030
     assert found["doubt"]["simulation"] == {"low": found["low"], "high": found["high"]}
-    assert "doubt from the data" in found["answer"]
-
-    # The full search, on the same five draws, is the independent answer.
-    draws = [int((i + 0.5) * len(fitted.fitted_river.settings.fit) / 5) + 1 for i in range(5)]
-    each = [shad_abm.standard(fit=fitted, fit_draw=draw, **given).summary for draw in draws]
-    least = sorted(one["minimum"] or 1 for one in each)
-    assert each[0]["doubt"] is None
-    assert [data["low"], data["median"]] == pytest.approx([least[0], least[2]], abs=0.1)
+    assert found["doubt"]["data"]["draws"] == len(fitted.fitted_river.settings.fit)
+    assert "half of the fit's draws" in found["answer"]
+    assert any("share of the undammed run" in note for note in found["notes"])
+    one = shad_abm.standard(fit=fitted, fit_draw=1, **given).summary
+    assert one["doubt"] is one["assurance"] is None
 
 
 def test_the_folder_is_versioned_and_a_report_reads_it(fitted, tmp_path, cli):

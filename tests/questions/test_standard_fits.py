@@ -3,10 +3,12 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import shad_abm
 from shad_abm import InputError
+from shad_abm.experiment.replicates import Study
 from shad_abm.scenario.fit_file import FittedRiver
 from shad_abm.scenario.posterior import Posterior
 from shad_abm.scenario.request import prepare
@@ -110,8 +112,81 @@ def test_each_species_starts_from_its_own_fit(cli, tmp_path):
     alone = shad_abm.standard(fit=shad, target=HALF, **given).summary
     for key in ("minimum", "target", "last_year"):
         assert found["by_species"]["shad"][key] == alone[key]
+    assert found["by_species"]["shad"]["assurance"] == pytest.approx(alone["assurance"], abs=0.02)
     assert found["by_species"]["alewife"]["last_year"] == 2029
     notes = " ".join(found["notes"])
     assert "start apart" in notes and "Every species was given" not in notes
     assert cli("repeat", out, "--workers", "1").code == 0
     assert cli("report", out, "--out", str(tmp_path / "report.html")).code == 0
+    assert "Gaussian process" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    own = [each["assurance"]["0.5"] for each in found["by_species"].values()]
+    assert found["assurance"]["0.5"] >= max(own)
+    assert pd.read_csv(tmp_path / "out" / "assurance.csv")["chance"].is_monotonic_increasing
+
+
+GRID, YEARS = np.array([0.7, 0.8, 0.9, 1.0]), 12
+
+
+@pytest.fixture(scope="module")
+def brute_force():
+    """A fit, and its runs by value (the last is undammed), draw, replicate and year."""
+    fit, each = made_up_fit(draws=50), 24
+    study = Study(prepare(None, None, {"fit": fit, "years": YEARS, "n_agents": 40}), 99, 1)
+    runs = np.empty((GRID.size + 1, 50, each, 10))
+    for i, point in enumerate([*({"downstream": x} for x in GRID), {"remove": ["all"]}]):
+        for draw in range(50):
+            case = study.at([point, {"fit_draw": draw + 1}])
+            runs[i, draw] = [case.world(draw * each + r).log.spawners[-10:] for r in range(each)]
+    return fit, runs
+
+
+@pytest.mark.parametrize("kind", ["fish", "share", "probability"])
+def test_the_chance_is_that_of_running_every_draw_many_times(brute_force, kind):
+    fit, runs = brute_force
+    means = runs.mean(axis=(2, 3))
+    result = {
+        "fish": means[:-1],
+        "share": means[:-1] / means[-1],
+        "probability": np.quantile(runs[:-1], 0.25, axis=(2, 3)),
+    }[kind]
+    level = float(np.median(result[1]))
+    goal = {"target": f"{100 * level}% of undammed" if kind == "share" else level}
+    goal |= {"probability": 0.75} if kind == "probability" else {}
+    found = shad_abm.standard(fit=fit, years=YEARS, precision="3%", **goal, **SMALL)
+    # Running 50 draws 24 times each is itself good to only a point or two.
+    for share, least in found.summary["assurance"].items():
+        true = np.interp(0, np.quantile(np.log(result / level), 1 - float(share), axis=1), GRID)
+        assert least == pytest.approx(true, abs=0.03)
+
+
+def test_random_variation_is_not_passed_off_as_uncertainty():
+    """Every draw is the same river, though single runs differ widely."""
+    given = {"years": YEARS, "target": 40_000, "replicates": 100, **SMALL}
+    found = shad_abm.standard(fit=made_up_fit(spread=0), **given).summary
+    half, most = found["assurance"].values()
+    assert 0 < half <= most <= half + 0.015
+    assert found["low"] <= half <= found["high"]
+
+
+def test_a_chance_that_falls_again_is_told():
+    """Fish that pass die on their way back, and the best habitat is below."""
+    river = RIVER | {"units": [u | {"habitat": 50_000} for u in RIVER["units"]]}
+    given = {"years": YEARS, "replicates": 4, "downstream": 0.1, "solve": "upstream", **SMALL}
+    found = shad_abm.standard(fit=made_up_fit(river=river), target="25% of undammed", **given)
+    assert found.summary["assurance"]["0.5"] == 0
+    assert "More is not always better" in found.story.answer[0]
+
+
+@pytest.mark.parametrize(
+    ("given", "least"),
+    [
+        ({"target": 1e9, "frontier": True}, None),
+        ({"target": 0, "goal": "unit6", "solve": "capacity"}, 0),
+        ({"target": "300% of undammed", "goal": "repeat_share"}, None),
+        ({"target": 1, "probability": 0.5, "changes": [{"year": 2, "remove": ["top"]}]}, 0),
+    ],
+)
+def test_goals_that_every_draw_meets_or_misses(given, least):
+    found = shad_abm.standard(fit=made_up_fit(), years=3, replicates=2, **given, **SMALL)
+    assert found.summary["assurance"] == {"0.5": least, "0.8": least}
+    assert next(iter(found.draw())) == "assurance"

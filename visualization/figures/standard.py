@@ -1,4 +1,4 @@
-"""The response to a standard, and the frontier between two."""
+"""The response to a standard, its chance of being enough, and the frontier between two."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -86,6 +86,37 @@ def _mark_least(axes: Axes, level: float, least: _Least, along: Along, colour: s
     if minimum is not None and high is not None:
         axes.axvline(minimum, color=colour, label=f"Least: {along.amount(minimum)}")
         axes.axvspan(low or 0, high, color=colour, alpha=0.15, linewidth=0)
+
+
+def plot_assurance(
+    chances: pd.DataFrame,
+    least: Mapping[float, float | None],
+    *,
+    along: Along,
+    label: str,
+    titles: tuple[str, str],
+) -> Figure:
+    """`least` has the least standard that reaches each chance, or None."""
+    axes, x = new_axes(), chances.iloc[:, 0]
+    axes.plot(x, chances["chance"], color=BLUE, label="Chance", clip_on=False)
+    band = {"color": SKY, "alpha": 0.4, "linewidth": 0, "label": "95% confidence"}
+    axes.fill_between(x, chances["low"], chances["high"], **band)
+    for (level, value), colour, dash in zip(
+        least.items(), (GREEN, VERMILION), ("-", "--"), strict=True
+    ):
+        line = {"color": colour, "linestyle": dash, "linewidth": 1.2}
+        if value is None:
+            axes.axhline(level, label=f"{level:.0%} of draws: not reached", **line)
+        else:
+            said = f"{level:.0%} of draws: {along.amount(value)}"
+            axes.plot([x.min(), value, value], [level, level, 0], label=said, **line)
+    axes.set(ylabel=label, xlim=(x.min(), x.max()))
+    along.mark(axes.xaxis)
+    fish_axis(axes, percent=True)
+    axes.set_ylim(0, 1)
+    legend_below(axes)
+    add_title(axes, *titles)
+    return figure_of(axes)
 
 
 def plot_species(

@@ -179,6 +179,7 @@ def _topics(result: Result) -> Iterator[str]:
         yield from ["triggers"] * bool(settings.triggers or "triggers" in varied)
     yield from species_topics(result)
     yield result.kind
+    yield from ["assurance"] * bool(result.stored.summary.get("assurance"))
     if result.kind == "tags":
         yield f"tags_{result.record['asked'].get('method')}"
 

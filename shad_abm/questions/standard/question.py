@@ -15,11 +15,24 @@ from shad_abm.findings import labels
 from shad_abm.findings.findings import Findings
 from shad_abm.parameters.declare import whole_in
 from shad_abm.questions.setup import How, Job, question
-from shad_abm.questions.standard import results, several_results, solving
+from shad_abm.questions.standard import (
+    assurance_results,
+    released,
+    results,
+    several_results,
+    solving,
+)
 from shad_abm.questions.standard.aim import aim_of
+from shad_abm.questions.standard.assurance import (
+    assurance_from,
+    assurance_of,
+    has_draws,
+    rougher_for_the_mean,
+    runs_for_assurance,
+)
 from shad_abm.questions.standard.capacity import CAPACITIES
-from shad_abm.questions.standard.doubt import doubt_of, runs_for_doubt
 from shad_abm.questions.standard.fits import fits_by_species
+from shad_abm.questions.standard.margins import Margins
 from shad_abm.questions.standard.measures import MEASURES
 from shad_abm.questions.standard.several import check_several, combine
 from shad_abm.questions.standard.targets import check_each_has_its_own, targets_of
@@ -28,7 +41,8 @@ from shad_abm.scenario.management import MOST_YEARS, RAISING
 from shad_abm.scenario.request import Request, RiverLike, prepare
 from shad_abm.scenario.settings import CALENDAR_YEARS
 
-_FILES = (*results.FILES, *several_results.FILES)
+_FILES = (*results.FILES, *several_results.FILES, *assurance_results.FILES)
+_BY_REGRESSION = {released.METHOD: "regression"}
 
 
 @question()
@@ -66,14 +80,17 @@ def standard(
         frontier: Also solve at each level of the other direction's standard, from 0.1 to 1.
         precision: Half the width of the interval that is wanted; by default 0.01. For a capacity
             it is a share of the answer, by default 0.05. The search adds replicates until it has
-            that, unless `replicates` gives their number.
+            that, unless `replicates` gives their number. With a fit, the default for `minimum`
+            is three times as wide as for `assurance`.
         **parameters: As for `run`, but `species` may be a list. The answer is then the least
             standard that serves them all, and `summary["set_by"]` is the species that sets it.
             `fit` may be a list too, with one for each species.
 
     Returns:
         Findings whose `summary["verdict"]` is "found", "out_of_reach" or "unsettled". Only with
-        the first is `summary["minimum"]` fit to quote.
+        the first is `summary["minimum"]` fit to quote. With a fit, that is for all its draws
+        together, and `summary["assurance"]` has the least standards that meet the goal in half
+        and in 80% of them, under "0.5" and "0.8". Each is None if no value does.
     """
     fixed, varied = split(parameters)
     species = next((axis for axis in varied if axis.name == "species"), None)
@@ -115,6 +132,8 @@ def standard(
         study, other = replace(job.study, request=request), unknown.other() if frontier else None
         aimed = unknown.usual_precision if wanted and precision is None else wanted
         problems.append(solving.Problem(study, unknown, aim, aimed, other))
+    if precision is None and not released.IS_REPEATED.get():
+        problems = list(map(rougher_for_the_mean, problems))
     if len(problems) == 1:
         return _for_one(job, problems[0])
     check_each_has_its_own(target, requests, [problem.aim for problem in problems])
@@ -131,24 +150,34 @@ def _years_until(by_year: int, request: Request) -> int:
 
 def _for_one(job: Job, problem: solving.Problem) -> Findings:
     with job.saving("standard", _FILES) as keep:
-        with job.runner(problem.usual_runs + runs_for_doubt(problem), guessed=True) as runner:
+        with job.runner(problem.usual_runs + runs_for_assurance(problem), guessed=True) as runner:
             solution = solving.solve(problem, runner)
-            doubt = doubt_of(solution, runner)
+            as_then = released.IS_REPEATED.get()
+            doubt = released.doubt_of(solution, runner) if as_then else None
+            drawn = has_draws(problem) and not as_then
+            assurance = assurance_of([Margins(solution)]) if drawn else None
         record = {"frontier": problem.other is not None, **results.asked(solution.problem)}
+        record |= _BY_REGRESSION if drawn else {}
         study, varied = results.at_the_answer(solution), problem.unknown.labels
-        findings = results.findings_of(solution, doubt)
+        findings = results.findings_of(solution, assurance, doubt.summary() if doubt else None)
         return keep(findings, manifest_of("standard", study, varied, record))
 
 
 def _for_several(job: Job, problems: list[solving.Problem]) -> Findings:
     check_several(problems)
     with job.saving("standard", _FILES) as keep:
-        with job.runner(sum(problem.usual_runs for problem in problems), guessed=True) as runner:
+        runs = sum(problem.usual_runs + runs_for_assurance(problem) for problem in problems)
+        with job.runner(runs, guessed=True) as runner:
             joint = combine([solving.solve(problem, runner) for problem in problems])
+            margins = [Margins(each) for each in joint.solutions if has_draws(each.problem)]
+            together = assurance_of(margins) if margins else None
+            # From the same runs, so that no species seems to need more alone than all do together.
+            alone = [assurance_from([each], together.tries) for each in margins if together]
         cases = several_results.cases(joint)
         first, *_ = written = [case.settings.model_dump(mode="json") for case in cases]
         varied = [name for each in written for name in each if each[name] != first[name]]
         record = {"frontier": False, **several_results.asked(joint), "by_species": written}
+        record |= _BY_REGRESSION if together else {}
         record["solved"] = solved = list(problems[0].unknown.labels)
         manifest = manifest_of("standard", cases[0], [*varied, *solved], record)
-        return keep(several_results.findings_of(joint), manifest)
+        return keep(several_results.findings_of(joint, together, alone), manifest)

@@ -12,7 +12,8 @@ from shad_abm.findings.cautions import cautions_of, held_fixed, paired_note
 from shad_abm.findings.findings import Drawings, Findings, Story
 from shad_abm.findings.fishway_notes import coarse_capacity
 from shad_abm.questions.setup import about, title
-from shad_abm.questions.standard.doubt import Doubt
+from shad_abm.questions.standard.assurance import Assurance
+from shad_abm.questions.standard.assurance_results import Sure, summary_of
 from shad_abm.questions.standard.solving import Problem, Solution
 from shad_abm.questions.standard.unknown import Unknown
 from shad_abm.questions.standard.words import Words
@@ -76,7 +77,7 @@ def _frontier(solution: Solution) -> list[dict[str, Any]]:
     ]
 
 
-def _story(solution: Solution, words: Words, doubt: Doubt | None) -> Story:
+def _story(solution: Solution, words: Words) -> Story:
     problem, cases = solution.problem, [at_the_answer(solution)]
     unknown, shown = problem.unknown, [words.response_table()]
     if problem.other is not None:
@@ -90,7 +91,7 @@ def _story(solution: Solution, words: Words, doubt: Doubt | None) -> Story:
     return Story(
         title(problem.study, f"the least {unknown.noun}"),
         words.question(cases[0].final_settings),
-        [*words.answer(cases[0].final_settings), *([doubt.words()] if doubt else [])],
+        words.answer(cases[0].final_settings),
         shown,
         [
             paired,
@@ -103,17 +104,31 @@ def _story(solution: Solution, words: Words, doubt: Doubt | None) -> Story:
     )
 
 
-def findings_of(solution: Solution, doubt: Doubt | None = None) -> Findings:
+def _doubt(found: Least, assurance: Assurance) -> dict[str, Any]:
+    met = assurance.chance_at(found.best_at if found.minimum is None else found.minimum)
+    simulation = {"low": found.low, "high": found.high}
+    return {"data": assurance.spread() | {"met": met}, "simulation": simulation}
+
+
+def findings_of(
+    solution: Solution, assurance: Assurance | None = None, doubt: dict[str, Any] | None = None
+) -> Findings:
+    """`doubt` is given only when a folder of release 0.2.0 is repeated."""
     problem, (curve, found, _) = solution.problem, solution.main
     words, tables = Words(solution), _tables(solution)
-    story, best = _story(solution, words, doubt), curve[found.best_at]
+    story, best = _story(solution, words), curve[found.best_at]
+    if sure := assurance and Sure(assurance, [words], problem.unknown.noun):
+        scope = problem.unknown.scope(at_the_answer(solution).final_settings)
+        story = sure.told(story, scope, found.minimum if verdict(found) == "found" else None)
+        tables["assurance"] = sure.found.table(problem.unknown.name)
     summary = about(problem.study) | asked(problem) | found._asdict()
     summary |= {"best": best.value, "best_low": best.low, "best_high": best.high}
     summary |= {"verdict": verdict(found), "runs": solution.runs}
     summary |= {"undammed": solution.undammed and solution.undammed.value}
     if found.minimum is not None:
         summary |= problem.unknown.at_the_answer(found.minimum, problem.aim.goal)[1]
-    summary |= {"frontier": _frontier(solution) or None, "doubt": doubt and doubt.summary()}
+    summary |= {"frontier": _frontier(solution) or None, **summary_of(assurance)}
+    summary |= {"doubt": _doubt(found, assurance) if assurance else doubt}
 
     def draw() -> Drawings:
         from shad_abm.visualization.figures.standard import Along, plot_frontier, plot_response
@@ -130,14 +145,14 @@ def findings_of(solution: Solution, doubt: Doubt | None = None) -> Findings:
             response_axis=(up, words.response_is_share),
             titles=(story.title, story.question),
         )
-        drawn = {
-            "standard": (f"The response to {unknown.noun}, with its 95% confidence band.", figure)
-        }
+        pooled = ", over all the fit's draws together" * bool(sure)
+        caption = f"The response to {unknown.noun}{pooled}, with its 95% confidence band."
+        drawn = {"standard": (caption, figure)}
         if problem.other is not None:
             across, up = words.frontier_labels()
             axes = along(across, problem.other), along(up, unknown)
             figure = plot_frontier(tables["frontier"], axes, problem.scale[:2], story.title)
             drawn["frontier"] = ("The least standard at each level of the other.", figure)
-        return drawn
+        return (sure.drawn(story) if sure else {}) | drawn
 
     return Findings(story, summary, lambda: tables, draw)

@@ -1,6 +1,7 @@
 """One standard for several species, as findings."""
 
 from collections.abc import Iterator, Sequence
+from itertools import starmap, zip_longest
 from typing import Any
 
 import pandas as pd
@@ -15,6 +16,8 @@ from shad_abm.findings.findings import Drawings, Findings, Shown, Story
 from shad_abm.parameters.declare import label_of
 from shad_abm.questions.setup import about, title
 from shad_abm.questions.standard import results
+from shad_abm.questions.standard.assurance import Assurance
+from shad_abm.questions.standard.assurance_results import Sure, summary_of
 from shad_abm.questions.standard.several import Joint
 from shad_abm.questions.standard.words import Words
 from shad_abm.scenario.layers import defaults_beneath
@@ -145,7 +148,7 @@ def _usual(study: Study) -> Settings:
     return defaults_beneath(study.river, study.settings)
 
 
-def findings_of(joint: Joint) -> Findings:
+def findings_of(joint: Joint, together: Assurance | None, assured: Sequence[Assurance]) -> Findings:
     words, first = _Words(joint), joint.solutions[0].problem
 
     def which(numbers: Sequence[int]) -> str:
@@ -162,8 +165,12 @@ def findings_of(joint: Joint) -> Findings:
         [paired, *words.notes(), *cautions.notes],
         cautions.lead,
     )
+    if sure := together and Sure(together, words.each, words.noun):
+        scope = words.unknown.scope(words.cases[0].final_settings)
+        story = sure.told(story, scope, joint.least.minimum)
     ids = [species.id for species in joint.species]
-    alone = dict(zip(ids, map(results.findings_of, joint.solutions), strict=True))
+    apart = starmap(results.findings_of, zip_longest(joint.solutions, assured))
+    alone = dict(zip(ids, apart, strict=True))
     by_species = {id_: each.summary | {"at_the_standard": None} for id_, each in alone.items()}
     for own, found in zip(by_species.values(), joint.at_it, strict=False):
         own["at_the_standard"] = {"response": found.value, "low": found.low, "high": found.high}
@@ -171,6 +178,7 @@ def findings_of(joint: Joint) -> Findings:
     summary |= {"replicates": max(each.main.replicates for each in joint.solutions)}
     summary |= {"verdict": results.verdict(joint.least), "by_species": by_species}
     summary |= {"set_by": None if joint.setter is None else ids[joint.setter]}
+    summary |= summary_of(together)
     if (value := joint.least.minimum) is not None:
         summary |= first.unknown.at_the_answer(value, first.aim.goal)[1]
     rows = [{"species": id_} | {k: own[k] for k in _OF_EACH} for id_, own in by_species.items()]
@@ -180,6 +188,8 @@ def findings_of(joint: Joint) -> Findings:
         "species": pd.DataFrame(rows).astype(dict.fromkeys(_OF_EACH[:-1], float)),
         "response": tried.reset_index(drop=True),
     }
+    if together:
+        tables["assurance"] = together.table(first.unknown.name)
 
     def draw() -> Drawings:
         from shad_abm.visualization.figures.standard import Along, plot_species
@@ -190,9 +200,9 @@ def findings_of(joint: Joint) -> Findings:
             dict(zip(words.names, zip(responses.values(), levels, strict=True), strict=True)),
             joint.least[:3],
             along=Along(across, first.unknown.amount),
-            titles=(story.title, story.answer[0]),
+            titles=(story.title, words.answer()[0]),
         )
         caption = "Each species' result as a share of its own goal, with its 95% confidence band."
-        return {"standard": (caption, figure)}
+        return (sure.drawn(story) if sure else {}) | {"standard": (caption, figure)}
 
     return Findings(story, summary, lambda: tables, draw)

@@ -36,6 +36,7 @@ class Problem:
     aim: Aim
     precision: float | None
     other: Unknown | None = None  # what a frontier holds at each level
+    assured_precision: float | None = None  # for shares of a fit's draws, if it is another
 
     @property
     def scale(self) -> Scale:
@@ -54,6 +55,10 @@ class Problem:
         most = MOST_REPLICATES * max(1, (self.unknown.usual_precision / precision) ** 2)
         reach = precision * self.scale.span
         return Effort(FIRST_REPLICATES, round(min(most, _MOST_AT_ANY_PRECISION)), reach)
+
+    @property
+    def assured_effort(self) -> Effort:
+        return replace(self, precision=self.assured_precision or self.precision).effort
 
     @property
     def usual_runs(self) -> int:
@@ -82,13 +87,15 @@ class Solution:
     problem: Problem  # with its target known, and as many replicates as the answer took
     main: Solved
     respond: Respond  # the main response at more values, for as long as the runner is open
+    trials: Trials[float]  # the runs behind it
+    undammed_trials: Trials[None]
     frontier: dict[float, Solved] = field(default_factory=dict)
     undammed: Estimate | None = None
 
     @property
     def runs(self) -> int:
-        searches = sum(each.runs for each in (self.main, *self.frontier.values()))
-        return searches + (0 if self.undammed is None else self.undammed.replicates)
+        frontier = sum(each.runs for each in self.frontier.values())
+        return self.trials.runs + self.undammed_trials.runs + frontier
 
 
 def precision_of(given: object, replicates_given: bool) -> float | None:
@@ -120,7 +127,7 @@ def solve(problem: Problem, runner: Runner) -> Solution:
             )
         aim = replace(aim, target=float(f"{aim.of_undammed * undammed.value:.3g}"))
 
-    def along(held: Point, effort: Effort) -> tuple[Solved, Respond]:
+    def along(held: Point, effort: Effort) -> tuple[Solved, Respond, Trials[float]]:
         trials = Trials[float](
             runner, study, aim.measure, lambda x: [*held, *problem.unknown.point(x)]
         )
@@ -133,16 +140,16 @@ def solve(problem: Problem, runner: Runner) -> Solution:
             return [each / whole for each in found]
 
         curve = search(respond, aim.level, problem.scale, effort)
-        return Solved(curve, least(curve, aim.level, problem.scale), trials.runs), respond
+        return Solved(curve, least(curve, aim.level, problem.scale), trials.runs), respond, trials
 
-    (main, respond), frontier = along([], effort), {}
+    (main, respond, trials), frontier = along([], effort), {}
     if (other := problem.other) is not None:
         less = effort._replace(most=max(effort.first, effort.most // _LESS_ON_THE_FRONTIER))
         levels = other.scale(PRECISION)._replace(steps=_FRONTIER_LEVELS)
         for x in map(levels.value, range(1, _FRONTIER_LEVELS + 1)):
-            frontier[x], _ = along(other.point(x), less)
+            frontier[x], *_ = along(other.point(x), less)
     if aim.is_relative:
         (undammed,) = free.estimates([None], free.runs)
         aim = replace(aim, target=aim.level * undammed.value)
     done = replace(problem, aim=aim, study=replace(study, replicates=main.replicates))
-    return Solution(done, main, respond, frontier, undammed)
+    return Solution(done, main, respond, trials, free, frontier, undammed)

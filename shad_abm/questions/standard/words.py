@@ -10,6 +10,7 @@ from shad_abm.experiment.estimates import Estimate
 from shad_abm.experiment.survival_goal import SurvivalGoal
 from shad_abm.findings import labels
 from shad_abm.findings.findings import Shown
+from shad_abm.questions.standard.assurance import Assured
 from shad_abm.questions.standard.solving import Solution
 from shad_abm.questions.standard.unknown import share
 from shad_abm.scenario.settings import Settings
@@ -56,7 +57,7 @@ class Words:
     def limits(self, found: Estimate) -> str:
         return f"{self.response(found.low)} to {self.response(found.high)}"
 
-    def interval(self, found: Least) -> str:
+    def interval(self, found: Least | Assured) -> str:
         if found.low is None:
             return "-"
         if found.high is None:
@@ -76,11 +77,19 @@ class Words:
 
     @property
     def wanted(self) -> str:
+        return self._wanted(f" (about {self._target})")
+
+    @property
+    def wanted_of_a_draw(self) -> str:
+        """A share is of that draw's own undammed river, so it is no one number of fish."""
+        return self._wanted("")
+
+    def _wanted(self, about: str) -> str:
         aim = self.aim
         wanted = f"{self._target} {aim.goal.noun}"
         if aim.of_undammed is not None:
             part = f"{share(aim.of_undammed)} of the undammed river's"
-            wanted = f"{part} {aim.goal.noun} (about {self._target})"
+            wanted = f"{part} {aim.goal.noun}{about}"
             if aim.probability is not None:
                 wanted = f"{self._target} {aim.goal.noun} ({part} mean)"
         how = "a mean"
@@ -179,7 +188,7 @@ class Words:
             found.append(
                 f"With every dam removed and all else the same, the mean is {amount(whole.value)} "
                 f"{self.aim.goal.noun} ({amount(max(whole.low, 0))} to {amount(whole.high)}). The "
-                f"standard's interval {doubt} the noise in that figure."
+                f"standard's interval {doubt} the random variation in that figure."
             )
         return found
 

@@ -49,7 +49,7 @@ def _controls(work: Work) -> list[Control]:
     else:
         target = [kind, Control("share", "Share", 0.5, span=(5, 100, 5), unit="%")]
     quick = {_QUICK: f"Quick: {counted(work.size('replicates'), 'replicate')} at each value"}
-    usual_precision = _QUICK if work.fit else "1%"  # A fit's own doubt makes each point dear.
+    usual_precision = _QUICK if work.fit else "1%"  # A fit's draws make each point dear.
     return [
         *first,
         *target,

@@ -1,29 +1,39 @@
-"""How much of a standard's doubt comes from the data that were fitted.
+"""Release 0.2.0's range of standards over a fit's draws, kept only so that its folders repeat.
 
-The search's own interval is the simulation's noise about a mean over all of the fit's draws. Here
-the standard is solved again for single draws, each of which the river might really be. They share
-a few replicates, chosen to range from bad luck to good, so what differs among them is the data's.
+It solves again for 40 draws, on six replicates that range from bad luck to good.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from shad_abm.common.plain import percent
 from shad_abm.experiment.curve import Ratios
 from shad_abm.experiment.replicates import Point
 from shad_abm.experiment.runs import Case, Runner
-from shad_abm.experiment.survival_goal import SurvivalGoal
 from shad_abm.questions.standard.aim import UNDAMMED
-from shad_abm.questions.standard.solving import Problem, Solution
+from shad_abm.questions.standard.assurance import has_draws
+from shad_abm.questions.standard.solving import Solution
 from shad_abm.simulation.history import ratio
 
 _DRAWS = 40
 _REPLICATES, _CHOSEN_FROM = 6, 60
 _HALVINGS = 3
+IS_REPEATED: ContextVar[bool] = ContextVar("is_repeated", default=False)
+METHOD = "draws_judged_by"  # Later records have this key, among what was asked.
+
+
+@contextmanager
+def by_its_own_method(asked: Mapping[str, Any]) -> Iterator[None]:
+    token = IS_REPEATED.set(METHOD not in asked)
+    try:
+        yield
+    finally:
+        IS_REPEATED.reset(token)
 
 
 @dataclass(frozen=True)
@@ -49,34 +59,6 @@ class Doubt:
             "data": data | {"draws": self.least.size},
             "simulation": {"low": found.low, "high": found.high},
         }
-
-    def words(self) -> str:
-        found, amount = self.solution.main.least, self.solution.problem.unknown.amount
-        (median, low, high), beyond = self._spread, float(np.isinf(self.least).mean())
-        tried = f"Solved for each of {self.least.size} of the fit's draws"
-        if low is None:
-            return f"{tried}, the goal is out of reach in {percent(beyond)} of them."
-        if high is None:
-            said = (
-                f"{tried}, the standard runs from {amount(low)} upwards, and the goal is out of "
-                f"reach in {percent(beyond)} of them."
-            )
-        else:
-            said = f"{tried}, 95% of the standards lie from {amount(low)} to {amount(high)}."
-        said += "" if median is None else f" Their median is {amount(median)}."
-        if found.minimum is None or found.low is None or found.high is None:
-            return f"That is for the average over the fit's draws. {said} That doubt is the data's."
-        width = math.inf if high is None else high - low
-        verdict = (
-            "Most of the doubt is therefore the data's, and more replicates will not lessen it."
-            if width > found.high - found.low
-            else "The data therefore add no more doubt than the simulation does."
-        )
-        return (
-            f"That standard meets the goal on average over the fit's draws, and its interval is "
-            f"the doubt from the simulation alone. The doubt from the data is as follows. {said} "
-            f"At {amount(found.minimum)}, {percent(self.met)} of the draws meet the goal. {verdict}"
-        )
 
 
 class _Responses:
@@ -121,18 +103,9 @@ class _Responses:
         return {draw: float(ratio(y, self._whole[draw])) - level for draw, y in means.items()}
 
 
-def runs_for_doubt(problem: Problem) -> int:
-    """A guess. It is 0 unless the study starts from a fit, and takes all of its draws."""
-    settings = problem.study.settings
-    drawn = settings.fit is not None and settings.fit_draw is None
-    # Survival through works comes from their design, on which counts have next to no bearing.
-    drawn &= not isinstance(problem.aim.goal, SurvivalGoal)
-    return drawn * (_CHOSEN_FROM + 4 * _DRAWS * _REPLICATES)
-
-
 def doubt_of(solution: Solution, runner: Runner) -> Doubt | None:
     settings, scale = solution.problem.study.settings, solution.problem.scale
-    if settings.fit is None or not runs_for_doubt(solution.problem):
+    if settings.fit is None or not has_draws(solution.problem):
         return None
     # The draws are in the order of the runs that they can hold, so even steps give a fair sample.
     draws = sorted({int((i + 0.5) * len(settings.fit) / _DRAWS) + 1 for i in range(_DRAWS)})
