@@ -38,3 +38,18 @@ def check_at_every_width(page):
             height = page.evaluate("document.querySelector('.shad').scrollHeight")
             page.set_viewport_size({"width": width, "height": height})
             page.screenshot(path=Path(folder, f"{name}-{width}.png"))
+
+
+def wait_until_remembered(page, text):
+    """Wait for the browser's memory to hold this text, since its last save may be an older one."""
+    held = """async () => {
+        const done = (asked) => new Promise((go) => (asked.onsuccess = () => go(asked.result)));
+        const database = await done(indexedDB.open("shad-abm", 1));
+        const store = database.transaction("work").objectStore("work");
+        return JSON.stringify(await done(store.get(sessionStorage.getItem("shad-abm")))) || "";
+    }"""
+    for _ in range(300):
+        if text in page.evaluate(held):
+            return
+        page.wait_for_timeout(100)
+    raise AssertionError(f"The browser never remembered {text!r}.")

@@ -9,7 +9,15 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from app_steps import MARKUP, ROOT, SMALL, check_at_every_width, projected, run_study
+from app_steps import (
+    MARKUP,
+    ROOT,
+    SMALL,
+    check_at_every_width,
+    projected,
+    run_study,
+    wait_until_remembered,
+)
 from browser import (
     button,
     control,
@@ -109,9 +117,10 @@ def test_the_whole_job_from_upload_to_report(visit, cli, tmp_path, monkeypatch):
     button(page, "Clear all my work").click()
     expect(page.locator(".contents li")).to_have_count(1)
     upload(page, "Open", saved.name, saved.read_bytes())
+    expect(page.locator(".contents li")).to_have_count(5)
     enter(page, "Prepared by", "The Alder Trust")
     expect(page).to_have_url(re.compile("/report$"))
-    page.wait_for_selector("body[data-saved=yes]")
+    wait_until_remembered(page, "The Alder Trust")
     page.reload()
     expect(page.locator(".contents li")).to_have_count(5)
     expect(page.locator(".contents")).not_to_contain_text("earlier settings")
