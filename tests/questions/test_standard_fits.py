@@ -61,6 +61,20 @@ def test_several_dams_take_one_value_and_the_others_keep_theirs():
     assert shad_abm.standard(RIVER, dam=["mill"], target=1, **given).summary["dam"] == "mill"
 
 
+def test_a_dam_that_changes_later_is_said_to_take_the_value_until_then():
+    given = {"years": 12, "replicates": 2, "target": HALF, **SMALL}
+
+    def solved(year, **more):
+        changes = [{"year": year, "downstream": {"mill": 0.95}}]
+        return shad_abm.standard(RIVER, changes=changes, **given, **more).summary
+
+    late, plain = solved(12), shad_abm.standard(RIVER, **given).summary
+    assert late["minimum"] == plain["minimum"]
+    assert "at each dam, and at Mill only until it is changed there, that" in late["answer"]
+    assert "at each dam but Top, and at Mill only" in solved(5, downstream={"top": 1})["answer"]
+    assert "at each dam but Mill that" in solved(1)["answer"]
+
+
 @pytest.mark.parametrize(
     ("given", "message"),
     [
@@ -115,6 +129,7 @@ def test_each_species_starts_from_its_own_fit(cli, tmp_path):
     assert found["by_species"]["shad"]["assurance"] == pytest.approx(alone["assurance"], abs=0.02)
     assert found["by_species"]["alewife"]["last_year"] == 2029
     notes = " ".join(found["notes"])
+    assert "the same 4 replicates" not in notes  # The share of draws takes more.
     assert "start apart" in notes and "Every species was given" not in notes
     assert cli("repeat", out, "--workers", "1").code == 0
     assert cli("report", out, "--out", str(tmp_path / "report.html")).code == 0

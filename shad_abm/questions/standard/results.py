@@ -12,7 +12,7 @@ from shad_abm.findings.cautions import cautions_of, held_fixed, paired_note
 from shad_abm.findings.findings import Drawings, Findings, Story
 from shad_abm.findings.fishway_notes import coarse_capacity
 from shad_abm.questions.setup import about, title
-from shad_abm.questions.standard.assurance import Assurance
+from shad_abm.questions.standard.assurance import Assurance, has_draws
 from shad_abm.questions.standard.assurance_results import Sure, summary_of
 from shad_abm.questions.standard.solving import Problem, Solution
 from shad_abm.questions.standard.unknown import Unknown
@@ -87,7 +87,8 @@ def _story(solution: Solution, words: Words) -> Story:
     cautions = cautions_of(cases, lambda of: "On the frontier" if of[0] else "At the answer")
     corrected = not isinstance(problem.aim.goal, SurvivalGoal)
     run = problem.aim.target if problem.aim.goal.quantity == RUN else None
-    paired = paired_note(problem.study, problem.precision is None, corrected)
+    alike = problem.precision is None and not has_draws(problem)
+    paired = paired_note(problem.study, alike, corrected)
     return Story(
         title(problem.study, f"the least {unknown.noun}"),
         words.question(cases[0].final_settings),

@@ -16,7 +16,7 @@ from shad_abm.findings.findings import Drawings, Findings, Shown, Story
 from shad_abm.parameters.declare import label_of
 from shad_abm.questions.setup import about, title
 from shad_abm.questions.standard import results
-from shad_abm.questions.standard.assurance import Assurance
+from shad_abm.questions.standard.assurance import Assurance, has_draws
 from shad_abm.questions.standard.assurance_results import Sure, summary_of
 from shad_abm.questions.standard.several import Joint
 from shad_abm.questions.standard.words import Words
@@ -156,7 +156,8 @@ def findings_of(joint: Joint, together: Assurance | None, assured: Sequence[Assu
 
     cautions = cautions_of(words.cases, which)
     corrected = not isinstance(first.aim.goal, SurvivalGoal)
-    paired = paired_note(first.study, first.precision is None, corrected)
+    alike = first.precision is None and not has_draws(first)
+    paired = paired_note(first.study, alike, corrected)
     story = Story(
         title(first.study, f"the least {words.noun}", *words.cases),
         words.question(),

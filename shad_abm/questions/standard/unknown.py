@@ -92,10 +92,19 @@ class Unknown(ABC):
     def scope(self, settings: Settings) -> str:
         """Where it applies, in full, under the settings that were run."""
         own = set(getattr(settings, self.parameters[0])) - {ALL} if self.at_all else set()
-        but = f" but {labels.dam_names(self.request.river, own)}" * bool(own)
+        river, later = self.request.river, own & self._taken_at_first() if own else set()
+        but = f" but {labels.dam_names(river, own - later)}" * bool(own - later)
         replaced = any(replaced_by_trigger(self.request.settings, each) for each in self.labels)
         asides = [*self._asides(settings), *["until a trigger replaces it"] * replaced]
+        if later:
+            asides.append(f"and at {labels.dam_names(river, later)} only until it is changed there")
         return self.where + but + "".join(f", {each}" for each in asides) + "," * bool(asides)
+
+    def _taken_at_first(self) -> set[str]:
+        """The ids of the dams that take a value for all dams in the first year."""
+        request = self.request.at(*self.point(self.scale(1.0).highest))
+        first = periods(request.river, request.settings)[0][1]
+        return {dam.id for dam in self._dams(first)} - set(getattr(first, self.parameters[0]))
 
     def _asides(self, settings: Settings) -> list[str]:
         """What must be said beside a value, for it to be read rightly."""
