@@ -133,7 +133,8 @@ def test_each_species_starts_from_its_own_fit(cli, tmp_path):
     assert "start apart" in notes and "Every species was given" not in notes
     assert cli("repeat", out, "--workers", "1").code == 0
     assert cli("report", out, "--out", str(tmp_path / "report.html")).code == 0
-    assert "Gaussian process" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "Gaussian process" in report and "alewife alone, over all the draws together" in report
     own = [each["assurance"]["0.5"] for each in found["by_species"].values()]
     assert found["assurance"]["0.5"] >= max(own)
     assert pd.read_csv(tmp_path / "out" / "assurance.csv")["chance"].is_monotonic_increasing

@@ -77,12 +77,13 @@ class Sure:
             said += " Each is set against its own undammed river."
         if not self._each[1:] and (spread := self.found.spread())["low"] is not None:
             low, high, amount = spread["low"], spread["high"], self._amount
-            said += (
-                f" The draws' own least standards run from about {amount(low)} upwards, and the "
-                f"goal is out of reach in {percent(spread['out_of_reach'])} of them."
-                if high is None
-                else f" About 95% of the draws need from {amount(low)} to {amount(high)}."
-            )
+            if high is None:
+                said += (
+                    f" The draws' own least standards run from about {amount(low)} upwards, and "
+                    f"the goal is out of reach in {percent(spread['out_of_reach'])} of them."
+                )
+            elif low < high:
+                said += f" About 95% of the draws need from {amount(low)} to {amount(high)}."
         return (
             f"{said} Only more data can lessen this uncertainty. The confidence intervals are for "
             "the simulation's random variation alone."

@@ -47,6 +47,8 @@ class _Words:
         # Where only some species' juveniles have rates of their own, each is told apart below.
         alike = len({words.unknown.noun for words in self.each}) == 1
         self.noun = unknown.noun if alike else label_of(Settings, unknown.name)
+        fitted = has_draws(joint.solutions[0].problem)
+        self._pooled = ", over all the draws together" * fitted
         self.sought = f"least {self.noun} {unknown.scope(self.cases[0].final_settings)}"
 
     def question(self) -> str:
@@ -58,7 +60,7 @@ class _Words:
 
     def answer(self) -> list[str]:
         alone = [
-            f"For {name} alone: {' '.join(words.answer(case.final_settings))}"
+            f"For {name} alone{self._pooled}: {' '.join(words.answer(case.final_settings))}"
             for (name, words), case in zip(self._by_name(), self.cases, strict=True)
         ]
         return [*self._for_all(), *alone]
@@ -109,7 +111,7 @@ class _Words:
                 of = " of undammed" * words.aim.is_relative
                 row += [words.response(words.aim.level) + of, words.response(at_it.value)]
                 row.append(words.limits(at_it))
-        return Shown("What each species needs", headings, rows)
+        return Shown(f"What each species needs{self._pooled}", headings, rows)
 
     def notes(self) -> Iterator[str]:
         yield caution("Each species is projected by itself, so they do not compete for habitat.")
