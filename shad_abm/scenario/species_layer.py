@@ -151,3 +151,11 @@ def potentials(river: River, settings: Settings) -> np.ndarray:
     if (own.habitat_unit or file.habitat_unit) == FISH:
         return np.array([own.habitat.get(id_, 0.0) for id_ in river.units])
     return areas_km2(river, species) * ACRES_PER_KM2 * adults_per_acre
+
+
+def potentials_as_run(river: River, settings: Settings) -> np.ndarray:
+    """With any habitat that is added, and each unit's own multiplier."""
+    added = [settings.added_habitat.get(id_, 0.0) for id_ in river.units]
+    unreached = [id_ in settings.unreached_units for id_ in river.units]
+    times = np.where(unreached, settings.unreached_habitat_multiplier, settings.habitat_multiplier)
+    return np.asarray((potentials(river, settings) + added) * times)

@@ -15,7 +15,7 @@ from shad_abm.river.river import River
 from shad_abm.scenario.layers import periods
 from shad_abm.scenario.posterior import Posterior, with_values
 from shad_abm.scenario.settings import OF_SURVIVAL, Settings
-from shad_abm.scenario.species_layer import potentials
+from shad_abm.scenario.species_layer import potentials_as_run
 
 periods_of = by_identity(periods)
 
@@ -62,10 +62,7 @@ def conditions_of(river: River, start: Start, key: int) -> Conditions:
 
 def potential_of(river: River, settings: Settings, key: int) -> np.ndarray:
     """The adults that each unit's habitat can produce, by year and unit."""
-    found, own = np.empty((settings.years, len(river.units))), potentials(river, settings)
+    found = np.empty((settings.years, len(river.units)))
     for year, then in periods_of(river, settings):
-        added = [then.added_habitat.get(id_, 0.0) for id_ in river.units]
-        unreached = [id_ in then.unreached_units for id_ in river.units]
-        times = np.where(unreached, then.unreached_habitat_multiplier, then.habitat_multiplier)
-        found[year - 1 :] = (own + added) * times
+        found[year - 1 :] = potentials_as_run(river, then)
     return found * draw_habitat_drift(settings, key, settings.years)[:, None]

@@ -21,6 +21,7 @@ from shad_abm.findings.story import Story
 from shad_abm.questions import turbine
 from shad_abm.questions.reproduce import question as reproduce
 from shad_abm.river.river import template_path
+from shad_abm.scenario.request import prepare
 
 pytestmark = pytest.mark.filterwarnings("ignore::shad_abm.InputWarning")
 
@@ -245,6 +246,16 @@ def test_the_river_is_shown_as_it_was_run(scenarios, shares, says_today, tmp_pat
     assert ("holds the medians of a fit" in body) == says_today
     assert ("all fish go up by the bypass" in body) == (scenarios != ["today"])
     assert ("Adults, as it was run" in body) == (scenarios == ["today"])
+
+
+def test_unreached_habitat_is_shown_with_its_own_multiplier():
+    river = prepare("merrimack").river
+    given = {"habitat_multiplier": 0.5, "unreached_habitat_multiplier": 2}
+    settings = prepare(river, None, given | {"unreached_units": list(river.units)[-1:]}).settings
+    usual = rivers.potentials(river, settings)
+    shown, _ = rivers._habitat_as_run(rivers.Uses(river, {"shad": [settings]}), "shad", usual)
+    assert usual[-1] > 0
+    assert list(shown) == [*(0.5 * usual[:-1]), 2 * usual[-1]]
 
 
 def test_the_appendix_gives_the_true_source_of_what_comes_from_a_fit(fitted, tmp_path):

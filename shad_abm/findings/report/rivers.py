@@ -21,9 +21,10 @@ from shad_abm.river.schema import Barrier
 from shad_abm.river.schematic import unit_starts
 from shad_abm.scenario.layers import defaults_beneath, periods
 from shad_abm.scenario.settings import Settings
-from shad_abm.scenario.species_layer import potentials
+from shad_abm.scenario.species_layer import potentials, potentials_as_run
 
 _OF_HABITAT = {"habitat_multiplier", "added_habitat", "adults_per_acre"}
+_OF_HABITAT |= {"unreached_habitat_multiplier", "unreached_units"}
 
 
 @dataclass
@@ -98,11 +99,7 @@ def _shares_as_run(uses: Uses, species: str) -> dict[str, Any]:
 def _habitat_as_run(uses: Uses, species: str, usual: np.ndarray) -> tuple[np.ndarray | None, str]:
     """Each unit's adults, if all cases changed them alike, and what the caption must say."""
     river, cases = uses.river, uses.in_force(species)
-    first, *rest = (
-        (potentials(river, each) + [each.added_habitat.get(id_, 0.0) for id_ in river.units])
-        * each.habitat_multiplier
-        for each in cases
-    )
+    first, *rest = (potentials_as_run(river, each) for each in cases)
     said = " The habitat that is drawn is the river file's."
     varied = any(label.partition(".")[0] in _OF_HABITAT for label in uses.varied)
     if varied or not all(np.allclose(first, each) for each in rest):
